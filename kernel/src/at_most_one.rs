@@ -1,0 +1,39 @@
+//! Deriving that at most one literal of a clique is true, one member at a time.
+
+use crate::constraint::Constraint;
+use crate::inequality::Inequality;
+use crate::literal::Literal;
+use crate::proof::{Derivation, Fact, Proof};
+
+pub struct AtMostOne {
+    pub members: Vec<Literal>,
+    derivation: Derivation,
+}
+
+impl AtMostOne {
+    pub fn new(proof: &Proof, first: Literal) -> AtMostOne {
+        AtMostOne { members: vec![first], derivation: proof.derivation() }
+    }
+
+    /// `hints` propagate from `literal` that all the members are false.
+    pub fn push(&mut self, proof: &Proof, literal: Literal, hints: Vec<Fact>) {
+        if proof.is_logging() {
+            let size = self.members.len();
+            let none = Inequality::cardinality(self.members.iter().map(|&member| !member), size);
+            let star = proof.propagation(none.when(literal), hints);
+            if size == 1 {
+                self.derivation.push(&star.fact);
+            } else {
+                self.derivation.multiply(size).push(&star.fact).add().divide(size + 1);
+            }
+        }
+        self.members.push(literal);
+    }
+
+    /// Precondition: there are two members or more.
+    pub fn finish(mut self, proof: &Proof) -> Constraint {
+        let inequality =
+            Inequality::cardinality(self.members.iter().map(|&member| !member), self.members.len() - 1);
+        Constraint::new(inequality, proof.polish_on_demand(&mut self.derivation))
+    }
+}

@@ -1,0 +1,80 @@
+//! Decimal numbers, read exactly.
+
+use crate::integer::Int;
+use crate::readers::{integer, DIGIT_LIMIT};
+
+/// The largest decimal exponent, in either direction.
+pub const EXPONENT_LIMIT: i64 = 1000;
+
+pub fn power_of_ten(exponent: u32) -> Int {
+    10_i64.checked_pow(exponent).map_or_else(|| num_bigint::BigInt::from(10).pow(exponent).into(), Int::from)
+}
+
+/// `digits / 10^places`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Decimal {
+    pub digits: Int,
+    pub places: u32,
+}
+
+impl Decimal {
+    /// Reads forms such as `-3`, `0.63`, `.5`, `1e+03` and `2.5D-1`.
+    pub fn parse(word: &[u8]) -> Option<Decimal> {
+        if let Some(digits) = integer(word) {
+            return Some(Decimal { digits, places: 0 });
+        }
+        let (mantissa, exponent) = match word.iter().position(|byte| b"eEdD".contains(byte)) {
+            Some(at) => (&word[..at], integer(&word[at + 1..])?.to_i64()?),
+            None => (word, 0),
+        };
+        if !(-EXPONENT_LIMIT..=EXPONENT_LIMIT).contains(&exponent) || word.len() > DIGIT_LIMIT {
+            return None;
+        }
+        let point = mantissa.iter().position(|&byte| byte == b'.').unwrap_or(mantissa.len());
+        let (whole, mut fraction) = (&mantissa[..point], mantissa.get(point + 1..).unwrap_or_default());
+        if !fraction.iter().all(u8::is_ascii_digit) {
+            return None;
+        }
+        while fraction.len() > usize::from(!whole.last().is_some_and(u8::is_ascii_digit))
+            && fraction.ends_with(b"0")
+        {
+            fraction = &fraction[..fraction.len() - 1];
+        }
+        let digits =
+            if fraction.is_empty() { integer(whole)? } else { integer(&[whole, fraction].concat())? };
+        Some(match fraction.len() as i64 - exponent {
+            places @ 0.. => Decimal { digits, places: places as u32 },
+            places => Decimal { digits: &digits * &power_of_ten(-places as u32), places: 0 },
+        })
+    }
+
+    /// The value times `10^places`. Precondition: that is an integer.
+    pub fn scaled(&self, places: u32) -> Int {
+        &self.digits * &power_of_ten(places - self.places)
+    }
+
+    pub fn is_at_least(&self, other: &Decimal) -> bool {
+        let places = self.places.max(other.places);
+        self.scaled(places) >= other.scaled(places)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_are_exact() {
+        let read = |text: &str| Decimal::parse(text.as_bytes()).map(|value| value.scaled(6).to_string());
+        for (text, millionths) in
+            [("0.63", "630000"), ("-.5", "-500000"), ("1.", "1000000"), ("2.5D-1", "250000")]
+        {
+            assert_eq!(read(text).as_deref(), Some(millionths));
+        }
+        assert_eq!(read("1e+3").as_deref(), Some("1000000000"));
+        assert_eq!(read(".0").as_deref(), Some("0"));
+        for text in ["", ".", "-", "1e", "e5", "1.2.3", "1.-2", "1e9999", "0x10"] {
+            assert_eq!(read(text), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! An incremental conflict-driven cutting-planes engine. It numbers variables as its proof does.
+
+mod accumulator;
+mod arena;
+mod clausal;
+mod coefficient;
+mod cores;
+mod cutting;
+mod general;
+mod install;
+mod order;
+mod root;
+mod schedule;
+mod search;
+mod store;
+mod trail;
+
+use rustc_hash::FxHashMap;
+pub use search::{Advice, Advisor, NoAdvisor, Outcome};
+pub use store::Slot;
+
+use crate::constraint::Constraint;
+use crate::literal::Literal;
+use crate::proof::{Fact, Proof};
+
+#[derive(Clone, Copy, Default)]
+pub struct Settings {
+    /// Learn clauses only. Much cheaper a conflict, and exponentially weaker on counting arguments.
+    pub clausal_learning: bool,
+    pub clausal_cores: bool,
+    /// Also return a second core, over the assumptions that were decisions.
+    pub decision_cores: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Statistics {
+    /// Deterministic work, in units of about one memory access.
+    pub ticks: u64,
+    pub conflicts: u64,
+    pub decisions: u64,
+    pub propagations: u64,
+    pub restarts: u64,
+}
+
+pub struct Engine {
+    pub proof: Proof,
+    pub settings: Settings,
+    pub statistics: Statistics,
+    /// A contradiction, once one has been derived.
+    pub refutation: Option<Constraint>,
+    /// A literal that the proof's copies of the constraints may be conditional on, unseen by the search,
+    /// and the fact that it implies all earlier such literals.
+    pub condition: Option<(Literal, Fact)>,
+    pub trail: trail::Trail,
+    pub order: order::Order,
+    pub random: fastrand::Rng,
+    /// The trail has not been shorter than this since an advisor last reset it.
+    pub lowest_position: usize,
+    assumptions: Vec<Literal>,
+    store: store::Store,
+    clause_head: usize,
+    general_head: usize,
+    /// By variable: the fact of its literal, for the first `settled` literals of the root.
+    units: Vec<Fact>,
+    settled: usize,
+    keyed: FxHashMap<u32, Slot>,
+    /// With their levels, in rising order.
+    temporaries: Vec<(u32, Slot)>,
+    schedule: schedule::Schedule,
+    resolution: clausal::Resolution,
+    cutting: cutting::Cutting,
+    level_stamps: Vec<u64>,
+    level_stamp: u64,
+    shuffles_order: bool,
+}
+
+impl Engine {
+    /// Seed 0 starts with the variables in the order of their first use, any other in a random one.
+    pub fn new(proof: Proof, settings: Settings, seed: u64) -> Engine {
+        let mut cutting = cutting::Cutting::default();
+        cutting.derivation = proof.derivation();
+        Engine {
+            proof,
+            settings,
+            statistics: Statistics::default(),
+            refutation: None,
+            condition: None,
+            trail: Default::default(),
+            order: Default::default(),
+            random: fastrand::Rng::with_seed(seed),
+            lowest_position: 0,
+            assumptions: Vec::new(),
+            store: Default::default(),
+            clause_head: 0,
+            general_head: 0,
+            units: Vec::new(),
+            settled: 0,
+            keyed: FxHashMap::default(),
+            temporaries: Vec::new(),
+            schedule: Default::default(),
+            resolution: Default::default(),
+            cutting,
+            level_stamps: Vec::new(),
+            level_stamp: 0,
+            shuffles_order: seed != 0,
+        }
+    }
+
+    /// One more than the last variable that the engine has room for.
+    pub fn variable_end(&self) -> usize {
+        self.units.len()
+    }
+
+    pub fn assumption_count(&self) -> usize {
+        self.assumptions.len()
+    }
+
+    pub fn make_room_for(&mut self, last_variable: usize) {
+        let variables = last_variable + 1;
+        if variables > self.variable_end() {
+            self.trail.grow(variables);
+            self.order.grow(variables);
+            self.store.arena.grow(variables);
+            self.resolution.grow(variables);
+            self.cutting.grow(variables);
+            self.units.resize(variables, Fact::Unlogged);
+        }
+    }
+
+    /// Makes the literals' variables ones that a solution has to assign.
+    pub fn activate(&mut self, literals: impl Iterator<Item = Literal>, last_variable: usize) {
+        self.make_room_for(last_variable);
+        for literal in literals {
+            self.order.activate(literal.variable(), || match self.shuffles_order {
+                true => 1e-9 * self.random.f64(),
+                false => 1e-9 / literal.variable() as f64,
+            });
+        }
+    }
+
+    /// Sets the value that each literal's variable is tried with: next time, or `always`.
+    pub fn prefer(&mut self, literals: impl Iterator<Item = Literal>, always: bool) {
+        for literal in literals {
+            self.make_room_for(literal.variable());
+            self.order.saved[literal.variable()] = literal.is_positive();
+            self.order.preferred[literal.variable()] = always.then_some(literal.is_positive());
+        }
+    }
+
+    /// The current assignment, with the phases of the variables that have none.
+    pub fn model(&self) -> Vec<u8> {
+        let value = |variable| match self.trail.value(Literal::new(variable, true)) {
+            0 => u8::from(self.order.phase(variable).is_positive()),
+            value => u8::from(value > 0),
+        };
+        (0..self.variable_end()).map(value).collect()
+    }
+}

@@ -1,0 +1,126 @@
+//! Which variable to decide next, and with which value.
+
+use crate::literal::Literal;
+
+const ABSENT: u32 = u32::MAX;
+const DECAY: f64 = 0.95;
+const RESCALE_ABOVE: f64 = 1e100;
+
+/// A max-heap by activity. Invariant: it holds every active variable that is unassigned.
+pub struct Order {
+    heap: Vec<u32>,
+    places: Vec<u32>,
+    activities: Vec<f64>,
+    increment: f64,
+    /// Whether the variable occurs in a constraint. Others are never decided.
+    pub active: Vec<bool>,
+    pub saved: Vec<bool>,
+    /// Overrides the saved phase.
+    pub preferred: Vec<Option<bool>>,
+}
+
+impl Default for Order {
+    fn default() -> Order {
+        let (heap, places, activities) = Default::default();
+        let (active, saved, preferred) = Default::default();
+        Order { heap, places, activities, increment: 1.0, active, saved, preferred }
+    }
+}
+
+impl Order {
+    pub fn grow(&mut self, variables: usize) {
+        self.places.resize(variables, ABSENT);
+        self.activities.resize(variables, 0.0);
+        self.active.resize(variables, false);
+        self.saved.resize(variables, false);
+        self.preferred.resize(variables, None);
+    }
+
+    /// `nudge` is far below one bump, and only breaks the first ties.
+    #[inline]
+    pub fn activate(&mut self, variable: usize, nudge: impl FnOnce() -> f64) {
+        if !self.active[variable] {
+            self.active[variable] = true;
+            self.activities[variable] += nudge();
+            self.insert(variable);
+        }
+    }
+
+    pub fn activity(&self, variable: usize) -> f64 {
+        self.activities[variable] / self.increment
+    }
+
+    pub fn phase(&self, variable: usize) -> Literal {
+        Literal::new(variable, self.preferred[variable].unwrap_or(self.saved[variable]))
+    }
+
+    #[inline]
+    pub fn insert(&mut self, variable: usize) {
+        if self.places[variable] == ABSENT {
+            self.heap.push(variable as u32);
+            self.sift_up(self.heap.len() - 1);
+        }
+    }
+
+    #[inline]
+    pub fn bump(&mut self, variable: usize) {
+        self.activities[variable] += self.increment;
+        if self.places[variable] != ABSENT {
+            self.sift_up(self.places[variable] as usize);
+        }
+    }
+
+    pub fn decay(&mut self) {
+        self.increment /= DECAY;
+        if self.increment > RESCALE_ABOVE {
+            self.activities.iter_mut().for_each(|activity| *activity /= RESCALE_ABOVE);
+            self.increment /= RESCALE_ABOVE;
+        }
+    }
+
+    pub fn pop(&mut self) -> Option<usize> {
+        let last = self.heap.pop()?;
+        let top = self.heap.first().copied().unwrap_or(last);
+        if !self.heap.is_empty() {
+            self.sift_down(last);
+        }
+        self.places[top as usize] = ABSENT;
+        Some(top as usize)
+    }
+
+    #[inline]
+    fn put(&mut self, variable: u32, place: usize) {
+        self.heap[place] = variable;
+        self.places[variable as usize] = place as u32;
+    }
+
+    #[inline]
+    fn activity_at(&self, place: usize) -> f64 {
+        self.activities[self.heap[place] as usize]
+    }
+
+    fn sift_up(&mut self, mut place: usize) {
+        let (variable, activity) = (self.heap[place], self.activity_at(place));
+        while place > 0 && self.activity_at((place - 1) / 2) < activity {
+            self.put(self.heap[(place - 1) / 2], place);
+            place = (place - 1) / 2;
+        }
+        self.put(variable, place);
+    }
+
+    fn sift_down(&mut self, variable: u32) {
+        let (mut place, activity) = (0, self.activities[variable as usize]);
+        while 2 * place + 1 < self.heap.len() {
+            let mut child = 2 * place + 1;
+            if child + 1 < self.heap.len() && self.activity_at(child + 1) > self.activity_at(child) {
+                child += 1;
+            }
+            if self.activity_at(child) <= activity {
+                break;
+            }
+            self.put(self.heap[child], place);
+            place = child;
+        }
+        self.put(variable, place);
+    }
+}

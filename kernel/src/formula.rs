@@ -1,0 +1,107 @@
+//! An instance as VeriPB sees it: named variables, numbered inequalities and perhaps an objective.
+
+use std::sync::Arc;
+
+use crate::inequality::{Inequality, Objective, Term};
+use crate::literal::Literal;
+
+/// Variable names, packed. Invariant: each is a name that VeriPB reads as one variable.
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Names {
+    pub fn is_valid(name: &[u8]) -> bool {
+        name.len() >= 2
+            && (name[0].is_ascii_alphabetic() || name[0] == b'_')
+            && name.iter().all(|&byte| Names::may_continue(byte))
+    }
+
+    #[inline]
+    pub fn may_continue(byte: u8) -> bool {
+        byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'^' | b'[' | b']' | b'{' | b'}')
+    }
+
+    /// Adds a variable and returns its number.
+    pub fn push(&mut self, name: &str) -> usize {
+        self.text.push_str(name);
+        self.ends.push(self.text.len());
+        self.ends.len()
+    }
+
+    pub fn count(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub fn get(&self, variable: usize) -> &str {
+        let start = if variable == 1 { 0 } else { self.ends[variable - 2] };
+        &self.text[start..self.ends[variable - 1]]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (1..=self.count()).map(|variable| self.get(variable))
+    }
+
+    /// A prefix that no name starts with.
+    pub fn unused_prefix(&self) -> String {
+        let longest = self.iter().filter_map(|name| name.strip_prefix('_'));
+        let run =
+            longest.map(|rest| rest.bytes().take_while(|&byte| byte == b'r').count()).max().unwrap_or(0);
+        format!("_{}", "r".repeat(run + 1))
+    }
+}
+
+/// The inequality at index `i` has the proof ID `i + 1`.
+#[derive(Clone, Debug, Default)]
+pub struct Formula {
+    pub names: Names,
+    pub inequalities: Vec<Arc<Inequality>>,
+    pub objective: Option<Objective>,
+}
+
+impl Formula {
+    /// The index of the first inequality that `assignment` violates.
+    pub fn first_violated(&self, assignment: &[u8]) -> Option<usize> {
+        self.inequalities.iter().position(|inequality| !inequality.holds(assignment))
+    }
+
+    /// Standard OPB with positive literals only, which every solver reads. An objective constant is
+    /// written as a bare number, which VeriPB reads.
+    pub fn to_opb(&self) -> Vec<u8> {
+        let header =
+            format!("* #variable= {} #constraint= {}\n", self.names.count(), self.inequalities.len());
+        let mut text = header.into_bytes();
+        if let Some(objective) = &self.objective {
+            text.extend_from_slice(b"min: ");
+            let constant = &objective.constant + &self.write_terms(&objective.terms, &mut text);
+            if !constant.is_zero() {
+                text.extend_from_slice(if constant.is_negative() { b"" } else { b"+" });
+                constant.write(&mut text);
+                text.push(b' ');
+            }
+            text.extend_from_slice(b";\n");
+        }
+        for inequality in &self.inequalities {
+            let degree = &inequality.degree - &self.write_terms(&inequality.terms, &mut text);
+            text.extend_from_slice(b">= ");
+            degree.write(&mut text);
+            text.extend_from_slice(b" ;\n");
+        }
+        text
+    }
+
+    /// Returns the constant that writing `a ~x` as `-a x` left out.
+    fn write_terms(&self, terms: &[Term], text: &mut Vec<u8>) -> crate::integer::Int {
+        for (coefficient, literal) in terms {
+            text.push(if literal.is_positive() { b'+' } else { b'-' });
+            coefficient.write(text);
+            text.push(b' ');
+            text.extend_from_slice(self.names.get(literal.variable()).as_bytes());
+            text.push(b' ');
+        }
+        terms.iter().filter(|term| !Literal::is_positive(term.1)).map(|term| &term.0).sum()
+    }
+}

@@ -1,0 +1,265 @@
+//! Integers of any size that cost one machine word of arithmetic while they fit in one.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{Signed, ToPrimitive};
+
+/// Invariant: `Large` never holds a value that fits `Small`, so equality is structural.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Int {
+    Small(i64),
+    Large(Box<BigInt>),
+}
+
+impl Int {
+    pub const ZERO: Int = Int::Small(0);
+    pub const ONE: Int = Int::Small(1);
+
+    pub fn to_big(&self) -> BigInt {
+        match self {
+            Int::Small(value) => BigInt::from(*value),
+            Int::Large(value) => (**value).clone(),
+        }
+    }
+
+    #[inline]
+    pub fn to_i64(&self) -> Option<i64> {
+        match self {
+            Int::Small(value) => Some(*value),
+            Int::Large(_) => None,
+        }
+    }
+
+    pub fn to_i128(&self) -> Option<i128> {
+        match self {
+            Int::Small(value) => Some(i128::from(*value)),
+            Int::Large(value) => value.to_i128(),
+        }
+    }
+
+    /// The nearest float, for advice only.
+    pub fn to_f64(&self) -> f64 {
+        match self {
+            Int::Small(value) => *value as f64,
+            Int::Large(value) => value.to_f64().unwrap_or(f64::MAX),
+        }
+    }
+
+    /// The number of bits in the magnitude.
+    pub fn bits(&self) -> u64 {
+        match self {
+            Int::Small(value) => u64::from(64 - value.unsigned_abs().leading_zeros()),
+            Int::Large(value) => value.bits(),
+        }
+    }
+
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Int::Small(0))
+    }
+
+    #[inline]
+    pub fn is_one(&self) -> bool {
+        matches!(self, Int::Small(1))
+    }
+
+    #[inline]
+    pub fn is_negative(&self) -> bool {
+        match self {
+            Int::Small(value) => *value < 0,
+            Int::Large(value) => value.is_negative(),
+        }
+    }
+
+    #[inline]
+    pub fn is_positive(&self) -> bool {
+        !self.is_negative() && !self.is_zero()
+    }
+
+    /// Precondition: `divisor` is positive.
+    pub fn divide_down(&self, divisor: &Int) -> Int {
+        match (self, divisor) {
+            (Int::Small(value), Int::Small(divisor)) => Int::Small(value.div_euclid(*divisor)),
+            _ => self.to_big().div_floor(&divisor.to_big()).into(),
+        }
+    }
+
+    /// Precondition: `divisor` is positive.
+    pub fn divide_up(&self, divisor: &Int) -> Int {
+        -&(-self).divide_down(divisor)
+    }
+
+    /// Precondition: `divisor` is positive. The result is never negative.
+    pub fn remainder(&self, divisor: &Int) -> Int {
+        self - &(&self.divide_down(divisor) * divisor)
+    }
+
+    pub fn gcd(&self, other: &Int) -> Int {
+        match (self, other) {
+            (Int::Small(left), Int::Small(right)) => {
+                Int::from(i128::from(left.unsigned_abs().gcd(&right.unsigned_abs())))
+            }
+            _ => self.to_big().gcd(&other.to_big()).into(),
+        }
+    }
+
+    /// Reads a run of ASCII digits.
+    pub fn from_digits(digits: &[u8]) -> Option<Int> {
+        if digits.is_empty() || !digits.iter().all(u8::is_ascii_digit) {
+            None
+        } else if digits.len() <= 18 {
+            Some(Int::Small(digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'))))
+        } else {
+            BigInt::parse_bytes(digits, 10).map(Int::from)
+        }
+    }
+
+    pub fn write(&self, output: &mut Vec<u8>) {
+        match self {
+            Int::Small(value) => output.extend_from_slice(itoa::Buffer::new().format(*value).as_bytes()),
+            Int::Large(value) => output.extend_from_slice(value.to_string().as_bytes()),
+        }
+    }
+}
+
+impl Default for Int {
+    fn default() -> Int {
+        Int::ZERO
+    }
+}
+
+impl From<i64> for Int {
+    #[inline]
+    fn from(value: i64) -> Int {
+        Int::Small(value)
+    }
+}
+
+impl From<usize> for Int {
+    fn from(value: usize) -> Int {
+        Int::from(value as i128)
+    }
+}
+
+impl From<i128> for Int {
+    #[inline]
+    fn from(value: i128) -> Int {
+        i64::try_from(value).map_or_else(|_| Int::Large(Box::new(value.into())), Int::Small)
+    }
+}
+
+impl From<BigInt> for Int {
+    fn from(value: BigInt) -> Int {
+        value.to_i64().map_or_else(|| Int::Large(Box::new(value)), Int::Small)
+    }
+}
+
+macro_rules! operator {
+    ($name:ident, $method:ident, $checked:ident) => {
+        impl $name<&Int> for &Int {
+            type Output = Int;
+
+            #[inline]
+            fn $method(self, other: &Int) -> Int {
+                #[cold]
+                fn large(left: &Int, right: &Int) -> Int {
+                    left.to_big().$method(right.to_big()).into()
+                }
+                if let (Int::Small(left), Int::Small(right)) = (self, other) {
+                    if let Some(result) = left.$checked(*right) {
+                        return Int::Small(result);
+                    }
+                }
+                large(self, other)
+            }
+        }
+    };
+}
+
+operator!(Add, add, checked_add);
+operator!(Sub, sub, checked_sub);
+operator!(Mul, mul, checked_mul);
+
+impl Neg for &Int {
+    type Output = Int;
+
+    #[inline]
+    fn neg(self) -> Int {
+        &Int::ZERO - self
+    }
+}
+
+impl AddAssign<&Int> for Int {
+    #[inline]
+    fn add_assign(&mut self, other: &Int) {
+        *self = &*self + other;
+    }
+}
+
+impl SubAssign<&Int> for Int {
+    #[inline]
+    fn sub_assign(&mut self, other: &Int) {
+        *self = &*self - other;
+    }
+}
+
+impl<'a> std::iter::Sum<&'a Int> for Int {
+    fn sum<I: Iterator<Item = &'a Int>>(values: I) -> Int {
+        values.fold(Int::ZERO, |total, value| &total + value)
+    }
+}
+
+impl Ord for Int {
+    #[inline]
+    fn cmp(&self, other: &Int) -> Ordering {
+        match (self, other) {
+            (Int::Small(left), Int::Small(right)) => left.cmp(right),
+            (Int::Large(left), Int::Large(right)) => left.cmp(right),
+            (Int::Large(left), Int::Small(_)) => left.sign().cmp(&num_bigint::Sign::NoSign),
+            (Int::Small(_), Int::Large(right)) => num_bigint::Sign::NoSign.cmp(&right.sign()),
+        }
+    }
+}
+
+impl PartialOrd for Int {
+    #[inline]
+    fn partial_cmp(&self, other: &Int) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Int {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_big().fmt(formatter)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn arithmetic_agrees_with_big_integers_around_the_word_limits() {
+        let edges = [0, 1, 2, 7, 1 << 31, 1 << 62, (1 << 63) - 1, 1 << 63, (1 << 63) + 1, 1 << 100];
+        let values: Vec<BigInt> =
+            edges.iter().flat_map(|&edge: &i128| [edge.into(), (-edge).into()]).collect();
+        for left in &values {
+            for right in &values {
+                let (first, second) = (Int::from(left.clone()), Int::from(right.clone()));
+                assert_eq!(&first + &second, (left + right).into());
+                assert_eq!(&first - &second, (left - right).into());
+                assert_eq!(&first * &second, (left * right).into());
+                assert_eq!(first.cmp(&second), left.cmp(right));
+                assert_eq!(first.gcd(&second), left.gcd(right).into());
+                if right.is_positive() {
+                    assert_eq!(first.divide_up(&second), left.div_ceil(right).into());
+                    assert_eq!(first.remainder(&second), left.mod_floor(right).into());
+                }
+            }
+        }
+    }
+}

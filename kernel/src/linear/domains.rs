@@ -1,0 +1,128 @@
+//! What the rows imply for the columns: missing bounds, and that a continuous column is integral.
+
+use std::collections::VecDeque;
+
+use super::{Model, Range, Rational, Row};
+
+/// The most bits in a derived bound, and in the range of an integer.
+pub const RANGE_BITS: u64 = 128;
+/// A derived bound is improved at most this often, since cycles of rows can go on for good.
+const IMPROVEMENTS: u8 = 8;
+
+pub struct Domain {
+    pub range: Range,
+    pub is_integral: bool,
+    /// For the lower and the upper bound; 0 for one that was given.
+    improvements_left: [u8; 2],
+}
+
+impl Domain {
+    fn round(&mut self) {
+        if self.is_integral {
+            self.range.lower = self.range.lower.take().map(|lower| lower.ceiling().into());
+            self.range.upper = self.range.upper.take().map(|upper| upper.floor().into());
+        }
+    }
+
+    fn end(&self, is_upper: bool) -> &Option<Rational> {
+        if is_upper {
+            &self.range.upper
+        } else {
+            &self.range.lower
+        }
+    }
+
+    fn is_open(&self) -> bool {
+        self.improvements_left != [0, 0] || !self.is_integral
+    }
+
+    fn improve(&mut self, is_upper: bool, bound: Rational) -> bool {
+        let is_better =
+            self.end(is_upper).as_ref().is_none_or(|old| if is_upper { bound < *old } else { bound > *old });
+        let left = &mut self.improvements_left[usize::from(is_upper)];
+        if !is_better || *left == 0 || bound.numerator.bits().max(bound.denominator.bits()) > RANGE_BITS {
+            return false;
+        }
+        *left -= 1;
+        *(if is_upper { &mut self.range.upper } else { &mut self.range.lower }) = Some(bound);
+        self.round();
+        true
+    }
+}
+
+pub fn domains(model: &Model) -> Vec<Domain> {
+    let domain = |column: &super::Column| {
+        let left =
+            |end: &Option<Rational>| if end.is_none() || !column.is_integer { IMPROVEMENTS } else { 0 };
+        let improvements_left = [left(&column.range.lower), left(&column.range.upper)];
+        let mut domain =
+            Domain { range: column.range.clone(), is_integral: column.is_integer, improvements_left };
+        domain.round();
+        domain
+    };
+    let mut domains: Vec<Domain> = model.columns.iter().map(domain).collect();
+    if !domains.iter().any(Domain::is_open) {
+        return domains;
+    }
+    let (mut rows_of, mut is_queued) = (vec![Vec::new(); domains.len()], vec![false; model.rows.len()]);
+    for (index, row) in model.rows.iter().enumerate() {
+        for term in row.terms.iter().filter(|term| domains[term.1 as usize].is_open()) {
+            rows_of[term.1 as usize].push(index);
+            is_queued[index] = true;
+        }
+    }
+    let mut queue: VecDeque<usize> = (0..model.rows.len()).filter(|&index| is_queued[index]).collect();
+    while let Some(index) = queue.pop_front() {
+        is_queued[index] = false;
+        let row = &model.rows[index];
+        let mut changed: Vec<u32> = force_integral(row, &mut domains).into_iter().collect();
+        for is_upper in [false, true] {
+            derive_bounds(row, is_upper, &mut domains, &mut changed);
+        }
+        for &other in changed.iter().flat_map(|&column| &rows_of[column as usize]) {
+            if !std::mem::replace(&mut is_queued[other], true) {
+                queue.push_back(other);
+            }
+        }
+    }
+    domains
+}
+
+/// In an equality, a last continuous column is integral if its coefficient divides everything else.
+fn force_integral(row: &Row, domains: &mut [Domain]) -> Option<u32> {
+    let mut right = row.range.only_value()?.clone();
+    let mut free = Vec::new();
+    for term in &row.terms {
+        match domains[term.1 as usize].range.only_value() {
+            Some(value) => right = &right - &(&term.0 * value),
+            None => free.push(term),
+        }
+    }
+    let mut continuous = free.iter().filter(|term| !domains[term.1 as usize].is_integral);
+    let (coefficient, column) = continuous.next().filter(|_| continuous.next().is_none())?;
+    if !free.iter().map(|term| &term.0).chain([&right]).all(|other| other.over(coefficient).is_whole()) {
+        return None;
+    }
+    domains[*column as usize].is_integral = true;
+    domains[*column as usize].round();
+    Some(*column)
+}
+
+/// Bounds each column by one side of the row, with the others at their most helpful.
+fn derive_bounds(row: &Row, is_upper: bool, domains: &mut [Domain], changed: &mut Vec<u32>) {
+    let Some(mut room) = (if is_upper { &row.range.upper } else { &row.range.lower }).clone() else { return };
+    let helpful =
+        |term: &(Rational, u32)| domains[term.1 as usize].end(is_upper == term.0.is_negative()).clone();
+    let ends: Vec<Option<Rational>> = row.terms.iter().map(helpful).collect();
+    let unbounded = ends.iter().filter(|end| end.is_none()).count();
+    for (term, end) in row.terms.iter().zip(&ends) {
+        room = end.iter().fold(room, |room, end| &room - &(&term.0 * end));
+    }
+    for ((coefficient, column), end) in row.terms.iter().zip(ends) {
+        let domain = &mut domains[*column as usize];
+        if unbounded == usize::from(end.is_none()) && domain.is_open() {
+            let bound = &room.over(coefficient) + &end.unwrap_or_default();
+            changed.extend(domain.improve(is_upper != coefficient.is_negative(), bound).then_some(*column));
+        }
+    }
+}

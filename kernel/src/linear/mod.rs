@@ -1,0 +1,92 @@
+//! A linear program over rationals as it was read, its exact evaluation, and its translation to 0-1 form.
+
+mod domains;
+mod rational;
+mod translate;
+
+pub use rational::Rational;
+pub use translate::{translate, Encoding, Translated};
+
+pub type Terms = Vec<(Rational, u32)>;
+
+/// A missing end is infinite.
+#[derive(Clone, Default)]
+pub struct Range {
+    pub lower: Option<Rational>,
+    pub upper: Option<Rational>,
+}
+
+impl Range {
+    fn distance(&self, value: &Rational) -> Option<Rational> {
+        let below = self.lower.as_ref().filter(|&lower| value < lower).map(|lower| lower - value);
+        below.or_else(|| self.upper.as_ref().filter(|&upper| value > upper).map(|upper| value - upper))
+    }
+
+    fn only_value(&self) -> Option<&Rational> {
+        self.lower.as_ref().filter(|_| self.lower == self.upper)
+    }
+}
+
+pub struct Column {
+    pub name: Box<str>,
+    pub range: Range,
+    pub is_integer: bool,
+    /// Where it first appears; 0 if not in a file.
+    pub line: usize,
+}
+
+/// Invariant, once the model is `tidy`: no column comes twice, and no coefficient is 0.
+#[derive(Default)]
+pub struct Row {
+    pub name: Box<str>,
+    pub terms: Terms,
+    pub range: Range,
+}
+
+#[derive(Default)]
+pub struct Model {
+    pub columns: Vec<Column>,
+    pub rows: Vec<Row>,
+    pub objective: Option<Terms>,
+    pub constant: Rational,
+    pub maximises: bool,
+}
+
+fn sum(terms: &Terms, values: &[Rational]) -> Rational {
+    terms.iter().fold(Rational::default(), |total, term| &total + &(&term.0 * &values[term.1 as usize]))
+}
+
+impl Model {
+    pub fn tidy(&mut self) {
+        for terms in self.rows.iter_mut().map(|row| &mut row.terms).chain(&mut self.objective) {
+            terms.sort_by_key(|term| term.1);
+            terms.dedup_by(|next, kept| {
+                if next.1 == kept.1 {
+                    kept.0 = &kept.0 + &next.0;
+                }
+                next.1 == kept.1
+            });
+            terms.retain(|term| !term.0.numerator.is_zero());
+        }
+    }
+
+    /// The objective's value, or else what is violated first and by how much.
+    /// Precondition: there is a value for each column.
+    pub fn evaluate(&self, values: &[Rational]) -> Result<Option<Rational>, (String, Rational)> {
+        for (column, value) in self.columns.iter().zip(values) {
+            if let Some(distance) = column.range.distance(value) {
+                return Err((format!("the bounds of {}", column.name), distance));
+            }
+            if column.is_integer && !value.is_whole() {
+                let distance = (value - &value.floor().into()).min(&Rational::from(value.ceiling()) - value);
+                return Err((format!("the integrality of {}", column.name), distance));
+            }
+        }
+        for row in &self.rows {
+            if let Some(distance) = row.range.distance(&sum(&row.terms, values)) {
+                return Err((format!("row {}", row.name), distance));
+            }
+        }
+        Ok(self.objective.as_ref().map(|terms| &self.constant + &sum(terms, values)))
+    }
+}

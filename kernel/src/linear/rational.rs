@@ -1,0 +1,116 @@
+//! Exact fractions, which cost little more than integers while they are whole.
+
+use std::cmp::Ordering;
+use std::ops::{Add, Mul, Neg, Sub};
+
+use crate::decimal::{power_of_ten, Decimal};
+use crate::integer::Int;
+
+/// Invariant: in lowest terms, with a positive denominator.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rational {
+    pub numerator: Int,
+    pub denominator: Int,
+}
+
+impl Rational {
+    /// Precondition: the denominator is not 0.
+    pub fn new(numerator: Int, denominator: Int) -> Rational {
+        if denominator.is_one() {
+            return Rational { numerator, denominator };
+        }
+        if denominator.is_negative() {
+            return Rational::new(-&numerator, -&denominator);
+        }
+        let shared = numerator.gcd(&denominator);
+        Rational { numerator: numerator.divide_down(&shared), denominator: denominator.divide_down(&shared) }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.denominator.is_one()
+    }
+
+    pub fn is_negative(&self) -> bool {
+        self.numerator.is_negative()
+    }
+
+    pub fn floor(&self) -> Int {
+        self.numerator.divide_down(&self.denominator)
+    }
+
+    pub fn ceiling(&self) -> Int {
+        self.numerator.divide_up(&self.denominator)
+    }
+
+    pub fn magnitude(&self) -> Rational {
+        self.clone().max(-self)
+    }
+
+    /// Precondition: `divisor` is not 0.
+    pub fn over(&self, divisor: &Rational) -> Rational {
+        Rational::new(&self.numerator * &divisor.denominator, &self.denominator * &divisor.numerator)
+    }
+}
+
+impl Default for Rational {
+    fn default() -> Rational {
+        Int::ZERO.into()
+    }
+}
+
+impl From<Int> for Rational {
+    fn from(numerator: Int) -> Rational {
+        Rational { numerator, denominator: Int::ONE }
+    }
+}
+
+impl From<Decimal> for Rational {
+    fn from(decimal: Decimal) -> Rational {
+        Rational::new(decimal.digits, power_of_ten(decimal.places))
+    }
+}
+
+impl Add for &Rational {
+    type Output = Rational;
+
+    fn add(self, other: &Rational) -> Rational {
+        let numerator = &(&self.numerator * &other.denominator) + &(&other.numerator * &self.denominator);
+        Rational::new(numerator, &self.denominator * &other.denominator)
+    }
+}
+
+impl Neg for &Rational {
+    type Output = Rational;
+
+    fn neg(self) -> Rational {
+        Rational { numerator: -&self.numerator, denominator: self.denominator.clone() }
+    }
+}
+
+impl Sub for &Rational {
+    type Output = Rational;
+
+    fn sub(self, other: &Rational) -> Rational {
+        self + &-other
+    }
+}
+
+impl Mul for &Rational {
+    type Output = Rational;
+
+    fn mul(self, other: &Rational) -> Rational {
+        Rational::new(&self.numerator * &other.numerator, &self.denominator * &other.denominator)
+    }
+}
+
+impl Ord for Rational {
+    fn cmp(&self, other: &Rational) -> Ordering {
+        (&self.numerator * &other.denominator).cmp(&(&other.numerator * &self.denominator))
+    }
+}
+
+impl PartialOrd for Rational {
+    fn partial_cmp(&self, other: &Rational) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}

@@ -1,0 +1,218 @@
+//! Stochastic local search with dynamic constraint weights. It only proposes assignments.
+
+mod state;
+
+use state::{Set, State};
+
+use crate::inequality::{Inequality, Objective};
+use crate::stop::Stop;
+
+/// The best of this many random candidates is taken where there are more.
+const SAMPLE: usize = 50;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Walk {
+    /// NuPBO: the objective is one more weighted constraint.
+    Weighted,
+    /// The cost is kept below the target at all times, by swapping. Strong on covering problems.
+    Swapping,
+}
+
+pub struct LocalSearch {
+    pub state: State,
+    random: fastrand::Rng,
+    /// By variable: the step of its last flip.
+    flipped: Vec<u64>,
+    steps: u64,
+    /// Holds at least the variables whose flip would improve on the weighted total.
+    promising: Set,
+    cost_weight: f64,
+    cost_step: f64,
+}
+
+impl LocalSearch {
+    pub fn new(objective: &Objective, seed: u64) -> LocalSearch {
+        let state = State::new(objective);
+        let cost_step = objective.terms.len() as f64 / -state.savings.iter().sum::<f64>().min(-1.0);
+        let (random, flipped, promising) = (fastrand::Rng::with_seed(seed), Vec::new(), Set::default());
+        LocalSearch { state, random, flipped, steps: 10, promising, cost_weight: 0.0, cost_step }
+    }
+
+    pub fn add(&mut self, inequality: &Inequality) {
+        if !inequality.is_trivial() && !inequality.terms.is_empty() {
+            self.state.add(inequality);
+            self.state.risen.clear();
+        }
+    }
+
+    pub fn move_to(&mut self, assignment: &[u8]) {
+        for (variable, &value) in assignment.iter().enumerate().take(self.state.values.len()) {
+            if self.state.values[variable] != value {
+                self.state.flip(variable);
+                self.state.risen.clear();
+            }
+        }
+    }
+
+    /// Flips each variable with this probability.
+    pub fn shake(&mut self, probability: f64) {
+        for variable in 0..self.state.values.len() {
+            if self.state.is_used(variable) && self.random.f64() < probability {
+                self.state.flip(variable);
+                self.state.risen.clear();
+            }
+        }
+    }
+
+    /// The cheapest assignment met that seems feasible and costs less than `below`, leaving out the
+    /// objective's constant. With `first`, the search ends at the first such.
+    pub fn search(
+        &mut self,
+        walk: Walk,
+        mut below: f64,
+        ticks: u64,
+        first: bool,
+        stop: &Stop,
+    ) -> Option<Vec<u8>> {
+        let limit = self.state.ticks.saturating_add(ticks);
+        self.flipped.resize(self.state.values.len(), 0);
+        self.state.risen.extend(0..self.state.values.len() as u32);
+        let (mut best, mut is_at_best) = (None, false);
+        while self.state.ticks < limit && (self.steps % 256 != 0 || !stop.is_set()) {
+            self.steps += 1;
+            self.state.ticks += 20;
+            let is_feasible = self.state.violated.members.is_empty();
+            if is_feasible && self.state.cost < below - 0.5 {
+                (below, is_at_best) = (self.state.cost, true);
+            }
+            if is_feasible && (self.state.paying.members.is_empty() || (is_at_best && first)) {
+                break;
+            }
+            // A descent is copied once, at its end.
+            let free_saving = is_at_best.then(|| self.cheapest_to_drop(0)).flatten();
+            if let Some(variable) = free_saving.filter(|&variable| self.state.scores[variable] > -1e-9) {
+                self.flip(variable);
+                continue;
+            }
+            if std::mem::take(&mut is_at_best) && is_feasible {
+                best = Some(self.state.values.clone());
+                self.state.ticks += self.state.values.len() as u64 / 16;
+            }
+            match walk {
+                Walk::Weighted => self.weighted_step(below),
+                Walk::Swapping => self.swapping_step(below),
+            }
+        }
+        if is_at_best && self.state.violated.members.is_empty() {
+            best = Some(self.state.values.clone());
+        }
+        best
+    }
+
+    fn flip(&mut self, variable: usize) {
+        self.state.flip(variable);
+        self.flipped[variable] = self.steps;
+    }
+
+    /// The candidate with the highest merit, and of those the one flipped longest ago.
+    fn best_of(
+        &self,
+        candidates: impl Iterator<Item = usize>,
+        merit: impl Fn(usize) -> f64,
+    ) -> Option<usize> {
+        let rated =
+            candidates.map(|variable| (merit(variable), std::cmp::Reverse(self.flipped[variable]), variable));
+        rated
+            .reduce(|best, next| if (next.0, next.1) > (best.0, best.1) { next } else { best })
+            .map(|best| best.2)
+    }
+
+    fn sample<'a>(members: &'a [u32], random: &mut fastrand::Rng) -> impl Iterator<Item = usize> + 'a {
+        let mut random = random.fork();
+        let pick = move |index| {
+            members[if members.len() > SAMPLE { random.usize(..members.len()) } else { index }] as usize
+        };
+        (0..members.len().min(SAMPLE)).map(pick)
+    }
+
+    /// The best false literal of a random violated row, avoiding those just flipped.
+    fn repair(&mut self, merit: impl Fn(&State, usize) -> f64) -> Option<usize> {
+        let row =
+            self.random.choice(&self.state.violated.members).map(|&row| &self.state.rows[row as usize])?;
+        let open = || row.terms.iter().filter(|term| !self.state.holds(term.1)).map(|term| term.1.variable());
+        let tenure = self.random.u64(1..4);
+        let rested = open().filter(|&variable| self.flipped[variable] + tenure < self.steps);
+        let chosen = match self.random.u32(..500) {
+            0 => None,
+            _ => self.best_of(rested, |variable| merit(&self.state, variable)),
+        };
+        let (chosen, size) = (chosen.or_else(|| self.best_of(open(), |_| 0.0)), row.terms.len());
+        self.state.ticks += 3 * size as u64;
+        chosen
+    }
+
+    fn raise_weights(&mut self) {
+        for place in 0..self.state.violated.members.len() {
+            self.state.raise_weight(self.state.violated.members[place] as usize);
+        }
+    }
+
+    fn weighted_step(&mut self, below: f64) {
+        let weight = self.cost_weight;
+        let total =
+            move |state: &State, variable: usize| state.scores[variable] + weight * state.savings[variable];
+        self.state.ticks += self.state.risen.len() as u64;
+        for variable in std::mem::take(&mut self.state.risen) {
+            if total(&self.state, variable as usize) > 1e-9 {
+                self.promising.set(variable as usize, true);
+            }
+        }
+        while !self.promising.members.is_empty() {
+            let sample: Vec<usize> = LocalSearch::sample(&self.promising.members, &mut self.random).collect();
+            self.state.ticks += 4 * sample.len() as u64;
+            sample
+                .iter()
+                .for_each(|&variable| self.promising.set(variable, total(&self.state, variable) > 1e-9));
+            let best = self.best_of(sample.into_iter(), |variable| total(&self.state, variable));
+            if let Some(variable) = best.filter(|&variable| total(&self.state, variable) > 1e-9) {
+                return self.flip(variable);
+            }
+        }
+        self.raise_weights();
+        if self.state.cost >= below - 0.5 && self.state.violated.members.is_empty() {
+            self.cost_weight += self.cost_step;
+            self.state.risen.extend_from_slice(&self.state.paying.members);
+        }
+        if let Some(variable) = self.repair(total).or_else(|| self.cheapest_to_drop(0)) {
+            self.flip(variable);
+            self.state.risen.push(variable as u32);
+        }
+    }
+
+    /// The paying variable that loses least for what it saves, of those unflipped for `rest` steps.
+    fn cheapest_to_drop(&mut self, rest: u64) -> Option<usize> {
+        let sample = LocalSearch::sample(&self.state.paying.members, &mut self.random);
+        let rested = sample.filter(|&variable| self.flipped[variable] + rest <= self.steps);
+        let best =
+            self.best_of(rested, |variable| self.state.scores[variable] / self.state.savings[variable]);
+        self.state.ticks += 4 * self.state.paying.members.len().min(SAMPLE) as u64;
+        best
+    }
+
+    fn swapping_step(&mut self, below: f64) {
+        let floor = 1e-3 / self.cost_step.max(1e-300);
+        if let Some(variable) =
+            self.repair(|state, variable| state.scores[variable] / (-state.savings[variable]).max(floor))
+        {
+            self.flip(variable);
+        }
+        while self.state.cost >= below - 0.5 {
+            let Some(variable) = self.cheapest_to_drop(1) else { break };
+            self.flip(variable);
+        }
+        if below.is_finite() || self.steps > 2 * self.flipped.len() as u64 {
+            self.raise_weights();
+        }
+        self.state.risen.clear();
+    }
+}

@@ -1,0 +1,70 @@
+//! Fixings that remove solutions but keep an optimal one: pure literals and dominated ones.
+
+use super::table::{has, Table};
+use crate::constraint::Constraint;
+use crate::inequality::{Inequality, Objective};
+use crate::integer::Int;
+use crate::literal::Literal;
+use crate::proof::Proof;
+
+/// What making `literal` true adds to the objective; negative where it saves.
+fn cost(objective: &Objective, literal: Literal) -> Int {
+    match objective.terms.binary_search_by_key(&literal.variable(), |term| term.1.variable()) {
+        Ok(index) if objective.terms[index].1 == literal => objective.terms[index].0.clone(),
+        Ok(index) => -&objective.terms[index].0,
+        Err(_) => Int::ZERO,
+    }
+}
+
+/// Makes true, in one step, the literals that no constraint and no cost speaks against.
+pub fn fix_pure_literals(
+    proof: &Proof,
+    table: &mut Table,
+    objective: &Objective,
+    units: &[Constraint],
+) -> Option<Constraint> {
+    units.iter().flat_map(|unit| unit.literals()).for_each(|literal| drop(table.fix(literal)));
+    let (mut queue, mut pure): (Vec<Literal>, Vec<Literal>) = (table.literals().collect(), Vec::new());
+    table.work += queue.len() as u64;
+    while let Some(literal) = queue.pop() {
+        if table.count(!literal) == 0 && table.is_free(literal) && !cost(objective, literal).is_positive() {
+            pure.push(literal);
+            table.fix(literal).iter().for_each(|row| queue.extend(row.literals().map(|other| !other)));
+        }
+    }
+    (!pure.is_empty()).then(|| proof.reduce(Inequality::cardinality(pure.iter().copied(), pure.len()), pure))
+}
+
+/// Makes a literal false where another, no dearer, can stand in for it in all its clauses.
+pub fn fix_dominated_literals(proof: &Proof, table: &mut Table, objective: &Objective) -> Vec<Constraint> {
+    let mut fixings = Vec::new();
+    for literal in table.literals() {
+        let price = cost(objective, literal);
+        if !table.is_free(literal) || price.is_negative() || table.work > table.budget {
+            continue;
+        }
+        let mut work = 4 + u64::from(table.count(literal));
+        let shortest = table.rows_with(literal).min_by_key(|row| row.terms.len());
+        let shortest = shortest.filter(|_| table.rows_with(literal).all(|row| row.is_clause()));
+        let stands_in = |&other: &Literal| {
+            work += 2;
+            let fits = other != literal
+                && table.count(other) >= table.count(literal)
+                && table.count(!other) <= table.count(!literal);
+            let mut both = |row: &Constraint, literal| (work += 8, row.is_clause() && has(row, literal)).1;
+            fits && table.is_free(other)
+                && table.rows_with(literal).all(|row| both(row, other))
+                && table.rows_with(!other).all(|row| both(row, !literal))
+                && cost(objective, other) <= price
+        };
+        let substitute = shortest.and_then(|row| row.literals().find(stands_in));
+        table.work += work;
+        if let Some(other) = substitute {
+            fixings.push(proof.reduce(Inequality::cardinality([!literal], 1), vec![!literal, other]));
+            table.fix(!literal);
+            // Each step makes the checker read the objective.
+            table.work += objective.terms.len() as u64 / 4;
+        }
+    }
+    fixings
+}

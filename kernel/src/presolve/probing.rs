@@ -1,0 +1,116 @@
+//! Trying both values of each variable: failed literals, common consequences and equivalences.
+
+use rustc_hash::FxHashMap;
+
+use crate::constraint::{Constraint, Draft};
+use crate::engine::Engine;
+use crate::inequality::Inequality;
+use crate::integer::Int;
+use crate::literal::Literal;
+use crate::proof::Proof;
+use crate::stop::Stop;
+
+/// `literal` equals `representative`, which is not itself replaced in the same round.
+pub struct Equivalence {
+    pub literal: Literal,
+    representative: Literal,
+    /// The clauses that `literal` implies the representative, and the converse.
+    clauses: [Constraint; 2],
+}
+
+/// The clauses that `decision` implies each of `literals`.
+fn implications(
+    engine: &mut Engine,
+    decision: Literal,
+    literals: impl Iterator<Item = Literal>,
+) -> Vec<Constraint> {
+    engine.probe(decision).map(drop).unwrap_or_else(|_| unreachable!("it did not fail a moment ago"));
+    let derive = |literal| {
+        let (clause, fact) = engine.derive_implication(literal);
+        Constraint::new(Inequality::cardinality(clause, 1), fact)
+    };
+    let clauses = literals.map(derive).collect();
+    engine.undo(0);
+    clauses
+}
+
+/// Leaves the fixings in the engine. Each find extends the budget a little.
+pub fn probe_variables(
+    engine: &mut Engine,
+    is_replaced: &[bool],
+    budget: u64,
+    stop: &Stop,
+) -> Vec<Equivalence> {
+    let (start, first_units) = (engine.statistics.ticks, engine.unit_count());
+    let (mut equivalences, mut is_merged) = (Vec::new(), is_replaced.to_vec());
+    for variable in 1..engine.variable_end() {
+        let finds = (engine.unit_count() - first_units + equivalences.len()) as u64;
+        let is_spent = engine.statistics.ticks - start > budget.min(budget / 4 + 20_000 * finds);
+        if is_spent || !engine.settle() || (variable % 64 == 0 && stop.is_set()) {
+            break;
+        }
+        let literal = Literal::new(variable, true);
+        if !engine.trail.is_free(literal) || !engine.order.active[variable] || is_merged[variable] {
+            continue;
+        }
+        let probed = engine.probe(literal).map(<[Literal]>::to_vec).and_then(|implied| {
+            engine.undo(0);
+            engine.probe(!literal).map(|_| implied)
+        });
+        let mut implied = match probed {
+            Ok(implied) => implied,
+            Err(conflict) => {
+                engine.learn(conflict);
+                continue;
+            }
+        };
+        implied.retain(|&other| {
+            engine.trail.is_true(other) || (engine.trail.is_false(other) && !is_merged[other.variable()])
+        });
+        let otherwise: Vec<Literal> =
+            implied.iter().map(|&other| if engine.trail.is_true(other) { other } else { !other }).collect();
+        engine.undo(0);
+        if implied.is_empty() {
+            continue;
+        }
+        let if_true = implications(engine, literal, implied.iter().copied());
+        let if_false = implications(engine, !literal, otherwise.iter().copied());
+        for ((other, opposite), (first, second)) in
+            implied.into_iter().zip(otherwise).zip(if_true.into_iter().zip(if_false))
+        {
+            if other == opposite {
+                let unit = Draft::sum(&engine.proof, [(Int::ONE, &first), (Int::ONE, &second)]).saturate();
+                engine.add(&unit.finish_on_demand(&engine.proof));
+            } else {
+                (is_merged[variable], is_merged[other.variable()]) = (true, true);
+                equivalences.push(Equivalence {
+                    literal: other,
+                    representative: literal,
+                    clauses: [second, first],
+                });
+            }
+        }
+    }
+    equivalences
+}
+
+/// Rewrites the constraints over representatives. The clauses stay, to give the others their values.
+pub fn substitute(proof: &Proof, constraints: &mut Vec<Constraint>, equivalences: Vec<Equivalence>) {
+    let mut bridges: FxHashMap<Literal, &Constraint> = FxHashMap::default();
+    for Equivalence { literal, representative, clauses } in &equivalences {
+        debug_assert!(clauses[0].literals().all(|member| member == !*literal || member == *representative));
+        bridges.extend([(*literal, &clauses[0]), (!*literal, &clauses[1])]);
+    }
+    for constraint in constraints.iter_mut() {
+        let parts: Vec<_> = constraint
+            .terms
+            .iter()
+            .filter_map(|term| Some((term.0.clone(), *bridges.get(&term.1)?)))
+            .collect();
+        if !parts.is_empty() {
+            *constraint = Draft::sum(proof, parts.into_iter().chain([(Int::ONE, &*constraint)]))
+                .finish_on_demand(proof);
+        }
+    }
+    constraints.extend(equivalences.into_iter().flat_map(|equivalence| equivalence.clauses));
+}

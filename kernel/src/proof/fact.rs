@@ -1,0 +1,115 @@
+//! Handles to proof constraints. A step is written when first needed and deleted when last dropped.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::derivation::Code;
+use crate::inequality::Inequality;
+use crate::integer::Int;
+use crate::literal::Literal;
+
+/// Why a constraint holds.
+#[derive(Clone, Default)]
+pub enum Fact {
+    /// Logging is off.
+    #[default]
+    Unlogged,
+    /// An input or a definition, which is never deleted.
+    Fixed(u64),
+    Derived(Arc<Node>),
+}
+
+pub enum Rule {
+    /// Cutting planes over the premises.
+    Polish(Code),
+    /// At least so many of the literals hold, by unit propagation on the premises in order.
+    Cardinality(Box<[Literal]>, usize),
+    /// The same for any inequality.
+    Propagation(Arc<Inequality>),
+    /// The code derives a contradiction from the premises and the claim's negation.
+    Contradiction(Arc<Inequality>, Code),
+    /// The objective is below this value, which a known solution has.
+    Cutoff(Int),
+}
+
+pub struct Step {
+    pub rule: Rule,
+    pub premises: Box<[Fact]>,
+}
+
+impl Step {
+    fn bytes(&self) -> usize {
+        let body = match &self.rule {
+            Rule::Polish(code) => code.bytes(),
+            Rule::Cardinality(literals, _) => size_of_val(&**literals),
+            Rule::Propagation(claim) => size_of_val(&*claim.terms),
+            Rule::Contradiction(claim, code) => size_of_val(&*claim.terms) + code.bytes(),
+            Rule::Cutoff(_) => 0,
+        };
+        size_of::<Node>() + body + size_of_val(&*self.premises)
+    }
+}
+
+/// What the nodes of one proof report back to it.
+#[derive(Default)]
+pub struct Ledger {
+    pub pending_bytes: AtomicUsize,
+    /// Written constraints that nothing refers to any more.
+    pub forgotten: Mutex<Vec<u64>>,
+}
+
+/// Invariant: `id` is 0 exactly until the step has been taken out and written.
+pub struct Node {
+    pub(super) id: AtomicU64,
+    pub(super) step: Mutex<Option<Step>>,
+    ledger: Arc<Ledger>,
+}
+
+/// A panic elsewhere is reported there; the data behind these locks stays usable.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Node {
+    pub(super) fn pending(step: Step, ledger: &Arc<Ledger>) -> Fact {
+        ledger.pending_bytes.fetch_add(step.bytes(), Ordering::Relaxed);
+        let node = Node { id: AtomicU64::new(0), step: Mutex::new(Some(step)), ledger: ledger.clone() };
+        Fact::Derived(Arc::new(node))
+    }
+
+    pub(super) fn take_step(&self) -> Option<Step> {
+        let step = lock(&self.step).take()?;
+        self.ledger.pending_bytes.fetch_sub(step.bytes(), Ordering::Relaxed);
+        Some(step)
+    }
+}
+
+impl Drop for Node {
+    /// Iterative, since a chain of unwritten steps can be deeper than the stack.
+    fn drop(&mut self) {
+        let id = *self.id.get_mut();
+        if id != 0 {
+            lock(&self.ledger.forgotten).push(id);
+        }
+        let Some(step) = self.take_step() else { return };
+        let mut orphans = step.premises.into_vec();
+        while let Some(fact) = orphans.pop() {
+            if let Fact::Derived(node) = fact {
+                if let Some(step) = Arc::into_inner(node).and_then(|node| node.take_step()) {
+                    orphans.extend(step.premises);
+                }
+            }
+        }
+    }
+}
+
+impl Fact {
+    /// The proof ID, or 0 while there is none.
+    pub(super) fn id(&self) -> u64 {
+        match self {
+            Fact::Unlogged => 0,
+            Fact::Fixed(id) => *id,
+            Fact::Derived(node) => node.id.load(Ordering::Relaxed),
+        }
+    }
+}

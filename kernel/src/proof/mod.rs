@@ -1,0 +1,293 @@
+//! One proof, shared by every engine and thread of a solve.
+//!
+//! Steps wait in memory, as a graph, until the conclusion needs them or the buffer is full. Those that
+//! nothing came to depend on are never written, which saves both writing and checking them.
+
+mod derivation;
+mod fact;
+mod journal;
+mod writer;
+
+use std::io::Write;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
+
+pub use derivation::Derivation;
+pub use fact::Fact;
+use fact::{lock, Ledger, Node, Rule, Step};
+use journal::{Journal, Solution};
+use writer::{Conclusion, Writer};
+
+use crate::constraint::Constraint;
+use crate::formula::Formula;
+use crate::inequality::Inequality;
+use crate::integer::Int;
+use crate::literal::{Literal, VARIABLE_LIMIT};
+use crate::stop::Stop;
+
+struct Shared {
+    formula: Arc<Formula>,
+    logging: bool,
+    buffer_bytes: usize,
+    ledger: Arc<Ledger>,
+    journal: Mutex<Journal>,
+}
+
+#[derive(Clone)]
+pub struct Proof(Arc<Shared>);
+
+/// `literal` is true exactly when the defined inequality holds.
+pub struct Definition {
+    pub literal: Literal,
+    /// The literal implies the inequality.
+    pub forward: Constraint,
+    /// The literal's negation implies the inequality's.
+    pub backward: Constraint,
+}
+
+pub enum Offer {
+    /// The index of an input inequality that the assignment violates.
+    Violates(usize),
+    NoBetter,
+    /// The new best value, and the constraint that the objective, if there is one, is below it.
+    Improves(Int, Constraint),
+}
+
+impl Proof {
+    /// With no `output` nothing is logged, but variables and solutions are kept just the same.
+    pub fn new(
+        formula: Arc<Formula>,
+        output: Option<Box<dyn Write + Send>>,
+        buffer_bytes: usize,
+        stop: Stop,
+    ) -> Proof {
+        let (ledger, logging) = (Arc::<Ledger>::default(), output.is_some());
+        let journal = Mutex::new(Journal {
+            writer: output.map(|output| Writer::new(output, formula.clone(), stop)),
+            ledger: ledger.clone(),
+            input_variables: formula.names.count(),
+            definitions: Vec::new(),
+            reductions: Vec::new(),
+            best: None,
+            logged: None,
+        });
+        Proof(Arc::new(Shared { formula, logging, buffer_bytes, ledger, journal }))
+    }
+
+    /// For searches whose only results are solutions.
+    pub fn unlogged() -> Proof {
+        Proof::new(Arc::default(), None, 0, Stop::default())
+    }
+
+    #[inline]
+    pub fn is_logging(&self) -> bool {
+        self.0.logging
+    }
+
+    pub fn is_same(&self, other: &Proof) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub fn formula(&self) -> &Formula {
+        &self.0.formula
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.formula().names.count() + lock(&self.0.journal).definitions.len()
+    }
+
+    pub fn name(&self, variable: usize) -> Option<String> {
+        lock(&self.0.journal).writer.as_ref().map(|writer| writer.name(variable))
+    }
+
+    pub fn inputs(&self) -> Vec<Constraint> {
+        let input = |(inequality, id): (&Arc<Inequality>, u64)| Constraint {
+            inequality: inequality.clone(),
+            fact: if self.is_logging() { Fact::Fixed(id) } else { Fact::Unlogged },
+        };
+        self.formula().inequalities.iter().zip(1..).map(input).collect()
+    }
+
+    pub fn derivation(&self) -> Derivation {
+        Derivation::new(self.is_logging())
+    }
+
+    fn defer(&self, rule: Rule, premises: Box<[Fact]>) -> Fact {
+        Node::pending(Step { rule, premises }, &self.0.ledger)
+    }
+
+    /// Writes `fact` now if the buffer is full.
+    fn settle(&self, fact: Fact) -> Fact {
+        if self.0.ledger.pending_bytes.load(Ordering::Relaxed) > self.0.buffer_bytes {
+            self.identify(&fact);
+        }
+        fact
+    }
+
+    /// The result of `derivation`, which is left empty.
+    pub fn polish(&self, derivation: &mut Derivation) -> Fact {
+        self.settle(self.polish_on_demand(derivation))
+    }
+
+    /// As `polish`, but written only once a written step uses it: for bounds and cuts, which seldom are.
+    pub fn polish_on_demand(&self, derivation: &mut Derivation) -> Fact {
+        let fact = if !self.is_logging() {
+            Fact::Unlogged
+        } else if derivation.is_single_premise() {
+            derivation.premises[0].clone()
+        } else {
+            self.defer(Rule::Polish(derivation.code.clone()), derivation.premises.drain(..).collect())
+        };
+        derivation.clear();
+        fact
+    }
+
+    /// At least `degree` of `literals` hold, by propagation on `hints`, which are left empty.
+    pub fn cardinality(&self, literals: &[Literal], degree: usize, hints: &mut Vec<Fact>) -> Fact {
+        if !self.is_logging() {
+            hints.clear();
+            return Fact::Unlogged;
+        }
+        self.settle(self.defer(Rule::Cardinality(literals.into(), degree), hints.drain(..).collect()))
+    }
+
+    /// `claim`, by propagation on `hints`.
+    pub fn propagation(&self, claim: Inequality, hints: Vec<Fact>) -> Constraint {
+        let inequality = Arc::new(claim);
+        let fact = match self.is_logging() {
+            true => self.settle(self.defer(Rule::Propagation(inequality.clone()), hints.into())),
+            false => Fact::Unlogged,
+        };
+        Constraint { inequality, fact }
+    }
+
+    /// `claim`, since `derivation` turns its negation into a contradiction. Written on demand.
+    pub fn contradiction(&self, claim: Inequality, derivation: Derivation) -> Constraint {
+        let inequality = Arc::new(claim);
+        let fact = match self.is_logging() {
+            true => self
+                .defer(Rule::Contradiction(inequality.clone(), derivation.code), derivation.premises.into()),
+            false => Fact::Unlogged,
+        };
+        Constraint { inequality, fact }
+    }
+
+    /// Writes `fact` if it is still waiting, and returns its ID; 0 when logging is off.
+    pub fn identify(&self, fact: &Fact) -> u64 {
+        lock(&self.0.journal).force(fact)
+    }
+
+    fn write_redundant(journal: &mut Journal, claim: Inequality, witness: &[Literal]) -> Constraint {
+        journal.write_deletions(1);
+        let id = journal.writer.as_mut().map(|writer| writer.redundant(&claim, witness));
+        Constraint { inequality: Arc::new(claim), fact: id.map_or(Fact::Unlogged, Fact::Fixed) }
+    }
+
+    /// A fresh variable for `inequality`, defined in both directions so that every solution extends to it.
+    pub fn define(&self, inequality: Inequality) -> Definition {
+        let mut journal = lock(&self.0.journal);
+        let variable = journal.input_variables + journal.definitions.len() + 1;
+        assert!(variable <= VARIABLE_LIMIT, "too many variables");
+        let literal = Literal::new(variable, true);
+        let forward = Proof::write_redundant(&mut journal, inequality.when(literal), &[!literal]);
+        let backward = Proof::write_redundant(&mut journal, inequality.negated().when(!literal), &[literal]);
+        journal.definitions.push(Arc::new(inequality));
+        Definition { literal, forward, backward }
+    }
+
+    /// Adds `claim`, which removes solutions: making the `witness` true turns each into one no worse.
+    ///
+    /// Precondition: claim and witness are over input variables, and nothing has been defined yet.
+    pub fn reduce(&self, claim: Inequality, witness: Vec<Literal>) -> Constraint {
+        let mut journal = lock(&self.0.journal);
+        let constraint = Proof::write_redundant(&mut journal, claim, &witness);
+        journal.reductions.push((constraint.inequality.clone(), witness));
+        constraint
+    }
+
+    /// Whether `reduce` may still be called.
+    pub fn accepts_reductions(&self) -> bool {
+        let journal = lock(&self.0.journal);
+        journal.definitions.is_empty() && journal.best.is_none()
+    }
+
+    /// Evaluates `assignment` exactly against the input, and keeps it if it is the best so far.
+    pub fn offer(&self, assignment: &[u8]) -> Offer {
+        let formula = self.formula();
+        let mut assignment = assignment.to_vec();
+        assignment.resize(formula.names.count() + 1, 0);
+        if let Some(index) = formula.first_violated(&assignment) {
+            return Offer::Violates(index);
+        }
+        let objective = formula.objective.clone().unwrap_or_default();
+        let mut journal = lock(&self.0.journal);
+        journal.repair(&mut assignment);
+        let value = objective.value(&assignment);
+        if journal.best.as_ref().is_some_and(|best| best.value <= value) {
+            return Offer::NoBetter;
+        }
+        journal.best = Some(Solution { value: value.clone(), assignment });
+        drop(journal);
+        if formula.objective.is_none() {
+            return Offer::Improves(value, self.propagation(Inequality::default(), Vec::new()));
+        }
+        let fact = match self.is_logging() {
+            true => self.defer(Rule::Cutoff(value.clone()), Box::default()),
+            false => Fact::Unlogged,
+        };
+        let cutoff = Constraint { inequality: Arc::new(objective.below(&value)), fact };
+        Offer::Improves(value, cutoff)
+    }
+
+    /// The best solution's assignment to the input's variables.
+    pub fn best(&self) -> Option<Vec<u8>> {
+        lock(&self.0.journal).best.as_ref().map(|best| best.assignment.clone())
+    }
+
+    pub fn extend(&self, assignment: &[u8]) -> Vec<u8> {
+        lock(&self.0.journal).extend(assignment)
+    }
+
+    pub fn comment(&self, comment: &str) {
+        if let Some(writer) = &mut lock(&self.0.journal).writer {
+            writer.comment(comment);
+        }
+    }
+
+    pub fn bytes_written(&self) -> u64 {
+        lock(&self.0.journal).writer.as_ref().map_or(0, |writer| writer.bytes)
+    }
+
+    /// Ends the proof with the best solution and the lower bound that `witness` states, which is either
+    /// a contradiction or the objective's terms with a degree.
+    pub fn conclude(&self, witness: Option<&Constraint>) -> std::io::Result<()> {
+        let objective = self.formula().objective.as_ref();
+        let trivial = self.propagation(Inequality::default(), Vec::new());
+        let witness = witness.unwrap_or(&trivial);
+        let refuted = witness.is_contradiction();
+        let mut guard = lock(&self.0.journal);
+        let journal = &mut *guard;
+        let needs_witness = objective.is_some() || (refuted && journal.best.is_none());
+        let id = if needs_witness { journal.force(&witness.fact) } else { 0 };
+        let best = journal.best.as_ref().map(|best| (&best.value, best.assignment.as_slice()));
+        let derived = objective.filter(|_| !refuted).map(|objective| &objective.constant + &witness.degree);
+        let lower = derived.iter().chain(best.map(|best| best.0)).min();
+        let conclusion = match (objective, best) {
+            (Some(_), _) => Conclusion::Bounds { lower, witness: id, best },
+            (None, Some((_, assignment))) => Conclusion::Satisfiable(assignment),
+            (None, None) if refuted => Conclusion::Unsatisfiable(id),
+            (None, None) => Conclusion::Nothing,
+        };
+        let Some(writer) = &mut journal.writer else { return Ok(()) };
+        writer.conclude(&conclusion);
+        writer.close();
+        writer.error.take().map_or(Ok(()), Err)
+    }
+
+    /// Closes the output without a conclusion.
+    pub fn abandon(&self) {
+        if let Some(writer) = &mut lock(&self.0.journal).writer {
+            writer.close();
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! The only module that spells VeriPB's proof syntax (format 3.0).
+
+use std::io::Write;
+use std::sync::Arc;
+
+use super::derivation::{Code, Operation};
+use super::fact::Fact;
+use crate::formula::Formula;
+use crate::inequality::Inequality;
+use crate::integer::Int;
+use crate::literal::Literal;
+use crate::stop::Stop;
+
+const FLUSH_BYTES: usize = 1 << 16;
+
+/// What a finished proof claims. The numbers are proof IDs.
+pub enum Conclusion<'a> {
+    Nothing,
+    Satisfiable(&'a [u8]),
+    Unsatisfiable(u64),
+    /// A missing value is infinite.
+    Bounds {
+        lower: Option<&'a Int>,
+        witness: u64,
+        best: Option<(&'a Int, &'a [u8])>,
+    },
+}
+
+pub struct Writer {
+    output: Box<dyn Write + Send>,
+    buffer: Vec<u8>,
+    formula: Arc<Formula>,
+    fresh_prefix: String,
+    last_id: u64,
+    pub bytes: u64,
+    /// The first write error. It sets `stop`, and later output is dropped.
+    pub error: Option<std::io::Error>,
+    stop: Stop,
+}
+
+impl Writer {
+    pub fn new(output: Box<dyn Write + Send>, formula: Arc<Formula>, stop: Stop) -> Writer {
+        let (last_id, fresh_prefix) = (formula.inequalities.len() as u64, formula.names.unused_prefix());
+        let buffer = Vec::with_capacity(2 * FLUSH_BYTES);
+        let mut writer =
+            Writer { output, buffer, formula, fresh_prefix, last_id, bytes: 0, error: None, stop };
+        writer.text("pseudo-Boolean proof version 3.0\nf").count(last_id).text(";\n");
+        writer
+    }
+
+    pub fn name(&self, variable: usize) -> String {
+        match variable.checked_sub(self.formula.names.count() + 1) {
+            None => self.formula.names.get(variable).to_owned(),
+            Some(index) => format!("{}{}", self.fresh_prefix, index + 1),
+        }
+    }
+
+    #[inline]
+    fn text(&mut self, text: &str) -> &mut Writer {
+        self.buffer.extend_from_slice(text.as_bytes());
+        self
+    }
+
+    #[inline]
+    fn count(&mut self, count: u64) -> &mut Writer {
+        self.text(" ").text(itoa::Buffer::new().format(count))
+    }
+
+    #[inline]
+    fn number(&mut self, number: &Int) -> &mut Writer {
+        self.buffer.push(b' ');
+        number.write(&mut self.buffer);
+        self
+    }
+
+    #[inline]
+    fn literal(&mut self, literal: Literal) -> &mut Writer {
+        self.text(if literal.is_positive() { " " } else { " ~" });
+        match literal.variable().checked_sub(self.formula.names.count() + 1) {
+            None => self.buffer.extend_from_slice(self.formula.names.get(literal.variable()).as_bytes()),
+            Some(index) => {
+                self.buffer.extend_from_slice(self.fresh_prefix.as_bytes());
+                self.text(itoa::Buffer::new().format(index + 1));
+            }
+        }
+        self
+    }
+
+    fn inequality(&mut self, inequality: &Inequality) -> &mut Writer {
+        for (coefficient, literal) in &inequality.terms {
+            self.number(coefficient).literal(*literal);
+        }
+        self.text(" >=").number(&inequality.degree)
+    }
+
+    fn assignment(&mut self, assignment: &[u8]) -> &mut Writer {
+        // VeriPB takes an empty list for no solution, so a formula without variables gets a spare one.
+        let assignment = if assignment.len() < 2 { &[0, 0] } else { assignment };
+        for (variable, &value) in assignment.iter().enumerate().skip(1) {
+            self.literal(Literal::new(variable, value != 0));
+        }
+        self
+    }
+
+    /// Ends a rule that adds a constraint, and returns that constraint's ID.
+    fn end_rule(&mut self) -> u64 {
+        self.text(";\n");
+        if self.buffer.len() >= FLUSH_BYTES {
+            self.flush();
+        }
+        self.last_id += 1;
+        self.last_id
+    }
+
+    pub fn flush(&mut self) {
+        if self.error.is_none() {
+            self.bytes += self.buffer.len() as u64;
+            if let Err(error) = self.output.write_all(&self.buffer) {
+                self.error = Some(error);
+                self.stop.set();
+            }
+        }
+        self.buffer.clear();
+    }
+
+    pub fn comment(&mut self, comment: &str) {
+        let printable: String =
+            comment.chars().map(|char| if char.is_control() { ' ' } else { char }).collect();
+        self.text("% ").text(&printable).text("\n");
+    }
+
+    /// Precondition, here and below: the premises have been written.
+    pub fn polish(&mut self, code: &Code, premises: &[Fact]) -> u64 {
+        let (mut premises, negated_claim) = (premises.iter(), self.last_id);
+        self.text("pol");
+        for operation in code.operations() {
+            match operation {
+                Operation::Premise => self.count(premises.next().map_or(0, Fact::id)),
+                Operation::NegatedClaim => self.count(negated_claim),
+                Operation::Axiom(literal) => self.literal(literal),
+                Operation::Add => self.text(" +"),
+                Operation::AddAxiom(literal, factor) if factor.is_one() => self.literal(literal).text(" +"),
+                Operation::AddAxiom(literal, factor) => self.literal(literal).number(&factor).text(" * +"),
+                Operation::Multiply(factor) => self.number(&factor).text(" *"),
+                Operation::Divide(divisor) => self.number(&divisor).text(" d"),
+                Operation::Saturate => self.text(" s"),
+                Operation::Weaken(variable) => self.literal(Literal::new(variable, true)).text(" w"),
+            };
+        }
+        self.end_rule()
+    }
+
+    fn hints(&mut self, premises: &[Fact]) -> u64 {
+        self.text(" : ~");
+        for premise in premises {
+            self.count(premise.id());
+        }
+        self.end_rule()
+    }
+
+    pub fn cardinality(&mut self, literals: &[Literal], degree: usize, premises: &[Fact]) -> u64 {
+        self.text("rup");
+        for &literal in literals {
+            self.text(" 1").literal(literal);
+        }
+        self.text(" >=").count(degree as u64).hints(premises)
+    }
+
+    pub fn propagation(&mut self, claim: &Inequality, premises: &[Fact]) -> u64 {
+        self.text("rup").inequality(claim).hints(premises)
+    }
+
+    pub fn contradiction(&mut self, claim: &Inequality, code: &Code, premises: &[Fact]) -> u64 {
+        self.text("pbc").inequality(claim).text(" : subproof\n");
+        self.last_id += 1;
+        let contradiction = self.polish(code, premises);
+        self.text("qed :").count(contradiction).end_rule()
+    }
+
+    /// The witness makes each of its literals true.
+    pub fn redundant(&mut self, claim: &Inequality, witness: &[Literal]) -> u64 {
+        self.text("red").inequality(claim).text(" :");
+        for literal in witness {
+            self.literal(Literal::new(literal.variable(), true));
+            self.text(if literal.is_positive() { " -> 1" } else { " -> 0" });
+        }
+        self.end_rule()
+    }
+
+    pub fn improving_solution(&mut self, assignment: &[u8]) -> u64 {
+        self.text("soli").assignment(assignment).end_rule()
+    }
+
+    /// A copy of constraint `id` with its degree lowered by `amount`, through `x + ~x = 1`.
+    pub fn loosen(&mut self, id: u64, amount: &Int) -> u64 {
+        self.text("pol").count(id);
+        if !amount.is_zero() {
+            for value in [true, false] {
+                self.literal(Literal::new(1, value)).number(amount).text(" * +");
+            }
+        }
+        self.end_rule()
+    }
+
+    pub fn delete(&mut self, ids: &[u64]) {
+        self.text("del id");
+        for &id in ids {
+            self.count(id);
+        }
+        self.text(";\n");
+    }
+
+    pub fn conclude(&mut self, conclusion: &Conclusion) {
+        self.text("output NONE;\nconclusion");
+        match *conclusion {
+            Conclusion::Nothing => self.text(" NONE"),
+            Conclusion::Satisfiable(assignment) => self.text(" SAT :").assignment(assignment),
+            Conclusion::Unsatisfiable(id) => self.text(" UNSAT :").count(id),
+            Conclusion::Bounds { lower, witness, best } => {
+                self.text(" BOUNDS");
+                match lower {
+                    Some(lower) => self.number(lower),
+                    None => self.text(" INF"),
+                };
+                self.text(" :").count(witness);
+                match best {
+                    Some((upper, assignment)) => self.number(upper).text(" :").assignment(assignment),
+                    None => self.text(" INF"),
+                }
+            }
+        };
+        self.text(";\nend pseudo-Boolean proof;\n").flush();
+    }
+
+    /// Closes the output, so that a reader of a pipe sees its end.
+    pub fn close(&mut self) {
+        self.flush();
+        self.output = Box::new(std::io::sink());
+    }
+}

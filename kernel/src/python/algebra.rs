@@ -1,0 +1,204 @@
+//! Inequalities, objectives, and constraints whose operators log themselves.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::require;
+use crate::constraint::{Constraint, Draft};
+use crate::inequality::{Inequality, Objective, Term};
+use crate::integer::Int;
+use crate::literal::Literal;
+use crate::proof::Proof;
+
+#[pyclass(name = "Inequality", module = "certihs._kernel", frozen, subclass)]
+pub struct PyInequality(pub Arc<Inequality>);
+
+#[pymethods]
+impl PyInequality {
+    #[new]
+    fn new(terms: Vec<Term>, degree: Int) -> PyInequality {
+        PyInequality(Arc::new(Inequality::new(terms, degree)))
+    }
+
+    #[getter]
+    fn terms(&self) -> Vec<Term> {
+        self.0.terms.clone()
+    }
+
+    #[getter]
+    fn literals(&self) -> Vec<Literal> {
+        self.0.literals().collect()
+    }
+
+    #[getter]
+    fn degree(&self) -> Int {
+        self.0.degree.clone()
+    }
+
+    #[getter]
+    fn size(&self) -> usize {
+        self.0.terms.len()
+    }
+
+    #[getter]
+    fn largest(&self) -> Int {
+        self.0.largest()
+    }
+
+    #[getter]
+    fn is_contradiction(&self) -> bool {
+        self.0.is_contradiction()
+    }
+
+    fn coefficient(&self, literal: Literal) -> Int {
+        self.0
+            .term_of(literal.variable())
+            .filter(|term| term.1 == literal)
+            .map_or(Int::ZERO, |term| term.0.clone())
+    }
+
+    fn holds(&self, assignment: &[u8]) -> bool {
+        self.0.holds(assignment)
+    }
+
+    fn __repr__(&self) -> String {
+        let terms = self
+            .0
+            .terms
+            .iter()
+            .map(|(coefficient, literal)| format!("{coefficient}*[{}] ", literal.signed()));
+        format!("<{}>= {}>", terms.collect::<String>(), self.0.degree)
+    }
+}
+
+#[pyclass(name = "Constraint", module = "certihs._kernel", frozen, extends = PyInequality)]
+pub struct PyConstraint {
+    pub proof: Proof,
+    pub inner: Constraint,
+}
+
+pub type Handle = Py<PyConstraint>;
+
+pub fn wrap(py: Python<'_>, proof: &Proof, inner: Constraint) -> PyResult<Handle> {
+    let base = PyInequality(inner.inequality.clone());
+    Py::new(py, (PyConstraint { proof: proof.clone(), inner }, base))
+}
+
+pub fn wrap_all(py: Python<'_>, proof: &Proof, constraints: Vec<Constraint>) -> PyResult<Vec<Handle>> {
+    constraints.into_iter().map(|constraint| wrap(py, proof, constraint)).collect()
+}
+
+/// An unlogged proof takes constraints from anywhere, since it makes no claim about them.
+pub fn unwrap<'a>(proof: &Proof, handle: &'a Handle) -> PyResult<&'a Constraint> {
+    let constraint = handle.get();
+    require(
+        !proof.is_logging() || proof.is_same(&constraint.proof),
+        "the constraint belongs to another proof",
+    )?;
+    Ok(&constraint.inner)
+}
+
+pub fn unwrap_all(proof: &Proof, handles: &[Handle]) -> PyResult<Vec<Constraint>> {
+    handles.iter().map(|handle| unwrap(proof, handle).cloned()).collect()
+}
+
+impl PyConstraint {
+    fn derive(&self, py: Python<'_>, steps: impl FnOnce(Draft) -> Draft) -> PyResult<Handle> {
+        wrap(py, &self.proof, steps(self.inner.draft(&self.proof)).finish(&self.proof))
+    }
+}
+
+#[pymethods]
+impl PyConstraint {
+    #[getter]
+    fn id(&self) -> u64 {
+        self.proof.identify(&self.inner.fact)
+    }
+
+    fn __add__(&self, py: Python<'_>, other: Handle) -> PyResult<Handle> {
+        let parts = [(Int::ONE, &self.inner), (Int::ONE, unwrap(&self.proof, &other)?)];
+        wrap(py, &self.proof, Draft::sum(&self.proof, parts).finish(&self.proof))
+    }
+
+    fn __mul__(&self, py: Python<'_>, factor: Int) -> PyResult<Handle> {
+        require(!factor.is_negative(), "a factor cannot be negative")?;
+        wrap(py, &self.proof, Draft::sum(&self.proof, [(factor, &self.inner)]).finish(&self.proof))
+    }
+
+    fn __rmul__(&self, py: Python<'_>, factor: Int) -> PyResult<Handle> {
+        self.__mul__(py, factor)
+    }
+
+    fn divide(&self, py: Python<'_>, divisor: Int) -> PyResult<Handle> {
+        require(divisor.is_positive(), "a divisor must be positive")?;
+        self.derive(py, |draft| draft.divide(&divisor))
+    }
+
+    fn saturate(&self, py: Python<'_>) -> PyResult<Handle> {
+        self.derive(py, Draft::saturate)
+    }
+
+    fn tighten(&self, py: Python<'_>) -> PyResult<Handle> {
+        self.derive(py, Draft::tighten)
+    }
+
+    fn weaken(&self, py: Python<'_>, literals: Vec<Literal>) -> PyResult<Handle> {
+        let variables: FxHashSet<usize> = literals.iter().map(|literal| literal.variable()).collect();
+        self.derive(py, |draft| draft.weaken(|_, literal| variables.contains(&literal.variable())))
+    }
+
+    fn to_cardinality(&self, py: Python<'_>) -> PyResult<Handle> {
+        require(!self.inner.is_trivial() && !self.inner.is_contradiction(), "the constraint is constant")?;
+        self.derive(py, Draft::round_to_cardinality)
+    }
+
+    fn bound(&self, py: Python<'_>, objective: &PyObjective) -> PyResult<Handle> {
+        self.derive(py, |draft| draft.bound(&objective.0, &Int::ONE, |_| None))
+    }
+}
+
+#[pyclass(name = "Objective", module = "certihs._kernel", frozen)]
+pub struct PyObjective(pub Objective);
+
+#[pymethods]
+impl PyObjective {
+    #[new]
+    #[pyo3(signature = (terms, constant = Int::ZERO))]
+    fn new(terms: Vec<Term>, constant: Int) -> PyObjective {
+        PyObjective(Objective::new(terms, constant))
+    }
+
+    #[getter]
+    fn terms(&self) -> Vec<Term> {
+        self.0.terms.clone()
+    }
+
+    #[getter]
+    fn literals(&self) -> Vec<Literal> {
+        self.0.terms.iter().map(|term| term.1).collect()
+    }
+
+    #[getter]
+    fn constant(&self) -> Int {
+        self.0.constant.clone()
+    }
+
+    #[getter]
+    fn size(&self) -> usize {
+        self.0.terms.len()
+    }
+
+    fn value(&self, assignment: &[u8]) -> Int {
+        self.0.value(assignment)
+    }
+
+    fn unpaid(&self, assignment: &[u8]) -> Vec<Term> {
+        self.0.terms.iter().filter(|term| !term.1.holds(assignment)).cloned().collect()
+    }
+
+    fn below(&self, bound: Int) -> PyInequality {
+        PyInequality(Arc::new(self.0.below(&bound)))
+    }
+}

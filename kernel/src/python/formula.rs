@@ -1,0 +1,134 @@
+//! Formulas, and the ways to make one.
+
+use std::sync::Arc;
+
+use pyo3::exceptions::{PyException, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use super::algebra::{PyInequality, PyObjective};
+use super::require;
+use crate::formula::Formula;
+use crate::inequality::{Objective, Term};
+use crate::integer::Int;
+use crate::readers::{self, Builder, Relation};
+
+pyo3::create_exception!(_kernel, ReadError, PyException, "Has the line and the cause as its arguments.");
+
+impl From<readers::ReadError> for PyErr {
+    fn from(error: readers::ReadError) -> PyErr {
+        ReadError::new_err((error.line, error.cause))
+    }
+}
+
+#[pyclass(name = "Formula", module = "certihs._kernel", frozen)]
+pub struct PyFormula(pub Arc<Formula>);
+
+#[pymethods]
+impl PyFormula {
+    #[getter]
+    fn variable_count(&self) -> usize {
+        self.0.names.count()
+    }
+
+    #[getter]
+    fn constraint_count(&self) -> usize {
+        self.0.inequalities.len()
+    }
+
+    #[getter]
+    fn term_count(&self) -> usize {
+        self.0.inequalities.iter().map(|inequality| inequality.terms.len()).sum()
+    }
+
+    #[getter]
+    fn objective(&self) -> Option<PyObjective> {
+        self.0.objective.clone().map(PyObjective)
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.0.names.iter().collect()
+    }
+
+    fn inequalities(&self) -> Vec<PyInequality> {
+        self.0.inequalities.iter().cloned().map(PyInequality).collect()
+    }
+
+    fn first_violated(&self, assignment: &[u8]) -> Option<usize> {
+        self.0.first_violated(assignment)
+    }
+
+    fn to_opb<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, &py.detach(|| self.0.to_opb()))
+    }
+}
+
+#[pyclass(name = "Builder", module = "certihs._kernel")]
+#[derive(Default)]
+pub struct PyBuilder(Builder);
+
+impl PyBuilder {
+    fn require_known(&self, terms: &[Term]) -> PyResult<()> {
+        require(
+            terms.iter().all(|term| term.1.variable() <= self.0.formula.names.count()),
+            "unknown variable",
+        )
+    }
+}
+
+#[pymethods]
+impl PyBuilder {
+    #[new]
+    fn new() -> PyBuilder {
+        PyBuilder::default()
+    }
+
+    #[getter]
+    fn constraint_count(&self) -> usize {
+        self.0.formula.inequalities.len()
+    }
+
+    #[getter]
+    fn has_objective(&self) -> bool {
+        self.0.formula.objective.is_some()
+    }
+
+    fn find(&self, name: &str) -> Option<usize> {
+        self.0.find(name.as_bytes())
+    }
+
+    fn variable(&mut self, name: &str) -> Option<usize> {
+        self.0.variable(name.as_bytes())
+    }
+
+    fn add(&mut self, terms: Vec<Term>, relation: &str, right: Int) -> PyResult<()> {
+        let relation = match relation {
+            ">=" => Relation::AtLeast,
+            "<=" => Relation::AtMost,
+            "=" => Relation::Equal,
+            _ => return Err(PyValueError::new_err("unknown relation")),
+        };
+        self.require_known(&terms).map(|()| self.0.add(&terms, relation, &right))
+    }
+
+    fn minimise(&mut self, terms: Vec<Term>, constant: Int) -> PyResult<()> {
+        self.require_known(&terms).map(|()| self.0.formula.objective = Some(Objective::new(terms, constant)))
+    }
+
+    fn read_opb(&mut self, py: Python<'_>, text: &[u8]) -> (usize, usize, bool, bool) {
+        let progress = py.detach(|| readers::opb::read(&mut self.0, text));
+        (progress.offset, progress.lines, progress.maximise, progress.unusual)
+    }
+
+    fn finish(&mut self) -> PyFormula {
+        PyFormula(Arc::new(std::mem::take(&mut self.0).formula))
+    }
+}
+
+type DimacsParts = (PyFormula, u32, usize, bool, Option<(Int, usize)>);
+
+#[pyfunction]
+pub fn read_dimacs(py: Python<'_>, text: &[u8], weighted: bool) -> PyResult<DimacsParts> {
+    let read = py.detach(|| readers::dimacs::read(text, weighted))?;
+    Ok((PyFormula(Arc::new(read.formula)), read.places, read.last_index, read.unusual, read.miscount))
+}

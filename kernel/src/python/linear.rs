@@ -1,0 +1,128 @@
+//! Linear programs over rationals.
+
+use std::sync::Arc;
+
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use super::formula::PyFormula;
+use super::require;
+use crate::integer::Int;
+use crate::linear::{translate, Column, Encoding, Model, Range, Rational, Row, Terms};
+use crate::readers;
+
+impl<'py> FromPyObject<'py> for Rational {
+    fn extract_bound(object: &Bound<'py, PyAny>) -> PyResult<Rational> {
+        let py = object.py();
+        let denominator: Int = object.getattr(intern!(py, "denominator"))?.extract()?;
+        require(denominator.is_positive(), "a denominator must be positive")?;
+        Ok(Rational::new(object.getattr(intern!(py, "numerator"))?.extract()?, denominator))
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Rational {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        if self.is_whole() {
+            return self.numerator.into_pyobject(py).map(Bound::into_any);
+        }
+        py.import("fractions")?.call_method1("Fraction", (self.numerator, self.denominator))
+    }
+}
+
+#[pyclass(name = "LinearModel", module = "certihs._kernel")]
+#[derive(Default)]
+pub struct PyLinearModel {
+    model: Model,
+    encodings: Vec<Encoding>,
+}
+
+impl PyLinearModel {
+    fn require_known(&self, terms: &Terms) -> PyResult<()> {
+        require(terms.iter().all(|term| (term.1 as usize) < self.model.columns.len()), "unknown column")
+    }
+}
+
+#[pymethods]
+impl PyLinearModel {
+    #[new]
+    fn new() -> PyLinearModel {
+        PyLinearModel::default()
+    }
+
+    fn add_column(
+        &mut self,
+        name: &str,
+        lower: Option<Rational>,
+        upper: Option<Rational>,
+        is_integer: bool,
+        line: usize,
+    ) {
+        self.model.columns.push(Column {
+            name: name.into(),
+            range: Range { lower, upper },
+            is_integer,
+            line,
+        });
+    }
+
+    fn add_row(
+        &mut self,
+        name: &str,
+        terms: Terms,
+        lower: Option<Rational>,
+        upper: Option<Rational>,
+    ) -> PyResult<()> {
+        self.require_known(&terms)?;
+        self.model.rows.push(Row { name: name.into(), terms, range: Range { lower, upper } });
+        Ok(())
+    }
+
+    fn set_objective(&mut self, terms: Terms, constant: Rational, maximises: bool) -> PyResult<()> {
+        self.require_known(&terms)?;
+        (self.model.objective, self.model.constant, self.model.maximises) =
+            (Some(terms), constant, maximises);
+        Ok(())
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.model.columns.iter().map(|column| &*column.name).collect()
+    }
+
+    fn translate(&mut self, py: Python<'_>) -> PyResult<(PyFormula, Rational)> {
+        let translated = py.detach(|| translate(&mut self.model))?;
+        self.encodings = translated.encodings;
+        Ok((PyFormula(Arc::new(translated.formula)), translated.unit))
+    }
+
+    fn decode(&self, assignment: &[u8]) -> Vec<Rational> {
+        self.encodings.iter().map(|encoding| encoding.decode(assignment)).collect()
+    }
+
+    fn encode<'py>(&self, py: Python<'py>, values: Vec<Rational>) -> Bound<'py, PyBytes> {
+        let mut assignment = vec![0; self.encodings.last().map_or(1, |last| last.first + last.digits)];
+        self.encodings
+            .iter()
+            .zip(&values)
+            .for_each(|(encoding, value)| encoding.encode(value, &mut assignment));
+        PyBytes::new(py, &assignment)
+    }
+
+    fn evaluate(&self, values: Vec<Rational>) -> PyResult<(Option<String>, Option<Rational>)> {
+        require(values.len() == self.model.columns.len(), "one value for each column is needed")?;
+        Ok(self
+            .model
+            .evaluate(&values)
+            .map_or_else(|(what, amount)| (Some(what), Some(amount)), |value| (None, value)))
+    }
+}
+
+#[pyfunction]
+pub fn read_mps(py: Python<'_>, text: &[u8]) -> PyResult<(PyLinearModel, Vec<String>)> {
+    let (model, notes) = py.detach(|| readers::mps::read(text))?;
+    Ok((PyLinearModel { model, encodings: Vec::new() }, notes))
+}

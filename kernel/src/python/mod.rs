@@ -1,0 +1,87 @@
+//! The extension module `certihs._kernel`. No other part of the kernel knows of Python.
+
+mod algebra;
+mod engine;
+mod formula;
+mod linear;
+mod proof;
+mod tools;
+
+use num_bigint::BigInt;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyInt;
+
+use crate::integer::Int;
+use crate::literal::Literal;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+impl<'py> FromPyObject<'py> for Int {
+    fn extract_bound(object: &Bound<'py, PyAny>) -> PyResult<Int> {
+        object.extract::<i64>().map(Int::from).or_else(|_| object.extract::<BigInt>().map(Int::from))
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Int {
+    type Target = PyInt;
+    type Output = Bound<'py, PyInt>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        match self {
+            Int::Small(value) => Ok(PyInt::new(py, value)),
+            Int::Large(value) => (*value).into_pyobject(py),
+        }
+    }
+}
+
+impl<'py> FromPyObject<'py> for Literal {
+    fn extract_bound(object: &Bound<'py, PyAny>) -> PyResult<Literal> {
+        let number = object.extract()?;
+        Literal::from_signed(number)
+            .ok_or_else(|| PyValueError::new_err(format!("{number} is not a literal")))
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Literal {
+    type Target = PyInt;
+    type Output = Bound<'py, PyInt>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        Ok(PyInt::new(py, self.signed()))
+    }
+}
+
+fn require(condition: bool, message: &'static str) -> PyResult<()> {
+    condition.then_some(()).ok_or_else(|| PyValueError::new_err(message))
+}
+
+/// Runs VeriPB, which prints its own verdict. It shares no code with the solver, and can panic, so this
+/// is only ever called in a process of its own.
+#[pyfunction]
+fn run_veripb(formula: std::path::PathBuf, derivation: std::path::PathBuf, format: &str) -> PyResult<()> {
+    let (opb, cnf, wcnf) = (format == "opb", format == "cnf", format == "wcnf");
+    let arguments = veripb::args::Args { formula, derivation, opb, cnf, wcnf, ..Default::default() };
+    veripb::run_checker(arguments).map_err(|error| PyRuntimeError::new_err(format!("{error:#}")))
+}
+
+#[pymodule]
+mod _kernel {
+    #[pymodule_export]
+    use super::algebra::{PyConstraint, PyInequality, PyObjective};
+    #[pymodule_export]
+    use super::engine::PyEngine;
+    #[pymodule_export]
+    use super::formula::{read_dimacs, PyBuilder, PyFormula, ReadError};
+    #[pymodule_export]
+    use super::linear::{read_mps, PyLinearModel};
+    #[pymodule_export]
+    use super::proof::PyProof;
+    #[pymodule_export]
+    use super::run_veripb;
+    #[pymodule_export]
+    use super::tools::{components, first_violated, presolve, split_by_variables, PyLocalSearch, PyStop};
+}

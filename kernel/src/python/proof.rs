@@ -1,0 +1,139 @@
+//! The proof handle.
+
+use std::fs::File;
+use std::io::Write;
+use std::os::fd::BorrowedFd;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use super::algebra::{unwrap, unwrap_all, wrap, wrap_all, Handle, PyInequality};
+use super::formula::PyFormula;
+use super::require;
+use super::tools::PyStop;
+use crate::constraint::Draft;
+use crate::inequality::Inequality;
+use crate::integer::Int;
+use crate::literal::Literal;
+use crate::proof::{Offer, Proof};
+
+#[pyclass(name = "Log", module = "certihs._kernel", frozen)]
+pub struct PyProof(pub Proof);
+
+impl PyProof {
+    fn claim(&self, claim: &PyInequality) -> PyResult<Inequality> {
+        require(claim.0.last_variable() <= self.0.variable_count(), "the proof has no such variable")?;
+        Ok((*claim.0).clone())
+    }
+}
+
+#[pymethods]
+impl PyProof {
+    #[new]
+    fn new(
+        formula: &PyFormula,
+        descriptor: Option<i32>,
+        buffer_bytes: usize,
+        stop: &PyStop,
+    ) -> PyResult<PyProof> {
+        require(descriptor.is_none_or(|descriptor| descriptor >= 0), "not a file descriptor")?;
+        // SAFETY: the descriptor is only borrowed to be duplicated, which fails cleanly if it is not open.
+        let copy =
+            descriptor.map(|descriptor| unsafe { BorrowedFd::borrow_raw(descriptor) }.try_clone_to_owned());
+        let output = copy.transpose()?.map(|copy| Box::new(File::from(copy)) as Box<dyn Write + Send>);
+        Ok(PyProof(Proof::new(formula.0.clone(), output, buffer_bytes, stop.0.clone())))
+    }
+
+    #[getter]
+    fn variable_count(&self) -> usize {
+        self.0.variable_count()
+    }
+
+    #[getter]
+    fn bytes_written(&self) -> u64 {
+        self.0.bytes_written()
+    }
+
+    fn inputs(&self, py: Python<'_>) -> PyResult<Vec<Handle>> {
+        wrap_all(py, &self.0, self.0.inputs())
+    }
+
+    fn combine(&self, py: Python<'_>, parts: Vec<(Int, Handle)>) -> PyResult<Handle> {
+        require(parts.iter().all(|part| !part.0.is_negative()), "a factor cannot be negative")?;
+        let parts = parts.iter().map(|(factor, handle)| Ok((factor.clone(), unwrap(&self.0, handle)?)));
+        wrap(py, &self.0, Draft::sum(&self.0, parts.collect::<PyResult<Vec<_>>>()?).finish(&self.0))
+    }
+
+    fn rup(&self, py: Python<'_>, claim: &PyInequality, hints: Vec<Handle>) -> PyResult<Handle> {
+        let hints = unwrap_all(&self.0, &hints)?.into_iter().map(|hint| hint.fact).collect();
+        wrap(py, &self.0, self.0.propagation(self.claim(claim)?, hints))
+    }
+
+    fn by_cases(
+        &self,
+        py: Python<'_>,
+        claim: &PyInequality,
+        literal: Literal,
+        otherwise: Handle,
+        then: Handle,
+    ) -> PyResult<Handle> {
+        let (otherwise, then) = (unwrap(&self.0, &otherwise)?, unwrap(&self.0, &then)?);
+        let factor = then.term_of(literal.variable()).map_or(Int::ONE, |term| term.0.clone());
+        let mut derivation = self.0.derivation();
+        derivation.push_negated_claim().push(&otherwise.fact).add().saturate().multiply(factor);
+        derivation.push(&then.fact).add().push_negated_claim().add();
+        wrap(py, &self.0, self.0.contradiction(self.claim(claim)?, derivation))
+    }
+
+    fn define(&self, py: Python<'_>, inequality: &PyInequality) -> PyResult<(Literal, Handle, Handle)> {
+        let definition = self.0.define(self.claim(inequality)?);
+        Ok((
+            definition.literal,
+            wrap(py, &self.0, definition.forward)?,
+            wrap(py, &self.0, definition.backward)?,
+        ))
+    }
+
+    fn reduce(&self, py: Python<'_>, claim: &PyInequality, witness: Vec<Literal>) -> PyResult<Handle> {
+        require(self.0.accepts_reductions(), "reductions must come before definitions and solutions")?;
+        let known = witness.iter().all(|literal| literal.variable() <= self.0.variable_count());
+        require(known, "the proof has no such variable")?;
+        wrap(py, &self.0, self.0.reduce(self.claim(claim)?, witness))
+    }
+
+    fn offer(&self, py: Python<'_>, assignment: &[u8]) -> PyResult<Option<(Int, Handle)>> {
+        match self.0.offer(assignment) {
+            Offer::Violates(index) => {
+                Err(PyValueError::new_err(format!("constraint {} is violated", index + 1)))
+            }
+            Offer::NoBetter => Ok(None),
+            Offer::Improves(value, cutoff) => Ok(Some((value, wrap(py, &self.0, cutoff)?))),
+        }
+    }
+
+    fn best<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyBytes>> {
+        self.0.best().map(|assignment| PyBytes::new(py, &assignment))
+    }
+
+    fn extend<'py>(&self, py: Python<'py>, assignment: &[u8]) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, &self.0.extend(assignment))
+    }
+
+    fn comment(&self, text: &str) {
+        self.0.comment(text);
+    }
+
+    fn conclude(&self, py: Python<'_>, witness: Option<Handle>) -> PyResult<()> {
+        let witness = witness.as_ref().map(|handle| unwrap(&self.0, handle)).transpose()?;
+        let objective = self.0.formula().objective.as_ref();
+        let is_bound = |terms| objective.is_none_or(|objective| objective.terms == terms);
+        let fits = witness.is_none_or(|witness| witness.is_contradiction() || is_bound(&witness.terms[..]));
+        require(fits, "the witness is neither a contradiction nor a bound on the objective")?;
+        Ok(py.detach(|| self.0.conclude(witness))?)
+    }
+
+    fn abandon(&self) {
+        self.0.abandon();
+    }
+}

@@ -1,0 +1,117 @@
+//! The stop flag, local search, presolve, and passes over many constraints at once.
+
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use super::algebra::{wrap_all, Handle, PyObjective};
+use super::proof::PyProof;
+use crate::integer::Int;
+use crate::literal::Literal;
+use crate::local_search::{LocalSearch, Walk};
+use crate::presolve::Steps;
+use crate::stop::Stop;
+
+#[pyclass(name = "Stop", module = "certihs._kernel", frozen)]
+pub struct PyStop(pub Stop);
+
+#[pymethods]
+impl PyStop {
+    #[new]
+    #[pyo3(signature = (seconds = None, parent = None))]
+    fn new(seconds: Option<f64>, parent: Option<&PyStop>) -> PyStop {
+        PyStop(Stop::new(seconds, parent.map(|parent| parent.0.clone())))
+    }
+
+    fn set(&self) {
+        self.0.set();
+    }
+
+    fn is_set(&self) -> bool {
+        self.0.is_set()
+    }
+}
+
+#[pyclass(name = "LocalSearch", module = "certihs._kernel")]
+pub struct PyLocalSearch {
+    search: LocalSearch,
+    constant: Int,
+}
+
+#[pymethods]
+impl PyLocalSearch {
+    #[new]
+    fn new(objective: &PyObjective, seed: u64) -> PyLocalSearch {
+        PyLocalSearch { search: LocalSearch::new(&objective.0, seed), constant: objective.0.constant.clone() }
+    }
+
+    fn add(&mut self, constraints: Vec<Handle>) {
+        constraints.iter().for_each(|constraint| self.search.add(&constraint.get().inner));
+    }
+
+    fn move_to(&mut self, assignment: &[u8]) {
+        self.search.move_to(assignment);
+    }
+
+    fn shake(&mut self, probability: f64) {
+        self.search.shake(probability);
+    }
+
+    #[pyo3(signature = (below, ticks, stop, *, swapping = false, first = false))]
+    fn search<'py>(
+        &mut self,
+        py: Python<'py>,
+        below: Option<Int>,
+        ticks: u64,
+        stop: &PyStop,
+        swapping: bool,
+        first: bool,
+    ) -> Option<Bound<'py, PyBytes>> {
+        let below = below.map_or(f64::INFINITY, |below| (&below - &self.constant).to_f64());
+        let walk = if swapping { Walk::Swapping } else { Walk::Weighted };
+        py.detach(|| self.search.search(walk, below, ticks, first, &stop.0))
+            .map(|found| PyBytes::new(py, &found))
+    }
+
+    #[getter]
+    fn ticks(&self) -> u64 {
+        self.search.state.ticks
+    }
+}
+
+#[pyfunction]
+pub fn presolve(
+    py: Python<'_>,
+    log: &PyProof,
+    objective: &PyObjective,
+    steps: Vec<String>,
+    stop: &PyStop,
+) -> PyResult<(Vec<Handle>, Vec<Handle>)> {
+    let names = ["subsumption", "dominance", "probing", "equivalences", "tightening", "at-most-ones"];
+    let [subsumption, dominance, probing, equivalences, tightening, at_most_ones] =
+        names.map(|name| steps.iter().any(|step| step == name));
+    let steps = Steps { subsumption, dominance, probing, equivalences, tightening, at_most_ones };
+    let result =
+        py.detach(|| crate::presolve::presolve(&log.0, log.0.inputs(), &objective.0, steps, &stop.0));
+    Ok((wrap_all(py, &log.0, result.units)?, wrap_all(py, &log.0, result.constraints)?))
+}
+
+#[pyfunction]
+pub fn components(constraints: Vec<Handle>) -> Vec<(Vec<usize>, Vec<usize>)> {
+    let inequalities: Vec<_> =
+        constraints.iter().map(|constraint| &*constraint.get().inner.inequality).collect();
+    crate::presolve::components::components(&inequalities)
+}
+
+#[pyfunction]
+pub fn first_violated(constraints: Vec<Handle>, assignment: &[u8]) -> Option<usize> {
+    constraints.iter().position(|constraint| !constraint.get().inner.holds(assignment))
+}
+
+#[pyfunction]
+pub fn split_by_variables(constraints: Vec<Handle>, literals: Vec<Literal>) -> (Vec<Handle>, Vec<Handle>) {
+    let variables: rustc_hash::FxHashSet<usize> = literals.iter().map(|literal| literal.variable()).collect();
+    let is_inside = |handle: &Handle| {
+        handle.get().inner.literals().all(|literal| variables.contains(&literal.variable()))
+    };
+    constraints.into_iter().partition(is_inside)
+}

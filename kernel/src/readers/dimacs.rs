@@ -1,0 +1,169 @@
+//! CNF, and WCNF in the old and the 2022 dialect, in VeriPB's own encoding.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{fail, integer, quote, words, ReadError};
+use crate::decimal::Decimal;
+use crate::formula::Formula;
+use crate::inequality::{Inequality, Objective};
+use crate::integer::Int;
+use crate::literal::{Literal, VARIABLE_LIMIT};
+
+pub struct Dimacs {
+    pub formula: Formula,
+    /// The objective is the cost times ten to this power.
+    pub places: u32,
+    /// The highest variable index, used or declared.
+    pub last_index: usize,
+    /// Whether VeriPB would refuse the text, or read it otherwise.
+    pub unusual: bool,
+    /// The header's clause count and the real one, where they differ.
+    pub miscount: Option<(Int, usize)>,
+}
+
+#[derive(Default)]
+struct Reader {
+    formula: Formula,
+    variables: FxHashMap<u32, u32>,
+    weighted: bool,
+    has_header: bool,
+    declared_clauses: Option<Int>,
+    top: Option<Decimal>,
+    soft: Vec<(Decimal, Option<Literal>)>,
+    clauses: usize,
+    last_index: usize,
+    unusual: bool,
+    /// The open clause: its weight (None if hard) and its literals.
+    open: Option<Option<Decimal>>,
+    literals: Vec<Literal>,
+}
+
+/// `weighted` says how to read a text that has no header.
+pub fn read(text: &[u8], weighted: bool) -> Result<Dimacs, ReadError> {
+    let mut reader = Reader { weighted, ..Reader::default() };
+    let mut last_line = 0;
+    for (line, number) in text.split(|&byte| byte == b'\n').zip(1..) {
+        match line.trim_ascii_start().first().map(u8::to_ascii_lowercase) {
+            None => reader.unusual |= !line.is_empty() && line != b"\r",
+            Some(b'c') => reader.unusual |= line[0] != b'c' || std::str::from_utf8(line).is_err(),
+            Some(b'p') => reader.header(line, number)?,
+            // SATLIB's files end with a percent sign and a stray zero.
+            Some(b'%') if words(&text[line.as_ptr() as usize - text.as_ptr() as usize..]).count() <= 2 => {
+                reader.unusual = true;
+                break;
+            }
+            Some(_) => {
+                let before = reader.clauses;
+                words(line).try_for_each(|word| reader.word(word, number))?;
+                reader.unusual |= reader.open.is_some() || reader.clauses != before + 1;
+                last_line = number;
+            }
+        }
+    }
+    if reader.open.is_some() {
+        return fail(last_line, "the last clause has no closing 0; the file may be cut short");
+    }
+    Ok(reader.finish())
+}
+
+impl Reader {
+    fn header(&mut self, line: &[u8], number: usize) -> Result<(), ReadError> {
+        let lowered = line.to_ascii_lowercase();
+        let fields: Vec<&[u8]> = words(&lowered).collect();
+        let count = |word| integer(word).filter(|count| !count.is_negative());
+        let (weighted, variables, clauses, top) = match fields[..] {
+            [b"p", b"cnf", variables, clauses] => (false, count(variables), count(clauses), None),
+            [b"p", b"wcnf", variables, clauses] => (true, count(variables), count(clauses), None),
+            [b"p", b"wcnf", variables, clauses, top] => (true, count(variables), count(clauses), Some(top)),
+            _ => (false, None, None, None),
+        };
+        self.top = top.and_then(Decimal::parse);
+        if variables.is_none() || clauses.is_none() || self.top.is_some() != top.is_some() {
+            return fail(number, "expected 'p cnf VARIABLES CLAUSES' or 'p wcnf VARIABLES CLAUSES [TOP]'");
+        }
+        if self.has_header || self.clauses > 0 || self.open.is_some() {
+            return fail(number, "a header must come once, before the clauses");
+        }
+        match variables.and_then(|count| count.to_i64()).filter(|&count| count as usize <= VARIABLE_LIMIT / 2)
+        {
+            Some(count) => self.last_index = count as usize,
+            None => return fail(number, format!("more than {} variables are declared", VARIABLE_LIMIT / 2)),
+        }
+        self.unusual |= weighted || lowered != line;
+        (self.weighted, self.has_header, self.declared_clauses) = (weighted, true, clauses);
+        Ok(())
+    }
+
+    fn word(&mut self, word: &[u8], line: usize) -> Result<(), ReadError> {
+        if self.open.is_none() && self.weighted {
+            self.unusual |= word != b"h" && !word.iter().all(u8::is_ascii_digit);
+            self.open = Some(match Decimal::parse(word) {
+                _ if word.eq_ignore_ascii_case(b"h") => None,
+                Some(weight) if weight.digits.is_negative() => {
+                    return fail(line, "a weight cannot be negative")
+                }
+                Some(weight) if self.top.as_ref().is_some_and(|top| weight.is_at_least(top)) => None,
+                Some(weight) => Some(weight),
+                None => return fail(line, format!("expected a weight or 'h', found {}", quote(word))),
+            });
+            return Ok(());
+        }
+        self.open.get_or_insert(None);
+        let Some(value) = integer(word) else {
+            return fail(line, format!("expected a literal or 0, found {}", quote(word)));
+        };
+        match value.to_i64().filter(|value| value.unsigned_abs() as usize <= VARIABLE_LIMIT / 2) {
+            None => {
+                return fail(
+                    line,
+                    format!("variable {} is above the limit of {}", quote(word), VARIABLE_LIMIT / 2),
+                )
+            }
+            Some(0) => self.close_clause(),
+            Some(value) => {
+                let (index, names) = (value.unsigned_abs() as u32, &mut self.formula.names);
+                let variable =
+                    *self.variables.entry(index).or_insert_with(|| names.push(&format!("x{index}")) as u32);
+                self.unusual |= word[0] == b'+' || (self.has_header && index as usize > self.last_index);
+                self.last_index = self.last_index.max(index as usize);
+                self.literals.push(Literal::new(variable as usize, value > 0));
+            }
+        }
+        Ok(())
+    }
+
+    fn close_clause(&mut self) {
+        self.clauses += 1;
+        if let Some(weight) = self.open.take().flatten() {
+            if self.literals.len() < 2 {
+                return self.soft.push((weight, self.literals.pop().map(|literal| !literal)));
+            }
+            let violated = Literal::new(self.formula.names.push(&format!("_b{}", self.clauses)), false);
+            self.literals.push(violated);
+            self.soft.push((weight, Some(violated)));
+        }
+        self.literals.sort_unstable();
+        self.literals.dedup();
+        self.formula.inequalities.push(Arc::new(Inequality::cardinality(self.literals.drain(..), 1)));
+    }
+
+    fn finish(mut self) -> Dimacs {
+        let places = self.soft.iter().map(|soft| soft.0.places).max().unwrap_or(0);
+        if self.weighted {
+            let (mut terms, mut constant) = (Vec::new(), Int::ZERO);
+            for (weight, literal) in &self.soft {
+                match literal {
+                    Some(literal) => terms.push((weight.scaled(places), *literal)),
+                    None => constant += &weight.scaled(places),
+                }
+            }
+            self.formula.objective = Some(Objective::new(terms, constant));
+        }
+        let miscount = self.declared_clauses.filter(|count| *count != self.clauses.into());
+        let miscount = miscount.map(|declared| (declared, self.clauses));
+        let unusual = self.unusual || miscount.is_some() || !(self.weighted || self.has_header);
+        Dimacs { formula: self.formula, places, last_index: self.last_index, unusual, miscount }
+    }
+}

@@ -1,0 +1,331 @@
+//! MPS, free or in fixed columns, read exactly.
+
+use rustc_hash::FxHashMap;
+
+use super::{fail, quote, words, ReadError};
+use crate::decimal::{power_of_ten, Decimal};
+use crate::integer::Int;
+use crate::linear::{Column, Model, Range, Rational, Row};
+
+/// Bounds from this power of ten on are infinite, as they are to the solvers that write these files.
+const INFINITE_EXPONENT: u32 = 20;
+const FIXED_FIELDS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
+const UNSUPPORTED: [&[u8]; 10] = [
+    b"SOS",
+    b"SETS",
+    b"QUADOBJ",
+    b"QMATRIX",
+    b"QSECTION",
+    b"QCMATRIX",
+    b"CSECTION",
+    b"INDICATORS",
+    b"GENCONS",
+    b"PWLOBJ",
+];
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Section {
+    #[default]
+    Start,
+    Sense,
+    ObjectiveName,
+    Rows,
+    Columns,
+    Right,
+    Ranges,
+    Bounds,
+    End,
+}
+
+#[derive(Default)]
+struct Sides {
+    kind: u8,
+    right: Option<Rational>,
+    range: Option<Rational>,
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    model: Model,
+    notes: Vec<String>,
+    section: Section,
+    line: usize,
+    sides: Vec<Sides>,
+    rows: FxHashMap<&'a [u8], u32>,
+    columns: FxHashMap<&'a [u8], u32>,
+    last_column: Option<(&'a [u8], u32)>,
+    objective_name: Option<&'a [u8]>,
+    is_integer: bool,
+    /// By column: whether any bound, and whether a lower bound, was given.
+    bounded: Vec<(bool, bool)>,
+    /// The name of the first set in this section. Later sets are alternatives, and are left out.
+    set: Option<&'a [u8]>,
+}
+
+/// The model and the warnings. Names can hold spaces only in fixed columns, which are tried second.
+pub fn read(text: &[u8]) -> Result<(Model, Vec<String>), ReadError> {
+    read_as(text, false).or_else(|free| {
+        read_as(text, true).map_err(|fixed| if fixed.line > free.line { fixed } else { free })
+    })
+}
+
+fn read_as(text: &[u8], is_fixed: bool) -> Result<(Model, Vec<String>), ReadError> {
+    let (mut reader, mut fields) = (Reader::default(), Vec::new());
+    for (line, number) in text.split(|&byte| byte == b'\n').zip(1..) {
+        fields.clear();
+        fields.extend(words(line));
+        if fields.is_empty() || line[0] == b'*' || (fields[0] == b"*" && reader.section != Section::Columns) {
+            continue;
+        }
+        reader.line = number;
+        if (fields.len() <= 2 || reader.section == Section::Start)
+            && reader.header(&fields, line[0].is_ascii_whitespace())?
+        {
+            if reader.section == Section::End {
+                return reader.finish();
+            }
+            continue;
+        }
+        if is_fixed && !matches!(reader.section, Section::Sense | Section::ObjectiveName) {
+            let is_in_field =
+                |place: usize| FIXED_FIELDS.iter().any(|field| (field.0..field.1).contains(&place));
+            if line.iter().enumerate().any(|(place, byte)| !byte.is_ascii_whitespace() && !is_in_field(place))
+            {
+                return fail(number, "the line fits neither free MPS nor the fixed columns");
+            }
+            let cut = FIXED_FIELDS.iter().filter_map(|&(start, end)| line.get(start..end.min(line.len())));
+            fields = cut.map(<[u8]>::trim_ascii).filter(|field| !field.is_empty()).collect();
+        }
+        reader.entry(&fields)?;
+    }
+    fail(reader.line, "there is no ENDATA; the file may be cut short")
+}
+
+fn text_of(name: &[u8]) -> Box<str> {
+    std::str::from_utf8(name)
+        .map_or_else(|_| name.iter().map(|&byte| char::from(byte)).collect::<String>().into(), Box::from)
+}
+
+impl<'a> Reader<'a> {
+    /// Returns whether the line starts a section.
+    fn header(&mut self, fields: &[&'a [u8]], is_indented: bool) -> Result<bool, ReadError> {
+        if is_indented && fields.len() > 1 && self.section != Section::Start {
+            return Ok(false);
+        }
+        self.section = match &fields[0].to_ascii_uppercase()[..] {
+            b"NAME" => return Ok(true),
+            b"OBJSENSE" | b"OBJSENS" => Section::Sense,
+            b"OBJNAME" => Section::ObjectiveName,
+            b"ROWS" | b"LAZYCONS" | b"USERCUTS" => Section::Rows,
+            b"COLUMNS" => Section::Columns,
+            b"RHS" => Section::Right,
+            b"RANGES" => Section::Ranges,
+            b"BOUNDS" => Section::Bounds,
+            b"ENDATA" => Section::End,
+            name if UNSUPPORTED.contains(&name) => {
+                return fail(self.line, format!("the section {} is not supported", quote(name)))
+            }
+            _ => return Ok(false),
+        };
+        self.set = None;
+        if fields.len() > 1 && matches!(self.section, Section::Sense | Section::ObjectiveName) {
+            self.entry(&fields[1..])?;
+        }
+        Ok(true)
+    }
+
+    fn expected<T>(&self, what: &str, fields: &[&[u8]]) -> Result<T, ReadError> {
+        fail(self.line, format!("expected {what}, found {}", quote(&fields.join(&b' '))))
+    }
+
+    fn number(&self, word: &[u8]) -> Result<Rational, ReadError> {
+        Decimal::parse(word).map_or_else(
+            || self.expected("a number, with an exponent of at most 1000", &[word]),
+            |value| Ok(value.into()),
+        )
+    }
+
+    fn row(&self, name: &[u8]) -> Result<usize, ReadError> {
+        self.rows.get(name).map_or_else(
+            || fail(self.line, format!("there is no row {}", quote(name))),
+            |&row| Ok(row as usize),
+        )
+    }
+
+    fn entry(&mut self, fields: &[&'a [u8]]) -> Result<(), ReadError> {
+        match (self.section, fields) {
+            (Section::Sense, [sense]) => match &sense.to_ascii_uppercase()[..] {
+                b"MAX" | b"MAXIMIZE" | b"MAXIMISE" => self.model.maximises = true,
+                b"MIN" | b"MINIMIZE" | b"MINIMISE" => self.model.maximises = false,
+                _ => return self.expected("MAX or MIN", fields),
+            },
+            (Section::ObjectiveName, [name]) => self.objective_name = Some(name),
+            (Section::Rows, [[kind], name]) if b"NLGEnlge".contains(kind) => {
+                if self.rows.insert(name, self.sides.len() as u32).is_some() {
+                    return fail(self.line, format!("the row {} is declared twice", quote(name)));
+                }
+                self.sides.push(Sides { kind: kind.to_ascii_uppercase(), ..Sides::default() });
+                self.model.rows.push(Row { name: text_of(name), ..Row::default() });
+            }
+            (Section::Rows, _) => return self.expected("N, L, G or E and a row's name", fields),
+            (Section::Columns, [.., marker, kind]) if marker.eq_ignore_ascii_case(b"'MARKER'") => {
+                self.is_integer = match &kind.to_ascii_uppercase()[..] {
+                    b"'INTORG'" => true,
+                    b"'INTEND'" => false,
+                    _ => return fail(self.line, format!("the marker {} is not supported", quote(kind))),
+                };
+            }
+            (Section::Columns, [name, pairs @ ..]) if pairs.len() % 2 == 0 && !pairs.is_empty() => {
+                let column = self.column(name);
+                for pair in pairs.chunks(2) {
+                    let (row, value) = (self.row(pair[0])?, self.number(pair[1])?);
+                    self.model.rows[row].terms.push((value, column));
+                }
+            }
+            (Section::Columns, _) => return self.expected("a column, a row and a number", fields),
+            (Section::Right | Section::Ranges, [_, _, ..]) => self.side(fields)?,
+            (Section::Right | Section::Ranges, _) => return self.expected("a row and a number", fields),
+            (Section::Bounds, [kind, rest @ ..]) => self.bound(&kind.to_ascii_uppercase(), rest)?,
+            _ => return self.expected("a section such as ROWS", fields),
+        }
+        Ok(())
+    }
+
+    fn column(&mut self, name: &'a [u8]) -> u32 {
+        if let Some((_, column)) = self.last_column.filter(|last| last.0 == name) {
+            return column;
+        }
+        let column = *self.columns.entry(name).or_insert_with(|| {
+            let range =
+                Range { lower: Some(Rational::default()), upper: self.is_integer.then(|| Int::ONE.into()) };
+            self.model.columns.push(Column {
+                name: text_of(name),
+                range,
+                is_integer: self.is_integer,
+                line: self.line,
+            });
+            self.bounded.push((false, false));
+            self.bounded.len() as u32 - 1
+        });
+        self.last_column = Some((name, column));
+        column
+    }
+
+    fn is_in_first_set(&mut self, name: Option<&'a [u8]>) -> bool {
+        let Some(name) = name else { return true };
+        let first = *self.set.get_or_insert(name);
+        if first != name && !self.notes.iter().any(|note| note.contains("only the first set")) {
+            self.notes.push(format!(
+                "line {}: only the first set of a section is read, not {}",
+                self.line,
+                quote(name)
+            ));
+        }
+        first == name
+    }
+
+    fn side(&mut self, fields: &[&'a [u8]]) -> Result<(), ReadError> {
+        let (set, pairs) = fields.split_at(fields.len() % 2);
+        for pair in pairs.chunks(2) {
+            let (row, value) = (self.row(pair[0])?, self.number(pair[1])?);
+            if self.is_in_first_set(set.first().copied()) {
+                let sides = &mut self.sides[row];
+                if (if self.section == Section::Right { &mut sides.right } else { &mut sides.range })
+                    .replace(value)
+                    .is_some()
+                {
+                    return fail(self.line, format!("the row {} gets a second value", quote(pair[0])));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// None if it is infinite.
+    fn bound_value(&self, word: &[u8]) -> Result<Option<Rational>, ReadError> {
+        let bare = word.strip_prefix(b"-").or(word.strip_prefix(b"+")).unwrap_or(word);
+        if bare.eq_ignore_ascii_case(b"inf") || bare.eq_ignore_ascii_case(b"infinity") {
+            return Ok(None);
+        }
+        Ok(Some(self.number(word)?)
+            .filter(|value| value.magnitude() < power_of_ten(INFINITE_EXPONENT).into()))
+    }
+
+    fn bound(&mut self, kind: &[u8], fields: &[&'a [u8]]) -> Result<(), ReadError> {
+        let takes_value = !matches!(kind, b"FR" | b"MI" | b"PL" | b"BV");
+        let (set, name, word) = match *fields {
+            [name] if !takes_value => (None, name, None),
+            [set, name] if !takes_value && self.columns.contains_key(name) => (Some(set), name, None),
+            [name, word] => (None, name, Some(word)),
+            [set, name, word] => (Some(set), name, Some(word)),
+            _ => return self.expected("a column and its bound", fields),
+        };
+        let value = word.map(|word| self.bound_value(word)).transpose()?.flatten();
+        let Some(&index) = self.columns.get(name) else {
+            return fail(self.line, format!("there is no column {}", quote(name)));
+        };
+        if !self.is_in_first_set(set) {
+            return Ok(());
+        }
+        let (column, (has_any, has_lower)) =
+            (&mut self.model.columns[index as usize], &mut self.bounded[index as usize]);
+        // The 0 to 1 of an integer marker holds only while no bound is given.
+        if !std::mem::replace(has_any, true) {
+            column.range.upper = None;
+        }
+        column.is_integer |= matches!(kind, b"BV" | b"LI" | b"UI");
+        let range = &mut column.range;
+        match kind {
+            b"UP" | b"UI" => {
+                if !*has_lower && value.as_ref().is_some_and(Rational::is_negative) {
+                    range.lower = None;
+                    self.notes.push(format!(
+                        "line {}: the negative upper bound of {} removes its lower bound of 0",
+                        self.line,
+                        quote(name)
+                    ));
+                }
+                range.upper = value;
+            }
+            b"PL" => range.upper = None,
+            b"LO" | b"LI" => range.lower = value,
+            b"MI" => range.lower = None,
+            b"FX" => *range = Range { lower: value.clone(), upper: value },
+            b"FR" => *range = Range::default(),
+            b"BV" => *range = Range { lower: Some(Rational::default()), upper: Some(Int::ONE.into()) },
+            b"SC" | b"SI" => {
+                return fail(
+                    self.line,
+                    format!("variable {} is semi-continuous, which is not supported", quote(name)),
+                )
+            }
+            _ => return fail(self.line, format!("unknown kind of bound {}", quote(kind))),
+        }
+        *has_lower |= !matches!(kind, b"UP" | b"UI" | b"PL");
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<(Model, Vec<String>), ReadError> {
+        let first_free = self.sides.iter().position(|sides| sides.kind == b'N');
+        if let Some(row) = self.objective_name.map(|name| self.row(name)).transpose()?.or(first_free) {
+            self.model.objective = Some(std::mem::take(&mut self.model.rows[row].terms));
+            self.model.constant = -&self.sides[row].right.take().unwrap_or_default();
+            self.sides[row].kind = b'N';
+        }
+        for (row, Sides { kind, right, range }) in self.model.rows.iter_mut().zip(self.sides) {
+            let right = right.unwrap_or_default();
+            let (lower, upper) = match (kind, range) {
+                (b'N', _) => (None, None),
+                (b'L', range) => (range.map(|range| &right - &range.magnitude()), Some(right)),
+                (b'G', range) => (Some(right.clone()), range.map(|range| &right + &range.magnitude())),
+                (_, range) => {
+                    let other = &right + &range.unwrap_or_default();
+                    (Some(right.clone().min(other.clone())), Some(right.max(other)))
+                }
+            };
+            row.range = Range { lower, upper };
+        }
+        self.notes.truncate(10);
+        Ok((self.model, self.notes))
+    }
+}

@@ -1,0 +1,93 @@
+//! Linear OPB with one whole statement a line. It stops at any other line, and leaves that to the grammar.
+
+use super::{integer, words, Builder, Relation};
+use crate::inequality::{Objective, Term};
+use crate::integer::Int;
+use crate::literal::Literal;
+
+#[derive(Default)]
+pub struct Progress {
+    /// Where the first line that was not read starts, or the length of the text.
+    pub offset: usize,
+    pub lines: usize,
+    pub maximise: bool,
+    /// Whether what was read has a spelling that VeriPB does not take.
+    pub unusual: bool,
+}
+
+pub fn read(builder: &mut Builder, text: &[u8]) -> Progress {
+    let (mut progress, mut terms) = (Progress::default(), Vec::new());
+    for line in text.split_inclusive(|&byte| byte == b'\n') {
+        let statement = line.trim_ascii();
+        if statement.is_empty() || statement[0] == b'*' {
+            progress.unusual |= std::str::from_utf8(line).is_err();
+        } else if read_statement(builder, statement, &mut terms, &mut progress).is_none() {
+            break;
+        }
+        progress.offset += line.len();
+        progress.lines += 1;
+    }
+    progress
+}
+
+fn literal(builder: &mut Builder, word: &[u8]) -> Option<Literal> {
+    let name = word.strip_prefix(b"~");
+    Some(Literal::new(builder.variable(name.unwrap_or(word))?, name.is_none()))
+}
+
+/// Reads `a x b y ...`, and returns a last number that has no variable.
+fn read_sum(
+    builder: &mut Builder,
+    text: &[u8],
+    terms: &mut Vec<Term>,
+    unusual: &mut bool,
+) -> Option<Option<Int>> {
+    terms.clear();
+    let mut words = words(text);
+    while let Some(word) = words.next() {
+        if let Some(coefficient) = integer(word) {
+            let Some(name) = words.next() else { return Some(Some(coefficient)) };
+            terms.push((coefficient, literal(builder, name)?));
+        } else {
+            let star = word.iter().position(|&byte| byte == b'*')?;
+            terms.push((integer(&word[..star])?, literal(builder, &word[star + 1..])?));
+            *unusual = true;
+        }
+    }
+    Some(None)
+}
+
+fn read_statement(
+    builder: &mut Builder,
+    line: &[u8],
+    terms: &mut Vec<Term>,
+    progress: &mut Progress,
+) -> Option<()> {
+    let line = line.strip_suffix(b";")?;
+    if let Some((sense @ (b"min:" | b"max:"), sum)) = line.split_at_checked(4) {
+        if builder.formula.objective.is_some() {
+            return None;
+        }
+        let mut constant = read_sum(builder, sum, terms, &mut progress.unusual)?.unwrap_or_default();
+        progress.maximise = sense == b"max:";
+        if progress.maximise {
+            terms
+                .iter_mut()
+                .map(|term| &mut term.0)
+                .chain([&mut constant])
+                .for_each(|value| *value = -&*value);
+        }
+        progress.unusual |= !builder.formula.inequalities.is_empty();
+        builder.formula.objective = Some(Objective::new(terms.clone(), constant));
+        return Some(());
+    }
+    let equals = line.iter().rposition(|&byte| byte == b'=')?;
+    let right = integer(line[equals + 1..].trim_ascii())?;
+    let (left, relation) = match &line[..equals] {
+        [left @ .., b'>'] => (left, Relation::AtLeast),
+        [left @ .., b'<'] => (left, Relation::AtMost),
+        left => (left, Relation::Equal),
+    };
+    let constant = read_sum(builder, left, terms, &mut progress.unusual)?;
+    constant.is_none().then(|| builder.add(terms, relation, &right))
+}

@@ -1,0 +1,197 @@
+//! From floating-point multipliers to exact constraints.
+//!
+//! Any non-negative integer combination of known constraints holds, however wrong the multipliers were.
+//! Whether it prunes or propagates is then tested exactly.
+
+use num_integer::Integer;
+
+use super::program::{Program, Side};
+use crate::constraint::{Constraint, Draft};
+use crate::engine::{Advice, Engine};
+use crate::inequality::{Inequality, Objective};
+use crate::integer::Int;
+use crate::literal::Literal;
+use crate::proof::Fact;
+
+/// The least common multiple of 1 to 16. As a scale it makes most vertex duals exact, and so small.
+pub const SMOOTH_SCALE: i64 = 720_720;
+const PRODUCT_LIMIT: f64 = (1_u64 << 56) as f64;
+
+/// The cutoff over the program's columns and in its granules.
+pub struct Cutoff {
+    pub constraint: Constraint,
+    /// The highest `Program::cost` that it allows.
+    pub limit: f64,
+    largest: f64,
+}
+
+impl Cutoff {
+    pub fn new(engine: &Engine, program: &Program, given: &Constraint) -> Option<Cutoff> {
+        let outside = |literal| engine.unit_fact(literal).filter(|_| program.column(literal).is_none());
+        let draft = given.draft(&engine.proof).substitute(outside).divide(&program.granule);
+        let constraint = draft.finish_on_demand(&engine.proof);
+        let inside = constraint.terms.iter().filter(|term| program.column(term.1).is_some());
+        let limit = (&inside.map(|term| &term.0).sum::<Int>() - &constraint.degree).to_f64();
+        let fits = program.has_objective && constraint.largest().bits().max(constraint.degree.bits()) <= 54;
+        fits.then(|| Cutoff { limit, largest: constraint.largest().to_f64(), constraint })
+    }
+}
+
+/// Integer multipliers for sides of rows, and `scale` for the cutoff.
+pub struct Multipliers {
+    sides: Vec<(i64, Side)>,
+    scale: i64,
+}
+
+impl Multipliers {
+    /// Rounds the simplex's multipliers, times `unit`. Unless `precise`, with as few digits as keep the
+    /// error well below one granule. `largest` is the cutoff's largest coefficient.
+    pub fn round(
+        program: &Program,
+        duals: &[(usize, f64)],
+        unit: f64,
+        largest: f64,
+        precise: bool,
+    ) -> Multipliers {
+        let (mut weights, mut reach, mut largest) = (Vec::new(), 0.0, largest.max(1.0));
+        for &(place, dual) in duals {
+            let (index, dual) = (program.active[place], dual * unit);
+            let row = &program.pool[index];
+            // A side that is only the largest possible activity adds nothing to the bounds of the columns.
+            if dual.is_finite() && (dual > 0.0 || row.upper.is_some()) {
+                weights.push((dual.abs() / row.largest, Side { row: index, is_upper: dual < 0.0 }));
+                reach += row.largest * row.terms.len() as f64;
+                largest = largest.max(dual.abs());
+            }
+        }
+        let (ceiling, mut scale) = (PRODUCT_LIMIT / largest, SMOOTH_SCALE);
+        while (precise || (scale as f64) < 50.0 * reach) && 2.0 * scale as f64 <= ceiling {
+            scale *= 2;
+        }
+        scale = scale.min(ceiling as i64).max(1);
+        let rounded = weights
+            .into_iter()
+            .map(|(weight, side)| ((weight * scale as f64).round().min(PRODUCT_LIMIT) as i64, side));
+        let mut sides: Vec<_> = rounded.filter(|side| side.0 > 0).collect();
+        let divisor =
+            sides.iter().fold(scale, |divisor, side| if divisor == 1 { 1 } else { divisor.gcd(&side.0) });
+        sides.iter_mut().for_each(|side| side.0 /= divisor);
+        Multipliers { sides, scale: scale / divisor }
+    }
+
+    /// The exact sum, or None if a coefficient has more than 62 bits.
+    pub fn sum(
+        &self,
+        program: &Program,
+        cutoff: Option<&Cutoff>,
+        ticks: &mut u64,
+    ) -> Option<(Vec<(i64, Literal)>, i128)> {
+        let (mut sums, mut degree, mut terms) = (vec![0_i128; program.variables.len()], 0_i128, Vec::new());
+        *ticks += 3 * sums.len() as u64;
+        for &(factor, side) in &self.sides {
+            let ((_, sign, right), row) = (program.side(side), &program.pool[side.row]);
+            degree = degree.checked_add(i128::from(factor) * i128::from(right))?;
+            for &(column, coefficient) in &row.terms {
+                sums[column as usize] += i128::from(factor * sign) * i128::from(coefficient);
+            }
+            *ticks += 8 + row.terms.len() as u64;
+        }
+        if let Some(Cutoff { constraint, .. }) = cutoff {
+            degree += i128::from(self.scale) * constraint.degree.to_i128()?;
+            for (coefficient, literal) in &constraint.terms {
+                let product = coefficient.to_i64()?.checked_mul(self.scale)?;
+                match program.column(*literal) {
+                    None => terms.push((product, *literal)),
+                    Some(column) if literal.is_positive() => sums[column] += i128::from(product),
+                    Some(column) => {
+                        sums[column] -= i128::from(product);
+                        degree -= i128::from(product);
+                    }
+                }
+            }
+        }
+        for (column, &sum) in sums.iter().enumerate().filter(|entry| *entry.1 != 0) {
+            terms.push((i64::try_from(sum.abs()).ok()?, program.literal(column, sum > 0)));
+            degree -= sum.min(0);
+        }
+        terms.iter().all(|term| term.0 < 1 << 62).then_some((terms, degree))
+    }
+
+    fn fact(&self, engine: &Engine, program: &Program, cutoff: Option<&Cutoff>) -> Fact {
+        let mut derivation = engine.proof.derivation();
+        if derivation.is_active() {
+            let rows = self.sides.iter().map(|&(factor, side)| (factor.into(), &program.side(side).0.fact));
+            derivation
+                .push_sum(rows.chain(cutoff.map(|cutoff| (self.scale.into(), &cutoff.constraint.fact))));
+        }
+        engine.proof.polish_on_demand(&mut derivation)
+    }
+
+    /// Hands the sum to the engine if it is violated, or if it fixes literals and `may_fix`.
+    pub fn apply(
+        &self,
+        engine: &mut Engine,
+        program: &Program,
+        cutoff: Option<&Cutoff>,
+        may_fix: bool,
+    ) -> Advice {
+        let Some((mut terms, mut degree)) = self.sum(program, cutoff, &mut engine.statistics.ticks) else {
+            return Advice::Nothing;
+        };
+        let trail = &engine.trail;
+        let open = terms.iter().filter(|term| !trail.is_false(term.1));
+        let slack = open.map(|term| i128::from(term.0)).sum::<i128>() - degree;
+        let is_implied =
+            |term: &(i64, Literal)| slack >= 0 && i128::from(term.0) > slack && trail.is_free(term.1);
+        let implied: Vec<Literal> =
+            terms.iter().filter(|term| may_fix && is_implied(term)).map(|term| term.1).collect();
+        if slack >= 0 && implied.is_empty() {
+            return Advice::Nothing;
+        }
+        if engine.settings.clausal_learning || trail.level() == 0 {
+            terms.retain(|term| trail.is_false(term.1) || is_implied(term));
+            degree =
+                terms.iter().filter(|term| is_implied(term)).map(|term| i128::from(term.0)).sum::<i128>()
+                    - slack;
+        }
+        engine.statistics.ticks += 6 * terms.len() as u64;
+        let slot = engine.temporary(terms, degree, self.fact(engine, program, cutoff));
+        implied.into_iter().for_each(|literal| engine.trail.assign(literal, slot));
+        if slack < 0 {
+            Advice::Conflict(slot)
+        } else {
+            Advice::Changed
+        }
+    }
+
+    /// The sum with the cutoff, as a constraint of its own.
+    pub fn constraint(&self, engine: &mut Engine, program: &Program, cutoff: &Cutoff) -> Option<Constraint> {
+        let (terms, degree) = self.sum(program, Some(cutoff), &mut engine.statistics.ticks)?;
+        let terms = terms.into_iter().map(|term| (term.0.into(), term.1)).collect();
+        Some(Constraint::new(Inequality::new(terms, degree.into()), self.fact(engine, program, Some(cutoff))))
+    }
+
+    /// The lower bound on the objective that these duals give.
+    pub fn bound(&self, engine: &Engine, program: &Program, objective: &Objective) -> Constraint {
+        let parts = self
+            .sides
+            .iter()
+            .map(|&(factor, side)| (&Int::from(factor) * &program.granule, program.side(side).0));
+        let draft = Draft::sum(&engine.proof, parts);
+        draft
+            .bound(objective, &self.scale.into(), |literal| engine.unit_fact(literal))
+            .finish_on_demand(&engine.proof)
+    }
+}
+
+/// The multipliers of the current dual solution, with room for the cutoff's coefficients.
+pub fn round_duals(
+    program: &Program,
+    duals: &[(usize, f64)],
+    cutoff: Option<&Cutoff>,
+    precise: bool,
+) -> Multipliers {
+    let largest =
+        cutoff.map_or_else(|| program.costs.iter().map(|cost| cost.abs()).sum(), |cutoff| cutoff.largest);
+    Multipliers::round(program, duals, 1.0 / program.cost_scale, largest, precise)
+}

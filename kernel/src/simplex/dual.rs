@@ -1,0 +1,237 @@
+//! The dual simplex iteration, with steepest-edge pricing.
+
+use super::elimination::NONE;
+use super::{add_column, Simplex, PRIMAL_TOLERANCE};
+
+const UPDATE_LIMIT: usize = 250;
+/// The factors are made afresh once the solves since have cost this many times as much as that does.
+const REFACTOR_RATIO: u64 = 12;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Optimal,
+    Infeasible,
+    /// The objective has passed the limit.
+    Cutoff,
+    /// Out of pivots or work. The duals are still feasible, and the next solve goes on.
+    Unfinished,
+}
+
+impl Simplex {
+    /// Factors the basis, mending it if it is singular, and recomputes all values.
+    pub(super) fn refactor(&mut self) {
+        let before = self.work();
+        let (first, size, state) = (self.columns.len(), self.rows.len(), &mut self.state);
+        let basic: Vec<usize> =
+            (0..first + size).rev().filter(|&variable| state.positions[variable] != NONE).collect();
+        let logical = basic.partition_point(|&variable| variable >= first);
+        self.elimination.start(size, basic.len());
+        for (column, variable) in basic[..logical].iter().enumerate() {
+            self.elimination.set_unit_column(column as u32, (variable - first) as u32);
+        }
+        self.elimination
+            .run((logical..basic.len()).map(|column| (column as u32, &self.columns[basic[column]][..])));
+        state.basis.clear();
+        state.basis.extend(first as u32..(first + size) as u32);
+        for &(row, column, _) in &self.elimination.pivots {
+            state.basis[row as usize] = basic[column as usize] as u32;
+        }
+        state.positions.fill(NONE);
+        for (position, &variable) in state.basis.iter().enumerate() {
+            state.positions[variable as usize] = position as u32;
+        }
+        self.factor.load(&mut self.elimination, size, basic.len());
+        for vector in [&mut self.shift, &mut self.leaving_row, &mut self.entering_column, &mut self.edge] {
+            vector.resize(size);
+        }
+        self.pivot_row.resize(first + size);
+        self.recompute();
+        self.stale = false;
+        (self.factor_cost, self.work_at_factor) = (self.work() - before, self.work());
+    }
+
+    fn recompute(&mut self) {
+        let (first, state, duals) = (self.columns.len(), &mut self.state, &mut self.edge);
+        for (position, &variable) in state.basis.iter().enumerate() {
+            duals.add(position as u32, self.costs[variable as usize]);
+        }
+        self.factor.solve_transposed(duals);
+        state.reduced.copy_from_slice(&self.costs);
+        for (row, dual) in duals.entries() {
+            self.rows[row].iter().for_each(|&(column, value)| state.reduced[column as usize] -= dual * value);
+            state.reduced[first + row] -= dual;
+            self.own_work += self.rows[row].len() as u64;
+        }
+        state.objective = 0.0;
+        for variable in 0..self.costs.len() {
+            if self.state.positions[variable] == NONE {
+                self.state.settle(variable);
+                self.note_move(variable, self.state.values[variable]);
+            } else {
+                let state = &mut self.state;
+                (state.values[variable], state.reduced[variable], state.directions[variable]) = (0.0, 0.0, 0);
+            }
+        }
+        self.own_work += 6 * self.costs.len() as u64;
+        self.suspects = (0..self.rows.len() as u32).collect();
+        self.suspected = vec![true; self.rows.len()];
+        self.follow_shift();
+    }
+
+    fn follow_shift(&mut self) {
+        if !self.shift.indices.is_empty() {
+            self.factor.solve(&mut self.shift, false);
+            for place in 0..self.shift.indices.len() {
+                let position = self.shift.indices[place] as usize;
+                self.state.values[self.state.basis[position] as usize] -= self.shift.values[position];
+                self.suspect(position);
+            }
+            self.own_work += 3 * self.shift.indices.len() as u64;
+            self.shift.clear();
+        }
+    }
+
+    /// The position to leave the basis, and by how much its variable is above (or below) its bound.
+    fn choose_leaving(&mut self) -> Option<(u32, f64)> {
+        let (state, mut best, mut best_merit) = (&self.state, None, 0.0);
+        self.own_work += 3 * self.suspects.len() as u64;
+        self.suspects.retain(|&position| {
+            let variable = state.basis[position as usize] as usize;
+            let value = state.values[variable];
+            let excess = value - value.max(state.lower[variable]).min(state.upper[variable]);
+            let violated = excess.abs() > PRIMAL_TOLERANCE;
+            if violated && excess * excess > best_merit * state.weights[variable] {
+                (best, best_merit) = (Some((position, excess)), excess * excess / state.weights[variable]);
+            }
+            self.suspected[position as usize] = violated;
+            violated
+        });
+        best
+    }
+
+    pub(super) fn solve_for_row(&mut self, position: u32) {
+        self.leaving_row.clear();
+        self.leaving_row.add(position, 1.0);
+        self.factor.solve_transposed(&mut self.leaving_row);
+    }
+
+    /// Multiplies the leaving row of the inverse by the matrix.
+    fn price(&mut self) {
+        let (first, row) = (self.columns.len(), &mut self.pivot_row);
+        row.clear();
+        let length: usize =
+            self.leaving_row.indices.iter().map(|&index| self.rows[index as usize].len()).sum();
+        if 3 * length < first {
+            for (index, factor) in self.leaving_row.entries() {
+                self.rows[index].iter().for_each(|&(column, value)| row.add(column, factor * value));
+            }
+        } else {
+            let values = &mut row.values[..first];
+            for (index, factor) in self.leaving_row.entries() {
+                self.rows[index]
+                    .iter()
+                    .for_each(|&(column, value)| values[column as usize] += factor * value);
+            }
+            row.indices.resize(first, 0);
+            let mut count = 0;
+            for (column, value) in values.iter().enumerate() {
+                row.indices[count] = column as u32;
+                count += usize::from(*value != 0.0);
+            }
+            row.indices.truncate(count);
+        }
+        self.leaving_row.entries().for_each(|(index, factor)| row.add((first + index) as u32, factor));
+        self.own_work += (length + 5 * row.indices.len()) as u64;
+    }
+
+    /// Solves until the objective passes `cutoff`, or for at most so many pivots and ticks.
+    pub fn solve(&mut self, cutoff: f64, pivots: u64, ticks: u64) -> Status {
+        let (last_pivot, last_tick) =
+            (self.pivots.saturating_add(pivots), self.ticks().saturating_add(ticks));
+        loop {
+            let updates = self.factor.update_count();
+            let worn = updates > 30 && self.work() - self.work_at_factor > REFACTOR_RATIO * self.factor_cost;
+            if self.trial.is_none() && (self.stale || worn || updates >= UPDATE_LIMIT) {
+                self.refactor();
+            }
+            self.follow_shift();
+            if self.state.objective > cutoff {
+                return Status::Cutoff;
+            }
+            let Some((position, excess)) = self.choose_leaving() else { return Status::Optimal };
+            if self.stale || self.pivots >= last_pivot || self.ticks() >= last_tick {
+                return Status::Unfinished;
+            }
+            self.solve_for_row(position);
+            self.price();
+            let Some((entering, flips)) = self.choose_entering(excess) else {
+                self.ray_sign = excess.signum();
+                return Status::Infeasible;
+            };
+            self.pivot(position as usize, excess > 0.0, entering, flips);
+        }
+    }
+
+    /// The first `flips` candidates go to their other bound.
+    fn pivot(&mut self, position: usize, to_upper: bool, entering: usize, flips: usize) {
+        self.pivots += 1;
+        self.own_work += 200;
+        self.entering_column.clear();
+        add_column(&self.columns, entering, 1.0, &mut self.entering_column);
+        self.factor.solve(&mut self.entering_column, true);
+        let (pivot, by_row) = (self.entering_column.values[position], self.pivot_row.values[entering]);
+        // The two ways to the pivot disagree when the factors have drifted.
+        self.stale = (pivot - by_row).abs() > 1e-7 * by_row.abs();
+        if self.stale && (self.factor.update_count() > 0 || pivot * by_row <= 0.0) {
+            self.state.weights[self.state.basis[position] as usize] *= 2.0;
+            return;
+        }
+        for index in 0..flips {
+            let (variable, state) = (self.candidates[index].variable as usize, &mut self.state);
+            let target =
+                if state.directions[variable] > 0 { state.upper[variable] } else { state.lower[variable] };
+            state.directions[variable] *= -1;
+            let distance = target - std::mem::replace(&mut state.values[variable], target);
+            self.note_move(variable, distance);
+        }
+        self.follow_shift();
+        self.edge.clear();
+        self.leaving_row.entries().for_each(|(index, value)| self.edge.add(index as u32, value));
+        let weight: f64 = self.edge.entries().map(|entry| entry.1 * entry.1).sum::<f64>() / (pivot * pivot);
+        self.factor.solve(&mut self.edge, false);
+
+        let state = &mut self.state;
+        let leaving = state.basis[position] as usize;
+        // A reduced cost on the wrong side, within the tolerance, is shifted away.
+        if state.reduced[entering] * f64::from(state.directions[entering]) < 0.0 {
+            self.costs[entering] -= std::mem::take(&mut state.reduced[entering]);
+        }
+        let bound = if to_upper { state.upper[leaving] } else { state.lower[leaving] };
+        let (primal_step, dual_step) =
+            ((state.values[leaving] - bound) / pivot, state.reduced[entering] / by_row);
+        state.objective += state.reduced[entering] * primal_step;
+        for (variable, entry) in self.pivot_row.entries() {
+            state.reduced[variable] -=
+                if state.positions[variable] == NONE { dual_step * entry } else { 0.0 };
+        }
+        for (other, entry) in self.entering_column.entries() {
+            let variable = state.basis[other] as usize;
+            state.values[variable] -= primal_step * entry;
+            let change = entry * (entry * weight - 2.0 * self.edge.values[other] / pivot);
+            state.weights[variable] = (state.weights[variable] + change).max(1e-4);
+            if !std::mem::replace(&mut self.suspected[other], true) {
+                self.suspects.push(other as u32);
+            }
+        }
+        self.own_work += 5 * self.entering_column.indices.len() as u64;
+        state.values[entering] += primal_step;
+        (state.reduced[entering], state.directions[entering], state.weights[entering]) =
+            (0.0, 0, weight.max(1e-4));
+        (state.values[leaving], state.reduced[leaving]) = (bound, -dual_step);
+        state.directions[leaving] =
+            i8::from(state.lower[leaving] < state.upper[leaving]) * if to_upper { -1 } else { 1 };
+        (state.positions[leaving], state.positions[entering]) = (NONE, position as u32);
+        state.basis[position] = entering as u32;
+        self.factor.update(position as u32, pivot);
+    }
+}

@@ -1,0 +1,334 @@
+//! A dual simplex for linear programs whose variables all have two bounds. It only ever advises.
+//!
+//! Row `i` is `a x + s = 0`, with its logical variable `s` numbered `columns + i`. Since everything is
+//! boxed, any basis becomes dual feasible by moving nonbasic variables to their other bound: there is no
+//! first phase, and every change of bounds or rows is a warm start.
+
+mod dual;
+mod elimination;
+mod factor;
+mod ratio;
+mod vector;
+
+pub use dual::Status;
+pub use elimination::Entry;
+use elimination::{Elimination, NONE};
+use factor::Factor;
+use vector::Vector;
+
+const PRIMAL_TOLERANCE: f64 = 1e-7;
+const DUAL_TOLERANCE: f64 = 1e-8;
+
+/// What a trial may change, by variable unless said otherwise.
+#[derive(Default)]
+struct State {
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    values: Vec<f64>,
+    reduced: Vec<f64>,
+    /// 1 for a nonbasic variable that may rise, -1 for one that may fall, 0 if basic or fixed.
+    directions: Vec<i8>,
+    /// Steepest-edge weights of the basic variables.
+    weights: Vec<f64>,
+    positions: Vec<u32>,
+    /// By position.
+    basis: Vec<u32>,
+    objective: f64,
+}
+
+impl State {
+    fn copy_from(&mut self, other: &State) {
+        self.lower.clone_from(&other.lower);
+        self.upper.clone_from(&other.upper);
+        self.values.clone_from(&other.values);
+        self.reduced.clone_from(&other.reduced);
+        self.directions.clone_from(&other.directions);
+        self.weights.clone_from(&other.weights);
+        self.positions.clone_from(&other.positions);
+        self.basis.clone_from(&other.basis);
+        self.objective = other.objective;
+    }
+
+    /// Puts a nonbasic variable at the bound that its reduced cost asks for. Returns how far it moved.
+    fn settle(&mut self, variable: usize) -> f64 {
+        let (lower, upper, old) = (self.lower[variable], self.upper[variable], self.values[variable]);
+        let reduced = self.reduced[variable];
+        let at_upper =
+            if reduced.abs() > 2.0 * DUAL_TOLERANCE { reduced < 0.0 } else { upper - old < old - lower };
+        self.values[variable] = if at_upper { upper } else { lower };
+        self.directions[variable] = i8::from(lower < upper) * if at_upper { -1 } else { 1 };
+        self.values[variable] - old
+    }
+}
+
+#[derive(Default)]
+pub struct Simplex {
+    columns: Vec<Vec<Entry>>,
+    rows: Vec<Vec<Entry>>,
+    costs: Vec<f64>,
+    state: State,
+    saved: State,
+    /// The number of updates when the state was saved, while a trial is on.
+    trial: Option<usize>,
+    factor: Factor,
+    elimination: Elimination,
+    /// Whether the factors are missing, or due to be made afresh.
+    stale: bool,
+    factor_cost: u64,
+    work_at_factor: u64,
+    /// Holds at least the positions whose variable is out of bounds.
+    suspects: Vec<u32>,
+    suspected: Vec<bool>,
+    /// The moves of nonbasic variables, as a sum of columns, that the basic ones have yet to follow.
+    shift: Vector,
+    leaving_row: Vector,
+    entering_column: Vector,
+    edge: Vector,
+    pivot_row: Vector,
+    candidates: Vec<ratio::Candidate>,
+    ray_sign: f64,
+    pub pivots: u64,
+    own_work: u64,
+}
+
+impl Simplex {
+    /// All variables start between 0 and 1, and there are no rows.
+    pub fn new(costs: Vec<f64>) -> Simplex {
+        let mut simplex =
+            Simplex { columns: vec![Vec::new(); costs.len()], stale: true, ..Simplex::default() };
+        costs.into_iter().for_each(|cost| simplex.push_variable(cost, 0.0, 1.0, NONE));
+        simplex
+    }
+
+    fn push_variable(&mut self, cost: f64, lower: f64, upper: f64, position: u32) {
+        let state = &mut self.state;
+        self.costs.push(cost);
+        state.lower.push(lower);
+        state.upper.push(upper);
+        state.values.push(lower);
+        state.reduced.push(cost);
+        state.directions.push(0);
+        state.weights.push(1.0);
+        state.positions.push(position);
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Adds `lower <= entries <= upper`, with a basic logical variable.
+    pub fn add_row(&mut self, entries: Vec<Entry>, lower: f64, upper: f64) {
+        let row = self.rows.len() as u32;
+        entries.iter().for_each(|&(column, value)| self.columns[column as usize].push((row, value)));
+        self.rows.push(entries);
+        self.push_variable(0.0, -upper, -lower, row);
+        self.stale = true;
+    }
+
+    pub fn retain_rows(&mut self, keep: &[bool]) {
+        fn retain<T>(items: &mut Vec<T>, first: usize, keep: &[bool]) {
+            let mut flags = std::iter::repeat_n(&true, first).chain(keep);
+            items.retain(|_| flags.next().is_some_and(|&kept| kept));
+        }
+        let (first, state) = (self.columns.len(), &mut self.state);
+        retain(&mut self.rows, 0, keep);
+        for values in
+            [&mut state.lower, &mut state.upper, &mut state.values, &mut state.reduced, &mut state.weights]
+        {
+            retain(values, first, keep);
+        }
+        retain(&mut self.costs, first, keep);
+        retain(&mut state.directions, first, keep);
+        retain(&mut state.positions, first, keep);
+        self.columns.iter_mut().for_each(Vec::clear);
+        for (row, entries) in self.rows.iter().enumerate() {
+            entries
+                .iter()
+                .for_each(|&(column, value)| self.columns[column as usize].push((row as u32, value)));
+            self.own_work += 2 * entries.len() as u64;
+        }
+        self.stale = true;
+    }
+
+    /// A hint for the next factorisation, which mends a basis of the wrong size.
+    pub fn set_basic(&mut self, variable: usize, basic: bool) {
+        self.state.positions[variable] = if basic { 0 } else { NONE };
+        self.stale = true;
+    }
+
+    pub fn is_basic(&self, variable: usize) -> bool {
+        self.state.positions[variable] != NONE
+    }
+
+    pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
+        (self.state.lower[column], self.state.upper[column]) = (lower, upper);
+        match self.state.positions[column] {
+            _ if self.stale => (),
+            NONE => {
+                let distance = self.state.settle(column);
+                self.note_move(column, distance);
+            }
+            position => self.suspect(position as usize),
+        }
+    }
+
+    fn note_move(&mut self, variable: usize, distance: f64) {
+        if distance != 0.0 {
+            self.state.objective += distance * self.state.reduced[variable];
+            self.own_work += add_column(&self.columns, variable, distance, &mut self.shift);
+        }
+    }
+
+    #[inline]
+    fn suspect(&mut self, position: usize) {
+        if !std::mem::replace(&mut self.suspected[position], true) {
+            self.suspects.push(position as u32);
+        }
+    }
+
+    /// The columns' values.
+    pub fn point(&self) -> &[f64] {
+        &self.state.values[..self.columns.len()]
+    }
+
+    pub fn reduced_costs(&self) -> &[f64] {
+        &self.state.reduced[..self.columns.len()]
+    }
+
+    /// A lower bound on the optimum, up to rounding, at every pivot.
+    pub fn objective(&self) -> f64 {
+        self.state.objective
+    }
+
+    pub fn activity(&self, row: usize) -> f64 {
+        -self.state.values[self.columns.len() + row]
+    }
+
+    /// The rows' multipliers: positive for a lower side, negative for an upper side.
+    pub fn duals(&self) -> Vec<(usize, f64)> {
+        let logical = self.state.reduced[self.columns.len()..].iter().enumerate();
+        logical.filter(|entry| *entry.1 != 0.0).map(|(row, reduced)| (row, -reduced)).collect()
+    }
+
+    /// After `Status::Infeasible`: multipliers, as for `duals`, whose sum violates the bounds.
+    pub fn ray(&self) -> Vec<(usize, f64)> {
+        self.leaving_row.entries().map(|(row, value)| (row, self.ray_sign * value)).collect()
+    }
+
+    /// The multipliers of the rows that give a basic column's row of the tableau.
+    pub fn tableau_multipliers(&mut self, column: usize) -> Vec<(usize, f64)> {
+        self.solve_for_row(self.state.positions[column]);
+        self.leaving_row.entries().collect()
+    }
+
+    /// The squared length of those multipliers, roughly.
+    pub fn edge_weight(&self, column: usize) -> f64 {
+        self.state.weights[column]
+    }
+
+    /// Deterministic work, in the engine's ticks.
+    pub fn ticks(&self) -> u64 {
+        self.work() / 2
+    }
+
+    fn work(&self) -> u64 {
+        self.own_work + self.factor.work
+    }
+
+    /// Starts trials, which may change bounds and solve, but not touch the rows.
+    /// Precondition: the last solve found the optimum.
+    pub fn begin_trials(&mut self) {
+        if self.factor.update_count() > 20 {
+            self.refactor();
+        }
+        self.saved.copy_from(&self.state);
+        self.trial = Some(self.factor.update_count());
+    }
+
+    /// Goes back to the state at `begin_trials`.
+    pub fn revert(&mut self) {
+        self.state.copy_from(&self.saved);
+        self.factor.undo(self.trial.expect("trials have begun"));
+        self.shift.clear();
+        self.stale = false;
+        self.own_work += 2 * self.costs.len() as u64;
+    }
+
+    pub fn end_trials(&mut self) {
+        self.trial = None;
+        (0..self.rows.len()).for_each(|position| self.suspect(position));
+    }
+}
+
+/// Adds a multiple of a variable's column to `target`, and returns the work.
+#[inline]
+fn add_column(columns: &[Vec<Entry>], variable: usize, factor: f64, target: &mut Vector) -> u64 {
+    let Some(entries) = columns.get(variable) else {
+        target.add((variable - columns.len()) as u32, factor);
+        return 2;
+    };
+    entries.iter().for_each(|&(row, value)| target.add(row, factor * value));
+    2 + 2 * entries.len() as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Optimal primal and dual values that are both feasible and agree are their own certificate.
+    #[test]
+    fn random_programs_end_with_matching_certificates() {
+        let (mut optimal, mut infeasible) = (0, 0);
+        for seed in 0..300 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let size = random.usize(2..60);
+            let costs: Vec<f64> = (0..size).map(|_| random.i32(-9..10).into()).collect();
+            let (mut simplex, mut rows) = (Simplex::new(costs.clone()), Vec::new());
+            let mut bounds = vec![(0.0, 1.0); size];
+            for _ in 0..8 {
+                for _ in 0..random.usize(0..12) {
+                    let chosen: Vec<u32> = (0..size as u32).filter(|_| random.u8(0..4) == 0).collect();
+                    let row: Vec<Entry> =
+                        chosen.iter().map(|&column| (column, random.i32(-3..3) as f64 + 0.5)).collect();
+                    let lower = row.iter().map(|entry| entry.1).sum::<f64>() / 2.0 - random.f64();
+                    simplex.add_row(row.clone(), lower, lower + 3.0);
+                    rows.push((row, lower, lower + 3.0));
+                }
+                let (column, value) = (random.usize(0..size), f64::from(random.u8(0..2)));
+                bounds[column] = (value, value);
+                simplex.set_bounds(column, value, value);
+                let status = simplex.solve(f64::INFINITY, u64::MAX, u64::MAX);
+                let is_optimal = status == Status::Optimal;
+                let mut reduced: Vec<f64> =
+                    costs.iter().map(|cost| if is_optimal { *cost } else { 0.0 }).collect();
+                let mut bound = 0.0;
+                for (row, dual) in if is_optimal { simplex.duals() } else { simplex.ray() } {
+                    bound += dual * if dual > 0.0 { rows[row].1 } else { rows[row].2 };
+                    rows[row].0.iter().for_each(|entry| reduced[entry.0 as usize] -= dual * entry.1);
+                }
+                bound += reduced
+                    .iter()
+                    .zip(&bounds)
+                    .map(|(cost, side)| (cost * side.0).min(cost * side.1))
+                    .sum::<f64>();
+                if !is_optimal {
+                    assert!(status == Status::Infeasible && bound > 0.0, "seed {seed}");
+                    infeasible += 1;
+                    continue;
+                }
+                let point = simplex.point();
+                for (row, lower, upper) in &rows {
+                    let activity: f64 = row.iter().map(|entry| entry.1 * point[entry.0 as usize]).sum();
+                    assert!(activity > lower - 1e-5 && activity < upper + 1e-5, "seed {seed}");
+                }
+                let cost: f64 = costs.iter().zip(point).map(|(cost, value)| cost * value).sum();
+                assert!(
+                    (cost - bound).abs() < 1e-4 && (cost - simplex.objective()).abs() < 1e-4,
+                    "seed {seed}"
+                );
+                optimal += 1;
+            }
+        }
+        assert!(optimal > 100 && infeasible > 100);
+    }
+}
