@@ -1,0 +1,40 @@
+VENV ?= .venv
+PYTHON := $(VENV)/bin/python
+SOURCES := pyproject.toml kernel/Cargo.toml $(shell find kernel/src -name '*.rs')
+# Cargo then reuses what the install has built.
+export PYO3_PYTHON := $(abspath $(PYTHON))
+
+.PHONY: run test lint soak fuzz proofs
+
+run: $(VENV)/installed
+	mkdir -p build
+	$(VENV)/bin/certihs solve examples/depots.opb --proof build/depots.pbp
+	$(VENV)/bin/certihs check examples/depots.opb build/depots.pbp
+
+test: $(VENV)/tools
+	cargo test --quiet --manifest-path kernel/Cargo.toml --no-default-features
+	$(PYTHON) -m pytest -q -n 2
+
+lint: $(VENV)/tools
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+	cargo fmt --check --manifest-path kernel/Cargo.toml
+	cargo clippy --quiet --manifest-path kernel/Cargo.toml --all-targets -- -D warnings
+
+soak: $(VENV)/installed
+	$(PYTHON) veripb_checks/soak.py 20000
+
+proofs: $(VENV)/installed
+	$(PYTHON) proofs/remake.py
+
+$(PYTHON):
+	python3 -m venv $(VENV)
+
+$(VENV)/installed: $(SOURCES) | $(PYTHON)
+	$(PYTHON) -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/tools: $(SOURCES) | $(PYTHON)
+	$(PYTHON) -m pip install --quiet --editable '.[test]'
+	touch $@ $(VENV)/installed

@@ -1,0 +1,3 @@
+from certihs.cli.main import run
+
+run()

@@ -1,0 +1,243 @@
+"""Solving a problem: from the arguments to a result, with the proof and the other outputs."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from certihs._kernel import Stop
+from certihs.api.checking import check_input
+from certihs.api.reading import Input, path_of
+from certihs.api.stopping import Supervisor, peak_megabytes
+from certihs.formats.solutions import read_feasible_solution, solution_text
+from certihs.model.context import Context
+from certihs.model.errors import OutputError, UsageError
+from certihs.model.files import Path, require_outputs, write_whole
+from certihs.model.options import Options
+from certihs.model.problem import Problem
+from certihs.model.result import Result, Value
+from certihs.model.translation import Translation, Violation
+from certihs.proof.checker import expected_line
+from certihs.proof.log import Proof
+from certihs.search.solve import Interval, search
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running solve, in the user's terms."""
+
+    seconds: float
+    objective: Value | None
+    lower_bound: Value | None
+    upper_bound: Value | None
+    _translation: Translation = field(repr=False)
+    _assignment: bytes | None = field(repr=False)
+
+    @property
+    def has_solution(self) -> bool:
+        return self._assignment is not None
+
+    @property
+    def solution(self) -> dict[str, Value] | None:
+        return None if self._assignment is None else self._translation.source.decode(self._assignment)
+
+    def without_solution(self) -> Progress:
+        """A copy that is cheap to keep."""
+        return replace(self, _assignment=None)
+
+    @classmethod
+    def of(cls, translation: Translation, interval: Interval, seconds: float) -> Progress:
+        has_objective = translation.formula.objective is not None
+        ends = (interval.lower, interval.upper) if has_objective else (None, None)
+        bound, best = (None if end is None else translation.user_value(end) for end in ends)
+        lower, upper = (bound, best) if translation.unit > 0 else (best, bound)
+        return cls(seconds, best, lower, upper, translation, interval.solution)
+
+
+Callback = Callable[[Progress], object]
+
+
+def solve(
+    problem: Path | Problem,
+    *,
+    proof: Path | None = None,
+    check: bool = False,
+    checker: Path | None = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    solution: Path | None = None,
+    initial_solution: Path | Mapping[str, Value] | None = None,
+    save_disputes: Path | None = None,
+    format: str | None = None,
+    on_solution: Callback | None = None,
+    on_bound: Callback | None = None,
+    stop: Stop | None = None,
+    **options: Any,
+) -> Result:
+    """Solves a file or a `Problem`. Each flag of `certihs solve`, and each `--set` name, is a keyword.
+
+    A limit, Ctrl-C or `stop.set()` ends the search, and the result and proof then have both bounds.
+    The callbacks run on a search thread. An `OutputError` in mid-search has the result as `.result`.
+    """
+    run = Run(Options.of(options), Supervisor(time_limit, memory_limit, stop), on_solution, on_bound)
+    run.proof, run.check, run.checker = proof, check, checker
+    run.solution, run.initial_solution, run.save_disputes = solution, initial_solution, save_disputes
+    return run.solve(problem, format)
+
+
+@dataclass
+class Run:
+    """One solve. The command line and the audit use it directly, to see more than the result."""
+
+    options: Options
+    supervisor: Supervisor
+    on_solution: Callback | None = None
+    on_bound: Callback | None = None
+    proof: Path | None = None
+    check: bool = False
+    checker: Path | None = None
+    solution: Path | None = None
+    initial_solution: Path | Mapping[str, Value] | None = None
+    save_disputes: Path | None = None
+    started: float = field(default_factory=time.perf_counter)
+    given: Input | None = None
+    context: Context | None = None
+    _last: Interval | None = None
+    _failure: OutputError | None = None
+
+    def solve(self, problem: Path | Problem, format: str | None = None) -> Result:
+        self.check |= self.checker is not None
+        if self.options.optimizer == "ip" and (self.proof is not None or self.check):
+            raise UsageError("the optimizer 'ip' cannot write a proof; choose a certifying optimizer")
+        if self.check and self.proof is not None and not _is_regular(self.proof):
+            raise UsageError("a proof that goes to a pipe cannot be checked here; pipe it to 'certihs check'")
+        require_outputs([path_of(problem)], [self.proof, self.solution])
+        require_outputs([path_of(self.initial_solution)], [self.proof])
+        self.given = self.given or self.supervisor.run(lambda: Input.of(problem, format), abandons=True)
+        if self.given is None:
+            return Result("unknown", notes=(*self.supervisor.notes, "stopped while reading"))
+        start = read_feasible_solution(self.initial_solution, self.given.translation)
+        notes = [*self.given.translation.notes, *self._save_translation(self.given, path_of(problem))]
+        with contextlib.ExitStack() as stack:
+            proof = self.proof
+            if self.check and proof is None:
+                import tempfile
+
+                proof = os.path.join(
+                    stack.enter_context(tempfile.TemporaryDirectory(prefix="certihs-")), "proof"
+                )
+            result = self._search(self.given, proof, start, notes)
+            if self._failure is not None:
+                self._failure.result = result
+                raise self._failure
+            return self._verify(result, self.given, proof) if self.check and proof is not None else result
+
+    def _save_translation(self, given: Input, source: Path | None) -> list[str]:
+        if self.proof is None or given.is_checkable_as_is:
+            return []
+        if not _is_regular(self.proof):
+            return ["the proof is about the translation that 'certihs convert' writes"]
+        path = f"{os.fspath(self.proof)}.opb"
+        require_outputs([source, self.solution, path_of(self.initial_solution)], [path])
+        write_whole(path, given.translation.formula.to_opb())
+        return [f"the proof is about the translation saved as {path}"]
+
+    def _search(self, given: Input, path: Path | None, start: bytes | None, notes: list[str]) -> Result:
+        stop = Stop(parent=self.supervisor.stop)
+
+        def work() -> Interval:
+            with Proof(given.problem, path, self.options.proof_buffer, stop) as proof:
+                self.context = context = Context(proof.log, self.options, stop, notes=notes)
+                context.ladders = given.translation.ladders
+                context.statistics.seconds["reading"] = time.perf_counter() - self.started
+                if self.save_disputes is not None:
+                    from certihs.api.disputes import DisputeWriter
+
+                    context.on_dispute = DisputeWriter(self.save_disputes, notes).save
+                bounds = search(context, given.translation.formula, start, self._report)
+                with context.statistics.timing("proof"), self._noting_failure():
+                    proof.conclude(bounds.whole_witness())
+                return Interval.of(bounds)
+
+        self._last = self.supervisor.run(work)
+        assert self._last is not None and self.context is not None
+        return self._result(given.translation, self._last, self.context)
+
+    @contextlib.contextmanager
+    def _noting_failure(self) -> Any:
+        """An output that fails ends the search, but not before its result is in hand."""
+        try:
+            yield
+        except OutputError as failure:
+            self._failure = self._failure or failure
+            self.supervisor.stop.set()
+
+    def _report(self, interval: Interval) -> None:
+        assert self.given is not None
+        last, self._last = self._last, interval
+        progress = Progress.of(self.given.translation, interval, time.perf_counter() - self.started)
+        with self._noting_failure():
+            if interval.upper != (last.upper if last else None):
+                if self.solution is not None:
+                    text = solution_text(self.given.translation, progress.solution or {}, progress.objective)
+                    write_whole(self.solution, text.encode())
+                if self.on_solution is not None:
+                    self.on_solution(progress)
+            if self.on_bound is not None and (last is None or interval.lower != last.lower):
+                self.on_bound(progress)
+
+    def _result(self, translation: Translation, interval: Interval, context: Context) -> Result:
+        final = Progress.of(translation, interval, 0)
+        solution, objective = final.solution, final.objective
+        lower, upper = final.lower_bound, final.upper_bound
+        if solution is None:
+            status = "infeasible" if interval.lower is None else "unknown"
+        else:
+            status = "optimal" if objective is not None and lower == upper else "satisfiable"
+            objective = _confirmed_value(translation, solution, objective, status == "optimal")
+        statistics = {
+            "seconds": {**context.statistics.seconds, "total": time.perf_counter() - self.started},
+            "calls": dict(context.statistics.calls),
+            **dict(sorted(context.statistics.counts.items())),
+            "proof_bytes": context.log.bytes_written,
+            "peak_megabytes": round(peak_megabytes()),
+        }
+        notes = (*context.notes, *self.supervisor.notes)
+        return Result(status, objective, lower, upper, interval.certified, None, solution, statistics, notes)
+
+    def _verify(self, result: Result, given: Input, proof: Path) -> Result:
+        assert self._last is not None and self.context is not None
+        self.context.statistics.phase = "checking"
+        verdict = check_input(given, proof, self.checker)
+        result.statistics["seconds"]["checking"] = verdict.seconds
+        expected = expected_line(
+            given.translation.formula.objective is not None, self._last.lower, self._last.upper
+        )
+        return replace(
+            result, verified=verdict.line == expected, notes=(*result.notes, f"VeriPB: {verdict.line}")
+        )
+
+
+def _is_regular(path: Path) -> bool:
+    return os.fspath(path) != "-" and (os.path.isfile(path) or not os.path.exists(path))
+
+
+def _confirmed_value(
+    translation: Translation, solution: dict[str, Value], value: Value | None, is_optimal: bool
+) -> Value | None:
+    """Evaluates a solution against the model as it was read, which guards against a faulty translation.
+
+    The true value can be better than the formula's, where that pays for a soft constraint that holds.
+    """
+    true_value = translation.source.evaluate(solution)
+    if not isinstance(true_value, Violation):
+        is_better = (
+            true_value is not None and value is not None and (value - true_value) * translation.unit > 0
+        )
+        if true_value == value or (is_better and not is_optimal):
+            return true_value
+    raise AssertionError(f"the model as read gives {true_value} for a solution of value {value}")

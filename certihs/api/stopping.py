@@ -1,0 +1,73 @@
+"""Running work on a thread of its own, so that the caller's stays free for Ctrl-C and the limits."""
+
+from __future__ import annotations
+
+import math
+import resource
+import sys
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+from certihs._kernel import Stop
+from certihs.model.errors import UsageError
+
+_Returned = TypeVar("_Returned")
+_POLL_SECONDS = 0.05
+# Work that cannot be stopped is given this long to end by itself.
+_GRACE_POLLS = 4
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1 << (20 if sys.platform == "darwin" else 10)
+    )
+
+
+class Supervisor:
+    def __init__(self, time_limit: float | None, memory_limit: float | None, parent: Stop | None) -> None:
+        for name, limit in (("time", time_limit), ("memory", memory_limit)):
+            if limit is not None and not (isinstance(limit, int | float) and 0 <= limit <= math.inf):
+                raise UsageError(f"the {name} limit must be a number that is not negative, not {limit!r}")
+        self.stop = Stop(time_limit, parent)
+        self.time_limit, self.memory_limit = time_limit, memory_limit
+        self.notes: list[str] = []
+        self._was_interrupted = False
+
+    def run(self, work: Callable[[], _Returned], abandons: bool = False) -> _Returned | None:
+        """The work's result. Work that `abandons` is left behind on a stop, with None as its result.
+
+        The first Ctrl-C sets the stop flag, and a second is raised.
+        """
+        results: list[_Returned] = []
+        failures: list[BaseException] = []
+        done, polls_left = threading.Event(), _GRACE_POLLS
+
+        def target() -> None:
+            try:
+                results.append(work())
+            except BaseException as failure:
+                failures.append(failure)
+            done.set()
+
+        threading.Thread(target=target, daemon=True).start()
+        while polls_left:
+            try:
+                if done.wait(_POLL_SECONDS):
+                    break
+                polls_left -= abandons and self.stop.is_set()
+                if (
+                    self.memory_limit is not None
+                    and peak_megabytes() > self.memory_limit
+                    and not self.stop.is_set()
+                ):
+                    self.notes.append(f"stopped at the memory limit of {self.memory_limit:g} MB")
+                    self.stop.set()
+            except KeyboardInterrupt:
+                if self._was_interrupted:
+                    raise
+                self._was_interrupted = True
+                self.stop.set()
+        if failures:
+            raise failures[0]
+        return results[0] if results else None

@@ -1,0 +1,1 @@
+"""Judging another solver's claim."""

@@ -1,0 +1,80 @@
+"""Holding a claim against the model, and against a certified result."""
+
+from __future__ import annotations
+
+from certihs.audit.claim import Claim, ClaimedValue
+from certihs.model.result import Result, Value, exact_text
+from certihs.model.translation import Translation, Violation
+
+
+def fault_of_solution(claim: Claim, translation: Translation) -> str | None:
+    """What is wrong with the claimed solution itself. If nothing, its exact value becomes the claim."""
+    if claim.solution is None:
+        return None
+    value = translation.source.evaluate(claim.solution)
+    if isinstance(value, Violation):
+        return f"the solution violates {value.what} by {exact_text(value.amount)}"
+    if value is not None:
+        # A solver's own sum is in floating point, whatever number of digits it prints.
+        stated = claim.value
+        if stated and not stated.admits(value) and abs(stated.value - value) * 10**9 > abs(value) + 1000:
+            return f"the solution's value is {exact_text(value)}, not {stated.text}"
+        claim.value = ClaimedValue.of(value, translation, claim.notes)
+    return None
+
+
+def is_beaten(claim: Claim, value: Value | None, translation: Translation) -> bool:
+    """Whether a solution of this value refutes the claim."""
+    is_better = (
+        claim.value is not None and value is not None and claim.value.is_beaten_by(value, translation.unit)
+    )
+    return claim.is_infeasible or is_better
+
+
+def is_out_of_reach(claim: Claim, bound: Value | None, translation: Translation) -> bool:
+    """Whether the proven bound refutes the claim."""
+    return (
+        claim.value is not None and bound is not None and claim.value.is_beaten_by(bound, -translation.unit)
+    )
+
+
+def summary(result: Result) -> str:
+    if result.status == "optimal":
+        return f"the optimum is {exact_text(result.objective)}"
+    if result.status == "infeasible":
+        return "the problem is infeasible"
+    if result.status == "satisfiable" and result.objective is None:
+        return "the problem is feasible"
+    return f"the optimum lies in [{exact_text(result.lower_bound) or '-inf'}, {exact_text(result.upper_bound) or 'inf'}]"
+
+
+def judge(claim: Claim, result: Result, translation: Translation) -> tuple[str, str]:
+    """The verdict and its reason. Only a solution, or a proof that VeriPB has accepted, is evidence."""
+    if result.solution is not None and is_beaten(claim, result.objective, translation):
+        what = (
+            "a solution exists"
+            if claim.is_infeasible
+            else f"a solution is better than {claim.value and claim.value.text}"
+        )
+        value = "" if result.objective is None else f", with the value {exact_text(result.objective)}"
+        return "refuted", f"{what}{value}; {summary(result)}" if result.status == "optimal" else what + value
+    if not result.verified:
+        return "undecided", "VeriPB has accepted no proof"
+    if result.status == "infeasible":
+        return (
+            "confirmed" if claim.is_infeasible else "refuted",
+            f"VeriPB accepts a proof that {summary(result)}",
+        )
+    if is_out_of_reach(
+        claim, result.lower_bound if translation.unit > 0 else result.upper_bound, translation
+    ):
+        return (
+            "refuted",
+            f"{claim.value and claim.value.text} cannot be reached: VeriPB accepts a proof that {summary(result)}",
+        )
+    is_settled = result.status == "optimal" or (result.status == "satisfiable" and result.objective is None)
+    return (
+        ("confirmed", f"VeriPB accepts a proof that {summary(result)}")
+        if is_settled
+        else ("undecided", summary(result))
+    )

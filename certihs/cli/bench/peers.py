@@ -1,0 +1,207 @@
+"""Other solvers on one thread, as a script: `python -m certihs.cli.bench.peers NAME FILE SECONDS`.
+
+Each is handed the model through its Python interface, off the clock. Its solution is evaluated exactly.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import certihs
+from certihs._kernel import Formula
+from certihs.model.result import exact_text
+
+PEERS = {"scip": "pyscipopt", "exact": "exact", "cpsat": "ortools", "rc2": "pysat", "toulbar2": "pytoulbar2"}
+Terms = list[tuple[int, int]]
+
+
+class Claim(NamedTuple):
+    is_final: bool
+    values: list[int] | None
+    """Of the formula's variables, in order."""
+    value: int | None = None
+    """For a solver that read the file itself."""
+
+
+def _signed(terms: Terms) -> tuple[Terms, int]:
+    """The terms over variables, and the constant that the negations leave."""
+    constant = sum(size for size, literal in terms if literal < 0)
+    return [(size, literal) if literal > 0 else (-size, -literal) for size, literal in terms], constant
+
+
+def rows(formula: Formula) -> Iterator[tuple[Terms, int, bool]]:
+    """Terms, right side, and whether the row is an equality, whose two halves are joined again."""
+    held: tuple[Terms, int] | None = None
+    for inequality in formula.inequalities():
+        terms, constant = _signed(inequality.terms)
+        right = inequality.degree - constant
+        if held and held[1] == -right and held[0] == [(-size, variable) for size, variable in terms]:
+            yield *held, True
+            held = None
+            continue
+        if held:
+            yield *held, False
+        held = terms, right
+    if held:
+        yield *held, False
+
+
+def _costs(formula: Formula) -> Terms:
+    return _signed(formula.objective.terms if formula.objective else [])[0]
+
+
+def scip(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+    import pyscipopt
+
+    model, costs = pyscipopt.Model(), {variable: cost for cost, variable in _costs(formula)}
+    model.hideOutput()
+    model.setParam("limits/time", limit)
+    columns = [
+        model.addVar(vtype="B", obj=costs.get(each, 0)) for each in range(1, formula.variable_count + 1)
+    ]
+    for terms, right, is_equality in rows(formula):
+        total = pyscipopt.quicksum(size * columns[variable - 1] for size, variable in terms)
+        model.addCons(total == right if is_equality else total >= right)
+
+    def solve() -> Claim:
+        model.optimize()
+        best = model.getBestSol() if model.getNSols() else None
+        values = None if best is None else [round(best[column]) for column in columns]
+        return Claim(model.getStatus() in ("optimal", "infeasible"), values)
+
+    return solve
+
+
+def load_exact(formula: Formula) -> Any:
+    import exact
+
+    solver = exact.Exact([("verbosity", "0")])
+    for variable in range(1, formula.variable_count + 1):
+        solver.addVariable(str(variable), 0, 1)
+    for terms, right, is_equality in rows(formula):
+        solver.addConstraint(
+            [(size, str(variable)) for size, variable in terms], True, right, is_equality, right
+        )
+    solver.setObjective([(size, str(variable)) for size, variable in _costs(formula)])
+    return solver
+
+
+def exact(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+    solver = load_exact(formula)
+
+    def solve() -> Claim:
+        state = solver.runFull(True, limit)
+        names = [str(variable) for variable in range(1, formula.variable_count + 1)]
+        return Claim(state != "TIMEOUT", solver.getLastSolutionFor(names) if solver.hasSolution() else None)
+
+    return solve
+
+
+def cpsat(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+    from ortools.sat.python import cp_model
+
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, limit
+    columns = [model.new_bool_var("") for _ in range(formula.variable_count)]
+
+    def total(terms: Terms) -> Any:
+        return cp_model.LinearExpr.weighted_sum(
+            [columns[term[1] - 1] for term in terms], [term[0] for term in terms]
+        )
+
+    for terms, right, is_equality in rows(formula):
+        model.add(total(terms) == right if is_equality else total(terms) >= right)
+    model.minimize(total(_costs(formula)))
+
+    def solve() -> Claim:
+        status = solver.solve(model)
+        values = list(map(solver.value, columns)) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+        return Claim(status in (cp_model.OPTIMAL, cp_model.INFEASIBLE), values)
+
+    return solve
+
+
+def rc2(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+    from pysat.examples.rc2 import RC2, RC2Stratified
+    from pysat.formula import WCNF
+
+    clauses = WCNF()
+    for inequality in formula.inequalities():
+        if inequality.degree > 1:
+            sys.exit("RC2 takes clauses only")
+        clauses.extend([inequality.literals] * (inequality.degree == 1))
+    for cost, literal in formula.objective.terms if formula.objective else []:
+        clauses.append([-literal], weight=cost)
+
+    def solve() -> Claim:
+        solver = (RC2Stratified if len(set(clauses.wght)) > 1 else RC2)(
+            clauses, adapt=True, exhaust=True, minz=True
+        )
+        true = None if (model := solver.compute()) is None else set(model)
+        return Claim(
+            True, None if true is None else [each in true for each in range(1, formula.variable_count + 1)]
+        )
+
+    return _with_alarm(solve, limit)
+
+
+def toulbar2(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+    import pytoulbar2
+
+    def solve() -> Claim:
+        network = pytoulbar2.CFN(verbose=-1)
+        network.Read(path)
+        found = network.Solve()
+        return Claim(True, None, None if found is None else round(found[1]))
+
+    return _with_alarm(solve, limit)
+
+
+def _with_alarm(solve: Callable[[], Claim], limit: float) -> Callable[[], Claim]:
+    """For solvers without a limit of their own: an answer for the worst case, then a fatal alarm."""
+
+    def limited() -> Claim:
+        import signal
+
+        print(json.dumps({"status": "unknown", "seconds": limit}), flush=True)
+        signal.setitimer(signal.ITIMER_REAL, limit)
+        claim = solve()
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        return claim
+
+    return limited
+
+
+def main(name: str, path: str, limit: str) -> None:
+    translation = certihs.read(path).translate()
+    formula = translation.formula
+    solve = globals()[name](formula, path, float(limit))
+    start = time.perf_counter()
+    claim = solve()
+    answer: dict[str, Any] = {"seconds": time.perf_counter() - start}
+    value, assignment = claim.value, bytes([0, *(claim.values or [])])
+    if claim.values is not None and formula.objective is not None:
+        value = translation.user_value(formula.objective.value(assignment))
+    if claim.values is not None and (row := formula.first_violated(assignment)) is not None:
+        answer |= {"status": "error", "message": f"its solution violates constraint {row + 1}"}
+    elif claim.values is None and value is None:
+        answer["status"] = "infeasible" if claim.is_final else "unknown"
+    else:
+        answer |= {"status": "optimal" if claim.is_final and value is not None else "satisfiable"}
+        sides = (
+            ["lower_bound", "upper_bound"]
+            if claim.is_final
+            else ["upper_bound" if translation.unit > 0 else "lower_bound"]
+        )
+        answer |= dict.fromkeys(["objective", *sides], exact_text(value))
+    print(f"\n{json.dumps(answer)}", flush=True)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,175 @@
+"""One run of one solver on one instance."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import certihs
+from certihs.formats.text import load
+from certihs.model.files import compression_named
+
+RECORD_VERSION = 1
+_RUNNING: set[int] = set()
+
+
+class Task(NamedTuple):
+    instance: str
+    solver: str
+    flags: tuple[str, ...] | None
+    """None for a peer."""
+    time_limit: float
+    memory_limit: float
+    checker: str | None
+    """Empty for the linked one, and None for no check."""
+
+
+@dataclass
+class Record:
+    """Exact values are text. `status` may also be `error`."""
+
+    instance: str
+    solver: str
+    flags: str
+    time_limit: float
+    status: str = "unknown"
+    seconds: float = 0.0
+    peak_megabytes: float = 0.0
+    objective: str | None = None
+    lower_bound: str | None = None
+    upper_bound: str | None = None
+    proof_bytes: int | None = None
+    verified: bool | None = None
+    check_seconds: float | None = None
+    message: str = ""
+    statistics: dict[str, Any] = field(default_factory=dict)
+    version: int = RECORD_VERSION
+
+    @classmethod
+    def of(cls, task: Task) -> Record:
+        return cls(task.instance, task.solver, " ".join(task.flags or ()), task.time_limit)
+
+    @property
+    def key(self) -> tuple[str, str, str, float]:
+        return self.instance, self.solver, self.flags, self.time_limit
+
+    @property
+    def is_solved(self) -> bool:
+        is_decided = self.status == "satisfiable" and self.objective is None
+        return (self.status in ("optimal", "infeasible") or is_decided) and self.seconds <= self.time_limit
+
+
+def perform(task: Task) -> Record:
+    """Our own time is that of the whole process. A peer's is only what it spends solving."""
+    record = Record.of(task)
+    with tempfile.TemporaryDirectory(prefix="certihs-bench-") as folder:
+        try:
+            instance, proof = _unpacked(task.instance, folder), os.path.join(folder, "proof.pbp")
+            has_proof = task.flags is not None and "--no-proof" not in task.flags
+            if task.flags is None:
+                command = ["certihs.cli.bench.peers", task.solver, instance, str(task.time_limit)]
+            else:
+                flags = [flag for flag in task.flags if flag != "--no-proof"] + ["--proof", proof] * has_proof
+                command = [
+                    "certihs",
+                    "solve",
+                    instance,
+                    "--json",
+                    "--time-limit",
+                    str(task.time_limit),
+                    *flags,
+                ]
+            _run_process([sys.executable, "-P", "-m", *command], task, folder, record)
+            if has_proof and task.checker is not None and record.proof_bytes:
+                _check(instance, proof, task.checker, record)
+        except certihs.Error as error:
+            record.status, record.message = "error", str(error)
+    return record
+
+
+def _unpacked(instance: str, folder: str) -> str:
+    if not compression_named(instance):
+        return instance
+    copy = os.path.join(folder, os.path.basename(instance).rpartition(".")[0])
+    with open(copy, "wb") as file:
+        file.write(load(instance).data)
+    return copy
+
+
+def _resident_megabytes(process: int) -> float:
+    with contextlib.suppress(OSError), open(f"/proc/{process}/statm") as file:
+        return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
+    return 0.0
+
+
+def kill_all() -> None:
+    for group in list(_RUNNING):
+        with contextlib.suppress(OSError):
+            os.killpg(group, signal.SIGKILL)
+
+
+def _run_process(command: list[str], task: Task, folder: str, record: Record) -> None:
+    with (
+        open(os.path.join(folder, "output"), "w+") as output,
+        open(os.path.join(folder, "errors"), "w+") as errors,
+    ):
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, process_group=0
+        )
+        _RUNNING.add(process.pid)
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            elapsed = time.perf_counter() - start
+            is_late = elapsed > 1.5 * task.time_limit + (30 if task.flags is None else 5)
+            if is_late or _resident_megabytes(process.pid) > task.memory_limit:
+                record.message = f"killed at the {'time' if is_late else 'memory'} limit"
+                os.killpg(process.pid, signal.SIGKILL)
+            time.sleep(min(0.02, 0.001 + elapsed / 200))
+        _RUNNING.discard(process.pid)
+        record.seconds, process.returncode = time.perf_counter() - start, ended[1]
+        record.peak_megabytes = ended[2].ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        output.seek(0)
+        errors.seek(0)
+        try:
+            answer = json.loads(output.read().splitlines()[-1])
+        except (ValueError, IndexError):
+            if not record.message:
+                record.status, record.message = "error", errors.read().strip()[-300:] or "no answer"
+            return
+    for name in ("status", "objective", "lower_bound", "upper_bound", "seconds", "statistics", "message"):
+        setattr(record, name, answer.get(name, getattr(record, name)))
+    record.proof_bytes = record.statistics.get("proof_bytes") or None
+
+
+def _check(instance: str, proof: str, checker: str, record: Record) -> None:
+    """A proof counts as accepted only if it proves the very bounds that were printed."""
+    from fractions import Fraction
+
+    from certihs.api.checking import check_input
+    from certihs.api.reading import Input
+    from certihs.proof.checker import expected_line
+
+    given = Input.of(instance)
+    verdict, unit = check_input(given, proof, checker or None), given.translation.unit
+    ends = [
+        None if end is None else int(Fraction(end) / unit) for end in (record.lower_bound, record.upper_bound)
+    ]
+    lower, upper = ends if unit > 0 else ends[::-1]
+    if not (has_objective := given.translation.formula.objective is not None):
+        lower, upper = (
+            None if record.status == "infeasible" else 0,
+            0 if record.status == "satisfiable" else None,
+        )
+    record.verified, record.check_seconds = (
+        verdict.line == expected_line(has_objective, lower, upper),
+        verdict.seconds,
+    )
+    record.message = record.message if record.verified else verdict.line

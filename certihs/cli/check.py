@@ -1,0 +1,33 @@
+"""`certihs check`."""
+
+from __future__ import annotations
+
+import argparse
+
+import certihs
+from certihs.cli import flags
+from certihs.cli.output import complain, say, say_json
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "The exit code is 0 if VeriPB accepts the proof, 1 if it rejects it, and 2 if it cannot say."
+    )
+    flags.add_input(parser)
+    parser.add_argument("proof", metavar="PROOF", help="may be compressed, a pipe, or - for standard input")
+    parser.add_argument(
+        "--checker", metavar="PATH", help="a binary of VeriPB to use in place of the linked one"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    verdict = certihs.check(arguments.file, arguments.proof, arguments.checker, arguments.format)
+    if arguments.json:
+        say_json({"verified": verdict.verified, "line": verdict.line, "seconds": verdict.seconds})
+    elif verdict.verified:
+        say([verdict.line])
+    else:
+        say(["s NOT VERIFIED"])
+        complain(verdict.line)
+    return 0 if verdict.verified else 1

@@ -1,0 +1,86 @@
+"""The flags that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import signal
+from typing import Any, NoReturn
+
+from certihs._kernel import Stop
+from certihs.api.stopping import Supervisor
+from certihs.cli.output import say
+from certihs.formats import FORMATS
+from certihs.model.errors import UsageError
+from certihs.model.options import Options
+
+_FIELDS = {field.name: field for field in dataclasses.fields(Options)}
+_FLAGS = ("algorithm", "optimizer", "hybrid", "local_search", "bounding", "oracle", "threads", "seed")
+
+
+class _ListOptions(argparse.Action):
+    def __call__(self, *_: Any, **__: Any) -> NoReturn:
+        for name, field in _FIELDS.items():
+            default, choices = field.default, field.metadata["choices"]
+            shown = (
+                "all"
+                if isinstance(default, tuple)
+                else {True: "on", False: "off"}[default]
+                if isinstance(default, bool)
+                else default
+            )
+            kind = "any of" if isinstance(default, tuple) else "one of"
+            say(
+                [
+                    f"{f'{name}={shown}':34}{field.metadata['help']}",
+                    *[f"{'':36}{kind} {','.join(choices)}"] * bool(choices),
+                ]
+            )
+        raise SystemExit(0)
+
+
+def add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="the problem; may be compressed, or - for standard input"
+    )
+    parser.add_argument("--format", choices=FORMATS, help="if content and name do not tell")
+
+
+def add_search(parser: argparse.ArgumentParser) -> None:
+    limits = parser.add_argument_group("limits")
+    limits.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="then stop, with both bounds proved"
+    )
+    limits.add_argument("--memory-limit", type=float, metavar="MEGABYTES", help="the same for memory")
+    group = parser.add_argument_group("search")
+    for name in _FLAGS:
+        field, flag = _FIELDS[name], f"--{name.replace('_', '-')}"
+        text, choices = field.metadata["help"], field.metadata["choices"]
+        if isinstance(field.default, bool):
+            group.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
+        else:
+            listed = f": {', '.join(choices)}" if choices else ""
+            group.add_argument(
+                flag, metavar="NAME" if choices else "N", help=f"{text}{listed} (default {field.default})"
+            )
+    group.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="any finer switch")
+    group.add_argument("--list-options", action=_ListOptions, nargs=0, help="list those switches")
+
+
+def options_of(arguments: argparse.Namespace) -> Options:
+    values = {name: getattr(arguments, name) for name in _FLAGS}
+    for setting in arguments.set:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise UsageError(f"--set takes NAME=VALUE, not {setting!r}")
+        values[name.replace("-", "_")] = value
+    return Options.of(values)
+
+
+def supervisor_of(arguments: argparse.Namespace) -> Supervisor:
+    """Makes the signals by which schedulers end a job stop the search as a time limit does."""
+    stop = Stop()
+    for number in (signal.SIGTERM, signal.SIGXCPU, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: stop.set())
+    return Supervisor(arguments.time_limit, arguments.memory_limit, stop)

@@ -1,0 +1,79 @@
+"""The command line's entry point: arguments in, an exit code out, and never a traceback for a user's error."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+import certihs
+from certihs.cli.output import complain
+
+_COMMANDS = {
+    "solve": "solve a problem, with a proof if asked",
+    "check": "check a proof with VeriPB",
+    "audit": "judge another solver's claim, with evidence",
+    "convert": "write a problem's translation to standard OPB",
+    "bench": "run configurations and other solvers over instances",
+}
+_EXAMPLES = """examples:
+  certihs solve x.opb --proof out.pbp --check
+  certihs check x.opb out.pbp
+  certihs audit model.mps --solution other-solver.sol
+
+'certihs COMMAND --help' describes a command."""
+INTERNAL_ERROR = 70
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise certihs.UsageError(f"{message} (see '{self.prog} --help')")
+
+
+def main(arguments: Sequence[str]) -> int:
+    raw = argparse.RawDescriptionHelpFormatter
+    parser = Parser(prog="certihs", description=certihs.__doc__, epilog=_EXAMPLES, formatter_class=raw)
+    parser.add_argument("--version", action="version", version=f"certihs {certihs.__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, description=summary, formatter_class=raw, allow_abbrev=False
+        )
+        if name in arguments[:1]:
+            module = import_module(f"certihs.cli.{name}")
+            module.describe(command)
+            command.set_defaults(execute=module.execute)
+    try:
+        parsed = parser.parse_args(arguments)
+        return int(parsed.execute(parsed))
+    except certihs.Error as error:
+        complain(str(error))
+    except MemoryError:
+        complain("out of memory")
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    return 2
+
+
+def run() -> NoReturn:
+    """Leaves without tearing the search's memory down, which can take longer than a small solve."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        code = main(sys.argv[1:])
+    except SystemExit as exit:
+        code = exit.code if isinstance(exit.code, int) else 0
+    except BaseException:
+        sys.excepthook(*sys.exc_info())
+        complain("this is a fault in certihs; please report it with the input and the command")
+        code = INTERNAL_ERROR
+    with contextlib.suppress(OSError, AttributeError):
+        sys.stdout.flush()
+    os._exit(code)

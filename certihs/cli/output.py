@@ -1,0 +1,36 @@
+"""Printing. Text from a user's file never reaches the terminal as control codes."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections.abc import Iterable
+from typing import Any, TextIO
+
+from certihs.model.errors import OutputError
+
+
+def printable(text: str) -> str:
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def say(lines: Iterable[str], stream: TextIO | None = None) -> None:
+    stream = stream or sys.stdout
+    try:
+        stream.write("".join(f"{printable(line)}\n" for line in lines))
+        stream.flush()
+    except OSError as error:
+        raise OutputError.of(stream.name, error) from None
+
+
+def say_json(value: Any, stream: TextIO | None = None) -> None:
+    import json
+
+    say([json.dumps(value)], stream)
+
+
+def complain(message: str) -> None:
+    with contextlib.suppress(OutputError):
+        say([f"certihs: {message}"], sys.stderr)

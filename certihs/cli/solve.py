@@ -1,0 +1,95 @@
+"""`certihs solve`."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Iterator
+
+from certihs.api.solving import Progress, Run
+from certihs.cli import flags
+from certihs.cli.output import say, say_json
+from certihs.model.errors import OutputError
+from certihs.model.result import Result, exact_text
+
+_STATUS = {
+    "optimal": ("OPTIMUM FOUND", 30),
+    "infeasible": ("UNSATISFIABLE", 20),
+    "satisfiable": ("SATISFIABLE", 10),
+    "unknown": ("UNKNOWN", 0),
+}
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = """examples:
+  certihs solve x.opb --proof out.pbp --check
+  certihs solve x.wcnf.xz --time-limit 60 --solution best.txt
+  certihs solve x.opb --optimizer core-boosted --hybrid optlb --set shuffles=0
+  certihs solve x.opb --proof - | certihs check x.opb -"""
+    flags.add_input(parser)
+    proof = parser.add_argument_group("proof")
+    proof.add_argument(
+        "--proof", metavar="PATH", help="write one; - is standard output; .gz, .xz and .zst compress"
+    )
+    proof.add_argument("--check", action="store_true", help="have VeriPB check it")
+    proof.add_argument("--checker", metavar="PATH", help="with this binary of VeriPB")
+    output = parser.add_argument_group("solutions and output")
+    output.add_argument("--solution", metavar="PATH", help="keep the best solution so far in this file")
+    output.add_argument("--initial-solution", metavar="PATH", help="go on from this solution")
+    output.add_argument(
+        "--save-disputes", metavar="DIR", help="save the hitting-set problems that SCIP got wrong"
+    )
+    output.add_argument("--json", action="store_true", help="print one JSON object in place of the lines")
+    output.add_argument("--quiet", action="store_true", help="leave out comments and the live display")
+    output.add_argument("--competition-exit-codes", action="store_true", help="exit with 30, 20, 10 or 0")
+    flags.add_search(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    stream = sys.stderr if arguments.proof == "-" else sys.stdout
+    history: list[Progress] = []
+
+    def on_solution(progress: Progress) -> None:
+        history.append(progress.without_solution())
+        if progress.objective is not None and not arguments.json:
+            say([f"o {exact_text(progress.objective)}"], stream)
+
+    def report(result: Result) -> None:
+        if arguments.json:
+            ends = [
+                [round(each.seconds, 3), exact_text(each.lower_bound), exact_text(each.upper_bound)]
+                for each in history
+            ]
+            result.statistics["history"] = ends
+            say_json(result.to_json(), stream)
+        else:
+            say(_lines(result, run, history, arguments.quiet), stream)
+
+    run = Run(flags.options_of(arguments), flags.supervisor_of(arguments), on_solution)
+    run.on_bound = lambda progress: history.append(progress.without_solution())
+    for name in ("proof", "check", "checker", "solution", "initial_solution", "save_disputes"):
+        setattr(run, name, getattr(arguments, name))
+    try:
+        result = run.solve(arguments.file, arguments.format)
+    except OutputError as error:
+        if error.result is not None:
+            report(error.result)
+        raise
+    report(result)
+    if result.verified is False:
+        return 1
+    return _STATUS[result.status][1] if arguments.competition_exit_codes else 0
+
+
+def _lines(result: Result, run: Run, history: list[Progress], is_quiet: bool) -> Iterator[str]:
+    if history and result.objective != history[-1].objective:
+        yield f"o {exact_text(result.objective)}"
+    if not is_quiet or result.verified is False:
+        yield from (f"c {note}" for note in result.notes)
+    if not is_quiet and result.lower_bound != result.upper_bound:
+        yield f"c bounds {exact_text(result.lower_bound) or '-inf'} {exact_text(result.upper_bound) or 'inf'}"
+    if not result.certified:
+        yield "c the bound rests on SCIP's floating point, and is not certified"
+    yield f"s {_STATUS[result.status][0]}"
+    if result.solution is not None and run.given is not None:
+        yield from (f"v {line}" for line in run.given.translation.source.value_lines(result.solution))

@@ -1,0 +1,1 @@
+"""Oracles, and the extraction of cores with them."""

@@ -1,0 +1,127 @@
+"""Extracting the cores that a hitting set misses (Certified, Algorithm 2; Thesis 5.2 to 5.5)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+from certihs._kernel import Constraint
+from certihs.cores.oracle import Oracle
+from certihs.model.context import Budget, Context, Steps
+
+# Shuffling and shrinking may each cost this, and some times the work of finding cores.
+_FREE_TICKS = 2_000_000
+_REFINING_RATIO = 3
+# One attempt to drop a literal from a core gets this much work.
+_SHRINK_TICKS = 300_000
+
+
+def _slack(core: Constraint) -> int:
+    """About how many of its literals a core lets be false. For clauses this goes by their size."""
+    return core.size - core.degree // (core.largest or 1)
+
+
+class Extractor:
+    def __init__(
+        self,
+        context: Context,
+        oracle: Oracle,
+        budget: Budget,
+        offer: Callable[[bytes], object],
+        next_rung: Mapping[int, int],
+    ) -> None:
+        """`offer` takes each solution that the oracle finds."""
+        self.options, self.statistics = context.options, context.statistics
+        self.oracle, self.budget, self.offer = oracle, budget, offer
+        self.next_rung = next_rung
+        self._finding = self._shuffling = self._shrinking = 0
+
+    def extract(self, unpaid: Sequence[tuple[int, int]]) -> Steps[list[tuple[int, Constraint]]]:
+        """Assumes the `unpaid` terms' literals false, and releases those in cores until a solution exists.
+
+        Returns the cores, each with the weight that it took from its literals.
+        """
+        weights = {literal: weight for weight, literal in unpaid}
+        self._assume(list(weights))
+        cores: list[tuple[int, Constraint]] = []
+        while (core := (yield from self._find())) is not None:
+            core = self._shuffle(core)
+            if (
+                self.options.shrinking
+                and (core.size > 1 or self.next_rung)
+                and self._may_refine(self._shrinking)
+            ):
+                core = yield from self._shrink(core, weights)
+                self._assume(list(weights))
+            literals = core.literals
+            least = min((weights[literal] for literal in literals), default=0)
+            cores.append((least, core))
+            self.statistics.counts["cores"] += 1
+            if core.is_contradiction or not self.options.disjoint_cores:
+                break
+            for literal in literals:
+                weights[literal] -= least if self.options.weight_aware else weights[literal]
+            released = [literal for literal in literals if not weights[literal]]
+            for literal in released:
+                del weights[literal]
+            self.oracle.retract([-literal for literal in released])
+            self.budget.spend(100 * len(literals))
+        return cores
+
+    def _assume(self, literals: list[int]) -> None:
+        self.oracle.assume([-literal for literal in literals])
+        self.budget.spend(20 * len(literals))
+
+    def _solve(self, at_most: int | None = None) -> str:
+        with self.statistics.timing("oracle"):
+            outcome = self.oracle.solve(self.budget, at_most)
+        if outcome == "satisfiable":
+            self.offer(self.oracle.model())
+        return outcome
+
+    def _find(self) -> Steps[Constraint | None]:
+        outcome = "unknown"
+        while outcome == "unknown":
+            yield from self.budget.pause()
+            before = self.budget.spent
+            outcome = self._solve()
+            self._finding += self.budget.spent - before
+        return self.oracle.core() if outcome == "core" else None
+
+    def _may_refine(self, spent: int) -> bool:
+        return spent < _FREE_TICKS + _REFINING_RATIO * self._finding and not self.budget.stop.is_set()
+
+    def _shuffle(self, core: Constraint) -> Constraint:
+        """The smallest core under several orders of the assumptions."""
+        for _ in range(self.options.shuffles):
+            if core.size <= 2 or not self._may_refine(self._shuffling):
+                break
+            before = self.budget.spent
+            self.oracle.shuffle()
+            if self._solve(_FREE_TICKS) == "core":
+                core = min(core, self.oracle.core(), key=_slack)
+            self._shuffling += self.budget.spent - before
+        return core
+
+    def _shrink(self, core: Constraint, weights: Mapping[int, int]) -> Steps[Constraint]:
+        """Makes a core maximal (Anytime 4.3): lets its cheapest part cost one rung more while it stays one.
+
+        A literal with no rung above is dropped. A core that asks for more than one literal says more than
+        its clauses would, and is kept.
+        """
+        needed: set[int] = set()
+        while core.degree <= core.largest and self._may_refine(self._shrinking):
+            yield from self.budget.pause()
+            before, literals = self.budget.spent, core.literals
+            if needed.issuperset(literals):
+                break
+            literal = min(
+                (each for each in reversed(literals) if each not in needed), key=weights.__getitem__
+            )
+            above = self.next_rung.get(literal, 0)
+            self._assume([other for other in literals if other != literal] + [above] * (above in weights))
+            if self._solve(_SHRINK_TICKS) == "core":
+                core = self.oracle.core()
+            else:
+                needed.add(literal)
+            self._shrinking += self.budget.spent - before
+        return core

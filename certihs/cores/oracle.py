@@ -1,0 +1,61 @@
+"""What extracts cores, and the kernel as one such oracle."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from certihs._kernel import Constraint, Objective
+from certihs.model.context import Budget, Context
+
+
+class Oracle(Protocol):
+    def add(self, constraints: Sequence[Constraint]) -> None: ...
+
+    def assume(self, literals: Sequence[int]) -> None: ...
+
+    def retract(self, literals: Sequence[int]) -> None: ...
+
+    def shuffle(self) -> None:
+        """Puts the assumptions in a random order."""
+
+    def solve(self, budget: Budget, at_most: int | None = None) -> str:
+        """`satisfiable`, `core`, or `unknown` once the budget or `at_most` ticks are spent."""
+
+    def model(self) -> bytes: ...
+
+    def core(self) -> Constraint:
+        """Over negated assumptions, and violated by them. A contradiction if there is no solution at all."""
+
+    def fixings(self) -> list[Constraint]:
+        """The literals newly known to be fixed."""
+
+
+class CuttingPlanesOracle:
+    def __init__(self, context: Context, objective: Objective) -> None:
+        self.engine = context.new_engine(clausal_cores=context.options.clausal_cores)
+        if context.options.lp_in_search:
+            context.relax(self.engine, objective)
+        # Solutions give upper bounds, so they should pay as little as they can.
+        self.engine.prefer([-literal for literal in objective.literals], always=True)
+        self.assume, self.retract, self.model = self.engine.assume, self.engine.retract, self.engine.model
+        self._is_refuted, self._shared_units = False, 0
+
+    def add(self, constraints: Sequence[Constraint]) -> None:
+        self.engine.add(constraints)
+
+    def shuffle(self) -> None:
+        self.engine.shuffle_assumptions()
+
+    def solve(self, budget: Budget, at_most: int | None = None) -> str:
+        outcome = budget.solve(self.engine, at_most)
+        self._is_refuted = outcome == "refuted"
+        return "core" if self._is_refuted else outcome
+
+    def core(self) -> Constraint:
+        return self.engine.refutation() if self._is_refuted else self.engine.cores()[0]
+
+    def fixings(self) -> list[Constraint]:
+        units = self.engine.units(self._shared_units)
+        self._shared_units += len(units)
+        return units

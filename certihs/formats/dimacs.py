@@ -1,0 +1,69 @@
+"""CNF and WCNF, which the kernel reads in VeriPB's own encoding."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+
+from certihs._kernel import Formula, read_dimacs
+from certihs.formats.literals import LiteralSource
+from certihs.formats.text import Text
+from certihs.model.result import Value
+from certihs.model.translation import Translation, Violation, wrapped
+
+
+class ClauseSource(LiteralSource):
+    """Variable 7 is `x7`. Each longer soft clause has a variable `_b...`, false where it may be violated."""
+
+    def __init__(self, formula: Formula, unit: Fraction, last_index: int) -> None:
+        super().__init__(formula, 1)
+        self.unit, self.last_index = unit, last_index
+
+    @cached_property
+    def variables(self) -> dict[str, int]:
+        return {name: variable for name, variable in super().variables.items() if name[0] == "x"}
+
+    def encode(self, solution: Mapping[str, Value]) -> bytes:
+        assignment = bytearray(super().encode(solution))
+        blockers = {variable for variable, name in enumerate(self.formula.names(), 1) if name[0] == "_"}
+        for blocker in blockers:
+            assignment[blocker] = 1
+        optimistic = bytes(assignment)
+        for clause in self.formula.inequalities() if blockers else ():
+            if not clause.holds(optimistic):
+                for blocker in blockers.intersection(map(abs, clause.literals)):
+                    assignment[blocker] = 0
+        return bytes(assignment)
+
+    def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
+        value = super().evaluate(solution)
+        return value * self.unit if isinstance(value, int) else value
+
+    def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
+        bits = bytearray(b"0") * self.last_index
+        for name in filter(solution.__getitem__, solution):
+            bits[int(name[1:]) - 1] = ord("1")
+        if self.formula.objective is not None:
+            return iter([bits.decode()])
+        signed = (str(index if bit == ord("1") else -index) for index, bit in enumerate(bits, 1))
+        return wrapped(iter([*signed, "0"]), 20)
+
+    def read_values(self, lines: list[str]) -> Iterator[tuple[str, str]]:
+        words = " ".join(lines).split()
+        if len(words) == 1 and not words[0].strip("01"):
+            if len(words[0]) < self.last_index:
+                raise ValueError(f"there are {len(words[0])} values for {self.last_index} variables")
+            return ((f"x{index}", bit) for index, bit in enumerate(words[0], 1))
+        return ((f"x{word.lstrip('-x')}", "0" if word[0] == "-" else "1") for word in words if word != "0")
+
+
+def read(text: Text, format: str) -> Translation:
+    formula, places, last_index, is_unusual, miscount = read_dimacs(text.data, format == "wcnf")
+    unit = Fraction(1, 10**places)
+    notes = (f"the header declares {miscount[0]} clauses, but there are {miscount[1]}",) if miscount else ()
+    native = "cnf" if formula.objective is None else "wcnf"
+    is_native = text.is_verbatim and not is_unusual
+    return Translation(
+        formula, ClauseSource(formula, unit, last_index), unit, native if is_native else None, notes
+    )

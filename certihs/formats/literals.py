@@ -1,0 +1,66 @@
+"""The way back for formats whose variables are those of the formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+
+from certihs._kernel import Formula
+from certihs.model.result import Value
+from certihs.model.translation import Violation, wrapped
+
+
+class LiteralSource:
+    """For linear OPB, where the formula is the model, with rows in the file's order."""
+
+    def __init__(self, formula: Formula, sign: int) -> None:
+        self.formula, self.sign = formula, sign
+
+    @cached_property
+    def variables(self) -> dict[str, int]:
+        """The user's names and their variables, with x2 before x10."""
+        numbered = list(zip(self.formula.names(), range(1, self.formula.variable_count + 1), strict=True))
+        numbered.sort(key=lambda entry: (len(entry[0]), entry[0]))
+        return dict(numbered)
+
+    def decode(self, assignment: bytes) -> dict[str, Value]:
+        return {name: assignment[variable] for name, variable in self.variables.items()}
+
+    def encode(self, solution: Mapping[str, Value]) -> bytes:
+        assignment = bytearray(self.formula.variable_count + 1)
+        for name, variable in self.variables.items():
+            assignment[variable] = solution.get(name, 0) == 1
+        return bytes(assignment)
+
+    def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
+        if violation := outside_binary(solution):
+            return violation
+        assignment = self.encode(solution)
+        if (index := self.formula.first_violated(assignment)) is not None:
+            row = self.formula.inequalities()[index]
+            reached = sum(size for size, literal in row.terms if assignment[abs(literal)] == (literal > 0))
+            return Violation(f"constraint {index + 1}", row.degree - reached)
+        objective = self.formula.objective
+        return None if objective is None else self.sign * objective.value(assignment)
+
+    def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
+        return wrapped(name if value else f"-{name}" for name, value in solution.items())
+
+    def read_values(self, lines: list[str]) -> Iterator[tuple[str, str]]:
+        for word in " ".join(lines).split():
+            yield (word[1:], "0") if word[0] in "-~" else (word, "1")
+
+    def unknown_names(self, names: Iterable[str]) -> list[str]:
+        """Other solvers list every `x` up to the header's count, used or not."""
+        return [
+            name
+            for name in names
+            if name not in self.variables and not (name[:1] == "x" and name[1:].isdigit())
+        ]
+
+
+def outside_binary(solution: Mapping[str, Value]) -> Violation | None:
+    if not set(solution.values()) <= {0, 1}:
+        name, value = next(entry for entry in solution.items() if entry[1] not in (0, 1))
+        return Violation(f"the domain of {name}", min(abs(value), abs(value - 1)))
+    return None

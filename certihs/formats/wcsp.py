@@ -1,0 +1,141 @@
+"""Reading toulbar2's `.wcsp`: domains, and cost functions given as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from certihs.formats.text import Text
+from certihs.formats.wcsp_encoding import Encoder, Function
+from certihs.model.errors import quote
+from certihs.model.result import Value
+from certihs.model.translation import Translation, Violation, wrapped
+
+VALUE_LIMIT = 10_000_000
+_DIGIT_LIMIT = 4000
+
+
+class _Words:
+    def __init__(self, text: Text) -> None:
+        self.text, self.line = text, 1
+        self._words = self._split()
+
+    def _split(self) -> Iterator[bytes]:
+        for number, line in enumerate(self.text.data.split(b"\n"), 1):
+            if line.strip() and not line.lstrip().startswith(b"#"):
+                self.line = number
+                yield from line.split()
+
+    def word(self, meaning: str | None) -> bytes:
+        """With no `meaning`, the end of the file is fine."""
+        word = next(self._words, b"")
+        if not word and meaning:
+            raise self.text.error(self.line, f"expected {meaning}, but the file ends; it may be cut short")
+        return word
+
+    def number(self, meaning: str, least: int | None = 0, below: int | None = None) -> int:
+        word = self.word(meaning)
+        if word.removeprefix(b"-").isdigit() and len(word) <= _DIGIT_LIMIT:
+            value = int(word)
+            if (least is None or value >= least) and (below is None or value < below):
+                return value
+        limits = f" from {least}{'' if below is None else f' to {below - 1}'}" if least is not None else ""
+        raise self.text.error(
+            self.line, f"expected {meaning}{limits}, found {quote(word.decode(errors='replace'))}"
+        )
+
+
+def read(text: Text, format: str) -> Translation:
+    words = _Words(text)
+    words.word("the problem's name")
+    count = words.number("the number of variables")
+    words.number("the largest domain size")
+    function_count, top = words.number("the number of cost functions"), words.number("the upper bound")
+    domains = [words.number("a domain size", 1) for _ in range(count)]
+    if sum(domains) > VALUE_LIMIT:
+        raise text.error(words.line, f"the domains have more than {VALUE_LIMIT} values in all")
+    shared: list[Function] = []
+    functions = [_function(words, domains, shared) for _ in range(function_count)]
+    if words.word(None):
+        raise text.error(
+            words.line, f"there is more than the {function_count} cost functions that the header declares"
+        )
+    encoder = Encoder(domains, top)
+    for function in functions:
+        encoder.add(function)
+    return Translation(encoder.finish(), _NetworkSource(encoder, functions), ladders=tuple(encoder.ladders))
+
+
+def _function(words: _Words, domains: list[int], shared: list[Function]) -> Function:
+    """A negative arity offers the table for sharing, and a negative count of tuples names such a table."""
+    arity, line = words.number("a cost function's arity", None), words.line
+    scope = tuple(words.number("a variable", 0, len(domains)) for _ in range(abs(arity)))
+    if len(set(scope)) < len(scope):
+        raise words.text.error(line, "a variable comes twice in one scope")
+    default = words.number("a default cost", -1)
+    if default < 0:
+        name = words.word("a cost function's name").decode(errors="replace")
+        raise words.text.error(
+            words.line, f"the global cost function {quote(name)} is not supported; only tables are"
+        )
+    count = words.number("the number of tuples", -len(shared))
+    if count < 0:
+        original = shared[-count - 1]
+        if [domains[each] for each in scope] != [domains[each] for each in original.scope]:
+            raise words.text.error(words.line, f"shared table {-count} is over other domain sizes")
+        return Function(scope, original.default, original.costs, line)
+    costs = {}
+    for _ in range(count):
+        values = tuple(words.number("a value", 0, domains[each]) for each in scope)
+        costs[values] = words.number("a cost")
+    shared += [Function(scope, default, costs, line)] * (arity < 0)
+    return Function(scope, default, costs, line)
+
+
+@dataclass
+class _NetworkSource:
+    """The variables are named by their numbers, from 0."""
+
+    encoder: Encoder
+    functions: list[Function]
+
+    def _values(self, solution: Mapping[str, Value]) -> list[int]:
+        return [int(solution.get(str(variable), 0)) for variable in range(len(self.encoder.values))]
+
+    def decode(self, assignment: bytes) -> dict[str, Value]:
+        def chosen(literals: list[int]) -> int:
+            return next(
+                (value for value, each in enumerate(literals) if assignment[abs(each)] == (each > 0)), 0
+            )
+
+        return {str(variable): chosen(literals) for variable, literals in enumerate(self.encoder.values)}
+
+    def encode(self, solution: Mapping[str, Value]) -> bytes:
+        return self.encoder.assignment(self._values(solution))
+
+    def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
+        for name, value in solution.items():
+            size = len(self.encoder.values[int(name)])
+            if value.denominator != 1 or not 0 <= value < size:
+                return Violation(
+                    f"the domain of variable {name}", abs(value - min(max(round(value), 0), size - 1))
+                )
+        values, top, total = self._values(solution), self.encoder.top, 0
+        for function in self.functions:
+            total += (cost := function.cost(values))
+            if cost >= top:
+                return Violation(f"the cost function on line {function.line}", cost - top + 1)
+        return total if total < top else Violation("the upper bound", total - top + 1)
+
+    def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
+        return wrapped(map(str, solution.values()), len(solution) or 1)
+
+    def read_values(self, lines: list[str]) -> Iterator[tuple[str, str]]:
+        values = " ".join(lines).split()
+        if len(values) != len(self.encoder.values):
+            raise ValueError(f"there are {len(values)} values for {len(self.encoder.values)} variables")
+        return ((str(variable), value) for variable, value in enumerate(values))
+
+    def unknown_names(self, names: Iterable[str]) -> list[str]:
+        known = set(map(str, range(len(self.encoder.values))))
+        return [name for name in names if name not in known]

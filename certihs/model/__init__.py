@@ -1,0 +1,1 @@
+"""What a problem, an option and a result are."""

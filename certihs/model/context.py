@@ -1,0 +1,99 @@
+"""What all parts of one search share, and the deterministic budget that each works within."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from certihs._kernel import Constraint, Engine, Log, Objective, Stop
+from certihs.model.options import Options
+from certihs.model.translation import Ladder
+
+_Returned = TypeVar("_Returned")
+Steps = Generator[None, None, _Returned]
+"""A search that yields whenever its budget is spent, and goes on once that has been refilled."""
+
+# A tick is a few nanoseconds. This is about what Python adds around one call of the kernel.
+CALL_TICKS = 3000
+
+
+@dataclass
+class Budget:
+    stop: Stop
+    ticks: int = 0
+    spent: int = 0
+
+    @property
+    def is_spent(self) -> bool:
+        return self.ticks <= 0 or self.stop.is_set()
+
+    def spend(self, ticks: int) -> None:
+        self.ticks -= ticks
+        self.spent += ticks
+
+    def pause(self) -> Steps[None]:
+        while self.is_spent:
+            yield
+
+    def solve(self, engine: Engine, at_most: int | None = None, root_only: bool = False) -> str:
+        before = engine.ticks
+        ticks = max(1, self.ticks) if at_most is None else at_most
+        outcome = engine.solve(ticks, self.stop, root_only=root_only)
+        self.spend(engine.ticks - before + CALL_TICKS)
+        return outcome
+
+
+class Statistics:
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter(cores=0, conflicts=0, overturned_ip_claims=0)
+        self.calls: Counter[str] = Counter()
+        self.seconds: defaultdict[str, float] = defaultdict(float)
+        self.phase = "starting"
+
+    @contextmanager
+    def timing(self, phase: str) -> Iterator[None]:
+        start, self.phase = time.perf_counter(), phase
+        try:
+            yield
+        finally:
+            self.seconds[phase] += time.perf_counter() - start
+            self.calls[phase] += 1
+
+
+@dataclass
+class Context:
+    log: Log
+    options: Options
+    stop: Stop
+    statistics: Statistics = field(default_factory=Statistics)
+    notes: list[str] = field(default_factory=list)
+    ladders: Sequence[Ladder] = ()
+    engines: list[Engine] = field(default_factory=list)
+    closers: list[Callable[[], None]] = field(default_factory=list)
+    """Called when the search ends, to stop what it has started."""
+    on_dispute: Callable[[Objective, list[Constraint], float, bytes], None] | None = None
+    """Takes a hitting-set problem, SCIP's lower bound for it, and a solution below that."""
+
+    def new_engine(self, **settings: bool) -> Engine:
+        self.engines.append(engine := Engine(self.log, seed=self.options.seed, **settings))
+        return engine
+
+    def relax(self, engine: Engine, objective: Objective, branching: bool = False) -> None:
+        """Gives an empty engine an LP relaxation."""
+        engine.attach_relaxation(
+            objective,
+            branching=branching,
+            cuts=self.options.cuts,
+            diving=self.options.diving,
+            pivots_per_conflict=self.options.pivots_per_conflict,
+            dual_noise=self.options.dual_noise,
+        )
+
+    def retire(self, engine: Engine) -> None:
+        """Keeps the engine's counts, and lets it go."""
+        self.engines.remove(engine)
+        self.statistics.counts.update(engine.statistics())

@@ -1,0 +1,43 @@
+"""The errors that a user can cause or mend. Each reads as one line."""
+
+from certihs.model.result import Result
+
+
+class Error(Exception):
+    """The base of every error that certihs raises on purpose."""
+
+
+class UsageError(Error, ValueError):
+    """An option or a call that makes no sense."""
+
+
+class InputError(Error):
+    """A file that cannot be read as a problem or a solution."""
+
+    def __init__(self, source: str, line: int | None, cause: str) -> None:
+        super().__init__(source, line, cause)
+        self.source, self.line, self.cause = source, line or None, cause
+
+    def __str__(self) -> str:
+        return f"{self.source}:{self.line}: {self.cause}" if self.line else f"{self.source}: {self.cause}"
+
+
+class OutputError(Error):
+    """An output that cannot be written."""
+
+    result: "Result | None" = None
+    """What the search had found by then, if it had begun."""
+
+    @classmethod
+    def of(cls, path: object, error: OSError) -> "OutputError":
+        cause = error.strerror or str(error).partition(" (os error")[0]
+        return cls(f"{path}: cannot write: {cause}")
+
+
+class CheckerError(Error):
+    """The checker could not be run, or ended without a verdict."""
+
+
+def quote(text: str) -> str:
+    """A piece of input, shortened and escaped for a message."""
+    return repr(text if len(text) <= 40 else text[:40] + "...")

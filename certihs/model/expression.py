@@ -1,0 +1,130 @@
+"""Linear expressions over a problem's variables, built with ordinary operators."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import NoReturn
+
+from certihs.model.errors import UsageError
+from certihs.model.result import Value
+
+Number = int | float | Fraction | Decimal
+
+
+def exact(number: object) -> Value:
+    """A float stands for the decimal that it prints as, so that 0.1 is one tenth."""
+    if isinstance(number, numbers.Integral):
+        return int(number)
+    if isinstance(number, numbers.Rational):
+        return Fraction(int(number.numerator), int(number.denominator))
+    if isinstance(number, numbers.Real | Decimal) and math.isfinite(number):
+        return Fraction(str(number))
+    raise UsageError(f"expected a finite number or a linear expression, not {number!r}")
+
+
+class Expression:
+    """Immutable. Sums are kept as trees and flattened once, so that `sum(...)` takes linear time."""
+
+    __slots__ = ("_constant", "_parts")
+
+    def __init__(self, parts: tuple[tuple[Value, Expression], ...] = (), constant: Value = 0) -> None:
+        self._parts, self._constant = parts, constant
+
+    @classmethod
+    def of(cls, given: Expression | Number) -> Expression:
+        return given if isinstance(given, Expression) else Expression((), exact(given))
+
+    def flattened(self) -> tuple[list[tuple[Value, Variable]], Value]:
+        """The terms, in which a variable may repeat, and the constant."""
+        order = list(self._post_order())
+        factors: dict[int, Value] = {id(self): 1}
+        terms: list[tuple[Value, Variable]] = []
+        constant: Value = 0
+        for node in reversed(order):
+            factor = factors[id(node)]
+            constant += factor * node._constant
+            if isinstance(node, Variable):
+                terms.append((factor, node))
+            for weight, part in node._parts:
+                factors[id(part)] = factors.get(id(part), 0) + factor * weight
+        return terms, constant
+
+    def _post_order(self) -> Iterator[Expression]:
+        seen: set[int] = set()
+        stack: list[tuple[Expression, bool]] = [(self, False)]
+        while stack:
+            node, is_done = stack.pop()
+            if is_done:
+                yield node
+            elif id(node) not in seen:
+                seen.add(id(node))
+                stack += [(node, True), *((part, False) for _, part in node._parts)]
+
+    def __add__(self, other: Expression | Number) -> Expression:
+        return Expression(((1, self), (1, Expression.of(other))))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Expression | Number) -> Expression:
+        return Expression(((1, self), (-1, Expression.of(other))))
+
+    def __rsub__(self, other: Number) -> Expression:
+        return Expression(((-1, self),), exact(other))
+
+    def __neg__(self) -> Expression:
+        return Expression(((-1, self),))
+
+    def __mul__(self, factor: Number) -> Expression:
+        if isinstance(factor, Expression):
+            raise UsageError("a product of two expressions is not linear")
+        return Expression(((exact(factor), self),))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Number) -> Expression:
+        return self * (1 / Fraction(exact(divisor)))
+
+    def __le__(self, other: Expression | Number) -> Comparison:
+        return Comparison(self - other, None, 0)
+
+    def __ge__(self, other: Expression | Number) -> Comparison:
+        return Comparison(self - other, 0, None)
+
+    def __eq__(self, other: Expression | Number) -> Comparison:  # type: ignore[override]
+        return Comparison(self - other, 0, 0)
+
+    def __hash__(self) -> int:
+        return id(self)
+
+
+class Variable(Expression):
+    __slots__ = ("index", "lower", "name", "upper")
+
+    def __init__(self, name: str, index: int, lower: Value | None, upper: Value | None) -> None:
+        super().__init__()
+        self.name, self.index, self.lower, self.upper = name, index, lower, upper
+
+    def __invert__(self) -> Expression:
+        if (self.lower, self.upper) != (0, 1):
+            raise UsageError(f"{self.name} is not binary, so it has no negation")
+        return 1 - self
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`lower <= expression <= upper`."""
+
+    expression: Expression
+    lower: Value | None
+    upper: Value | None
+
+    def __bool__(self) -> NoReturn:
+        raise UsageError("a comparison of expressions has no truth value; add a <= x <= b as two constraints")

@@ -1,0 +1,54 @@
+"""The way back for linear programs over integers, however they came in."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from certihs._kernel import LinearModel
+from certihs.model.result import Value, exact_text
+from certihs.model.translation import Translation, Violation, wrapped
+
+
+class LinearSource:
+    def __init__(self, model: LinearModel) -> None:
+        self.model = model
+
+    @cached_property
+    def names(self) -> dict[str, None]:
+        return dict.fromkeys(self.model.names())
+
+    def decode(self, assignment: bytes) -> dict[str, Value]:
+        return dict(zip(self.names, self.model.decode(assignment), strict=True))
+
+    def encode(self, solution: Mapping[str, Value]) -> bytes:
+        return self.model.encode([solution.get(name, 0) for name in self.names])
+
+    def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
+        what, amount = self.model.evaluate([solution.get(name, 0) for name in self.names])
+        return amount if what is None else Violation(what, amount or 0)
+
+    def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
+        texts = (
+            value if isinstance(value, int) and abs(value) < 2**64 else exact_text(value)
+            for value in solution.values()
+        )
+        return wrapped((f"{name}={text}" for name, text in zip(solution, texts, strict=True)), 6)
+
+    def read_values(self, lines: list[str]) -> Iterator[tuple[str, str]]:
+        for line in lines:
+            pairs = re.findall(r"(\S.*?)=([-+.\d][^\s=]*)(?:\s+|$)", line)
+            if " ".join(f"{name}={value}" for name, value in pairs).split() != line.split():
+                raise ValueError("expected NAME=VALUE pairs after 'v'")
+            yield from pairs
+
+    def unknown_names(self, names: Iterable[str]) -> list[str]:
+        return [name for name in names if name not in self.names]
+
+
+def translate_linear(model: LinearModel, notes: Sequence[str] = ()) -> Translation:
+    """Raises the kernel's `ReadError` for a column that is continuous or unbounded."""
+    formula, unit = model.translate()
+    return Translation(formula, LinearSource(model), Fraction(unit), notes=tuple(notes))

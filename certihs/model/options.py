@@ -1,0 +1,133 @@
+"""Every switch of a search, with its default and its help."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from certihs.model.errors import UsageError
+
+OPTIMIZERS = ("sis", "reified-sis", "core-guided", "core-boosted", "interleaved", "branch-and-cut", "ip")
+CUTS = ("clique", "knapsack", "zero-half", "gomory", "learned")
+PRESOLVE_STEPS = (
+    "subsumption",
+    "dominance",
+    "probing",
+    "equivalences",
+    "tightening",
+    "at-most-ones",
+    "components",
+)
+WORKERS = ("local-search", "branch-and-cut", "interleaved", "neighbourhoods", "ihs")
+_TRUTH = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
+
+
+def _option(default: Any, text: str, choices: tuple[str, ...] = (), least: float = 0) -> Any:
+    return dataclasses.field(default=default, metadata={"help": text, "choices": choices, "least": least})
+
+
+@dataclass(frozen=True)
+class Options:
+    """Make these with `Options.of`, which checks the values and fills in what they imply."""
+
+    algorithm: str = _option("auto", "the search", ("auto", "ihs", "direct"))
+    optimizer: str = _option("branch-and-cut", "what solves hitting sets, or the instance", OPTIMIZERS)
+    hybrid: str = _option("optlb", "how SCIP joins the optimizer", ("optlb", "alllb", "forcelb", "none"))
+    local_search: bool = _option(True, "Core-SLS before the optimizer, and first solutions")
+    bounding: str = _option("mixed", "which hitting sets are asked for", ("mixed", "lb", "ub", "lub"))
+    oracle: str = _option("cutting-planes", "what extracts the cores", ("cutting-planes", "sat"))
+    threads: int = _option(1, "threads that search", least=1)
+    seed: int = _option(0, "fixes the search on one thread")
+
+    seeding: bool = _option(True, "give the optimizer the constraints over objective variables")
+    disjoint_cores: bool = _option(True, "extract cores until the hitting set extends")
+    weight_aware: bool = _option(True, "release only the literals whose weight a core uses up")
+    shuffles: int = _option(20, "orders of the assumptions to try, keeping the smallest core")
+    shrinking: bool = _option(True, "grow the cost vector while it stays a core")
+    merging: bool = _option(True, "merge a weighted CSP's cost functions along a tree decomposition")
+    abstract_after: int = _option(10, "idle rounds before cores get counting variables; 0 for never")
+    merge_limit: int = _option(64, "the most values that a merged sum may have", least=3)
+    clausal_cores: bool = _option(False, "extract clauses, not general cores")
+    non_optimal: bool = _option(True, "accept any hitting set below the upper bound")
+    forcing: bool = _option(True, "ask for an optimal hitting set after a round without cores")
+    unit_fixing: bool = _option(True, "share fixed literals between oracle and optimizer")
+    hardening: bool = _option(True, "fix literals that the bounds rule out")
+    hitting_set_fixing: bool = _option(False, "reduced-cost fixing from the hitting-set LP")
+    instance_fixing: bool = _option(False, "reduced-cost fixing from the whole instance's LP")
+
+    decision_cores: bool = _option(True, "core-guided: also try the core over decisions")
+    rounding: str = _option("best-bound", "core to cardinality", ("best-bound", "slack", "clause"))
+    encoding: str = _option("lazy-reified", "counting variables", ("eager-sum", "lazy-sum", "lazy-reified"))
+    core_upper_bounds: bool = _option(True, "bound a core's count by the gap")
+    stratification: bool = _option(True, "assume the heaviest literals first")
+    independent_cores: bool = _option(True, "reformulate only once the assumptions can hold")
+    boost_ticks: int = _option(100_000_000, "work that core-boosted gives to cores")
+    solution_phase: bool = _option(True, "decide variables as in the best solution")
+
+    lp_in_search: bool = _option(True, "an LP inside conflict-driven search")
+    pivots_per_conflict: float = _option(1.0, "that LP's budget")
+    cuts: tuple[str, ...] = _option(CUTS, "the separators", CUTS)
+    diving: bool = _option(True, "rounding and dives in branch-and-cut")
+    lp_fallback: bool = _option(True, "branch-and-cut gives up an LP that is slow or useless")
+    dual_noise: float = _option(0.0, "relative noise on LP multipliers, to test soundness")
+    presolve: tuple[str, ...] = _option(PRESOLVE_STEPS, "the presolve steps", PRESOLVE_STEPS)
+    workers: tuple[str, ...] = _option(WORKERS, "the searches of auto", WORKERS)
+
+    ip_patience: float = _option(30.0, "seconds of silence after which SCIP counts as hung")
+    proof_buffer: int = _option(64, "megabytes of steps held back in case they go unused")
+
+    @classmethod
+    def of(cls, values: Mapping[str, object]) -> Options:
+        """Values may be given as text, and None stands for the default."""
+        given = {name.replace("-", "_"): value for name, value in values.items() if value is not None}
+        fields = {field.name: field for field in dataclasses.fields(cls)}
+        for name in given.keys() - fields.keys():
+            raise UsageError(f"unknown option {name!r}{suggestion(name, fields)}")
+        checked = {name: _convert(fields[name], value) for name, value in given.items()}
+        if checked.keys() & {"optimizer", "hybrid", "bounding", "oracle"}:
+            checked.setdefault("algorithm", "ihs")
+        options = cls(**checked)
+        if options.algorithm == "auto" and options.optimizer == "ip":
+            raise UsageError("the algorithm 'auto' is certified, so it cannot use the optimizer 'ip'")
+        if options.algorithm == "auto" and not {"branch-and-cut", "interleaved", "ihs"} & set(
+            options.workers
+        ):
+            raise UsageError("'workers' needs one that proves bounds: branch-and-cut, interleaved or ihs")
+        return options
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    import difflib
+
+    nearest = difflib.get_close_matches(word, list(known), n=1, cutoff=0)
+    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def _convert(field: dataclasses.Field[Any], value: object) -> Any:
+    name, default, choices = field.name, field.default, field.metadata["choices"]
+    if isinstance(default, tuple):
+        words = value if isinstance(value, list | tuple) else str(value).split(",")
+        if str(value).lower() in (*_TRUTH, "all", "none", ""):
+            return choices if _TRUTH.get(str(value).lower(), value == "all") else ()
+        return tuple(_choose(name, str(word), choices) for word in words)
+    if isinstance(default, bool):
+        return _TRUTH[_choose(name, str(value).lower(), tuple(_TRUTH))]
+    if isinstance(default, str):
+        return _choose(name, str(value), choices)
+    kind = "a whole number" if isinstance(default, int) else "a number"
+    try:
+        number = int(str(value)) if isinstance(default, int) else float(str(value))
+    except ValueError:
+        number = math.nan
+    if not field.metadata["least"] <= number < 2**40:
+        raise UsageError(f"{name} must be {kind} from {field.metadata['least']} to 2^40, not {value!r}")
+    return number
+
+
+def _choose(name: str, word: str, choices: tuple[str, ...]) -> str:
+    if word not in choices:
+        raise UsageError(f"{name} cannot be {word!r}{suggestion(word, choices)}")
+    return word

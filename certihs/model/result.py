@@ -1,0 +1,69 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+Value = int | Fraction
+
+
+def exact_text(value: Value | None) -> str | None:
+    """A value as a decimal where it is one, and as a fraction otherwise.
+
+    >>> exact_text(Fraction(2917, 2)), exact_text(Fraction(-1, 3))
+    ('1458.5', '-1/3')
+    """
+    if value is None:
+        return None
+    numerator, denominator = value.numerator, value.denominator
+    if pow(10, denominator.bit_length(), denominator):
+        return f"{_digits(numerator)}/{_digits(denominator)}"
+    places = denominator.bit_length()
+    whole, rest = divmod(abs(numerator) * 10**places // denominator, 10**places)
+    return f"{'-' * (numerator < 0)}{_digits(whole)}.{_digits(rest).zfill(places)}".rstrip("0").rstrip(".")
+
+
+def _digits(number: int) -> str:
+    """`str`, without Python's limit on the number of digits."""
+    from decimal import Decimal
+
+    return format(Decimal(number), "f")
+
+
+@dataclass(frozen=True)
+class Result:
+    """Values are exact, and in the sense, scale and names of the user's model."""
+
+    status: str
+    """`optimal`, `satisfiable`, `infeasible` or `unknown`."""
+    objective: Value | None = None
+    lower_bound: Value | None = None
+    upper_bound: Value | None = None
+    certified: bool = True
+    """False only where a bound rests on an inexact solver."""
+    verified: bool | None = None
+    """Whether VeriPB accepted exactly this result; None if it was not asked."""
+    solution: dict[str, Value] | None = field(default=None, repr=False)
+    """Integers, but for a continuous variable that is fixed at a fraction."""
+    statistics: dict[str, Any] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = ()
+    """What a person should know, such as a warning about the input."""
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            "objective": exact_text(self.objective),
+            "lower_bound": exact_text(self.lower_bound),
+            "upper_bound": exact_text(self.upper_bound),
+            "certified": self.certified,
+            "verified": self.verified,
+            "solution": self.solution
+            and {
+                name: value if isinstance(value, int) else exact_text(value)
+                for name, value in self.solution.items()
+            },
+            "statistics": self.statistics,
+            "notes": list(self.notes),
+        }

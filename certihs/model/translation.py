@@ -1,0 +1,70 @@
+"""A problem as a 0-1 formula to be minimised, with the way back to the user's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple, Protocol
+
+from certihs._kernel import Formula
+from certihs.model.result import Value
+
+
+class Violation(NamedTuple):
+    what: str
+    amount: Value
+
+
+class Ladder(NamedTuple):
+    """A cost function as objective literals "the cost is at least this level", lowest first.
+
+    A hard one has none.
+    """
+
+    literals: tuple[int, ...]
+    scope: tuple[int, ...]
+    """The model's variables that it depends on."""
+
+
+class Source(Protocol):
+    """The model as it was read. Its judgement of a solution does not go through the formula."""
+
+    def decode(self, assignment: bytes) -> dict[str, Value]:
+        """The user's variables under an assignment of the formula's."""
+
+    def encode(self, solution: Mapping[str, Value]) -> bytes:
+        """The cheapest such assignment. Variables that are left out are 0."""
+
+    def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
+        """The value of a solution, or the first thing it violates. None if there is no objective."""
+
+    def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
+        """What follows `v` on each line of the format's customary output."""
+
+    def read_values(self, lines: list[str]) -> Iterator[tuple[str, str]]:
+        """The names and values on such lines. Raises `ValueError` with the cause if they are not such."""
+
+    def unknown_names(self, names: Iterable[str]) -> list[str]: ...
+
+
+@dataclass(frozen=True)
+class Translation:
+    formula: Formula
+    source: Source
+    unit: Fraction = Fraction(1)
+    """The user's value of one unit of the formula's objective; negative when maximising."""
+    native: str | None = None
+    """`opb`, `cnf` or `wcnf` if VeriPB reads the text as this very formula."""
+    notes: tuple[str, ...] = ()
+    ladders: tuple[Ladder, ...] = field(default=(), repr=False)
+
+    def user_value(self, value: int) -> Value:
+        scaled = value * self.unit
+        return scaled.numerator if scaled.denominator == 1 else scaled
+
+
+def wrapped(words: Iterator[str], count: int = 12) -> Iterator[str]:
+    """Lines of `count` words each, and one line even if there are none."""
+    listed = list(words)
+    return (" ".join(listed[start : start + count]) for start in range(0, len(listed) or 1, count))

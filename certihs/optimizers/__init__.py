@@ -1,0 +1,25 @@
+"""One file an optimizer, all behind `protocol.Optimizer`."""
+
+from __future__ import annotations
+
+from certihs._kernel import Objective
+from certihs.model.context import Context
+from certihs.optimizers.branch_and_cut import BranchAndCut
+from certihs.optimizers.core_guided import CoreBoosted, CoreGuided, Interleaved
+from certihs.optimizers.improving import ReifiedSearch
+from certihs.optimizers.protocol import Optimizer
+from certihs.optimizers.sis import PlainSearch
+
+_CERTIFYING = {
+    "sis": PlainSearch,
+    "reified-sis": ReifiedSearch,
+    "core-guided": CoreGuided,
+    "core-boosted": CoreBoosted,
+    "interleaved": Interleaved,
+    "branch-and-cut": BranchAndCut,
+}
+
+
+def certifying_optimizer(name: str, context: Context, objective: Objective) -> Optimizer:
+    """`ip` has none of its own, and falls back on branch-and-cut where SCIP cannot be trusted."""
+    return _CERTIFYING.get(name, BranchAndCut)(context, objective)

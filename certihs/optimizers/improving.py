@@ -1,0 +1,141 @@
+"""Solution-improving search in one incremental engine, with its bound reified (Certified 0.3.1).
+
+A solution found here may be a mere hitting set, so "cheaper than it" is no fact. It is assumed through
+a fresh literal, and refuting that literal gives the lower bound.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from certihs._kernel import Constraint, Engine, Objective, first_violated
+from certihs.model.context import Budget, Context
+from certihs.optimizers.protocol import Answer, Cutoff, Goal, value_of_bound
+
+# Keys of the constraints that an engine replaces as the bounds move.
+CUTOFF_KEY, DEMAND_KEY = 0, 1
+
+
+class Demand(NamedTuple):
+    """`literal` is true exactly when the objective is below `value`."""
+
+    value: int
+    literal: int
+    forward: Constraint
+    backward: Constraint
+
+
+class ReifiedSearch:
+    def __init__(self, context: Context, objective: Objective) -> None:
+        self.context, self.objective = context, objective
+        self.cutoff: Cutoff | None = None
+        self.demand: Demand | None = None
+        self.best: bytes | None = None
+        self.best_cost: float = math.inf
+        self.bound: Constraint | None = None
+        self.lower: float = objective.constant
+        self._shared_units = 0
+        self.engine = self.new_engine()
+
+    def new_engine(self, **settings: bool) -> Engine:
+        engine = self.context.new_engine(**settings)
+        if self.context.options.lp_in_search:
+            self.context.relax(engine, self.objective)
+        engine.prefer([-literal for literal in self.objective.literals])
+        return engine
+
+    def add(self, constraints: Sequence[Constraint]) -> None:
+        self.engine.add(constraints)
+        if self.best is not None and first_violated(constraints, self.best) is not None:
+            self.best, self.best_cost = None, math.inf
+
+    def suggest(self, solution: bytes) -> None:
+        if (cost := self.objective.value(solution)) < self.best_cost:
+            self.best, self.best_cost = solution, cost
+
+    def fixings(self) -> list[Constraint]:
+        units = self.engine.units(self._shared_units)
+        self._shared_units += len(units)
+        return units
+
+    def run(self, budget: Budget, cutoff: Cutoff | None, goal: Goal) -> Answer:
+        if cutoff is not None and cutoff is not self.cutoff:
+            self.cutoff = cutoff
+            self.follow_cutoff(cutoff)
+            budget.spend(40 * self.objective.size)
+        if self.cutoff is not None and self.best_cost >= self.cutoff.value:
+            self.best, self.best_cost = None, math.inf
+        while not self.is_finished(goal) and not budget.is_spent:
+            self.step(budget)
+        return Answer(self.is_finished(goal), self.best, self.proven_bound(budget))
+
+    @property
+    def upper(self) -> float:
+        return min(self.best_cost, math.inf if self.cutoff is None else self.cutoff.value)
+
+    def is_finished(self, goal: Goal) -> bool:
+        return self.lower >= self.upper or (goal is Goal.ANY and self.best is not None)
+
+    def proven_bound(self, budget: Budget) -> Constraint | None:
+        return self.bound
+
+    def raise_bound(self, bound: Constraint | None) -> None:
+        if (value := value_of_bound(self.objective, bound)) > value_of_bound(self.objective, self.bound):
+            self.bound, self.lower = bound, max(self.lower, value)
+
+    def follow_cutoff(self, cutoff: Cutoff) -> None:
+        self.engine.replace(CUTOFF_KEY, cutoff.constraint)
+        self.engine.follow(cutoff.solution, self.context.options.solution_phase)
+        if self.demand is None:
+            self.engine.set_relaxation_cutoff(cutoff.constraint)
+
+    def step(self, budget: Budget) -> None:
+        """Looks for a solution below both the cutoff and the best one."""
+        self.aim(budget)
+        self.engine.assume([self.demand.literal] if self.demand else [])
+        if self.solve(budget) == "core":
+            self.refute_demand(self.engine.cores()[0])
+
+    def solve(self, budget: Budget, at_most: int | None = None) -> str:
+        """Runs the engine, and takes in all that it found but a core."""
+        outcome = budget.solve(self.engine, at_most)
+        self.raise_bound(self.engine.take_root_bound())
+        if outcome == "satisfiable":
+            self.suggest(self.engine.model())
+        elif outcome == "refuted":
+            self.take_refutation(self.engine.refutation())
+        return outcome
+
+    def take_refutation(self, contradiction: Constraint) -> None:
+        self.raise_bound(contradiction)
+
+    def refute_demand(self, unit: Constraint) -> None:
+        """`unit` says that the demand's literal is false, so the best solution is optimal."""
+        assert self.demand is not None
+        factor = self.demand.backward.coefficient(self.demand.literal)
+        self.raise_bound(self.demand.backward + factor * unit)
+
+    def aim(self, budget: Budget) -> None:
+        """Makes the demand that for a solution cheaper than the best, or none if there is no best."""
+        if self.best_cost == (self.demand.value if self.demand else math.inf):
+            return
+        self.withdraw_demand()
+        if self.best is not None:
+            cost = int(self.best_cost)
+            self.demand = Demand(cost, *self.context.log.define(self.objective.below(cost)))
+            self.engine.follow(self.best, self.context.options.solution_phase)
+            self.follow_demand(self.demand)
+        budget.spend(80 * self.objective.size)
+
+    def withdraw_demand(self) -> None:
+        if self.demand:
+            self.engine.prefer([-self.demand.literal], always=True)
+            self.engine.set_relaxation_cutoff(self.cutoff.constraint if self.cutoff else None)
+            self.demand = None
+
+    def follow_demand(self, demand: Demand) -> None:
+        self.engine.assume([demand.literal])
+        self.engine.replace(DEMAND_KEY, demand.forward)
+        self.engine.set_relaxation_cutoff(demand.forward)

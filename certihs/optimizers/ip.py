@@ -1,0 +1,108 @@
+"""SCIP as an optimizer. Its solutions are checked exactly; its bounds are claims."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Sequence
+
+from certihs._kernel import Constraint, Objective, first_violated
+from certihs.model.context import Budget, Context
+from certihs.optimizers.child import Child, ChildFailure
+from certihs.optimizers.protocol import Answer, Cutoff, Goal
+
+SERVER = os.path.join(os.path.dirname(__file__), "scip_server.py")
+# SCIP hangs and errs on larger numbers, so it gets a relaxation with smaller ones.
+_COEFFICIENT_LIMIT = 10**6
+_COST_LIMIT = 10**11
+_NODES_A_RUN = 2000
+
+
+class IntegerProgram:
+    """One model is kept between runs. A finished run with neither solution nor claim means SCIP is lost."""
+
+    def __init__(self, context: Context, objective: Objective, patience: float | None = None) -> None:
+        self.context, self.objective = context, objective
+        self.constraints: list[Constraint] = []
+        self.has_failed = False
+        self._patience = patience
+        self._child: Child | None = None
+        self._sent = self._size = self._last_variable = 0
+        self._started = time.monotonic()
+        self._cost_step = sum(cost for cost, _ in objective.terms) // _COST_LIMIT + 1
+        self.is_faithful = self._cost_step == 1
+        """Whether SCIP has the true numbers, and none near its tolerances."""
+
+    def add(self, constraints: Sequence[Constraint]) -> None:
+        self.constraints += constraints
+
+    def run(self, budget: Budget, cutoff: Cutoff | None, goal: Goal) -> Answer:
+        if not self.has_failed:
+            try:
+                return self._run(budget, cutoff, goal)
+            except ChildFailure as failure:
+                self.has_failed = True
+                self.context.notes.append(f"SCIP {failure}; the search went on without it")
+        return Answer(finished=True)
+
+    def _start(self) -> Child:
+        child = Child(SERVER)
+        self.context.closers.append(child.close)
+        signed = [(cost // self._cost_step, literal) for cost, literal in self.objective.terms]
+        costs = {abs(literal): cost if literal > 0 else -cost for cost, literal in signed}
+        self._offset = sum(cost for cost, literal in signed if literal < 0)
+        self._last_variable = max(costs, default=0)
+        child.send("start", costs, self.context.options.seed)
+        return child
+
+    def _row(self, constraint: Constraint) -> tuple[list[tuple[int, int]], int]:
+        if constraint.largest > _COEFFICIENT_LIMIT:
+            constraint = constraint.divide(constraint.largest // _COEFFICIENT_LIMIT + 1)
+            self.is_faithful = False
+        terms = constraint.terms
+        self._size += len(terms)
+        self._last_variable = max(self._last_variable, abs(terms[-1][1]) if terms else 0)
+        right = constraint.degree - sum(size for size, literal in terms if literal < 0)
+        signed = [(size, literal) if literal > 0 else (-size, -literal) for size, literal in terms]
+        return signed, max(-_COST_LIMIT, min(_COST_LIMIT, right))
+
+    def _run(self, budget: Budget, cutoff: Cutoff | None, goal: Goal) -> Answer:
+        child = self._child = self._child or self._start()
+        while self._sent < len(self.constraints) and not budget.stop.is_set():
+            batch = self.constraints[self._sent : self._sent + 5000]
+            child.send("add", [self._row(constraint) for constraint in batch])
+            self._sent += len(batch)
+        constant = self.objective.constant
+        limit = (
+            None if cutoff is None else (cutoff.value - 1 - constant) // self._cost_step - self._offset + 0.5
+        )
+        child.send("solve", limit, goal is Goal.ANY, _NODES_A_RUN)
+        patience = self._patience or self.context.options.ip_patience + 10 * (
+            time.monotonic() - self._started
+        )
+        reply = child.receive(budget.stop, patience)
+        if reply is None:
+            self.has_failed = True
+            return Answer(finished=False)
+        status, ones, dual_bound, iterations = reply
+        budget.spend(500_000 + 300 * self._size + iterations * (20_000 + self._size))
+        solution = self._exact_solution(ones, cutoff)
+        if status == "infeasible":
+            return Answer(True, solution, claim=math.inf if solution is None else -math.inf)
+        claim = -math.inf
+        if abs(dual_bound) < 10 * _COST_LIMIT and self._cost_step == 1:
+            claim = constant + self._offset + math.ceil(dual_bound - 1e-6 - 1e-12 * abs(dual_bound))
+        if solution is not None:
+            claim = min(claim, self.objective.value(solution))
+        return Answer(status not in ("totalnodelimit", "userinterrupt"), solution, claim=claim)
+
+    def _exact_solution(self, ones: list[int] | None, cutoff: Cutoff | None) -> bytes | None:
+        if ones is None:
+            return None
+        values = bytearray(self._last_variable + 1)
+        for variable in ones:
+            values[variable] = 1
+        solution = bytes(values)
+        is_cheaper = cutoff is None or self.objective.value(solution) < cutoff.value
+        return solution if is_cheaper and first_violated(self.constraints, solution) is None else None

@@ -1,0 +1,104 @@
+"""The objective, rewritten by cores. It stays a derived inequality; the proof's objective never changes.
+
+Invariant: `objective >= lower + sum(weights)`, which is the weighted sum of the counters' links.
+"""
+
+from __future__ import annotations
+
+from certihs._kernel import Constraint, Engine, Objective
+from certihs.model.context import Budget, Context
+from certihs.optimizers.counter import Counter
+from certihs.optimizers.protocol import Cutoff
+
+# The eager encoding is quadratic, so larger cores get their variables lazily.
+_EAGER_LIMIT = 300
+# The lazy sums' keys in the engine start here, two for each counter.
+_FIRST_KEY = 16
+_CEILING_KEY = 2
+
+
+class Reformulation:
+    def __init__(self, context: Context, engine: Engine, objective: Objective) -> None:
+        self.context, self.engine = context, engine
+        self.weights = {literal: weight for weight, literal in objective.terms}
+        self.lower = objective.constant
+        self.counters: list[Counter] = []
+        self.waiting: list[int] = []
+        """Counters that need their next variable. Until they have it, cores are independent of them."""
+        self.ceiling: Constraint | None = None
+        """The cutoff, said of the reformulated objective as it was when last hardened."""
+        self._gap = 0
+        self._owners: dict[int, int] = {}
+        self._size = 0
+        self._link: Constraint | None = None
+
+    def take(self, core: Constraint) -> list[int]:
+        """Moves a cardinality core's weight to the lower bound. Returns the literals left without any."""
+        literals = core.literals
+        weight = min(self.weights[literal] for literal in literals)
+        self.lower += weight * core.degree
+        counter = Counter(self.context.log, core, weight)
+        if (
+            self.ceiling is not None
+            and self.context.options.core_upper_bounds
+            and core.size > core.degree + 1
+        ):
+            self._limit_count(counter, literals, self.ceiling)
+        self.waiting.append(len(self.counters))
+        self.counters.append(counter)
+        self._size += core.size + 10
+        self._link = None
+        for literal in literals:
+            self.weights[literal] -= weight
+        spent = [literal for literal in literals if not self.weights[literal]]
+        for literal in spent:
+            del self.weights[literal]
+            if literal in self._owners:
+                self.waiting.append(self._owners.pop(literal))
+        return spent
+
+    def _limit_count(self, counter: Counter, literals: list[int], ceiling: Constraint) -> None:
+        """Cutting's core upper bound: no more of the literals can be true than the gap pays for."""
+        if counter.weight * len(literals) <= self._gap or not all(
+            ceiling.coefficient(-each) for each in literals
+        ):
+            return
+        negations = Objective([(counter.weight, -literal) for literal in literals])
+        limit = ceiling.bound(negations).divide(counter.weight)
+        if limit.degree > 0:
+            counter.most = len(literals) - limit.degree
+            self.engine.add([limit], relax=False)
+
+    def extend_counters(self, budget: Budget) -> None:
+        encoding = self.context.options.encoding
+        for index in self.waiting:
+            counter = self.counters[index]
+            is_eager = encoding == "eager-sum" and len(counter.terms) <= _EAGER_LIMIT
+            before = len(counter.variables)
+            while not counter.is_complete and (is_eager or len(counter.variables) == before):
+                definition, order = counter.extend()
+                self.engine.add(definition + order if encoding == "lazy-reified" else order, relax=False)
+                self.weights[counter.variables[-1]] = counter.weight
+                budget.spend(5000 + 150 * len(counter.terms))
+            if len(counter.variables) > before:
+                self._owners[counter.variables[-1]] = index
+                self._link = None
+                if encoding != "lazy-reified":
+                    self.engine.replace(_FIRST_KEY + 2 * index, counter.link)
+                    self.engine.replace(_FIRST_KEY + 2 * index + 1, counter.upper_sum())
+        self.waiting.clear()
+
+    def link(self, budget: Budget) -> Constraint:
+        """The objective less the reformulated one, as `>= 0`."""
+        if self._link is None:
+            self._link = self.context.log.combine(
+                [(counter.weight, counter.link) for counter in self.counters]
+            )
+            budget.spend(30 * self._size)
+        return self._link
+
+    def harden(self, cutoff: Cutoff, budget: Budget) -> None:
+        """Gives the engine the cutoff on the reformulated objective, which fixes what outweighs the gap."""
+        self.ceiling, self._gap = cutoff.constraint + self.link(budget), cutoff.value - 1 - self.lower
+        self.engine.replace(_CEILING_KEY, self.ceiling)
+        budget.spend(60 * self.ceiling.size)

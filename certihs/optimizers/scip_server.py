@@ -1,0 +1,101 @@
+"""SCIP, as a script in a process of its own, where it can be killed.
+
+It reads pickled requests from standard input and answers each `solve`. It ends when that input does.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from typing import Any
+
+
+class Server:
+    def __init__(self) -> None:
+        import pyscipopt
+
+        self.library = pyscipopt
+        self.model = pyscipopt.Model()
+        self.model.hideOutput()
+        # This propagator has been seen to loop for good.
+        self.model.setParam("constraints/linear/rangedrowpropagation", False)
+        self.model.setParam("misc/catchctrlc", False)
+        self.variables: dict[int, Any] = {}
+        self.request: tuple[float | None, bool] | None = None
+        self.iterations = 0
+
+    def edit(self) -> None:
+        if self.request is not None:
+            self.model.freeTransform()
+            self.request, self.iterations = None, 0
+
+    def start(self, costs: dict[int, float], seed: int) -> None:
+        self.model.setParam("randomization/randomseedshift", seed % 2**30)
+        for number, cost in costs.items():
+            self.variables[number] = self.model.addVar(vtype="B", obj=cost)
+
+    def add(self, rows: list[tuple[list[tuple[int, int]], int]]) -> None:
+        self.edit()
+        term = self.library.scip.Term
+        for terms, right in rows:
+            for _, number in terms:
+                if number not in self.variables:
+                    self.variables[number] = self.model.addVar(vtype="B")
+            total = self.library.Expr({term(self.variables[number]): size for size, number in terms})
+            self.model.addCons(total >= right)
+
+    def solve(self, limit: float | None, first: bool, nodes: int) -> tuple[str, list[int] | None, float, int]:
+        """The status, the true variables of the best solution, the dual bound, and the new LP iterations."""
+        model = self.model
+        if self.request != (limit, first):
+            self.edit()
+            model.setObjlimit(model.infinity() if limit is None else limit)
+            model.setParam("limits/solutions", 1 if first else -1)
+        done = model.getNTotalNodes() if self.request else 0
+        self.request = (limit, first)
+        model.setParam("limits/totalnodes", done + nodes)
+        model.optimizeNogil()
+        ones = None
+        if model.getNSols():
+            best = model.getBestSol()
+            ones = [number for number, variable in self.variables.items() if best[variable] > 0.5]
+        has_run = model.getStage() >= self.library.SCIP_STAGE.SOLVING
+        before, self.iterations = self.iterations, model.getNLPIterations() if has_run else 0
+        return model.getStatus(), ones, model.getDualbound(), max(0, self.iterations - before)
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # SCIP writes to the standard output whatever it is told, so the answers get a copy of their own.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    requests: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
+    servers: list[Server] = []
+
+    def listen() -> None:
+        try:
+            while True:
+                request = pickle.load(sys.stdin.buffer)
+                if request[0] != "interrupt":
+                    requests.put(request)
+                elif servers:
+                    servers[0].model.interruptSolve()
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    servers.append(Server())
+    while True:
+        name, *arguments = requests.get()
+        if (answer := getattr(servers[0], name)(*arguments)) is not None:
+            pickle.dump(answer, answers)
+            answers.flush()
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    finally:
+        os._exit(1)

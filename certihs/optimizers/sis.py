@@ -1,0 +1,74 @@
+"""Plain solution-improving search: a fresh engine for each set of constraints (Certified 0.3.1).
+
+The engine gets the bare bound, under the ID of the reified one. So all that it derives carries the
+negated literal in the proof, unseen, and its final contradiction is just that negated literal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from certihs._kernel import Constraint, Inequality, Objective
+from certihs.model.context import Budget, Context
+from certihs.optimizers.improving import DEMAND_KEY, Demand, ReifiedSearch
+from certihs.optimizers.protocol import Answer, Cutoff, Goal
+
+
+class PlainSearch(ReifiedSearch):
+    def __init__(self, context: Context, objective: Objective) -> None:
+        super().__init__(context, objective)
+        self.constraints: list[Constraint] = []
+        self.conditions: list[Demand] = []
+        self.has_run = self.is_outdated = False
+
+    def add(self, constraints: Sequence[Constraint]) -> None:
+        self.constraints += constraints
+        self.is_outdated |= self.has_run and any(constraint.size > 1 for constraint in constraints)
+        super().add(constraints)
+
+    def fixings(self) -> list[Constraint]:
+        return []
+
+    def run(self, budget: Budget, cutoff: Cutoff | None, goal: Goal) -> Answer:
+        if cutoff is not None and self.best_cost >= cutoff.value:
+            self.is_outdated |= bool(self.conditions)
+        # An engine that is bound to beat a solution is of no use once that solution is gone.
+        if self.is_outdated or (self.conditions and self.best_cost > self.conditions[-1].value):
+            self.context.retire(self.engine)
+            self.engine, self.conditions, self.is_outdated = self.new_engine(), [], False
+            self.cutoff = self.demand = None
+            self.engine.add(self.constraints)
+            budget.spend(self.engine.ticks)
+        self.has_run = True
+        return super().run(budget, cutoff, goal)
+
+    def step(self, budget: Budget) -> None:
+        self.aim(budget)
+        self.solve(budget)
+
+    def raise_bound(self, bound: Constraint | None) -> None:
+        # The relaxation's bounds are conditional too.
+        if not self.conditions:
+            super().raise_bound(bound)
+
+    def follow_demand(self, demand: Demand) -> None:
+        self.engine.set_condition(demand.literal, self.chain(demand))
+        self.conditions.append(demand)
+        bare = self.engine.under_condition(demand.forward)
+        self.engine.replace(DEMAND_KEY, bare)
+        self.engine.set_relaxation_cutoff(bare)
+
+    def chain(self, demand: Demand) -> Constraint:
+        """The fact that the demand's literal implies those of all earlier, weaker demands."""
+        earlier = [(1, condition.literal) for condition in self.conditions]
+        claim = Inequality([(len(earlier), -demand.literal), *earlier], len(earlier))
+        hints = [demand.forward + self.conditions[-1].backward, self.last_chain] if earlier else []
+        self.last_chain: Constraint = self.context.log.rup(claim, hints)
+        return self.last_chain
+
+    def take_refutation(self, contradiction: Constraint) -> None:
+        if not self.conditions:
+            return super().take_refutation(contradiction)
+        demand = self.conditions[-1]
+        unit = self.context.log.rup(Inequality([(1, -demand.literal)], 1), [self.last_chain, contradiction])
+        super().raise_bound(demand.backward + demand.backward.coefficient(demand.literal) * unit)

@@ -1,0 +1,1 @@
+"""The proof-logging API, and running the checker."""

@@ -1,0 +1,1 @@
+"""The searches, and how they share one problem and one proof."""

@@ -1,0 +1,109 @@
+"""What all searches of one solve share: the bounds, the fixed literals and the cores."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Iterable
+
+from certihs._kernel import Constraint, Stop
+from certihs.model.context import Context
+from certihs.optimizers.protocol import Answer, Cutoff, value_of_bound
+from certihs.search.presolve import Reduced
+
+
+class Feed:
+    """One search's place in a list that only grows."""
+
+    def __init__(self, items: list[Constraint]) -> None:
+        self._items, self._position = items, 0
+
+    def take(self) -> list[Constraint]:
+        fresh = self._items[self._position :]
+        self._position += len(fresh)
+        return fresh
+
+
+class Bounds:
+    """Solutions and bounds come in, and cutoffs go out, in the terms of the reduced problem.
+
+    Everything derived speaks of solutions better than the best, so `lower` may pass `upper`.
+    """
+
+    def __init__(
+        self, context: Context, problem: Reduced, closed: Stop, report: Callable[[Bounds], None]
+    ) -> None:
+        """`closed` is set once the bounds meet. `report` is called at each change, one call at a time."""
+        self.context, self.problem = context, problem
+        self.cutoff: Cutoff | None = None
+        self.witness: Constraint | None = None
+        self.lower: float = problem.objective.constant
+        self.claimed: float = -math.inf
+        """A lower bound on SCIP's word, which only the optimizer `ip` sets."""
+        self.units: list[Constraint] = []
+        self.cores: list[Constraint] = []
+        self._fixed: set[int] = set()
+        self._closed, self._report, self._lock = closed, report, threading.RLock()
+
+    @property
+    def upper(self) -> float:
+        return math.inf if self.cutoff is None else self.cutoff.value
+
+    @property
+    def is_closed(self) -> bool:
+        return max(self.lower, self.claimed) >= self.upper
+
+    def offer(self, assignment: bytes) -> bool:
+        """Whether the assignment, which must satisfy the reduced problem, is the best so far."""
+        is_better = self.problem.objective.value(assignment) < self.upper
+        return is_better and self.offer_whole(self.problem.complete(assignment))
+
+    def offer_whole(self, assignment: bytes) -> bool:
+        """The same for a solution of the input."""
+        with self._lock:
+            if (improvement := self.context.log.offer(assignment)) is None:
+                return False
+            value, constraint = improvement
+            self.cutoff = Cutoff(value, constraint + self.problem.settled, self.context.log.best() or b"")
+            self._changed()
+            return True
+
+    def raise_lower(self, bound: Constraint | None) -> None:
+        with self._lock:
+            if (value := value_of_bound(self.problem.objective, bound)) > self.lower:
+                self.lower, self.witness = value, bound
+                self._changed()
+
+    def claim_lower(self, value: float) -> None:
+        with self._lock:
+            if value > max(self.lower, self.claimed):
+                self.claimed = value
+                self._changed()
+
+    def take(self, answer: Answer) -> None:
+        """Takes in an answer about the whole reduced problem."""
+        if answer.solution is not None:
+            self.offer(answer.solution)
+        self.raise_lower(answer.bound)
+
+    def fix(self, units: Iterable[Constraint]) -> None:
+        with self._lock:
+            for unit in units:
+                (literal,) = unit.literals
+                if literal not in self._fixed and abs(literal) <= self.problem.variable_count:
+                    self._fixed.add(literal)
+                    self.units.append(unit)
+
+    def whole_witness(self) -> Constraint:
+        """The lower bound's constraint, in the terms of the input."""
+        settled = self.problem.settled
+        if self.witness is not None and self.witness.is_contradiction:
+            return self.witness
+        return (settled if self.witness is None else settled + self.witness).bound(
+            self.problem.whole_objective
+        )
+
+    def _changed(self) -> None:
+        self._report(self)
+        if self.is_closed:
+            self._closed.set()

@@ -1,0 +1,41 @@
+"""One optimizer on the whole instance. Its solutions are real ones, so each gives a cutoff at once."""
+
+from __future__ import annotations
+
+from certihs.model.context import Budget, Steps
+from certihs.optimizers.protocol import Goal, Optimizer
+from certihs.search.bounds import Bounds, Feed
+
+
+def search_directly(optimizer: Optimizer, name: str, bounds: Bounds, budget: Budget) -> Steps[None]:
+    statistics, units = bounds.context.statistics, Feed(bounds.units)
+    with statistics.timing(name):
+        optimizer.add(bounds.problem.constraints)
+    while not bounds.is_closed:
+        yield from budget.pause()
+        with statistics.timing(name):
+            optimizer.add(units.take())
+            answer = optimizer.run(budget, bounds.cutoff, Goal.ANY)
+            bounds.take(answer)
+            bounds.fix(optimizer.fixings())
+        if answer.solution is not None:
+            budget.spend(2 * bounds.problem.size)
+
+
+def search_with_scip(
+    bounds: Bounds, budget: Budget, trusts: bool, patience: float | None = None
+) -> Steps[None]:
+    """Takes SCIP's solutions, and if it `trusts` them its bounds. Ends when SCIP has no more to give."""
+    from certihs.optimizers.ip import IntegerProgram
+
+    scip = IntegerProgram(bounds.context, bounds.problem.objective, patience)
+    scip.add(bounds.problem.constraints)
+    cutoff, is_finished = bounds.cutoff, False
+    while not is_finished:
+        yield from budget.pause()
+        with bounds.context.statistics.timing("ip"):
+            answer = scip.run(budget, cutoff, Goal.OPTIMUM)
+        bounds.take(answer)
+        if trusts and scip.is_faithful:
+            bounds.claim_lower(answer.claim)
+        is_finished = answer.finished

@@ -1,0 +1,64 @@
+"""Fixing objective literals by the bounds: hardening, and reduced costs (Thesis 5.7)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from certihs._kernel import Constraint, Engine
+from certihs.model.context import Budget, Steps
+from certihs.search.bounds import Bounds, Feed
+
+_CUTOFF_KEY, _CORES_KEY = 0, 1
+
+
+class Hardening:
+    """Fixes what costs more than the cutoff leaves, after the units and the last round's cores are paid."""
+
+    def __init__(self, bounds: Bounds) -> None:
+        self.bounds, self.engine = bounds, bounds.context.new_engine()
+        self._units, self._shared_units = Feed(bounds.units), 0
+
+    def run(self, cores: Sequence[tuple[int, Constraint]], budget: Budget) -> Steps[None]:
+        if cutoff := self.bounds.cutoff:
+            paid = [(weight, core) for weight, core in cores if core.largest == 1]
+            self.engine.replace(_CORES_KEY, self.bounds.context.log.combine([(1, cutoff.constraint), *paid]))
+            self.engine.add(self._units.take())
+            budget.spend(60 * cutoff.constraint.size)
+            self.share(self.engine, self.engine.propagate())
+        yield from budget.pause()
+
+    def share(self, engine: Engine, is_open: bool) -> None:
+        if not is_open:
+            return self.bounds.raise_lower(engine.refutation())
+        units = engine.units(self._shared_units)
+        self._shared_units += len(units)
+        self.bounds.fix(units)
+
+
+class ReducedCostFixing(Hardening):
+    """Solves an LP's root, whose rounded duals, added to the cutoff, fix literals exactly.
+
+    The LP has `constraints`, and if it `follows_cores` the cores too.
+    """
+
+    def __init__(self, bounds: Bounds, constraints: Sequence[Constraint], follows_cores: bool) -> None:
+        super().__init__(bounds)
+        bounds.context.relax(self.engine, bounds.problem.objective, branching=True)
+        self.engine.add(constraints)
+        self._cores = Feed(bounds.cores if follows_cores else [])
+        self._cutoff: object = None
+
+    def run(self, cores: Sequence[tuple[int, Constraint]], budget: Budget) -> Steps[None]:
+        if (cutoff := self.bounds.cutoff) is None:
+            return
+        self.engine.add(self._cores.take() + self._units.take())
+        if cutoff is not self._cutoff:
+            self._cutoff = cutoff
+            self.engine.replace(_CUTOFF_KEY, cutoff.constraint)
+            self.engine.set_relaxation_cutoff(cutoff.constraint)
+        before = self.engine.unit_count
+        while budget.solve(self.engine, root_only=True) == "unknown" and not self.engine.is_root_done:
+            yield from budget.pause()
+        self.bounds.raise_lower(self.engine.take_root_bound())
+        self.share(self.engine, self.engine.propagate())
+        self.bounds.context.statistics.counts["reduced_cost_fixings"] += self.engine.unit_count - before

@@ -1,0 +1,133 @@
+"""Searches that only look for solutions, and so log nothing."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable
+
+from certihs._kernel import Engine, LocalSearch, first_violated
+from certihs.model.context import Budget, Steps
+from certihs.optimizers.protocol import Cutoff
+from certihs.search.bounds import Bounds
+
+
+def search_locally(bounds: Bounds, budget: Budget) -> Steps[None]:
+    """Two walks with weights of their own. The one that last found a solution gets most of the turns."""
+    problem, context = bounds.problem, bounds.context
+    walks: dict[bool, tuple[LocalSearch, Cutoff | None]] = {}
+    favourite, turn = True, 0
+    while True:
+        yield from budget.pause()
+        turn += 1
+        swapping = favourite != (turn % 3 == 2)
+        with context.statistics.timing("local-search"):
+            if swapping not in walks:
+                walks[swapping] = LocalSearch(problem.objective, context.options.seed), None
+                walks[swapping][0].add(problem.constraints)
+            walk, seen = walks[swapping]
+            cutoff, before = bounds.cutoff, walk.ticks
+            if cutoff is not None and cutoff is not seen:
+                walk.move_to(cutoff.solution)
+            found = walk.search(
+                cutoff.value if cutoff else None, budget.ticks, budget.stop, swapping=swapping
+            )
+            budget.spend(max(walk.ticks - before, budget.ticks))
+            if found and first_violated(problem.constraints, found) is None and bounds.offer(found):
+                favourite = swapping
+            walks[swapping] = walk, bounds.cutoff
+
+
+class Neighbourhoods:
+    """Large neighbourhood search: fix most variables, and give the rest to a short branch-and-cut.
+
+    The share that stays free follows the outcomes: up when a neighbourhood is exhausted, down when not.
+    """
+
+    def __init__(self, bounds: Bounds, budget: Budget, point: Callable[[], list[float]]) -> None:
+        """`point` gives the values at the root of the instance's LP, once there are any."""
+        self.bounds, self.budget, self.point = bounds, budget, point
+        self.random = random.Random(bounds.context.options.seed)
+        self.rows: list[list[int]] = []
+        self.rows_of: dict[int, list[int]] = {}
+        self.effort = 3_000_000 + 20 * bounds.problem.size
+
+    def run(self) -> Steps[None]:
+        self.rows = [list(map(abs, constraint.literals)) for constraint in self.bounds.problem.constraints]
+        for index, row in enumerate(self.rows):
+            for variable in row:
+                self.rows_of.setdefault(variable, []).append(index)
+        self.budget.spend(40 * self.bounds.problem.size)
+        shares = dict.fromkeys((self._disputed_by_lp, self._connected), 0.25)
+        while self.rows_of:
+            for choose, share in shares.items():
+                yield from self.budget.pause()
+                with self.bounds.context.statistics.timing("neighbourhoods"):
+                    free = choose(max(2, int(share * len(self.rows_of))))
+                    self.budget.spend(10_000 + 150 * len(self.rows_of))
+                if free is not None:
+                    is_exhausted = yield from self._search(free)
+                    shares[choose] = min(0.9, share * (1.25 if is_exhausted else 0.75))
+            self.effort += self.effort // 50
+
+    def _centre(self) -> bytes:
+        cutoff = self.bounds.cutoff
+        return cutoff.solution if cutoff else bytes(value > 0.5 for value in self.point())
+
+    def _disputed_by_lp(self, count: int) -> set[int] | None:
+        """RINS, or RENS while there is no solution: the variables furthest from the LP's values."""
+        point, centre, noise = self.point(), self._centre(), self.random.random
+        if not point:
+            return None
+        distances = [
+            (abs(point[each] - centre[each]) + 0.2 * centre[each]) * noise() + 0.01 * noise()
+            for each in self.rows_of
+        ]
+        return {variable for _, variable in sorted(zip(distances, self.rows_of, strict=True))[-count:]}
+
+    def _connected(self, count: int) -> set[int] | None:
+        """Variables that are near one another in the graph of constraints."""
+        if self.bounds.cutoff is None:
+            return None
+        free: set[int] = set()
+        frontier: list[int] = []
+        for step in range(20 * count):
+            if len(free) >= count:
+                break
+            if step >= len(frontier):
+                frontier.append(self.random.randrange(len(self.rows)))
+            row = self.rows[frontier[step]]
+            for variable in (
+                row if len(row) <= count // 4 else self.random.sample(row, min(len(row), count // 4 + 1))
+            ):
+                if variable not in free:
+                    free.add(variable)
+                    rows = self.rows_of[variable]
+                    frontier += rows if len(rows) <= 3 else self.random.choices(rows, k=3)
+        self.budget.spend(400 * len(free))
+        return free
+
+    def _search(self, free: set[int]) -> Steps[bool]:
+        """Returns whether the neighbourhood has no better solution left."""
+        bounds, timing = self.bounds, self.bounds.context.statistics.timing
+        with timing("neighbourhoods"):
+            centre, engine = self._centre(), Engine(None, seed=self.random.getrandbits(32))
+            bounds.context.relax(engine, bounds.problem.objective, branching=True)
+            engine.fix([each if centre[each] else -each for each in self.rows_of if each not in free])
+            engine.add(bounds.problem.constraints)
+            self.budget.spend(3 * engine.ticks)
+        cutoff, limit = None, engine.ticks + self.effort
+        while engine.ticks < limit:
+            yield from self.budget.pause()
+            with timing("neighbourhoods"):
+                if bounds.cutoff is not None and bounds.cutoff is not cutoff:
+                    cutoff = bounds.cutoff
+                    engine.replace(0, cutoff.constraint)
+                    engine.set_relaxation_cutoff(cutoff.constraint)
+                    engine.follow(cutoff.solution, always=False)
+                outcome = self.budget.solve(engine, min(self.budget.ticks, limit - engine.ticks))
+                if outcome == "refuted":
+                    return True
+                if outcome == "satisfiable":
+                    bounds.offer(engine.model())
+                    self.budget.spend(2 * bounds.problem.size)
+        return False

@@ -1,0 +1,142 @@
+"""Which searches run for which options, and with what share of the work."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from certihs._kernel import split_by_variables
+from certihs.model.context import Budget, Context, Steps
+from certihs.optimizers import certifying_optimizer
+from certihs.optimizers.branch_and_cut import BranchAndCut
+from certihs.search.bounds import Bounds
+from certihs.search.direct import search_directly, search_with_scip
+from certihs.search.heuristics import Neighbourhoods, search_locally
+from certihs.search.ihs import ImplicitHittingSets
+from certihs.search.turns import Worker
+
+# In `auto`, hitting sets join after about a second's work, and SCIP after about twenty.
+_IHS_JOINS_AT = 400_000_000
+_SCIP_JOINS_AT = 8_000_000_000
+
+
+def teams(context: Context, bounds: Bounds) -> list[list[Worker]]:
+    """The workers of each thread."""
+    options = context.options
+    if options.algorithm == "auto":
+        return _Portfolio(context, bounds).teams()
+    if options.algorithm == "direct":
+        workers = [
+            _direct(_varied(context, seed=options.seed + number), bounds) for number in range(options.threads)
+        ]
+    else:
+        kinds = ("lb", "ub") if options.bounding == "lub" else (options.bounding,)
+        workers = [
+            _ihs(_varied(context, bounding=kinds[number % len(kinds)], seed=options.seed + number), bounds)
+            for number in range(max(options.threads, len(kinds)))
+        ]
+    dealt = [workers[number :: options.threads] for number in range(options.threads)]
+    if options.local_search:
+        dealt[-1].insert(0, _local_search(bounds, 0.3))
+    return dealt
+
+
+def _varied(context: Context, **changes: Any) -> Context:
+    return replace(context, options=replace(context.options, **changes))
+
+
+def _fading(worker: Worker, patience: int) -> float:
+    """1 for a worker that has just found a solution, falling towards 0 as it works on without one."""
+    last = worker.moved_upper_at or 0
+    return 1 / (1 + ((worker.spent - last) / (patience + last)) ** 2)
+
+
+def _local_search(bounds: Bounds, share: float) -> Worker:
+    patience = 3_000_000 + 30 * bounds.problem.size
+    return Worker(
+        "local-search",
+        lambda budget: search_locally(bounds, budget),
+        lambda worker: share * (0.03 + _fading(worker, patience)),
+    )
+
+
+def _direct(context: Context, bounds: Bounds) -> Worker:
+    name = context.options.optimizer
+
+    def start(budget: Budget) -> Steps[None]:
+        if name == "ip":
+            yield from search_with_scip(bounds, budget, trusts=True)
+        optimizer = certifying_optimizer(name, context, bounds.problem.objective)
+        yield from search_directly(optimizer, name, bounds, budget)
+
+    return Worker(name, start)
+
+
+def _ihs(context: Context, bounds: Bounds) -> Worker:
+    def start(budget: Budget) -> Steps[None]:
+        yield from ImplicitHittingSets(context, bounds, budget).run()
+
+    return Worker("ihs", start)
+
+
+class _Portfolio:
+    def __init__(self, context: Context, bounds: Bounds) -> None:
+        self.context, self.bounds = context, bounds
+        self.tree: BranchAndCut | None = None
+
+    def teams(self) -> list[list[Worker]]:
+        """The LP-driven searches share one thread, and the conflict-driven ones another."""
+        context, bounds, options = self.context, self.bounds, self.context.options
+        learning = _direct(_varied(context, optimizer="interleaved", lp_in_search=False), bounds)
+        sides = [
+            [Worker("branch-and-cut", self._branch_and_cut, self._tree_share), self._neighbourhoods()],
+            [replace(learning, share=lambda worker: 0.7), *self._hitting_sets()],
+        ]
+        if options.local_search:
+            sides[1].insert(0, _local_search(bounds, 1.0))
+        sides = [[worker for worker in side if worker.name in options.workers] for side in sides]
+        if options.threads == 1:
+            return [sides[1] + sides[0]]
+        names = ("core-guided", "branch-and-cut", "reified-sis", "interleaved")
+        varied = (
+            _varied(context, optimizer=names[number % len(names)], seed=options.seed + 1 + number)
+            for number in range(options.threads - 2)
+        )
+        return sides + [[_direct(each, bounds)] for each in varied]
+
+    def _branch_and_cut(self, budget: Budget) -> Steps[None]:
+        self.tree = BranchAndCut(self.context, self.bounds.problem.objective)
+        yield from search_directly(self.tree, "branch-and-cut", self.bounds, budget)
+
+    def _tree_share(self, worker: Worker) -> float:
+        return 1.0 if self.tree is None or self.tree.is_branching else 0.4
+
+    def _neighbourhoods(self) -> Worker:
+        def point() -> list[float]:
+            return self.tree.engine.root_point() if self.tree else []
+
+        patience = 30_000_000 + 100 * self.bounds.problem.size
+        return Worker(
+            "neighbourhoods",
+            lambda budget: Neighbourhoods(self.bounds, budget, point).run(),
+            lambda worker: 0.5 * (0.1 + _fading(worker, patience)),
+            joins_at=patience,
+        )
+
+    def _hitting_sets(self) -> list[Worker]:
+        """Where seeding takes every constraint, IHS would repeat the direct searches: SCIP then only
+        looks for solutions."""
+        context, bounds, problem = self.context, self.bounds, self.bounds.problem
+        wants_scip = context.options.hybrid != "none"
+        if not split_by_variables(problem.constraints, problem.objective.literals)[1]:
+            scip = Worker("ihs", lambda budget: search_with_scip(bounds, budget, False, 10.0), lambda _: 0.1)
+            return [replace(scip, joins_at=_SCIP_JOINS_AT)] * wants_scip
+        early = replace(
+            _ihs(_varied(context, hybrid="none"), bounds), joins_at=_IHS_JOINS_AT, share=self._ihs_share
+        )
+        late = replace(_ihs(context, bounds), joins_at=_SCIP_JOINS_AT, share=self._ihs_share)
+        return [early, late] if wants_scip else [early]
+
+    def _ihs_share(self, worker: Worker) -> float:
+        last = max(worker.moved_lower_at or 0, worker.moved_upper_at or 0)
+        return 0.6 if worker.spent < 2 * last else 0.1

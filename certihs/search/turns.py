@@ -1,0 +1,76 @@
+"""Searches taking turns by deterministic work, on one thread or several."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from certihs._kernel import Stop
+from certihs.model.context import Budget, Steps
+from certihs.search.bounds import Bounds
+
+# A turn is at least this long, and grows with the work done so far, up to a limit.
+_SHORTEST_TURN = 1_000_000
+_LONGEST_TURN = 30_000_000
+
+
+@dataclass
+class Worker:
+    name: str
+    start: Callable[[Budget], Steps[None]]
+    share: Callable[[Worker], float] = lambda worker: 1.0
+    """Its claim on the work, beside the others'."""
+    joins_at: int = 0
+    """The work that the others do before its first turn."""
+    spent: int = 0
+    moved_upper_at: int | None = None
+    moved_lower_at: int | None = None
+    """What it had spent when it last moved each bound."""
+    clock: float = 0.0
+    steps: Steps[None] | None = field(default=None, repr=False)
+    budget: Budget | None = field(default=None, repr=False)
+
+
+def take_turns(workers: Sequence[Worker], bounds: Bounds, stop: Stop) -> None:
+    """Gives each turn to the worker that is furthest behind its share, until `stop` or all have ended."""
+    waiting, total, now = list(workers), 0, 0.0
+    while waiting and not stop.is_set():
+        ready = [worker for worker in waiting if worker.joins_at <= total] or waiting[:1]
+        worker = min(ready, key=lambda worker: worker.clock)
+        if worker.steps is None or worker.budget is None:
+            worker.budget = Budget(stop)
+            worker.steps, worker.clock = worker.start(worker.budget), now
+        now, lower, upper = worker.clock, bounds.lower, bounds.upper
+        turn = min(_LONGEST_TURN, _SHORTEST_TURN + 4 * bounds.problem.size + total // 100)
+        worker.budget.ticks = turn
+        if next(worker.steps, True):
+            waiting.remove(worker)
+        used, worker.spent = worker.budget.spent - worker.spent, worker.budget.spent
+        if bounds.upper < upper:
+            worker.moved_upper_at = worker.spent
+        if bounds.lower > lower:
+            worker.moved_lower_at = worker.spent
+        total += used
+        worker.clock += used / worker.share(worker)
+
+
+def run_teams(teams: Sequence[Sequence[Worker]], bounds: Bounds, stop: Stop) -> None:
+    """Each team takes turns on a thread of its own. A failure in one stops all, and is raised here."""
+    failures: list[BaseException] = []
+
+    def run(team: Sequence[Worker]) -> None:
+        try:
+            take_turns(team, bounds, stop)
+        except BaseException as failure:
+            failures.append(failure)
+            stop.set()
+
+    threads = [threading.Thread(target=run, args=(team,), daemon=True) for team in teams[1:]]
+    for thread in threads:
+        thread.start()
+    run(teams[0])
+    for thread in threads:
+        thread.join()
+    if failures:
+        raise failures[0]

@@ -1,0 +1,43 @@
+"""A long run of seeded instances under random options: `python soak.py COUNT [FIRST] [THREADS]`."""
+
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from instances import generate
+from judge import judge, random_options
+
+
+def soak_one(seed, folder, threads=1):
+    """One in five instances has wide coefficients, and one in ten is too large for brute force."""
+    variables = 20 + seed // 10 % 50 if seed % 10 == 3 else None
+    instance = generate(seed, variables, wide=seed % 5 == 1)
+    limit = {"time_limit": 1} if variables else {}
+    return judge(instance, folder, threads=threads, **random_options(seed, scip_share=0.02), **limit)
+
+
+def main(count, first=0, threads=1):
+    tally = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(first, first + count):
+            try:
+                result = soak_one(seed, Path(folder), threads)
+            except KeyboardInterrupt:
+                raise
+            except BaseException as failure:
+                print(f"seed {seed}: {type(failure).__name__}: {failure}", flush=True)
+                tally["failures"] += 1
+            else:
+                tally.update(
+                    {
+                        result.status: 1,
+                        **{name: result.statistics.get(name, 0) for name in ("cores", "cuts", "nodes")},
+                    }
+                )
+    print(dict(tally))
+    return int(tally["failures"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
