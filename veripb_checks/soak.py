@@ -1,5 +1,9 @@
-"""A long run of seeded instances under random options: `python soak.py COUNT [FIRST] [THREADS]`."""
+"""A long run of seeded instances under random options: `python soak.py COUNT [FIRST] [THREADS]`.
 
+VERIPB may name a binary to check with, which starts sooner than the linked checker.
+"""
+
+import os
 import sys
 import tempfile
 from collections import Counter
@@ -14,7 +18,10 @@ def soak_one(seed, folder, threads=1):
     variables = 20 + seed // 10 % 50 if seed % 10 == 3 else None
     instance = generate(seed, variables, wide=seed % 5 == 1)
     limit = {"time_limit": 1} if variables else {}
-    return judge(instance, folder, threads=threads, **random_options(seed, scip_share=0.02), **limit)
+    checker = os.environ.get("VERIPB")
+    return judge(
+        instance, folder, threads=threads, checker=checker, **random_options(seed, scip_share=0.02), **limit
+    )
 
 
 def main(count, first=0, threads=1):

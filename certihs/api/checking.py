@@ -33,7 +33,9 @@ def check_input(given: Input, proof: Path, checker: Path | None = None) -> Verdi
         if not given.is_checkable_as_is:
             write_whole(formula, text.data if text else translation.formula.to_opb())
         format = translation.native if text and translation.native else "opb"
-        return run_checker(formula, format, _plain_proof(proof, folder), checker and os.fspath(checker))
+        return run_checker(
+            formula, format, _plain_proof(proof, folder), os.fspath(checker) if checker else None
+        )
 
 
 def _plain_proof(proof: Path, folder: str) -> str:

@@ -12,11 +12,12 @@ from typing import Any
 from certihs._kernel import Stop
 from certihs.api.checking import check_input
 from certihs.api.reading import Input, path_of
-from certihs.api.stopping import Supervisor, peak_megabytes
+from certihs.api.stopping import Supervisor
 from certihs.formats.solutions import read_feasible_solution, solution_text
 from certihs.model.context import Context
-from certihs.model.errors import OutputError, UsageError
+from certihs.model.errors import Error, OutputError, UsageError
 from certihs.model.files import Path, require_outputs, write_whole
+from certihs.model.memory import megabytes
 from certihs.model.options import Options
 from certihs.model.problem import Problem
 from certihs.model.result import Result, Value
@@ -81,7 +82,7 @@ def solve(
     """Solves a file or a `Problem`. Each flag of `certihs solve`, and each `--set` name, is a keyword.
 
     A limit, Ctrl-C or `stop.set()` ends the search, and the result and proof then have both bounds.
-    The callbacks run on a search thread. An `OutputError` in mid-search has the result as `.result`.
+    The callbacks run on a search thread. An error after the search has begun has its `.result`.
     """
     run = Run(Options.of(options), Supervisor(time_limit, memory_limit, stop), on_solution, on_bound)
     run.proof, run.check, run.checker = proof, check, checker
@@ -106,6 +107,7 @@ class Run:
     started: float = field(default_factory=time.perf_counter)
     given: Input | None = None
     context: Context | None = None
+    progress: Progress | None = None
     _last: Interval | None = None
     _failure: OutputError | None = None
 
@@ -179,7 +181,9 @@ class Run:
     def _report(self, interval: Interval) -> None:
         assert self.given is not None
         last, self._last = self._last, interval
-        progress = Progress.of(self.given.translation, interval, time.perf_counter() - self.started)
+        progress = self.progress = Progress.of(
+            self.given.translation, interval, time.perf_counter() - self.started
+        )
         with self._noting_failure():
             if interval.upper != (last.upper if last else None):
                 if self.solution is not None:
@@ -204,7 +208,7 @@ class Run:
             "calls": dict(context.statistics.calls),
             **dict(sorted(context.statistics.counts.items())),
             "proof_bytes": context.log.bytes_written,
-            "peak_megabytes": round(peak_megabytes()),
+            "peak_megabytes": round(megabytes(peak=True)),
         }
         notes = (*context.notes, *self.supervisor.notes)
         return Result(status, objective, lower, upper, interval.certified, None, solution, statistics, notes)
@@ -212,7 +216,11 @@ class Run:
     def _verify(self, result: Result, given: Input, proof: Path) -> Result:
         assert self._last is not None and self.context is not None
         self.context.statistics.phase = "checking"
-        verdict = check_input(given, proof, self.checker)
+        try:
+            verdict = check_input(given, proof, self.checker)
+        except Error as error:
+            error.result = result
+            raise
         result.statistics["seconds"]["checking"] = verdict.seconds
         expected = expected_line(
             given.translation.formula.objective is not None, self._last.lower, self._last.upper

@@ -3,25 +3,18 @@
 from __future__ import annotations
 
 import math
-import resource
-import sys
 import threading
 from collections.abc import Callable
 from typing import TypeVar
 
 from certihs._kernel import Stop
 from certihs.model.errors import UsageError
+from certihs.model.memory import megabytes
 
 _Returned = TypeVar("_Returned")
 _POLL_SECONDS = 0.05
 # Work that cannot be stopped is given this long to end by itself.
 _GRACE_POLLS = 4
-
-
-def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1 << (20 if sys.platform == "darwin" else 10)
-    )
 
 
 class Supervisor:
@@ -58,7 +51,7 @@ class Supervisor:
                 polls_left -= abandons and self.stop.is_set()
                 if (
                     self.memory_limit is not None
-                    and peak_megabytes() > self.memory_limit
+                    and megabytes() > self.memory_limit
                     and not self.stop.is_set()
                 ):
                     self.notes.append(f"stopped at the memory limit of {self.memory_limit:g} MB")

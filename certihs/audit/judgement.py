@@ -17,7 +17,11 @@ def fault_of_solution(claim: Claim, translation: Translation) -> str | None:
     if value is not None:
         # A solver's own sum is in floating point, whatever number of digits it prints.
         stated = claim.value
-        if stated and not stated.admits(value) and abs(stated.value - value) * 10**9 > abs(value) + 1000:
+        if (
+            stated
+            and not stated.admits(value)
+            and abs(stated.value - value) * 10**9 > abs(stated.value) + 1000
+        ):
             return f"the solution's value is {exact_text(value)}, not {stated.text}"
         claim.value = ClaimedValue.of(value, translation, claim.notes)
     return None

@@ -7,6 +7,7 @@ import argparse
 from certihs.api.solving import Run
 from certihs.audit.auditing import Request, run_audit
 from certihs.cli import flags
+from certihs.cli.display import Display
 from certihs.cli.output import say, say_json
 from certihs.model.errors import UsageError
 
@@ -48,7 +49,8 @@ def execute(arguments: argparse.Namespace) -> int:
     request = Request(
         arguments.solution, arguments.optimum, arguments.infeasible, arguments.solver, arguments.witness
     )
-    audit = run_audit(arguments.file, arguments.format, request, run)
+    with Display(run):
+        audit = run_audit(arguments.file, arguments.format, request, run)
     if arguments.json:
         say_json(audit.to_json())
     else:

@@ -6,6 +6,7 @@ import argparse
 
 import certihs
 from certihs.cli import flags
+from certihs.cli.display import Display
 from certihs.cli.output import complain, say, say_json
 
 
@@ -22,7 +23,8 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    verdict = certihs.check(arguments.file, arguments.proof, arguments.checker, arguments.format)
+    with Display():
+        verdict = certihs.check(arguments.file, arguments.proof, arguments.checker, arguments.format)
     if arguments.json:
         say_json({"verified": verdict.verified, "line": verdict.line, "seconds": verdict.seconds})
     elif verdict.verified:

@@ -1,4 +1,4 @@
-"""The command line's entry point: arguments in, an exit code out, and never a traceback for a user's error."""
+"""The entry point: arguments in, an exit code out, and never a traceback for a user's error."""
 
 from __future__ import annotations
 

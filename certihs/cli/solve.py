@@ -8,8 +8,10 @@ from collections.abc import Iterator
 
 from certihs.api.solving import Progress, Run
 from certihs.cli import flags
+from certihs.cli.display import Display
 from certihs.cli.output import say, say_json
-from certihs.model.errors import OutputError
+from certihs.model.errors import Error
+from certihs.model.files import require_outputs
 from certihs.model.result import Result, exact_text
 
 _STATUS = {
@@ -39,6 +41,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     output.add_argument(
         "--save-disputes", metavar="DIR", help="save the hitting-set problems that SCIP got wrong"
     )
+    output.add_argument("--plot", metavar="PATH", help="draw both bounds over time, as PNG, SVG or PDF")
     output.add_argument("--json", action="store_true", help="print one JSON object in place of the lines")
     output.add_argument("--quiet", action="store_true", help="leave out comments and the live display")
     output.add_argument("--competition-exit-codes", action="store_true", help="exit with 30, 20, 10 or 0")
@@ -47,35 +50,43 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     stream = sys.stderr if arguments.proof == "-" else sys.stdout
-    history: list[Progress] = []
+    run, history = Run(flags.options_of(arguments), flags.supervisor_of(arguments)), list[Progress]()
+    for name in ("proof", "check", "checker", "solution", "initial_solution", "save_disputes"):
+        setattr(run, name, getattr(arguments, name))
+    if arguments.plot is not None:
+        flags.require_package("matplotlib", "plot")
+        require_outputs([arguments.file, arguments.proof, arguments.solution], [arguments.plot])
+    display = Display(run, is_wanted=not arguments.quiet)
 
     def on_solution(progress: Progress) -> None:
         history.append(progress.without_solution())
         if progress.objective is not None and not arguments.json:
-            say([f"o {exact_text(progress.objective)}"], stream)
+            display.say(f"o {exact_text(progress.objective)}", stream)
 
     def report(result: Result) -> None:
+        display.summarise(result)
         if arguments.json:
-            ends = [
-                [round(each.seconds, 3), exact_text(each.lower_bound), exact_text(each.upper_bound)]
-                for each in history
+            ends = ((each.seconds, each.lower_bound, each.upper_bound) for each in history)
+            result.statistics["history"] = [
+                [round(seconds, 3), *map(exact_text, both)] for seconds, *both in ends
             ]
-            result.statistics["history"] = ends
             say_json(result.to_json(), stream)
         else:
             say(_lines(result, run, history, arguments.quiet), stream)
 
-    run = Run(flags.options_of(arguments), flags.supervisor_of(arguments), on_solution)
-    run.on_bound = lambda progress: history.append(progress.without_solution())
-    for name in ("proof", "check", "checker", "solution", "initial_solution", "save_disputes"):
-        setattr(run, name, getattr(arguments, name))
+    run.on_solution, run.on_bound = on_solution, lambda progress: history.append(progress.without_solution())
     try:
-        result = run.solve(arguments.file, arguments.format)
-    except OutputError as error:
+        with display:
+            result = run.solve(arguments.file, arguments.format)
+    except Error as error:
         if error.result is not None:
             report(error.result)
         raise
     report(result)
+    if arguments.plot is not None:
+        from certihs.cli import plots
+
+        plots.bounds(history, result.statistics.get("seconds", {}).get("total", 0), arguments.plot)
     if result.verified is False:
         return 1
     return _STATUS[result.status][1] if arguments.competition_exit_codes else 0

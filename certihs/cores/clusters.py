@@ -45,7 +45,7 @@ def bags(scopes: Sequence[Sequence[int]], stop: Stop) -> Iterator[set[int]]:
 def by_decomposition(
     wanted: Sequence[Sequence[int]], scopes: Sequence[Sequence[int]], stop: Stop
 ) -> list[list[int]]:
-    """Groups of indices into `wanted`, each within one bag of the graph of `scopes`. Large bags pick first."""
+    """Groups of indices into `wanted`, each within a bag of the graph of `scopes`, largest bags first."""
     waiting: defaultdict[int, list[int]] = defaultdict(list)
     for index, scope in enumerate(wanted):
         waiting[min(scope)].append(index)

@@ -21,7 +21,7 @@ _MODULES = {
     "wcsp": "wcsp",
 }
 FORMATS = tuple(_MODULES)
-_COMMENTS = re.compile(rb"(?:\s*(?:[*\\]|c(?![\w:])|C\s)[^\n]*\n)*+\s*")
+_COMMENTS = re.compile(rb"(?:\s*(?:[*\\#]|c(?![\w:])|C\s)[^\n]*\n)*+\s*")
 _OPENINGS = (
     ("cnf", rb"p\s+cnf\s"),
     ("wcnf", rb"p\s+wcnf\s|h\s+-?\d+\s*(?:-?\d+\s*)*$"),

@@ -23,8 +23,8 @@ def number(token: Token, text: str | None = None) -> Value:
     text = "".join((token if text is None else text).split())
     exponent = re.search(r"[eE]([-+]?\d+)$", text)
     if len(text) > DIGIT_LIMIT or (exponent and abs(int(exponent[1])) > EXPONENT_LIMIT):
-        cause = f"a number may have {DIGIT_LIMIT} digits and an exponent of {EXPONENT_LIMIT}, unlike {quote(text)}"
-        raise ReadError(token.line, cause)
+        limits = f"{DIGIT_LIMIT} digits and an exponent of {EXPONENT_LIMIT}"
+        raise ReadError(token.line, f"the number {quote(text)} is past the limits of {limits}")
     return int(text) if text.lstrip("+-").isdigit() else Fraction(Decimal(text))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
 from certihs._kernel import Formula
-from certihs.model.result import Value
+from certihs.model.result import Value, distance
 from certihs.model.translation import Violation, wrapped
 
 
@@ -62,5 +62,5 @@ class LiteralSource:
 def outside_binary(solution: Mapping[str, Value]) -> Violation | None:
     if not set(solution.values()) <= {0, 1}:
         name, value = next(entry for entry in solution.items() if entry[1] not in (0, 1))
-        return Violation(f"the domain of {name}", min(abs(value), abs(value - 1)))
+        return Violation(f"the domain of {name}", min(distance(value, 0), distance(value, 1)))
     return None

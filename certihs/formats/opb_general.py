@@ -12,7 +12,7 @@ from functools import cached_property
 from certihs._kernel import Builder, Formula, Inequality, ReadError
 from certihs.formats.literals import LiteralSource, outside_binary
 from certihs.formats.opb_grammar import Product, Statement, Sum
-from certihs.model.result import Value
+from certihs.model.result import Value, distance
 from certihs.model.translation import Translation, Violation
 
 _Terms = list[tuple[int, int]]
@@ -130,7 +130,7 @@ class Translator:
 
 
 def _holds(statement: Statement, solution: Mapping[str, Value]) -> bool:
-    return bool(_HOLDS[statement.kind](_value(statement.terms, solution), statement.right))
+    return bool(_HOLDS[statement.kind](_value(statement.terms, solution), statement.right or 0))
 
 
 class _GeneralSource(LiteralSource):
@@ -171,7 +171,7 @@ class _GeneralSource(LiteralSource):
                         if statement.name
                         else f"the constraint on line {statement.line}"
                     )
-                    return Violation(what, abs(_value(statement.terms, solution) - (statement.right or 0)))
+                    return Violation(what, distance(_value(statement.terms, solution), statement.right or 0))
                 cost += statement.weight
         if goal and goal.right is not None and cost >= goal.right:
             return Violation("the top cost", cost - goal.right)

@@ -10,7 +10,7 @@ from fractions import Fraction
 from certihs.formats.text import Text, load
 from certihs.model.errors import InputError, quote
 from certihs.model.files import Path
-from certihs.model.result import Value, exact_text
+from certihs.model.result import Value, distance, exact_text
 from certihs.model.translation import Translation, Violation
 
 NUMBER = r"[-+]?(?:\d{1,4000}\.?\d{0,4000}|\.\d{1,4000})(?:[eE][-+]?\d{1,3})?"
@@ -131,10 +131,9 @@ def rounded(values: Mapping[str, Value], translation: Translation) -> tuple[dict
     if inexact := [name for name, value in values.items() if value.denominator != 1]:
         fixed = translation.source.decode(bytes(translation.formula.variable_count + 1))
         for name in inexact:
-            nearest = min(
-                round(values[name]), fixed.get(name, 0), key=lambda target: abs(target - values[name])
-            )
-            solution[name] = nearest if abs(nearest - values[name]) <= INTEGRALITY_TOLERANCE else values[name]
+            targets = (round(values[name]), fixed.get(name, 0))
+            error, nearest = min((distance(target, values[name]), target) for target in targets)
+            solution[name] = nearest if error <= INTEGRALITY_TOLERANCE else values[name]
     moved = sum(solution[name] != values[name] for name in inexact)
     return {name: int(value) if value.denominator == 1 else value for name, value in solution.items()}, moved
 

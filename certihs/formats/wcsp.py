@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from certihs.formats.text import Text
 from certihs.formats.wcsp_encoding import Encoder, Function
 from certihs.model.errors import quote
-from certihs.model.result import Value
+from certihs.model.result import Value, distance
 from certihs.model.translation import Translation, Violation, wrapped
 
 VALUE_LIMIT = 10_000_000
@@ -118,7 +118,7 @@ class _NetworkSource:
             size = len(self.encoder.values[int(name)])
             if value.denominator != 1 or not 0 <= value < size:
                 return Violation(
-                    f"the domain of variable {name}", abs(value - min(max(round(value), 0), size - 1))
+                    f"the domain of variable {name}", distance(value, min(max(round(value), 0), size - 1))
                 )
         values, top, total = self._values(solution), self.encoder.top, 0
         for function in self.functions:

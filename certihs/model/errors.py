@@ -6,6 +6,9 @@ from certihs.model.result import Result
 class Error(Exception):
     """The base of every error that certihs raises on purpose."""
 
+    result: Result | None = None
+    """What the search had found, if an output or the checker failed after it had begun."""
+
 
 class UsageError(Error, ValueError):
     """An option or a call that makes no sense."""
@@ -24,9 +27,6 @@ class InputError(Error):
 
 class OutputError(Error):
     """An output that cannot be written."""
-
-    result: "Result | None" = None
-    """What the search had found by then, if it had begun."""
 
     @classmethod
     def of(cls, path: object, error: OSError) -> "OutputError":

@@ -9,6 +9,10 @@ from typing import Any
 Value = int | Fraction
 
 
+def distance(first: Value, second: Value) -> Value:
+    return max(first - second, second - first)
+
+
 def exact_text(value: Value | None) -> str | None:
     """A value as a decimal where it is one, and as a fraction otherwise.
 

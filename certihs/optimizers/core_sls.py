@@ -31,7 +31,7 @@ class CoreLocalSearch:
         self._size += sum(constraint.size for constraint in constraints)
 
     def run(self, budget: Budget, start: bytes | None, below: int | None) -> bytes | None:
-        """Repairs `start`, then searches again after a large random flip. The second wins a tie, for variety."""
+        """Repairs `start`, then searches after a large random flip. The second wins a tie, for variety."""
         if start is not None:
             self.search.move_to(start)
         repaired = self._phase(budget, below)

@@ -16,6 +16,7 @@ SERVER = os.path.join(os.path.dirname(__file__), "scip_server.py")
 # SCIP hangs and errs on larger numbers, so it gets a relaxation with smaller ones.
 _COEFFICIENT_LIMIT = 10**6
 _COST_LIMIT = 10**11
+# A run gets this many nodes. An adviser starts with the root alone, and gets twice as many each time.
 _NODES_A_RUN = 2000
 
 
@@ -29,6 +30,8 @@ class IntegerProgram:
         self._patience = patience
         self._child: Child | None = None
         self._sent = self._size = self._last_variable = 0
+        self._is_adviser = context.options.optimizer != "ip"
+        self._nodes = 1 if self._is_adviser else _NODES_A_RUN
         self._started = time.monotonic()
         self._cost_step = sum(cost for cost, _ in objective.terms) // _COST_LIMIT + 1
         self.is_faithful = self._cost_step == 1
@@ -53,7 +56,7 @@ class IntegerProgram:
         costs = {abs(literal): cost if literal > 0 else -cost for cost, literal in signed}
         self._offset = sum(cost for cost, literal in signed if literal < 0)
         self._last_variable = max(costs, default=0)
-        child.send("start", costs, self.context.options.seed)
+        child.send("start", costs, self.context.options.seed, self._is_adviser)
         return child
 
     def _row(self, constraint: Constraint) -> tuple[list[tuple[int, int]], int]:
@@ -77,7 +80,7 @@ class IntegerProgram:
         limit = (
             None if cutoff is None else (cutoff.value - 1 - constant) // self._cost_step - self._offset + 0.5
         )
-        child.send("solve", limit, goal is Goal.ANY, _NODES_A_RUN)
+        child.send("solve", limit, goal is Goal.ANY, self._nodes)
         patience = self._patience or self.context.options.ip_patience + 10 * (
             time.monotonic() - self._started
         )
@@ -85,8 +88,13 @@ class IntegerProgram:
         if reply is None:
             self.has_failed = True
             return Answer(finished=False)
+        if not (isinstance(reply, tuple) and len(reply) == 4):
+            child.close()
+            raise ChildFailure("made no sense")
         status, ones, dual_bound, iterations = reply
         budget.spend(500_000 + 300 * self._size + iterations * (20_000 + self._size))
+        if status == "totalnodelimit":
+            self._nodes = min(2 * self._nodes, _NODES_A_RUN)
         solution = self._exact_solution(ones, cutoff)
         if status == "infeasible":
             return Answer(True, solution, claim=math.inf if solution is None else -math.inf)

@@ -31,7 +31,14 @@ class Server:
             self.model.freeTransform()
             self.request, self.iterations = None, 0
 
-    def start(self, costs: dict[int, float], seed: int) -> None:
+    def start(self, costs: dict[int, float], seed: int, is_adviser: bool) -> None:
+        if is_adviser:
+            # Its bound will be derived again anyway, so it should not work hard for it.
+            self.model.setPresolve(self.library.SCIP_PARAMSETTING.FAST)
+            self.model.setSeparating(self.library.SCIP_PARAMSETTING.FAST)
+            self.model.setHeuristics(self.library.SCIP_PARAMSETTING.FAST)
+            self.model.setParam("separating/maxroundsroot", 3)
+            self.model.setParam("branching/relpscost/initcand", 5)
         self.model.setParam("randomization/randomseedshift", seed % 2**30)
         for number, cost in costs.items():
             self.variables[number] = self.model.addVar(vtype="B", obj=cost)

@@ -33,9 +33,10 @@ class Proof:
     ) -> None:
         """A write error sets `stop`, and is raised by `conclude`."""
         self.formula = problem.translate().formula
-        self._output = None if path is None else Output(path)
+        stop = stop or Stop()
+        self._output = None if path is None else Output(path, stop)
         descriptor = self._output.descriptor if self._output else None
-        self.log = Log(self.formula, descriptor, buffer << 20, stop or Stop())
+        self.log = Log(self.formula, descriptor, buffer << 20, stop)
         if self._output:
             self._output.release()
 

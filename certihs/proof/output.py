@@ -5,15 +5,16 @@ from __future__ import annotations
 import os
 import threading
 
+from certihs._kernel import Stop
 from certihs.model.errors import OutputError
 from certihs.model.files import Path, compression_named, through
 
 
 class Output:
-    """The kernel writes to a copy of `descriptor`. Call `release` once it has one, `close` once it is done."""
+    """The kernel writes to a copy of `descriptor`. `release` once it has one, and `close` at its end."""
 
-    def __init__(self, path: Path) -> None:
-        self.name = os.fspath(path)
+    def __init__(self, path: Path, stop: Stop) -> None:
+        self.name, self._stop = os.fspath(path), stop
         self.error: OSError | None = None
         self._packer: threading.Thread | None = None
         try:
@@ -35,6 +36,7 @@ class Output:
                         packed.write(block)
             except OSError as error:
                 self.error = error
+                self._stop.set()
                 while plain.read(1 << 20):
                     pass
 

@@ -114,7 +114,7 @@ class Neighbourhoods:
             bounds.context.relax(engine, bounds.problem.objective, branching=True)
             engine.fix([each if centre[each] else -each for each in self.rows_of if each not in free])
             engine.add(bounds.problem.constraints)
-            self.budget.spend(3 * engine.ticks)
+            self.budget.spend(3 * engine.ticks + 60 * len(bounds.problem.constraints))
         cutoff, limit = None, engine.ticks + self.effort
         while engine.ticks < limit:
             yield from self.budget.pause()

@@ -15,9 +15,9 @@ from certihs.search.bounds import Bounds
 if TYPE_CHECKING:
     from certihs.optimizers.ip import IntegerProgram
 
-# While SCIP is at a long call, the certifying optimizer gets this share of its work, so that a call on
+# While SCIP is at a long call, the certifying optimizer gets this many times its work, so that a call on
 # which SCIP is lost does not stall the solve.
-_SHARE_BESIDE_SCIP = 0.25
+_SHARE_BESIDE_SCIP = 2
 
 
 class HittingSets:
@@ -35,6 +35,8 @@ class HittingSets:
 
             self.scip = IntegerProgram(context, objective)
         self.claimed: float = -math.inf
+        self.is_whole = False
+        """Whether it has every constraint, so that each hitting set met on the way is a solution."""
         self._last: bytes | None = None
         self._last_call_ticks = 0
         self._unsent: list[Constraint] = []
@@ -81,12 +83,15 @@ class HittingSets:
             self.claimed = max(self.claimed, min(answer.claim, self.bounds.upper))
             if self.hybrid == "ip" and scip.is_faithful:
                 self.bounds.claim_lower(self.claimed)
+            self._offer(answer)
             if not answer.finished and self.hybrid != "ip":
-                beside = Budget(self.budget.stop, int(_SHARE_BESIDE_SCIP * (self.budget.spent - before)))
-                answer = self._run_optimizer(beside, goal)
+                beside = Budget(self.budget.stop, _SHARE_BESIDE_SCIP * (self.budget.spent - before))
+                answer = self._run_optimizer(beside, goal, answer.solution)
+                while not answer.finished and not beside.is_spent:
+                    answer = self._run_optimizer(beside, goal)
                 self.budget.spend(beside.spent)
             if answer.finished:
-                return answer.solution
+                return None if self.is_whole else answer.solution
         return None
 
     def _certify(self, goal: Goal, start: bytes | None = None) -> Steps[bytes | None]:
@@ -102,13 +107,18 @@ class HittingSets:
             self._unsent = []
             if start is not None:
                 self.optimizer.suggest(start)
-            answer = self.optimizer.run(budget, self.bounds.cutoff, goal)
+            answer = self.optimizer.run(budget, self.bounds.cutoff, Goal.ANY if self.is_whole else goal)
         self.bounds.raise_lower(answer.bound)
         if self.context.options.unit_fixing:
             self.bounds.fix(self.optimizer.fixings())
         if answer.solution is not None and self.objective.value(answer.solution) < self.claimed:
             self._overturn(answer.solution)
-        return answer
+        self._offer(answer)
+        return answer._replace(finished=self.bounds.is_closed) if self.is_whole else answer
+
+    def _offer(self, answer: Answer) -> None:
+        if self.is_whole and answer.solution is not None:
+            self.bounds.offer(answer.solution)
 
     def _overturn(self, witness: bytes) -> None:
         """SCIP has claimed a bound that `witness` is below."""

@@ -26,6 +26,7 @@ class ImplicitHittingSets:
         self.hitting_sets = HittingSets(context, self.objective, optimizer, bounds, budget)
         seeds = split_by_variables(constraints, self.objective.literals)[0] if self.options.seeding else []
         self.hitting_sets.add(seeds)
+        self.hitting_sets.is_whole = len(seeds) == len(constraints)
         self.fixers = [Hardening(bounds)] if self.options.hardening else []
         if self.options.hitting_set_fixing:
             self.fixers.append(ReducedCostFixing(bounds, seeds, follows_cores=True))
@@ -56,6 +57,8 @@ class ImplicitHittingSets:
             unpaid = self.abstraction.unpaid(hitting_set)
 
     def _goal(self, found_cores: bool) -> Goal:
+        if self.hitting_sets.is_whole:
+            return Goal.OPTIMUM
         if self.options.bounding == "mixed":
             is_optimal = not self.options.non_optimal or (self.options.forcing and not found_cores)
             return Goal.OPTIMUM if is_optimal else Goal.ANY

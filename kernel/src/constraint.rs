@@ -43,7 +43,10 @@ pub struct Draft {
 impl Draft {
     /// Precondition: no factor is negative.
     pub fn sum<'a>(proof: &Proof, parts: impl IntoIterator<Item = (Int, &'a Constraint)>) -> Draft {
-        let parts: Vec<_> = parts.into_iter().filter(|part| !part.0.is_zero()).collect();
+        let parts: Vec<_> = parts
+            .into_iter()
+            .filter(|(factor, part)| !factor.is_zero() && *part.inequality != Inequality::default())
+            .collect();
         let (mut terms, mut degree) = (Vec::new(), Int::ZERO);
         for (factor, part) in &parts {
             terms.extend(part.terms.iter().map(|(coefficient, literal)| (coefficient * factor, *literal)));

@@ -21,7 +21,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 A configuration takes the flags of 'certihs solve'. It writes a proof, which is then checked, unless it
 has --no-proof or the optimizer 'ip'. Optima are compared with a manifest.tsv in or above each folder.
-The exit code is 1 if a proof is rejected or two answers disagree."""
+The exit code is 1 if a proof is rejected, a claim is refuted or two answers disagree."""
     parser.add_argument("paths", nargs="+", metavar="PATH", help="instances, or folders of them")
     parser.add_argument(
         "--time-limit", type=float, default=60.0, metavar="SECONDS", help="a run (default 60)"
@@ -31,6 +31,7 @@ The exit code is 1 if a proof is rejected or two answers disagree."""
     )
     parser.add_argument("--config", action="append", default=[], metavar="NAME=FLAGS", help="a configuration")
     parser.add_argument("--peer", action="append", default=[], choices=PEERS, help="another solver")
+    parser.add_argument("--audit", choices=("scip", "highs"), help="audit this solver on every instance")
     parser.add_argument("--no-check", action="store_true", help="write the proofs, but do not check them")
     parser.add_argument("--checker", metavar="PATH", help="a binary of VeriPB to check with")
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="runs at a time (default 1)")
@@ -71,7 +72,7 @@ def _solvers(arguments: argparse.Namespace) -> dict[str, tuple[str, ...] | None]
     parser = main.Parser(prog="certihs solve", allow_abbrev=False)
     solve.describe(parser)
     solvers: dict[str, tuple[str, ...] | None] = {}
-    for config in arguments.config or ["certihs="]:
+    for config in arguments.config or ["certihs="] * (arguments.audit is None):
         name, equals, text = config.partition("=")
         if not name or not equals or name in solvers or name in arguments.peer:
             raise UsageError(f"--config takes NAME=FLAGS with a name of its own, not {config!r}")
@@ -83,8 +84,10 @@ def _solvers(arguments: argparse.Namespace) -> dict[str, tuple[str, ...] | None]
             parser.parse_args(["-", *(word for word in words if word != "--no-proof")])
         )
         solvers[name] = (*words, *["--no-proof"] * (options.optimizer == "ip"))
+    if arguments.audit:
+        solvers[f"audit-{arguments.audit}"] = ("--solver", arguments.audit)
     for peer in arguments.peer:
-        campaign.require(PEERS[peer], "peers")
+        flags.require_package(PEERS[peer], "peers")
         solvers[peer] = None
     return solvers
 

@@ -7,17 +7,12 @@ import json
 import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from importlib.util import find_spec
 
 from certihs.cli.bench.runs import RECORD_VERSION, Record, Task, kill_all, perform
+from certihs.cli.flags import require_package
 from certihs.model.errors import InputError, OutputError, UsageError
 
 JOURNAL = "results.jsonl"
-
-
-def require(module: str, extra: str) -> None:
-    if find_spec(module) is None:
-        raise UsageError(f"this needs the package {module!r}, which comes with certihs[{extra}]")
 
 
 def read_journal(path: str) -> list[Record]:
@@ -71,7 +66,7 @@ def _locally(tasks: list[Task], jobs: int) -> Iterator[Record]:
 
 def _on_cluster(tasks: list[Task], scheduler: str) -> Iterator[Record]:
     """Dask itself gives the runs of a lost worker to another."""
-    require("distributed", "cluster")
+    require_package("distributed", "cluster")
     import distributed
 
     try:

@@ -51,14 +51,14 @@ def rows(formula: Formula) -> Iterator[tuple[Terms, int, bool]]:
         yield *held, False
 
 
-def _costs(formula: Formula) -> Terms:
+def costs_of(formula: Formula) -> Terms:
     return _signed(formula.objective.terms if formula.objective else [])[0]
 
 
 def scip(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
     import pyscipopt
 
-    model, costs = pyscipopt.Model(), {variable: cost for cost, variable in _costs(formula)}
+    model, costs = pyscipopt.Model(), {variable: cost for cost, variable in costs_of(formula)}
     model.hideOutput()
     model.setParam("limits/time", limit)
     columns = [
@@ -87,7 +87,7 @@ def load_exact(formula: Formula) -> Any:
         solver.addConstraint(
             [(size, str(variable)) for size, variable in terms], True, right, is_equality, right
         )
-    solver.setObjective([(size, str(variable)) for size, variable in _costs(formula)])
+    solver.setObjective([(size, str(variable)) for size, variable in costs_of(formula)])
     return solver
 
 
@@ -116,7 +116,7 @@ def cpsat(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
 
     for terms, right, is_equality in rows(formula):
         model.add(total(terms) == right if is_equality else total(terms) >= right)
-    model.minimize(total(_costs(formula)))
+    model.minimize(total(costs_of(formula)))
 
     def solve() -> Claim:
         status = solver.solve(model)

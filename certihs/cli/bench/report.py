@@ -21,7 +21,8 @@ def line(record: Record) -> str:
     proof = {None: "", True: " proof accepted", False: " PROOF REJECTED"}[record.verified]
     value = f" {record.objective}" if record.objective is not None else ""
     name = os.path.basename(record.instance)
-    return f"{record.solver} {name}: {record.status}{value} in {record.seconds:.2f} s{proof} {record.message}".rstrip()
+    outcome = f"{record.status}{value} in {record.seconds:.2f} s{proof}"
+    return f"{record.solver} {name}: {outcome} {record.message}".rstrip()
 
 
 def par2(record: Record) -> float:
@@ -37,8 +38,8 @@ def gap_at(record: Record, seconds: float) -> float:
     known = [ends for moment, *ends in history if moment <= seconds or seconds >= record.time_limit]
     if not known or None in known[-1]:
         return 1.0
-    lower, upper = map(Fraction, known[-1])
-    return float(min(1, (upper - lower) / (max(abs(lower), abs(upper)) or 1)))
+    lower, upper = (Fraction(str(end)) for end in known[-1])
+    return min(1.0, float((upper - lower) / (max(abs(lower), abs(upper)) or 1)))
 
 
 def table(records: list[Record], solvers: list[str]) -> list[str]:
@@ -101,6 +102,7 @@ def faults(records: list[Record]) -> list[str]:
         if record.status in ("optimal", "infeasible"):
             answers[record.instance].setdefault(record.objective or "infeasible", record.solver)
     found = [f"REJECTED {line(record)}" for record in records if record.verified is False]
+    found += [f"REFUTED {line(record)}" for record in records if record.verdict == "refuted"]
     for record in records:
         for optimum, source in answers[record.instance].items():
             if _contradicts(record, optimum):

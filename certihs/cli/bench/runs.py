@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import certihs
 from certihs.formats.text import load
 from certihs.model.files import compression_named
+from certihs.model.memory import megabytes
 
 RECORD_VERSION = 1
 _RUNNING: set[int] = set()
@@ -49,6 +50,7 @@ class Record:
     proof_bytes: int | None = None
     verified: bool | None = None
     check_seconds: float | None = None
+    verdict: str | None = None
     message: str = ""
     statistics: dict[str, Any] = field(default_factory=dict)
     version: int = RECORD_VERSION
@@ -73,14 +75,15 @@ def perform(task: Task) -> Record:
     with tempfile.TemporaryDirectory(prefix="certihs-bench-") as folder:
         try:
             instance, proof = _unpacked(task.instance, folder), os.path.join(folder, "proof.pbp")
-            has_proof = task.flags is not None and "--no-proof" not in task.flags
+            is_audit = "--solver" in (task.flags or ())
+            has_proof = task.flags is not None and "--no-proof" not in task.flags and not is_audit
             if task.flags is None:
                 command = ["certihs.cli.bench.peers", task.solver, instance, str(task.time_limit)]
             else:
                 flags = [flag for flag in task.flags if flag != "--no-proof"] + ["--proof", proof] * has_proof
                 command = [
                     "certihs",
-                    "solve",
+                    "audit" if is_audit else "solve",
                     instance,
                     "--json",
                     "--time-limit",
@@ -104,12 +107,6 @@ def _unpacked(instance: str, folder: str) -> str:
     return copy
 
 
-def _resident_megabytes(process: int) -> float:
-    with contextlib.suppress(OSError), open(f"/proc/{process}/statm") as file:
-        return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
-    return 0.0
-
-
 def kill_all() -> None:
     for group in list(_RUNNING):
         with contextlib.suppress(OSError):
@@ -126,16 +123,16 @@ def _run_process(command: list[str], task: Task, folder: str, record: Record) ->
             command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, process_group=0
         )
         _RUNNING.add(process.pid)
-        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        while process.poll() is None:
             elapsed = time.perf_counter() - start
             is_late = elapsed > 1.5 * task.time_limit + (30 if task.flags is None else 5)
-            if is_late or _resident_megabytes(process.pid) > task.memory_limit:
+            record.peak_megabytes = max(record.peak_megabytes, megabytes(process.pid, peak=True))
+            if is_late or record.peak_megabytes > task.memory_limit:
                 record.message = f"killed at the {'time' if is_late else 'memory'} limit"
                 os.killpg(process.pid, signal.SIGKILL)
             time.sleep(min(0.02, 0.001 + elapsed / 200))
         _RUNNING.discard(process.pid)
-        record.seconds, process.returncode = time.perf_counter() - start, ended[1]
-        record.peak_megabytes = ended[2].ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        record.seconds = time.perf_counter() - start
         output.seek(0)
         errors.seek(0)
         try:
@@ -146,6 +143,13 @@ def _run_process(command: list[str], task: Task, folder: str, record: Record) ->
             return
     for name in ("status", "objective", "lower_bound", "upper_bound", "seconds", "statistics", "message"):
         setattr(record, name, answer.get(name, getattr(record, name)))
+    if "verdict" in answer:
+        record.verdict, record.message, record.verified = (
+            answer["verdict"],
+            answer["reason"],
+            answer["verified"],
+        )
+    record.peak_megabytes = max(record.peak_megabytes, record.statistics.get("peak_megabytes", 0))
     record.proof_bytes = record.statistics.get("proof_bytes") or None
 
 

@@ -138,9 +138,14 @@ impl Arena {
         trail: &mut Trail,
         conflict: &mut Option<Slot>,
     ) -> bool {
-        let clause = &mut self.words[watch.reference as usize..];
-        let (header, rest) = clause.split_first_chunk_mut::<HEADER>().expect("a header");
-        let literals = &mut rest[..header[SIZE].index()];
+        // SAFETY: a clause's watch has the offset of a whole header, which three literals or more follow.
+        let (header, literals) = unsafe {
+            let (header, rest) =
+                self.words.get_unchecked_mut(watch.reference as usize..).split_at_mut_unchecked(HEADER);
+            let (size, resume) = (header.get_unchecked(SIZE).index(), header.get_unchecked(RESUME).index());
+            std::hint::assert_unchecked(2 <= resume && resume < size);
+            (header, rest.get_unchecked_mut(..size))
+        };
         let other = Literal(literals[0].0 ^ literals[1].0 ^ falsified.0);
         watch.blocker = other;
         if value(trail, other) > 0 {

@@ -150,7 +150,7 @@ impl Engine {
         let fixed = operand.terms.iter().filter(|term| trail.is_unit(!term.1));
         derivation.add_sum(fixed.map(|term| (Int::from(term.0), &self.units[term.1.variable()])));
         operand.terms.retain(|term| !trail.is_unit(!term.1));
-        operand.terms.sort_unstable_by_key(|term| (Reverse(term.0), term.1));
+        operand.terms.sort_unstable_by_key(|term| Reverse(term.0));
         self.statistics.ticks += 12 * operand.terms.len() as u64;
     }
 
@@ -168,7 +168,8 @@ impl Engine {
     }
 
     fn learn_asserting(&mut self, learned: &mut Sparse, derivation: &mut Derivation) {
-        let (level, slack) = self.assertion_level(&learned.terms, &learned.degree);
+        let (mut level, mut slack) = self.assertion_level(&learned.terms, &learned.degree);
+        let before = (learned.terms.len(), learned.degree);
         let end = self.trail.end_of(level);
         // Literals that neither cause the propagation nor are propagated only slow the constraint down.
         let idle = |coefficient, literal| {
@@ -186,7 +187,9 @@ impl Engine {
                 return self.learn_derived_clause(learned.terms.iter().map(|term| term.1), fact);
             }
         }
-        let (level, slack) = self.assertion_level(&learned.terms, &learned.degree);
+        if before != (learned.terms.len(), learned.degree) {
+            (level, slack) = self.assertion_level(&learned.terms, &learned.degree);
+        }
         self.backtrack(level);
         let terms = learned.terms.iter().map(|term| (term.0 as i32, term.1)).collect();
         self.install(terms, learned.degree as i64, slack as i64, fact, Origin::Learned);

@@ -80,9 +80,11 @@ impl Engine {
         let mut slack = C::Sum::default();
         terms.iter().for_each(|term| slack += &term.0.widen());
         slack -= degree;
-        let mut falsified: Vec<_> = terms.iter().filter(|term| trail.is_false(term.1)).collect();
-        falsified.sort_unstable_by_key(|term| trail.level_of(term.1));
-        let mut groups = falsified.chunk_by(|left, right| trail.level_of(left.1) == trail.level_of(right.1));
+        let is_false = |term: &&(C, Literal)| trail.is_false(term.1);
+        let mut falsified: Vec<_> =
+            terms.iter().filter(is_false).map(|term| (trail.level_of(term.1), &term.0)).collect();
+        falsified.sort_unstable_by_key(|entry| entry.0);
+        let mut groups = falsified.chunk_by(|left, right| left.0 == right.0);
         let (mut level, mut open) = (0, terms.iter().peekable());
         loop {
             while open.next_if(|term| trail.level_of(term.1) <= level).is_some() {}
@@ -91,8 +93,8 @@ impl Engine {
             }
             let Some(group) = groups.next() else { return (trail.level(), slack) };
             let mut lowered = slack.clone();
-            group.iter().for_each(|term| lowered -= &term.0.widen());
-            level = trail.level_of(group[0].1);
+            group.iter().for_each(|entry| lowered -= &entry.1.widen());
+            level = group[0].0;
             if lowered < C::Sum::default() {
                 return (level - 1, slack);
             }
@@ -118,10 +120,10 @@ impl Engine {
         let slot = self.reserve(origin, glue, terms.len(), fact);
         self.store.records[slot as usize].place = if terms[0].0.to_int().is_one() {
             let mut literals: Vec<Literal> = terms.iter().map(|term| term.1).collect();
-            let trail = &self.trail;
-            literals
-                .sort_by_key(|&literal| trail.is_false(literal).then(|| Reverse(trail.position_of(literal))));
             let degree = C::sum_to_int(&degree).to_i64().expect("at most the size") as usize;
+            let lateness =
+                |literal| self.trail.is_false(literal).then(|| Reverse(self.trail.position_of(literal)));
+            literals.select_nth_unstable_by_key(degree, |&literal| lateness(literal));
             Place::Arena(self.store.arena.insert(&literals, degree, slot))
         } else {
             let pool = C::pool(&mut self.store.pools);
@@ -152,7 +154,8 @@ impl Engine {
         match origin {
             Origin::Keyed(key) => drop(self.keyed.insert(key, slot)),
             Origin::Learned => self.schedule.note_learned(size),
-            Origin::Given | Origin::Temporary => (),
+            Origin::Given => self.schedule.given += 1,
+            Origin::Temporary => (),
         }
         slot
     }

@@ -4,10 +4,12 @@ use super::store::{Origin, Slot, NO_REASON};
 use super::Engine;
 
 const RESTART_UNIT: u64 = 100;
-const FIRST_REDUCTION: u64 = 2000;
-const REDUCTION_GROWTH: u64 = 100;
+/// Reductions are apart by a third as many conflicts as there are given constraints, within these limits.
+/// More learned constraints than that would take most of the propagation's time.
+const REDUCTION_INTERVALS: (u64, u64) = (500, 2000);
+const REDUCTION_GROWTH: u64 = 20;
 /// This many newly learned terms bring a reduction forward, which bounds memory and propagation time.
-const TERM_BUDGET: usize = 2_000_000;
+const TERM_BUDGET: usize = 1_000_000;
 /// Short constraints with at most this glue are kept for good.
 const CORE_GLUE: u32 = 2;
 const CORE_SIZE: usize = 100;
@@ -15,6 +17,8 @@ const ACTIVITY_DECAY: f32 = 0.999;
 
 pub struct Schedule {
     pub constraint_increment: f32,
+    /// How many given constraints have been stored.
+    pub given: u64,
     next_restart: u64,
     next_reduction: u64,
     reductions: u64,
@@ -27,8 +31,9 @@ impl Default for Schedule {
     fn default() -> Schedule {
         Schedule {
             constraint_increment: 1.0,
+            given: 0,
             next_restart: RESTART_UNIT,
-            next_reduction: FIRST_REDUCTION,
+            next_reduction: REDUCTION_INTERVALS.1,
             reductions: 0,
             learned_terms: 0,
             cleaned_units: 0,
@@ -94,8 +99,9 @@ impl Engine {
     fn reduce(&mut self) {
         self.settle_root();
         self.schedule.reductions += 1;
+        let interval = (self.schedule.given / 3).clamp(REDUCTION_INTERVALS.0, REDUCTION_INTERVALS.1);
         self.schedule.next_reduction =
-            self.statistics.conflicts + FIRST_REDUCTION + REDUCTION_GROWTH * self.schedule.reductions;
+            self.statistics.conflicts + interval + REDUCTION_GROWTH * self.schedule.reductions;
         self.schedule.learned_terms = 0;
         let mut locked = vec![false; self.store.records.len()];
         let reasons = self.trail.literals.iter().map(|&literal| self.trail.reason_of(literal));

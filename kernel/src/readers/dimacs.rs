@@ -46,7 +46,9 @@ pub fn read(text: &[u8], weighted: bool) -> Result<Dimacs, ReadError> {
     let mut last_line = 0;
     for (line, number) in text.split(|&byte| byte == b'\n').zip(1..) {
         match line.trim_ascii_start().first().map(u8::to_ascii_lowercase) {
-            None => reader.unusual |= !line.is_empty() && line != b"\r",
+            None => {
+                reader.unusual |= (!line.is_empty() && line != b"\r") || (!reader.has_header && !weighted)
+            }
             Some(b'c') => reader.unusual |= line[0] != b'c' || std::str::from_utf8(line).is_err(),
             Some(b'p') => reader.header(line, number)?,
             // SATLIB's files end with a percent sign and a stray zero.
@@ -91,7 +93,7 @@ impl Reader {
             Some(count) => self.last_index = count as usize,
             None => return fail(number, format!("more than {} variables are declared", VARIABLE_LIMIT / 2)),
         }
-        self.unusual |= weighted || lowered != line;
+        self.unusual |= weighted || fields.join(&b' ') != line.strip_suffix(b"\r").unwrap_or(line);
         (self.weighted, self.has_header, self.declared_clauses) = (weighted, true, clauses);
         Ok(())
     }

@@ -122,17 +122,22 @@ impl Relaxation {
 
     /// Lets unused rows go and violated ones in. Returns whether the program has to be solved again.
     fn update_rows(&mut self, engine: &mut Engine, must_scan: bool) -> bool {
-        let (now, is_small) = (self.program.solves, self.program.active.len() <= SMALL_PROGRAM);
-        let ages = now % ROW_LIFE == 0 && !self.diving.is_on();
-        let rows = self.program.active.len();
-        if ages {
+        let (now, rows) = (self.program.solves, self.program.active.len());
+        // Most of the work in a tall program goes on rows that are slack, so these leave sooner.
+        let is_tall = rows > 50 + 2 * self.program.variables.len();
+        let life = match (is_tall, self.phase) {
+            (true, Phase::First) => 2,
+            (true, _) => ROW_LIFE / 8,
+            (false, _) => ROW_LIFE,
+        };
+        if now % life == 0 && !self.diving.is_on() {
+            let keeps_given = rows <= SMALL_PROGRAM && !is_tall;
             self.program.deactivate(|row| {
-                row.last_used + ROW_LIFE <= now && (row.is_cut || !is_small && row.upper.is_none())
+                row.last_used + life <= now && (row.is_cut || !keeps_given && row.upper.is_none())
             });
         }
         if must_scan || self.statistics.ticks >= self.next_pool_scan {
-            let (added, work) =
-                self.program.activate_violated(200 + rows / 2 + self.program.variables.len() / 4);
+            let (added, work) = self.program.activate_violated(50 + self.program.variables.len() / 2);
             engine.statistics.ticks += work;
             self.next_pool_scan = self.statistics.ticks + 4 * work;
             if added > 0 {

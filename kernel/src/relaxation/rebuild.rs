@@ -6,8 +6,10 @@ use super::{Phase, Relaxation};
 use crate::constraint::Constraint;
 use crate::engine::Engine;
 
-/// Programs with more rows than this start without the inequalities, which join once violated.
-const EAGER_ROWS: usize = 30_000;
+/// Programs with more rows than this, and several for each column, start without the inequalities, which
+/// join once violated.
+const EAGER_ROWS: usize = 1000;
+const ROWS_A_COLUMN: usize = 4;
 /// A cut is dropped once it has been unused for this many solves.
 const CUT_LIFE: u64 = 2000;
 
@@ -32,7 +34,9 @@ impl Relaxation {
         self.ticks_of_old_programs += old.simplex.ticks();
         let mut slack = vec![true; old.pool.len()];
         old.active.iter().enumerate().for_each(|(place, &index)| slack[index] = old.is_slack(place));
-        let is_large = self.pending.len() > EAGER_ROWS;
+        let columns =
+            engine.order.active.iter().filter(|&&active| active).count().saturating_sub(engine.unit_count());
+        let is_large = self.pending.len() > EAGER_ROWS.max(ROWS_A_COLUMN * columns);
         let mut rows = Vec::new();
         for (row, slack) in old.pool.iter().zip(slack) {
             let (is_cut, active) = (row.is_cut, row.active);

@@ -3,6 +3,8 @@
 use super::vector::NOISE;
 
 pub type Entry = (u32, f64);
+/// Row, column and value.
+type Pivot = (u32, u32, f64);
 
 /// A pivot is at least this share of its column's largest entry.
 const THRESHOLD: f64 = 0.1;
@@ -171,7 +173,7 @@ impl Elimination {
     }
 
     /// The column's acceptable entry with the shortest row, and its Markowitz count.
-    fn best_in(&self, column: u32) -> Option<(usize, (u32, u32, f64))> {
+    fn best_in(&self, column: u32) -> Option<(usize, Pivot)> {
         let entries = &self.columns[column as usize];
         let floor = entries.iter().fold(SMALLEST_PIVOT, |floor, entry| floor.max(THRESHOLD * entry.1.abs()));
         let acceptable = entries.iter().filter(|entry| entry.1.abs() >= floor);
@@ -179,7 +181,7 @@ impl Elimination {
         Some(((self.rows[row as usize].len() - 1) * (entries.len() - 1), (row, column, value)))
     }
 
-    fn choose_pivot(&mut self, remaining: usize, singleton_rows: &mut Vec<u32>) -> Option<(u32, u32, f64)> {
+    fn choose_pivot(&mut self, remaining: usize, singleton_rows: &mut Vec<u32>) -> Option<Pivot> {
         while let Some(row) = singleton_rows.pop() {
             if let [(column, _)] = self.rows[row as usize][..] {
                 if let Some((0, pivot)) = self.best_in(column) {
@@ -187,7 +189,7 @@ impl Elimination {
                 }
             }
         }
-        let (mut best, mut searched): (Option<(usize, (u32, u32, f64))>, usize) = (None, 0);
+        let (mut best, mut searched): (Option<(usize, Pivot)>, usize) = (None, 0);
         for length in 1..self.buckets.len() {
             let mut place = self.buckets[length].len();
             while place > 0 {

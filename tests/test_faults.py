@@ -1,0 +1,242 @@
+"""Signals, outputs that fail, parts that fail, limits, and hostile names."""
+
+import gzip
+import json
+import lzma
+import os
+import resource
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+from conftest import SMALL
+from instances import generate
+
+import certihs
+from certihs.optimizers import ip
+
+COMMAND = [sys.executable, "-m", "certihs", "solve"]
+
+
+def started(*arguments, folder):
+    """A solve that has found its first solution, with a temporary folder of its own."""
+    (folder / "tmp").mkdir()
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    process = subprocess.Popen(
+        [*COMMAND, *arguments], cwd=folder, env=os.environ | {"TMPDIR": "tmp"}, **pipes
+    )
+    assert process.stdout.readline().startswith("o ")
+    return process
+
+
+@pytest.mark.parametrize(
+    ("number", "flags"),
+    [
+        (signal.SIGINT, []),
+        (signal.SIGTERM, ["--threads", "3"]),
+        (signal.SIGXCPU, ["--oracle", "sat"]),
+        (signal.SIGINT, ["--bounding", "lub", "--threads", "2"]),
+    ],
+)
+def test_a_signal_ends_the_run_with_its_bounds_proved_and_nothing_left(hard, tmp_path, number, flags):
+    process = started(hard, "--check", *flags, folder=tmp_path)
+    process.send_signal(number)
+    output, errors = process.communicate(timeout=100)
+    lower, upper = next(line for line in output.splitlines() if line.startswith("c bounds")).split()[2:]
+    assert f"s VERIFIED BOUNDS {lower} <= obj <= {upper}" in output and "\ns SATISFIABLE\nv " in output
+    assert (process.returncode, errors, list((tmp_path / "tmp").iterdir())) == (0, "", [])
+    with pytest.raises(ProcessLookupError):
+        os.killpg(process.pid, 0)
+
+
+def test_a_killed_run_leaves_a_whole_solution_to_go_on_from(hard, tmp_path):
+    process = started(hard, "--solution", "best.txt", folder=tmp_path)
+    process.kill()
+    process.communicate()
+    value = int((tmp_path / "best.txt").read_text().split()[1])
+    assert certihs.solve(hard, initial_solution=tmp_path / "best.txt", time_limit=1).objective <= value
+
+
+def test_a_stop_while_reading_is_unknown():
+    process = subprocess.Popen(
+        [*COMMAND, "-", "--time-limit", "0.2"], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    )
+    assert process.stdout.read().endswith(b"s UNKNOWN\n") and process.wait() == 0
+    process.stdin.close()
+
+
+def test_ctrl_c_in_python_returns_the_result_and_the_interpreter_goes_on(hard, small):
+    script = f"""import certihs, os, signal
+sent = []
+def interrupt(_):
+    sent or sent.append(os.kill(os.getpid(), signal.SIGINT))
+print(certihs.solve({str(hard)!r}, on_solution=interrupt, check=True).verified, certihs.solve({str(small)!r}).objective)"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "True 7\n"
+
+
+def test_the_memory_limit_stops_like_a_time_limit(hard):
+    result = certihs.solve(hard, memory_limit=1, check=True)
+    assert result.verified and "memory limit" in result.notes[0]
+
+
+@pytest.mark.parametrize("flag", ["--proof", "--solution", "--plot"])
+def test_an_unwritable_output_fails_before_the_search(cli, hard, flag):
+    run = cli("solve", hard, flag, "missing/out")
+    assert (run.returncode, run.stdout) == (2, "") and "missing/out: cannot write" in run.stderr
+
+
+def test_no_output_may_be_the_input_or_another_output(cli, small, write, tmp_path):
+    os.link(small, tmp_path / "link.opb")
+    odd = write("p.opb", "min: 1 a ;\n")
+    clashes = [
+        [small, "--proof", small],
+        [small, "--solution", "link.opb"],
+        [small, "--proof", "a", "--solution", "./a"],
+    ]
+    for arguments in [*clashes, [odd, "--proof", "p"]]:
+        run = cli("solve", *arguments)
+        assert run.returncode == 2 and "would overwrite" in run.stderr
+    assert cli("convert", small, small).returncode == 2
+    assert (small.read_text(), odd.read_text()) == (SMALL, "min: 1 a ;\n")
+
+
+@pytest.mark.parametrize("name", ["p.pbp", "p.pbp.gz"])
+def test_a_full_disk_is_one_message_and_the_solution_is_still_printed(cli, hard, name):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
+
+    run = cli("solve", hard, "--proof", name, "--set", "proof_buffer=0", preexec_fn=limit)
+    assert (run.returncode, run.stderr) == (2, f"certihs: {name}: cannot write: File too large\n")
+    assert "\ns SATISFIABLE\nv " in run.stdout
+
+
+def test_a_closed_pipe_is_the_same(hard):
+    command = [*COMMAND, hard, "--proof", "-", "--set", "proof_buffer=0"]
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    process.stdout.read(300_000)
+    process.stdout.close()
+    errors = process.stderr.read()
+    assert (
+        process.wait() == 2
+        and "\ns SATISFIABLE\nv " in errors
+        and errors.endswith("cannot write: Broken pipe\n")
+    )
+
+
+FAKE = """import pickle, sys, time
+while True:
+    if pickle.load(sys.stdin.buffer)[0] == "solve":
+        {}
+        sys.stdout.buffer.flush()
+"""
+FAULTS = {
+    "raises": ("raise RuntimeError", "failed or crashed"),
+    "crashes": ("__import__('os').abort()", "failed or crashed"),
+    "hangs": ("time.sleep(1000)", "gave no answer"),
+    "babbles": ("pickle.dump('nonsense', sys.stdout.buffer)", "made no sense"),
+    "denies": ("pickle.dump(('infeasible', None, 0.0, 0), sys.stdout.buffer)", "overturned"),
+    "invents": ("pickle.dump(('optimal', [], 1e6, 0), sys.stdout.buffer)", "overturned"),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_run_goes_on_without_a_scip_that_fails(write, tmp_path, monkeypatch, fault):
+    action, words = FAULTS[fault]
+    monkeypatch.setattr(ip, "SERVER", str(write("server.py", FAKE.format(action))))
+    instance, options = (
+        generate(9, variables=40),
+        {"presolve": (), "local_search": False, "ip_patience": 0.5},
+    )
+    path = write("model.opb", instance.opb())
+    result = certihs.solve(path, hybrid="optlb", check=True, save_disputes=tmp_path / "disputes", **options)
+    assert (result.objective, result.verified) == (certihs.solve(path).objective, True)
+    assert any(words in note for note in result.notes)
+    assert (result.statistics["overturned_ip_claims"] > 0) == (words == "overturned")
+    if words == "overturned":
+        stem = tmp_path / "disputes" / "dispute-1"
+        claim = json.loads(stem.with_suffix(".json").read_text())
+        found = []
+        certihs.solve(
+            stem.with_suffix(".opb"), initial_solution=stem.with_suffix(".sol"), on_solution=found.append
+        )
+        assert found[0].objective <= int(claim["witness_cost"]) and claim["solver"] == "SCIP"
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [("kill -9 $$", "killed by signal 9"), ("exit 101", "no verdict"), ("", "no verdict")],
+)
+def test_a_checker_that_dies_gives_no_verdict(cli, small, write, script, words):
+    (checker := write("checker", f"#!/bin/sh\n{script}\n")).chmod(0o755)
+    solve = cli("solve", small, "--proof", "p.pbp", "--checker", checker)
+    check = cli("check", small, "p.pbp", "--checker", checker)
+    assert (solve.returncode, check.returncode, check.stdout) == (2, 2, "") and words in check.stderr
+    assert "v x1 x2" in solve.stdout and "VERIFIED" not in solve.stdout
+
+
+def capped():
+    resource.setrlimit(resource.RLIMIT_DATA, (3 << 30, 3 << 30))
+    resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("bomb.opb.xz", lambda: lzma.compress(b"* comment\n" * 2**20, preset=1) * 40, "unpacks to too much"),
+        ("zeros.gz", lambda: gzip.compress(bytes(2**24)), "not a text file"),
+        ("digits.opb", lambda: f"+{'7' * 10**6} x1 >= 1 ;\n", "4000 digits"),
+        ("exponent.lp", lambda: "min\n 1e999999999 x\nbinary\n x\nend\n", "exponent"),
+        ("range.lp", lambda: "min\n x\nst\n x <= 1e60\ngeneral\n x\nend\n", "no upper bound"),
+        ("index.wcnf", lambda: "h 4000000000 0\n", "limit"),
+        ("values.wcsp", lambda: "n 1 4000000000 0 5\n4000000000\n", "values in all"),
+    ],
+)
+def test_past_a_limit_comes_a_refusal(cli, write, name, content, words):
+    run = cli("solve", write(name, content()), preexec_fn=capped)
+    assert run.returncode == 2 and words in run.stderr and len(run.stderr) < 400
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        (
+            "header.opb",
+            "* #variable= 99999999999999 #constraint= 99999999999999\n+1 x99999999999999 >= 1 ;\n",
+        ),
+        ("header.cnf", "p cnf 1 99999999999999\n1 0\n"),
+        ("table.wcsp", f"n 40 3 1 9\n{'3 ' * 40}\n40 {' '.join(map(str, range(40)))} 5 1\n{'1 ' * 40}0\n"),
+        ("product.opb", f"+1 {' '.join(f'x{index}' for index in range(5000))} >= 1 ;\n"),
+    ],
+    ids=["opb", "cnf", "wcsp", "product"],
+)
+def test_counts_and_indices_decide_no_allocation(cli, write, name, text):
+    assert json.loads(cli("solve", write(name, text), "--json", "--check", preexec_fn=capped).stdout)[
+        "verified"
+    ]
+
+
+def test_names_stay_text(cli, write, tmp_path):
+    name = '\x1b[31m[bold]";a>=1;%'
+    text = f"NAME\nROWS\n N c\n G {name}\nCOLUMNS\n {name} c 1 {name} 1\nRHS\n s {name} 1\nBOUNDS\n BV s {name}\nENDATA\n"
+    path = write("=names.mps", text)
+    assert json.loads(cli("solve", path, "--json", "--proof", "p.pbp", "--check").stdout)["solution"] == {
+        name: 1
+    }
+    assert "bold" not in (tmp_path / "p.pbp").read_text() + (tmp_path / "p.pbp.opb").read_text()
+    for run in (cli("solve", path), cli("audit", path, "--solution", write("zero.sol", f"{name} 0\n"))):
+        assert "\x1b" not in run.stdout and "\\x1b[31m[bold]" in run.stdout
+    cli("bench", path, "--config", "@sum=", "--out", "out")
+    assert ",'@sum," in (tmp_path / "out" / "results.csv").read_text()
+
+
+def test_two_solves_run_at_once_and_print_nothing(small, hard, capfd):
+    stop, results = certihs.Stop(), []
+    slow = threading.Thread(target=lambda: results.append(certihs.solve(hard, stop=stop, check=True)))
+    slow.start()
+    assert certihs.solve(small, check=True).objective == 7
+    stop.set()
+    slow.join()
+    assert results[0].verified or results[0].status == "unknown"
+    assert capfd.readouterr() == ("", "")

@@ -1,0 +1,150 @@
+"""Every configuration, against brute force and through VeriPB."""
+
+import itertools
+from collections import Counter
+
+import pytest
+from instances import generate
+from judge import CERTIFYING, SWITCHES, judge
+from soak import soak_one
+
+import certihs
+from certihs.model.options import Options
+
+HYBRIDS = ["none", "optlb", "alllb", "forcelb"]
+MATRIX = list(itertools.product(CERTIFYING, HYBRIDS, [False, True], ["cutting-planes", "sat"]))
+
+
+def with_hidden_variables(first_seed):
+    """Feasible instances with an optimum to prove, and variables that the objective does not have."""
+    for instance in (generate(seed, variables=12) for seed in itertools.count(first_seed)):
+        is_minimised = instance.objective is not None and not instance.maximise
+        if is_minimised and len(instance.objective) < 12 and (instance.optimum() or 0) > 0:
+            yield instance
+
+
+def tally(instances, folder, **options):
+    counts = Counter()
+    for instance in instances:
+        statistics = judge(instance, folder, **options).statistics
+        counts.update({name: value for name, value in statistics.items() if isinstance(value, int)})
+        counts.update(statistics["calls"])
+    return counts
+
+
+@pytest.mark.parametrize(("optimizer", "hybrid", "local_search", "oracle"), MATRIX)
+def test_optimizer_by_hybrid_by_local_search_by_oracle(tmp_path, optimizer, hybrid, local_search, oracle):
+    seed = 100 * MATRIX.index((optimizer, hybrid, local_search, oracle))
+    options = {"optimizer": optimizer, "hybrid": hybrid, "local_search": local_search, "oracle": oracle}
+    expected = {"cores", "oracle", "optimizer"} | ({"ip"} if hybrid != "none" else set())
+    counts = Counter()
+    for count, instance in enumerate(itertools.islice(with_hidden_variables(seed), 60), 1):
+        counts += tally([instance], tmp_path, presolve=(), seeding=False, hardening=count % 2 == 0, **options)
+        if expected <= counts.keys() and count >= (6 if hybrid == "none" else 2):
+            break
+    assert counts.keys() & {"cores", "oracle", "optimizer", "ip"} == expected
+
+
+@pytest.mark.parametrize("optimizer", CERTIFYING)
+@pytest.mark.parametrize("wide", [False, True])
+def test_direct_search(tmp_path, optimizer, wide):
+    instances = (generate(seed, wide=wide) for seed in range(20))
+    counts = tally(
+        instances, tmp_path, algorithm="direct", optimizer=optimizer, local_search=False, presolve=()
+    )
+    assert counts["conflicts"] + counts["cores"] > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [(name, each) for name, values in SWITCHES.items() for each in values]
+)
+def test_each_finer_switch(tmp_path, name, value):
+    instances = with_hidden_variables(7000)
+    for optimizer in ("core-boosted", "branch-and-cut"):
+        options = {
+            "optimizer": optimizer,
+            "hybrid": "none",
+            "local_search": False,
+            "presolve": (),
+            name: value,
+        }
+        assert tally(itertools.islice(instances, 3), tmp_path, **options)["oracle"] > 0
+        judge(generate(3, variables=24), tmp_path, algorithm="direct", **options)
+
+
+def test_the_list_of_switches_is_complete():
+    flags = {"algorithm", "optimizer", "hybrid", "local_search", "oracle", "threads", "seed"}
+    assert set(vars(Options())) - flags - set(SWITCHES) == {"workers", "ip_patience"}
+
+
+@pytest.mark.parametrize("first", range(0, 400, 50))
+def test_random_mixes_of_switches(tmp_path, first):
+    assert sum(soak_one(seed, tmp_path).status == "optimal" for seed in range(first, first + 50)) > 30
+
+
+@pytest.mark.parametrize("threads", [2, 4])
+def test_threads_share_one_proof(tmp_path, threads):
+    assert sum(soak_one(seed, tmp_path, threads).status == "optimal" for seed in range(500, 560)) > 40
+
+
+@pytest.mark.parametrize("cut", ["clique", "knapsack", "zero-half", "gomory"])
+def test_each_separator_has_its_cuts_accepted(tmp_path, cut):
+    options = {"algorithm": "direct", "optimizer": "branch-and-cut", "local_search": False, "presolve": ()}
+    instances = (generate(seed, variables=30) for seed in range(25))
+    assert tally(instances, tmp_path, cuts=(cut,), diving=False, **options)["cuts"] > 0
+
+
+@pytest.mark.parametrize("noise", [1e-3, 0.3, 50.0])
+def test_wrong_duals_cost_time_but_not_truth(tmp_path, noise):
+    options = {"algorithm": "direct", "optimizer": "branch-and-cut", "local_search": False, "presolve": ()}
+    instances = (generate(seed, variables=14) for seed in range(25))
+    assert tally(instances, tmp_path, dual_noise=noise, **options)["lp_solves"] > 25
+
+
+@pytest.mark.parametrize("switch", ["hitting_set_fixing", "instance_fixing"])
+def test_reduced_costs_fix_literals(tmp_path, switch):
+    instances = itertools.islice(with_hidden_variables(0), 15)
+    options = {"hybrid": "none", "presolve": (), "hardening": False, switch: True}
+    assert tally(instances, tmp_path, **options)["reduced_cost_fixings"] > 0
+
+
+def test_abstract_cores_are_defined_in_the_proof(tmp_path):
+    """At least half of the hidden variables are true, and each is paid for by its own variable."""
+    problem = certihs.Problem()
+    hidden, paid = ([problem.binary() for _ in range(14)] for _ in range(2))
+    problem.add(sum(hidden) >= 7)
+    for each, payment in zip(hidden, paid, strict=True):
+        problem.add(each <= payment)
+    problem.minimize(sum(paid))
+    options = {"hybrid": "none", "presolve": (), "clausal_cores": True, "check": True, "abstract_after": 2}
+    result = certihs.solve(problem, **options)
+    assert (result.objective, result.verified) == (7, True)
+    assert result.statistics["clusters"] > 0 and result.statistics["cores"] < 500
+
+
+def test_independent_components_are_solved_apart(tmp_path):
+    problem, costs = certihs.Problem(), []
+    for size in (5, 7, 9, 45, 51):
+        ring = [problem.binary() for _ in range(size)]
+        costs += ring
+        for first, second in zip(ring, ring[1:] + ring[:1], strict=True):
+            problem.add(first + second >= 1)
+    problem.minimize(sum(costs))
+    result = certihs.solve(problem, check=True)
+    assert (result.objective, result.verified, result.statistics["components"]) == (
+        3 + 4 + 5 + 23 + 26,
+        True,
+        4,
+    )
+
+
+@pytest.mark.parametrize("algorithm", ["ihs", "direct"])
+@pytest.mark.parametrize("wide", [False, True])
+def test_scip_alone_is_right_and_says_where_it_is_uncertified(tmp_path, algorithm, wide):
+    path = tmp_path / "instance.opb"
+    for instance in (generate(seed, variables=12, wide=wide) for seed in (1, 2, 4)):
+        path.write_text(instance.opb())
+        result = certihs.solve(path, algorithm=algorithm, optimizer="ip", presolve=(), local_search=False)
+        assert result.objective == instance.optimum()
+        assert result.statistics["calls"]["ip"] > 0
+    assert result.certified or not wide
