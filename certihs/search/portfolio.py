@@ -9,6 +9,7 @@ from certihs._kernel import split_by_variables
 from certihs.model.context import Budget, Context, Steps
 from certihs.optimizers import certifying_optimizer
 from certihs.optimizers.branch_and_cut import BranchAndCut
+from certihs.optimizers.core_guided import Interleaved
 from certihs.search.bounds import Bounds
 from certihs.search.direct import search_directly, search_with_scip
 from certihs.search.heuristics import Neighbourhoods, search_locally
@@ -83,14 +84,14 @@ class _Portfolio:
     def __init__(self, context: Context, bounds: Bounds) -> None:
         self.context, self.bounds = context, bounds
         self.tree: BranchAndCut | None = None
+        self.learner: Interleaved | None = None
 
     def teams(self) -> list[list[Worker]]:
         """The LP-driven searches share one thread, and the conflict-driven ones another."""
         context, bounds, options = self.context, self.bounds, self.context.options
-        learning = _direct(_varied(context, optimizer="interleaved", lp_in_search=False), bounds)
         sides = [
             [Worker("branch-and-cut", self._branch_and_cut, self._tree_share), self._neighbourhoods()],
-            [replace(learning, share=lambda worker: 0.7), *self._hitting_sets()],
+            [Worker("interleaved", self._interleaved, self._learning_share), *self._hitting_sets()],
         ]
         if options.local_search:
             sides[1].insert(0, _local_search(bounds, 1.0))
@@ -107,6 +108,16 @@ class _Portfolio:
     def _branch_and_cut(self, budget: Budget) -> Steps[None]:
         self.tree = BranchAndCut(self.context, self.bounds.problem.objective)
         yield from search_directly(self.tree, "branch-and-cut", self.bounds, budget)
+
+    def _interleaved(self, budget: Budget) -> Steps[None]:
+        self.learner = Interleaved(_varied(self.context, lp_in_search=False), self.bounds.problem.objective)
+        yield from search_directly(self.learner, "interleaved", self.bounds, budget)
+
+    def _learning_share(self, worker: Worker) -> float:
+        """More while its own bound leads the LP's, and less while it trails."""
+        if self.tree is None or self.learner is None or self.learner.lower == self.tree.lower:
+            return 0.7
+        return 1.2 if self.learner.lower > self.tree.lower else 0.4
 
     def _tree_share(self, worker: Worker) -> float:
         return 1.0 if self.tree is None or self.tree.is_branching else 0.4
