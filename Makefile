@@ -25,6 +25,15 @@ lint: $(VENV)/tools
 soak: $(VENV)/installed
 	$(PYTHON) veripb_checks/soak.py 20000
 
+# FUZZ_SECONDS is for the kernel's readers; FUZZ_EXAMPLES for each of the targets in Python.
+FUZZ_SECONDS ?= 600
+FUZZ_EXAMPLES ?= 20000
+fuzz: $(VENV)/tools
+	CERTIHS_FUZZ_EXAMPLES=$(FUZZ_EXAMPLES) $(PYTHON) -m pytest -q -n 2 tests/test_format_properties.py tests/test_engine.py
+	cargo fuzz --version || cargo install cargo-fuzz
+	mkdir -p build/corpus && cp tests/stored/model.* build/corpus
+	cd kernel && cargo fuzz run --sanitizer none readers ../build/corpus -- -max_total_time=$(FUZZ_SECONDS) -timeout=10
+
 proofs: $(VENV)/installed
 	$(PYTHON) proofs/remake.py
 

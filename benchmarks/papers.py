@@ -9,16 +9,14 @@ from certihs.cli.bench.report import faults, par2
 from certihs.cli.bench.runs import Task
 
 SECONDS = 2.0
-# One instance from each of ten families, six of them with variables outside the objective.
+# One instance from each of eight families, each easy for at least one other solver.
 SAMPLE = [
     "aries-da_network_50_2",
     "bogr_6",
     "data4_3",
     "fir03_trarea_ac",
-    "graphpart_2pm",
     "j302_9",
     "knapPI_6_200_",
-    "m4.r",
     "mps-v2-20-10-lseu",
     "s4-4-3-9pb",
 ]

@@ -23,6 +23,9 @@ def lines(format: str, rows: int) -> Iterator[str]:
         yield f"* #variable= {count} #constraint= {rows}"
         yield f"min: {' '.join(f'+{1 + each % 9} x{each}' for each in range(1, count + 1))} ;"
         yield from (f"{' '.join(f'+{1 + each % 7} x{each}' for each in pick)} >= 5 ;" for pick in picks)
+    elif format == "cnf":
+        yield f"p cnf {count} {rows}"
+        yield from (" ".join(map(str, [*pick, 0])) for pick in picks)
     elif format == "wcnf":
         yield f"p wcnf {count} {rows + count} {10 * count}"
         yield from (f"{10 * count} {' '.join(map(str, pick))} 0" for pick in picks)
@@ -56,6 +59,9 @@ def main(folder: Path) -> None:
             )
             print(f"{format:5}{path.stat().st_size / 1e6:4.0f} MB", end="")
             for name, setup in READERS.items():
+                if (name, format) == ("SCIP", "wcnf"):  # It has no such reader, and gets the hard clauses.
+                    path = folder / "large.cnf"
+                    path.write_text("\n".join(lines("cnf", megabytes * 10**6 // bytes_a_row)) + "\n")
                 run = subprocess.run(
                     [sys.executable, "-c", setup + TIMING, path], capture_output=True, text=True
                 )

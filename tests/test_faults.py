@@ -240,3 +240,10 @@ def test_two_solves_run_at_once_and_print_nothing(small, hard, capfd):
     slow.join()
     assert results[0].verified or results[0].status == "unknown"
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_compressed_proof_may_be_written_while_python_holds_its_lock(small, tmp_path):
+    with certihs.Proof(certihs.read(small), tmp_path / "p.pbp.gz") as proof:
+        proof.comment("long " * 10**6)
+        proof.conclude(proof.rup(certihs.Inequality([], 0), []))
+    assert certihs.check(small, tmp_path / "p.pbp.gz").line == "s VERIFIED BOUNDS 0 <= obj <= INF"

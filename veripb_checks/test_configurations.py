@@ -148,3 +148,17 @@ def test_scip_alone_is_right_and_says_where_it_is_uncertified(tmp_path, algorith
         assert result.objective == instance.optimum()
         assert result.statistics["calls"]["ip"] > 0
     assert result.certified or not wide
+
+
+def test_cadicals_own_lemmas_carry_a_hard_clausal_core(tmp_path):
+    """Eight pigeons fit seven holes only if the first is excused, which is paid for."""
+    places = [[7 * pigeon + hole + 2 for hole in range(7)] for pigeon in range(8)]
+    pairs = [
+        [-one, -other] for hole in zip(*places, strict=True) for one, other in itertools.combinations(hole, 2)
+    ]
+    clauses = [[1, *places[0]], *places[1:], *pairs]
+    (path := tmp_path / "pigeons.wcnf").write_text(
+        "5 -1 0\n" + "".join(f"h {' '.join(map(str, each))} 0\n" for each in clauses)
+    )
+    result = certihs.solve(path, oracle="sat", hybrid="none", local_search=False, presolve=(), check=True)
+    assert (result.objective, result.verified) == (5, True) and result.statistics["sat_lemmas"] > 100

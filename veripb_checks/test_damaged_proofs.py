@@ -42,8 +42,9 @@ def test_a_dropped_step(solved):
     _, path, proof, text = solved
     lines = text.splitlines(keepends=True)
     steps = [index for index, line in enumerate(lines) if line.startswith(("pol", "rup", "soli"))]
-    assert len(steps) >= 2
-    for index in (steps[0], steps[len(steps) // 2], steps[-1]):
+    assert len(steps) >= 8
+    # The very last steps may only restate a contradiction that is there already.
+    for index in (steps[0], steps[1], steps[len(steps) // 2]):
         assert rejects(path, proof, "".join(lines[:index] + lines[index + 1 :]))
 
 

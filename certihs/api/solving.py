@@ -5,12 +5,14 @@ from __future__ import annotations
 import contextlib
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from certihs._kernel import Stop
 from certihs.api.checking import check_input
+from certihs.api.plugins import OwnParts
+from certihs.api.progress import Progress
 from certihs.api.reading import Input, path_of
 from certihs.api.stopping import Supervisor
 from certihs.formats.solutions import read_feasible_solution, solution_text
@@ -25,39 +27,6 @@ from certihs.model.translation import Translation, Violation
 from certihs.proof.checker import expected_line
 from certihs.proof.log import Proof
 from certihs.search.solve import Interval, search
-
-
-@dataclass(frozen=True)
-class Progress:
-    """The state of a running solve, in the user's terms."""
-
-    seconds: float
-    objective: Value | None
-    lower_bound: Value | None
-    upper_bound: Value | None
-    _translation: Translation = field(repr=False)
-    _assignment: bytes | None = field(repr=False)
-
-    @property
-    def has_solution(self) -> bool:
-        return self._assignment is not None
-
-    @property
-    def solution(self) -> dict[str, Value] | None:
-        return None if self._assignment is None else self._translation.source.decode(self._assignment)
-
-    def without_solution(self) -> Progress:
-        """A copy that is cheap to keep."""
-        return replace(self, _assignment=None)
-
-    @classmethod
-    def of(cls, translation: Translation, interval: Interval, seconds: float) -> Progress:
-        has_objective = translation.formula.objective is not None
-        ends = (interval.lower, interval.upper) if has_objective else (None, None)
-        bound, best = (None if end is None else translation.user_value(end) for end in ends)
-        lower, upper = (bound, best) if translation.unit > 0 else (best, bound)
-        return cls(seconds, best, lower, upper, translation, interval.solution)
-
 
 Callback = Callable[[Progress], object]
 
@@ -84,7 +53,8 @@ def solve(
     A limit, Ctrl-C or `stop.set()` ends the search, and the result and proof then have both bounds.
     The callbacks run on a search thread. An error after the search has begun has its `.result`.
     """
-    run = Run(Options.of(options), Supervisor(time_limit, memory_limit, stop), on_solution, on_bound)
+    own = OwnParts.take_from(options, is_logged=proof is not None or check or checker is not None)
+    run = Run(Options.of(options), Supervisor(time_limit, memory_limit, stop), on_solution, on_bound, own)
     run.proof, run.check, run.checker = proof, check, checker
     run.solution, run.initial_solution, run.save_disputes = solution, initial_solution, save_disputes
     return run.solve(problem, format)
@@ -98,6 +68,7 @@ class Run:
     supervisor: Supervisor
     on_solution: Callback | None = None
     on_bound: Callback | None = None
+    own: OwnParts = field(default_factory=OwnParts)
     proof: Path | None = None
     check: bool = False
     checker: Path | None = None
@@ -154,7 +125,7 @@ class Run:
         def work() -> Interval:
             with Proof(given.problem, path, self.options.proof_buffer, stop) as proof:
                 self.context = context = Context(proof.log, self.options, stop, notes=notes)
-                context.ladders = given.translation.ladders
+                context.ladders, context.plugins = given.translation.ladders, self.own.bind(given.translation)
                 context.statistics.seconds["reading"] = time.perf_counter() - self.started
                 if self.save_disputes is not None:
                     from certihs.api.disputes import DisputeWriter
@@ -170,7 +141,7 @@ class Run:
         return self._result(given.translation, self._last, self.context)
 
     @contextlib.contextmanager
-    def _noting_failure(self) -> Any:
+    def _noting_failure(self) -> Iterator[None]:
         """An output that fails ends the search, but not before its result is in hand."""
         try:
             yield
@@ -218,6 +189,8 @@ class Run:
         self.context.statistics.phase = "checking"
         try:
             verdict = check_input(given, proof, self.checker)
+        except KeyboardInterrupt:
+            return replace(result, notes=(*result.notes, "the check was interrupted"))
         except Error as error:
             error.result = result
             raise

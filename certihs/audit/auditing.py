@@ -11,8 +11,9 @@ from fractions import Fraction
 from typing import Any
 
 from certihs._kernel import Stop
+from certihs.api.progress import Progress
 from certihs.api.reading import Input, path_of
-from certihs.api.solving import Progress, Run
+from certihs.api.solving import Run
 from certihs.api.stopping import Supervisor
 from certihs.audit.claim import Claim, ClaimedValue
 from certihs.audit.judgement import fault_of_solution, is_beaten, is_out_of_reach, judge, summary

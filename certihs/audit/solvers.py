@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 import os
 from fractions import Fraction
-from importlib.util import find_spec
 from typing import Any
 
 from certihs._kernel import Formula, LinearModel, ReadError, Stop
 from certihs.api.reading import Input
 from certihs.audit.claim import Claim
 from certihs.formats.solutions import SolutionFile
-from certihs.model.errors import UsageError
+from certihs.model.errors import UsageError, require_package
 from certihs.model.expression import exact
 from certihs.model.files import write_whole
 from certihs.model.linear import translate_linear
@@ -31,8 +30,7 @@ class Question:
         if solver not in SOLVERS:
             raise UsageError(f"the solver must be 'scip' or 'highs', not {solver!r}")
         (self.name, package), self.translation = SOLVERS[solver], given.translation
-        if find_spec(package) is None:
-            raise UsageError(f"this needs the package {package!r}, which comes with certihs[peers]")
+        require_package(package, "peers")
         self.failure: str | None = None
         self._is_translated = given.format not in ("mps", "lp") or given.text is None
         path = os.path.join(folder, "model.lp" if self._is_translated else f"model.{given.format}")

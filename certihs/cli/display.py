@@ -8,7 +8,8 @@ import threading
 import time
 from typing import TYPE_CHECKING, Self, TextIO
 
-from certihs.api.solving import Progress, Run
+from certihs.api.progress import Progress
+from certihs.api.solving import Run
 from certihs.cli.output import say
 from certihs.model.result import Result, Value, exact_text
 

@@ -39,13 +39,6 @@ class _ListOptions(argparse.Action):
         raise SystemExit(0)
 
 
-def require_package(module: str, extra: str) -> None:
-    from importlib.util import find_spec
-
-    if find_spec(module) is None:
-        raise UsageError(f"this needs the package {module!r}, which comes with certihs[{extra}]")
-
-
 def add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", metavar="FILE", help="the problem; may be compressed, or - for standard input"

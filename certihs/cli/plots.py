@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from certihs.api.solving import Progress
+from certihs.api.progress import Progress
 from certihs.model.files import write_whole
 
 Runs = dict[str, dict[str, float]]

@@ -6,11 +6,12 @@ import argparse
 import sys
 from collections.abc import Iterator
 
-from certihs.api.solving import Progress, Run
+from certihs.api.progress import Progress
+from certihs.api.solving import Run
 from certihs.cli import flags
 from certihs.cli.display import Display
 from certihs.cli.output import say, say_json
-from certihs.model.errors import Error
+from certihs.model.errors import Error, require_package
 from certihs.model.files import require_outputs
 from certihs.model.result import Result, exact_text
 
@@ -54,7 +55,7 @@ def execute(arguments: argparse.Namespace) -> int:
     for name in ("proof", "check", "checker", "solution", "initial_solution", "save_disputes"):
         setattr(run, name, getattr(arguments, name))
     if arguments.plot is not None:
-        flags.require_package("matplotlib", "plot")
+        require_package("matplotlib", "plot")
         require_outputs([arguments.file, arguments.proof, arguments.solution], [arguments.plot])
     display = Display(run, is_wanted=not arguments.quiet)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Protocol
 
-from certihs._kernel import Constraint, Objective
+from certihs._kernel import Constraint, Inequality, Objective
 from certihs.model.context import Budget, Context
 
 
@@ -39,7 +39,7 @@ class CuttingPlanesOracle:
         # Solutions give upper bounds, so they should pay as little as they can.
         self.engine.prefer([-literal for literal in objective.literals], always=True)
         self.assume, self.retract, self.model = self.engine.assume, self.engine.retract, self.engine.model
-        self._is_refuted, self._shared_units = False, 0
+        self._is_refuted = False
 
     def add(self, constraints: Sequence[Constraint]) -> None:
         self.engine.add(constraints)
@@ -56,6 +56,29 @@ class CuttingPlanesOracle:
         return self.engine.refutation() if self._is_refuted else self.engine.cores()[0]
 
     def fixings(self) -> list[Constraint]:
-        units = self.engine.units(self._shared_units)
-        self._shared_units += len(units)
-        return units
+        return self.engine.new_units()
+
+
+class OutsideOracle(CuttingPlanesOracle):
+    """For problems that are not all PB: the user's function has the last word on each solution.
+
+    What it refuses becomes a clause on its word alone, so nothing may be logged.
+    """
+
+    def __init__(self, context: Context, objective: Objective) -> None:
+        super().__init__(context, objective)
+        self.context = context
+
+    def solve(self, budget: Budget, at_most: int | None = None) -> str:
+        assert self.context.plugins.nogood is not None
+        outcome = super().solve(budget, at_most)
+        if outcome != "satisfiable":
+            return outcome
+        model = self.model().ljust(self.context.log.variable_count + 1, b"\0")
+        if (variables := self.context.plugins.nogood(model)) is None:
+            return outcome
+        clause = Inequality(
+            [(1, -variable if model[variable] else variable) for variable in set(variables)], 1
+        )
+        self.engine.add([self.context.log.rup(clause, [])])
+        return "unknown"

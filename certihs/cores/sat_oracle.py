@@ -29,10 +29,10 @@ class SatOracle:
         self.assumptions: list[int] = []
         self._cheap = [-literal for literal in objective.literals]
         self._unencoded: list[Constraint] = []
-        self._work = self._proof_position = self._shared_units = 0
+        self._work = self._proof_position = 0
         self._outcome, self._model = "unknown", b""
-        self._is_confirming = False
-        """Whether the kernel is at work on CaDiCaL's last answer."""
+        self._is_refuted = self._is_confirming = False
+        """The second says that the kernel is at work on CaDiCaL's last answer."""
 
     def add(self, constraints: Sequence[Constraint]) -> None:
         self.engine.add(constraints)
@@ -123,9 +123,7 @@ class SatOracle:
         return self.engine.refutation() if self._is_refuted else self.engine.cores()[0]
 
     def fixings(self) -> list[Constraint]:
-        units = self.engine.units(self._shared_units)
-        self._shared_units += len(units)
-        return units
+        return self.engine.new_units()
 
 
 def _literals(encoded: bytes) -> list[int]:

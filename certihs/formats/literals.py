@@ -50,6 +50,9 @@ class LiteralSource:
         for word in " ".join(lines).split():
             yield (word[1:], "0") if word[0] in "-~" else (word, "1")
 
+    def variables_of(self, name: str) -> list[int]:
+        return [self.variables[name]]
+
     def unknown_names(self, names: Iterable[str]) -> list[str]:
         """Other solvers list every `x` up to the header's count, used or not."""
         return [

@@ -136,6 +136,9 @@ class _NetworkSource:
             raise ValueError(f"there are {len(values)} values for {len(self.encoder.values)} variables")
         return ((str(variable), value) for variable, value in enumerate(values))
 
+    def variables_of(self, name: str) -> list[int]:
+        return sorted(set(map(abs, self.encoder.values[int(name)])))
+
     def unknown_names(self, names: Iterable[str]) -> list[str]:
         known = set(map(str, range(len(self.encoder.values))))
         return [name for name in names if name not in known]

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from certihs._kernel import Constraint, Engine, Log, Objective, Stop
 from certihs.model.options import Options
@@ -64,6 +64,14 @@ class Statistics:
             self.calls[phase] += 1
 
 
+class Plugins(NamedTuple):
+    """The user's own parts. `docs/python.md` describes them."""
+
+    optimizer: Callable[[Context, Objective], Any] | None = None
+    nogood: Callable[[bytes], Sequence[int] | None] | None = None
+    """For a solution that it refuses, the variables whose values cannot all stay."""
+
+
 @dataclass
 class Context:
     log: Log
@@ -72,6 +80,7 @@ class Context:
     statistics: Statistics = field(default_factory=Statistics)
     notes: list[str] = field(default_factory=list)
     ladders: Sequence[Ladder] = ()
+    plugins: Plugins = field(default_factory=Plugins)
     engines: list[Engine] = field(default_factory=list)
     closers: list[Callable[[], None]] = field(default_factory=list)
     """Called when the search ends, to stop what it has started."""

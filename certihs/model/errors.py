@@ -41,3 +41,10 @@ class CheckerError(Error):
 def quote(text: str) -> str:
     """A piece of input, shortened and escaped for a message."""
     return repr(text if len(text) <= 40 else text[:40] + "...")
+
+
+def require_package(module: str, extra: str) -> None:
+    from importlib.util import find_spec
+
+    if find_spec(module) is None:
+        raise UsageError(f"this needs the package {module!r}, which comes with certihs[{extra}]")

@@ -17,8 +17,8 @@ class LinearSource:
         self.model = model
 
     @cached_property
-    def names(self) -> dict[str, None]:
-        return dict.fromkeys(self.model.names())
+    def names(self) -> dict[str, int]:
+        return {name: column for column, name in enumerate(self.model.names())}
 
     def decode(self, assignment: bytes) -> dict[str, Value]:
         return dict(zip(self.names, self.model.decode(assignment), strict=True))
@@ -43,6 +43,9 @@ class LinearSource:
             if " ".join(f"{name}={value}" for name, value in pairs).split() != line.split():
                 raise ValueError("expected NAME=VALUE pairs after 'v'")
             yield from pairs
+
+    def variables_of(self, name: str) -> list[int]:
+        return self.model.variables_of(self.names[name])
 
     def unknown_names(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if name not in self.names]

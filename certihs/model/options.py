@@ -89,6 +89,9 @@ class Options:
         checked = {name: _convert(fields[name], value) for name, value in given.items()}
         if checked.keys() & {"optimizer", "hybrid", "bounding", "oracle"}:
             checked.setdefault("algorithm", "ihs")
+        if checked.get("oracle") == "sat":
+            # A clausal instance then stays one, so that CaDiCaL's own lemmas can serve in the proof.
+            checked.setdefault("presolve", tuple(step for step in PRESOLVE_STEPS if step != "at-most-ones"))
         options = cls(**checked)
         if options.algorithm == "auto" and options.optimizer == "ip":
             raise UsageError("the algorithm 'auto' is certified, so it cannot use the optimizer 'ip'")

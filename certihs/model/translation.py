@@ -47,6 +47,9 @@ class Source(Protocol):
 
     def unknown_names(self, names: Iterable[str]) -> list[str]: ...
 
+    def variables_of(self, name: str) -> list[int]:
+        """The formula's variables that make up one of the user's."""
+
 
 @dataclass(frozen=True)
 class Translation:

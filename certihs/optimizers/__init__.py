@@ -23,3 +23,11 @@ _CERTIFYING = {
 def certifying_optimizer(name: str, context: Context, objective: Objective) -> Optimizer:
     """`ip` has none of its own, and falls back on branch-and-cut where SCIP cannot be trusted."""
     return _CERTIFYING.get(name, BranchAndCut)(context, objective)
+
+
+def chosen_optimizer(context: Context, objective: Objective) -> Optimizer:
+    """The one that the options name, or the user's own."""
+    if context.plugins.optimizer is None:
+        return certifying_optimizer(context.options.optimizer, context, objective)
+    own: Optimizer = context.plugins.optimizer(context, objective)
+    return own

@@ -36,7 +36,6 @@ class ReifiedSearch:
         self.best_cost: float = math.inf
         self.bound: Constraint | None = None
         self.lower: float = objective.constant
-        self._shared_units = 0
         self.engine = self.new_engine()
 
     def new_engine(self, **settings: bool) -> Engine:
@@ -56,9 +55,7 @@ class ReifiedSearch:
             self.best, self.best_cost = solution, cost
 
     def fixings(self) -> list[Constraint]:
-        units = self.engine.units(self._shared_units)
-        self._shared_units += len(units)
-        return units
+        return self.engine.new_units()
 
     def run(self, budget: Budget, cutoff: Cutoff | None, goal: Goal) -> Answer:
         if cutoff is not None and cutoff is not self.cutoff:

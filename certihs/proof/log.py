@@ -33,10 +33,9 @@ class Proof:
     ) -> None:
         """A write error sets `stop`, and is raised by `conclude`."""
         self.formula = problem.translate().formula
-        stop = stop or Stop()
-        self._output = None if path is None else Output(path, stop)
+        self._output = None if path is None else Output(path)
         descriptor = self._output.descriptor if self._output else None
-        self.log = Log(self.formula, descriptor, buffer << 20, stop)
+        self.log = Log(self.formula, descriptor, buffer << 20, stop or Stop())
         if self._output:
             self._output.release()
 
@@ -44,7 +43,13 @@ class Proof:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Ends the output, concluded or not."""
         self.log.abandon()
+        if self._output:
+            self._output.close()
 
     @cached_property
     def variables(self) -> dict[str, int]:
@@ -107,5 +112,6 @@ class Proof:
             self.log.conclude(bound)
         except OSError as error:
             raise OutputError.of(self._output and self._output.name, error) from None
-        if self._output:
-            self._output.close()
+        finally:
+            # If the compressor has failed, its reason replaces the broken pipe.
+            self.close()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from certihs._kernel import Constraint, Engine
+from certihs._kernel import Constraint
 from certihs.model.context import Budget, Steps
 from certihs.search.bounds import Bounds, Feed
 
@@ -16,7 +16,7 @@ class Hardening:
 
     def __init__(self, bounds: Bounds) -> None:
         self.bounds, self.engine = bounds, bounds.context.new_engine()
-        self._units, self._shared_units = Feed(bounds.units), 0
+        self._units = Feed(bounds.units)
 
     def run(self, cores: Sequence[tuple[int, Constraint]], budget: Budget) -> Steps[None]:
         if cutoff := self.bounds.cutoff:
@@ -24,15 +24,14 @@ class Hardening:
             self.engine.replace(_CORES_KEY, self.bounds.context.log.combine([(1, cutoff.constraint), *paid]))
             self.engine.add(self._units.take())
             budget.spend(60 * cutoff.constraint.size)
-            self.share(self.engine, self.engine.propagate())
+            self.share()
         yield from budget.pause()
 
-    def share(self, engine: Engine, is_open: bool) -> None:
-        if not is_open:
-            return self.bounds.raise_lower(engine.refutation())
-        units = engine.units(self._shared_units)
-        self._shared_units += len(units)
-        self.bounds.fix(units)
+    def share(self) -> None:
+        if self.engine.propagate():
+            self.bounds.fix(self.engine.new_units())
+        else:
+            self.bounds.raise_lower(self.engine.refutation())
 
 
 class ReducedCostFixing(Hardening):
@@ -60,5 +59,5 @@ class ReducedCostFixing(Hardening):
         while budget.solve(self.engine, root_only=True) == "unknown" and not self.engine.is_root_done:
             yield from budget.pause()
         self.bounds.raise_lower(self.engine.take_root_bound())
-        self.share(self.engine, self.engine.propagate())
+        self.share()
         self.bounds.context.statistics.counts["reduced_cost_fixings"] += self.engine.unit_count - before

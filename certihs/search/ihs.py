@@ -5,9 +5,9 @@ from __future__ import annotations
 from certihs._kernel import Constraint, split_by_variables
 from certihs.cores.abstraction import Abstraction
 from certihs.cores.extraction import Extractor
-from certihs.cores.oracle import CuttingPlanesOracle, Oracle
+from certihs.cores.oracle import CuttingPlanesOracle, Oracle, OutsideOracle
 from certihs.model.context import Budget, Context, Steps
-from certihs.optimizers import certifying_optimizer
+from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.protocol import Goal
 from certihs.search.bounds import Bounds, Feed
 from certihs.search.fixing import Hardening, ReducedCostFixing
@@ -22,11 +22,11 @@ class ImplicitHittingSets:
         self.oracle.add(constraints)
         self.abstraction = Abstraction(context, self.objective)
         self.extractor = Extractor(context, self.oracle, budget, bounds.offer, self.abstraction.next_rung)
-        optimizer = certifying_optimizer(self.options.optimizer, context, self.objective)
+        optimizer = chosen_optimizer(context, self.objective)
         self.hitting_sets = HittingSets(context, self.objective, optimizer, bounds, budget)
         seeds = split_by_variables(constraints, self.objective.literals)[0] if self.options.seeding else []
         self.hitting_sets.add(seeds)
-        self.hitting_sets.is_whole = len(seeds) == len(constraints)
+        self.hitting_sets.is_whole = len(seeds) == len(constraints) and context.plugins.nogood is None
         self.fixers = [Hardening(bounds)] if self.options.hardening else []
         if self.options.hitting_set_fixing:
             self.fixers.append(ReducedCostFixing(bounds, seeds, follows_cores=True))
@@ -94,4 +94,6 @@ def _oracle(context: Context, bounds: Bounds) -> Oracle:
         from certihs.cores.sat_oracle import SatOracle
 
         return SatOracle(context, bounds.problem.objective, bounds.problem.variable_count)
+    if context.plugins.nogood is not None:
+        return OutsideOracle(context, bounds.problem.objective)
     return CuttingPlanesOracle(context, bounds.problem.objective)

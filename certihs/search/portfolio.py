@@ -7,7 +7,7 @@ from typing import Any
 
 from certihs._kernel import split_by_variables
 from certihs.model.context import Budget, Context, Steps
-from certihs.optimizers import certifying_optimizer
+from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.branch_and_cut import BranchAndCut
 from certihs.optimizers.core_guided import Interleaved
 from certihs.search.bounds import Bounds
@@ -37,7 +37,7 @@ def teams(context: Context, bounds: Bounds) -> list[list[Worker]]:
             for number in range(max(options.threads, len(kinds)))
         ]
     dealt = [workers[number :: options.threads] for number in range(options.threads)]
-    if options.local_search:
+    if options.local_search and context.plugins.nogood is None:
         dealt[-1].insert(0, _local_search(bounds, 0.3))
     return dealt
 
@@ -67,7 +67,7 @@ def _direct(context: Context, bounds: Bounds) -> Worker:
     def start(budget: Budget) -> Steps[None]:
         if name == "ip":
             yield from search_with_scip(bounds, budget, trusts=True)
-        optimizer = certifying_optimizer(name, context, bounds.problem.objective)
+        optimizer = chosen_optimizer(context, bounds.problem.objective)
         yield from search_directly(optimizer, name, bounds, budget)
 
     return Worker(name, start)

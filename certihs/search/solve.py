@@ -27,10 +27,9 @@ class Interval(NamedTuple):
         proven, believed = (
             min(lower, bounds.upper) for lower in (bounds.lower, max(bounds.lower, bounds.claimed))
         )
+        is_certified = proven == believed and bounds.context.plugins.nogood is None
         lower, cutoff = None if believed == math.inf else int(believed), bounds.cutoff
-        return cls(
-            lower, cutoff.value if cutoff else None, proven == believed, cutoff.solution if cutoff else None
-        )
+        return cls(lower, cutoff.value if cutoff else None, is_certified, cutoff.solution if cutoff else None)
 
 
 def search(
@@ -44,12 +43,12 @@ def search(
         report(Interval.of(bounds))
         if start is not None:
             bounds.offer_whole(start)
-        if not problem.constraints:
+        if not problem.constraints and context.plugins.nogood is None:
             values = bytearray(formula.variable_count + 1)
             for literal in problem.objective.literals:
                 values[abs(literal)] = literal < 0
             bounds.offer(bytes(values))
-        elif problem.constraints[0].is_contradiction:
+        elif problem.constraints and problem.constraints[0].is_contradiction:
             bounds.raise_lower(problem.constraints[0])
         run_teams(teams(context, bounds), bounds, context.stop)
         return bounds

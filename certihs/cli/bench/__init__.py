@@ -11,7 +11,7 @@ from certihs.cli.bench.peers import PEERS
 from certihs.cli.bench.runs import Task
 from certihs.cli.output import say
 from certihs.formats import FORMATS
-from certihs.model.errors import InputError, UsageError
+from certihs.model.errors import InputError, UsageError, require_package
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -87,7 +87,7 @@ def _solvers(arguments: argparse.Namespace) -> dict[str, tuple[str, ...] | None]
     if arguments.audit:
         solvers[f"audit-{arguments.audit}"] = ("--solver", arguments.audit)
     for peer in arguments.peer:
-        flags.require_package(PEERS[peer], "peers")
+        require_package(PEERS[peer], "peers")
         solvers[peer] = None
     return solvers
 

@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from certihs.cli.bench.runs import RECORD_VERSION, Record, Task, kill_all, perform
-from certihs.cli.flags import require_package
-from certihs.model.errors import InputError, OutputError, UsageError
+from certihs.model.errors import InputError, OutputError, UsageError, require_package
 
 JOURNAL = "results.jsonl"
 

@@ -75,12 +75,9 @@ impl Engine {
         }
     }
 
-    /// Does what is due. Returns whether that may have left something to propagate.
+    /// Restarts and cleans, if due. Returns whether that may have left something to propagate.
     pub(super) fn maintain(&mut self, may_restart: bool) -> bool {
         let conflicts = self.statistics.conflicts;
-        if conflicts >= self.schedule.next_reduction || self.schedule.learned_terms > TERM_BUDGET {
-            self.reduce();
-        }
         let may_clean = self.unit_count() > self.schedule.cleaned_units
             && self.statistics.ticks >= self.schedule.next_cleaning;
         if may_restart && conflicts >= self.schedule.next_restart {
@@ -95,8 +92,14 @@ impl Engine {
         cleans
     }
 
-    /// Forgets the less useful half of the learned constraints.
-    fn reduce(&mut self) {
+    /// Forgets the less useful half of the learned constraints, if that is due. It is asked after each
+    /// conflict, since thousands can follow one another without a decision.
+    pub(super) fn reduce(&mut self) {
+        if self.statistics.conflicts < self.schedule.next_reduction
+            && self.schedule.learned_terms <= TERM_BUDGET
+        {
+            return;
+        }
         self.settle_root();
         self.schedule.reductions += 1;
         let interval = (self.schedule.given / 3).clamp(REDUCTION_INTERVALS.0, REDUCTION_INTERVALS.1);

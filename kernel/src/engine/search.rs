@@ -141,6 +141,7 @@ impl Engine {
             self.learn_by_cutting_planes(conflict);
         }
         self.decay_activities();
+        self.reduce();
     }
 
     /// Propagates and learns until nothing is violated. Returns false once the constraints are refuted.

@@ -11,6 +11,7 @@ use crate::proof::Fact;
 
 pub type Slot = u32;
 pub const NO_REASON: Slot = u32::MAX;
+const GARBAGE_LIMIT: usize = 4_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Place {
@@ -46,6 +47,8 @@ pub struct Store {
     pub arena: Arena,
     pub pools: Pools,
     free: Vec<Slot>,
+    /// The literals of constraints that were deleted from the arena since it was last compacted.
+    garbage: usize,
 }
 
 /// Evaluates the first body for a clause or cardinality, or the second for a general constraint.
@@ -188,13 +191,19 @@ impl Store {
     pub fn delete(&mut self, slot: Slot) {
         match self.records[slot as usize].place {
             Place::Free => (),
-            Place::Arena(offset) => self.arena.detach(offset),
+            Place::Arena(offset) => {
+                self.garbage += self.arena.literals(offset).len();
+                self.arena.detach(offset);
+            }
             Place::Narrow(index) => self.pools.narrow.detach(index),
             Place::Medium(index) => self.pools.medium.detach(index),
             Place::Wide(index) => self.pools.wide.detach(index),
             Place::Unbounded(index) => self.pools.unbounded.detach(index),
         }
         self.release(slot);
+        if self.garbage > GARBAGE_LIMIT + 8 * self.records.len() {
+            self.sweep();
+        }
     }
 
     /// Removes a constraint. If it is watched, `sweep` has to come before any other change.
@@ -212,6 +221,7 @@ impl Store {
     }
 
     pub fn sweep(&mut self) {
+        self.garbage = 0;
         self.arena.compact(self.records.iter_mut().filter_map(|record| match &mut record.place {
             Place::Arena(offset) => Some(offset),
             _ => None,

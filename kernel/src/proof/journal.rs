@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::fact::{lock, Fact, Ledger, Node, Rule, Step};
 use super::writer::Writer;
-use crate::inequality::Inequality;
+use crate::inequality::{Inequality, Objective};
 use crate::integer::Int;
 use crate::literal::Literal;
 
@@ -22,8 +22,9 @@ pub struct Journal {
     pub writer: Option<Writer>,
     pub ledger: Arc<Ledger>,
     pub input_variables: usize,
-    /// Variable `input_variables + 1 + i` is true exactly when inequality `i` holds.
-    pub definitions: Vec<Arc<Inequality>>,
+    /// Variable `input_variables + 1 + i` is true exactly when sum `i` reaches its degree. Bounds on one
+    /// objective come in long runs, which share their terms.
+    pub definitions: Vec<(Arc<Objective>, Int)>,
     /// Constraints that remove solutions, each with the literals that repair a solution it removes.
     pub reductions: Vec<(Arc<Inequality>, Vec<Literal>)>,
     pub best: Option<Solution>,
@@ -43,12 +44,19 @@ impl Journal {
         }
     }
 
+    pub fn add_definition(&mut self, Inequality { terms, degree }: Inequality) {
+        let shared = self.definitions.last().map(|last| last.0.clone()).filter(|last| last.terms == terms);
+        self.definitions
+            .push((shared.unwrap_or_else(|| Arc::new(Objective { terms, constant: Int::ZERO })), degree));
+    }
+
     /// Gives every defined variable the value that its definition dictates.
-    pub fn extend(&self, assignment: &[u8]) -> Vec<u8> {
+    fn extend(&self, assignment: &[u8]) -> Vec<u8> {
         let mut extended = assignment.to_vec();
         extended.resize(self.input_variables + 1, 0);
-        for definition in &self.definitions {
-            extended.push(definition.holds(&extended).into());
+        for run in self.definitions.chunk_by(|left, right| Arc::ptr_eq(&left.0, &right.0)) {
+            let value = run[0].0.value(&extended);
+            extended.extend(run.iter().map(|(_, degree)| u8::from(value >= *degree)));
         }
         extended
     }

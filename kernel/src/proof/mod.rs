@@ -96,10 +96,6 @@ impl Proof {
         self.formula().names.count() + lock(&self.0.journal).definitions.len()
     }
 
-    pub fn name(&self, variable: usize) -> Option<String> {
-        lock(&self.0.journal).writer.as_ref().map(|writer| writer.name(variable))
-    }
-
     pub fn inputs(&self) -> Vec<Constraint> {
         let input = |(inequality, id): (&Arc<Inequality>, u64)| Constraint {
             inequality: inequality.clone(),
@@ -191,7 +187,7 @@ impl Proof {
         let literal = Literal::new(variable, true);
         let forward = Proof::write_redundant(&mut journal, inequality.when(literal), &[!literal]);
         let backward = Proof::write_redundant(&mut journal, inequality.negated().when(!literal), &[literal]);
-        journal.definitions.push(Arc::new(inequality));
+        journal.add_definition(inequality);
         Definition { literal, forward, backward }
     }
 
@@ -242,10 +238,6 @@ impl Proof {
     /// The best solution's assignment to the input's variables.
     pub fn best(&self) -> Option<Vec<u8>> {
         lock(&self.0.journal).best.as_ref().map(|best| best.assignment.clone())
-    }
-
-    pub fn extend(&self, assignment: &[u8]) -> Vec<u8> {
-        lock(&self.0.journal).extend(assignment)
     }
 
     pub fn comment(&self, comment: &str) {

@@ -48,13 +48,6 @@ impl Writer {
         writer
     }
 
-    pub fn name(&self, variable: usize) -> String {
-        match variable.checked_sub(self.formula.names.count() + 1) {
-            None => self.formula.names.get(variable).to_owned(),
-            Some(index) => format!("{}{}", self.fresh_prefix, index + 1),
-        }
-    }
-
     #[inline]
     fn text(&mut self, text: &str) -> &mut Writer {
         self.buffer.extend_from_slice(text.as_bytes());

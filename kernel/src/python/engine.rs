@@ -22,6 +22,7 @@ pub struct PyEngine {
     engine: Engine,
     relaxation: Option<Relaxation>,
     cores: Vec<Constraint>,
+    units_taken: usize,
 }
 
 fn mode(branching: bool) -> Mode {
@@ -53,7 +54,7 @@ impl PyEngine {
     ) -> PyEngine {
         let proof = log.map_or_else(Proof::unlogged, |log| log.0.clone());
         let engine = Engine::new(proof, Settings { clausal_learning, clausal_cores, decision_cores }, seed);
-        PyEngine { engine, relaxation: None, cores: Vec::new() }
+        PyEngine { engine, relaxation: None, cores: Vec::new(), units_taken: 0 }
     }
 
     #[pyo3(signature = (constraints, *, relax = true))]
@@ -75,13 +76,6 @@ impl PyEngine {
         } else {
             work();
         }
-        Ok(())
-    }
-
-    fn add_learned(&mut self, constraints: Vec<Handle>) -> PyResult<()> {
-        unwrap_all(&self.engine.proof, &constraints)?
-            .iter()
-            .for_each(|constraint| self.engine.add_learned(constraint));
         Ok(())
     }
 
@@ -178,14 +172,10 @@ impl PyEngine {
         wrap(py, &self.engine.proof, refutation)
     }
 
-    fn units(&mut self, py: Python<'_>, first: usize) -> PyResult<Vec<Handle>> {
-        let units = self.engine.units_from(first);
+    fn new_units(&mut self, py: Python<'_>) -> PyResult<Vec<Handle>> {
+        let units = self.engine.units_from(self.units_taken);
+        self.units_taken += units.len();
         wrap_all(py, &self.engine.proof, units)
-    }
-
-    fn simplify(&mut self, py: Python<'_>, constraints: Vec<Handle>) -> PyResult<Vec<Handle>> {
-        let left = self.engine.simplified(unwrap_all(&self.engine.proof, &constraints)?);
-        wrap_all(py, &self.engine.proof, left)
     }
 
     #[getter]

@@ -84,11 +84,6 @@ impl PyBuilder {
     }
 
     #[getter]
-    fn constraint_count(&self) -> usize {
-        self.0.formula.inequalities.len()
-    }
-
-    #[getter]
     fn has_objective(&self) -> bool {
         self.0.formula.objective.is_some()
     }

@@ -99,6 +99,13 @@ impl PyLinearModel {
         Ok((PyFormula(Arc::new(translated.formula)), translated.unit))
     }
 
+    fn variables_of(&self, column: usize) -> Vec<usize> {
+        self.encodings
+            .get(column)
+            .map_or(0..0, |encoding| encoding.first..encoding.first + encoding.digits)
+            .collect()
+    }
+
     fn decode(&self, assignment: &[u8]) -> Vec<Rational> {
         self.encodings.iter().map(|encoding| encoding.decode(assignment)).collect()
     }

@@ -116,10 +116,6 @@ impl PyProof {
         self.0.best().map(|assignment| PyBytes::new(py, &assignment))
     }
 
-    fn extend<'py>(&self, py: Python<'py>, assignment: &[u8]) -> Bound<'py, PyBytes> {
-        PyBytes::new(py, &self.0.extend(assignment))
-    }
-
     fn comment(&self, text: &str) {
         self.0.comment(text);
     }

@@ -3,6 +3,7 @@
 use super::elimination::NONE;
 use super::{add_column, Simplex, PRIMAL_TOLERANCE};
 
+const SMALLEST_WINDOW: usize = 1000;
 const UPDATE_LIMIT: usize = 250;
 /// The factors are made afresh once the solves since have cost this many times as much as that does.
 const REFACTOR_RATIO: u64 = 12;
@@ -92,20 +93,32 @@ impl Simplex {
     }
 
     /// The position to leave the basis, and by how much its variable is above (or below) its bound.
+    ///
+    /// Of a long list, it looks at a moving window that costs about as much as the rest of a pivot.
     fn choose_leaving(&mut self) -> Option<(u32, f64)> {
         let (state, mut best, mut best_merit) = (&self.state, None, 0.0);
-        self.own_work += 3 * self.suspects.len() as u64;
-        self.suspects.retain(|&position| {
+        let window = SMALLEST_WINDOW + (self.work() - self.work_at_choice).min(1 << 30) as usize / 3;
+        let (mut kept, mut place) = (0, if window < self.suspects.len() { self.next_suspect } else { 0 });
+        while kept < window.min(self.suspects.len()) {
+            place = if place < self.suspects.len() { place } else { 0 };
+            let position = self.suspects[place];
             let variable = state.basis[position as usize] as usize;
             let value = state.values[variable];
             let excess = value - value.max(state.lower[variable]).min(state.upper[variable]);
-            let violated = excess.abs() > PRIMAL_TOLERANCE;
-            if violated && excess * excess > best_merit * state.weights[variable] {
-                (best, best_merit) = (Some((position, excess)), excess * excess / state.weights[variable]);
+            self.own_work += 3;
+            if excess.abs() > PRIMAL_TOLERANCE {
+                if excess * excess > best_merit * state.weights[variable] {
+                    (best, best_merit) =
+                        (Some((position, excess)), excess * excess / state.weights[variable]);
+                }
+                (kept, place) = (kept + 1, place + 1);
+            } else {
+                self.suspected[position as usize] = false;
+                self.suspects.swap_remove(place);
             }
-            self.suspected[position as usize] = violated;
-            violated
-        });
+        }
+        self.next_suspect = place;
+        self.work_at_choice = self.work();
         best
     }
 

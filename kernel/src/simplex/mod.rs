@@ -79,6 +79,8 @@ pub struct Simplex {
     /// Holds at least the positions whose variable is out of bounds.
     suspects: Vec<u32>,
     suspected: Vec<bool>,
+    next_suspect: usize,
+    work_at_choice: u64,
     /// The moves of nonbasic variables, as a sum of columns, that the basic ones have yet to follow.
     shift: Vector,
     leaving_row: Vector,

@@ -1,0 +1,41 @@
+"""What callbacks and the display see of a running solve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from certihs.model.result import Value
+from certihs.model.translation import Translation
+from certihs.search.solve import Interval
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running solve, in the user's terms."""
+
+    seconds: float
+    objective: Value | None
+    lower_bound: Value | None
+    upper_bound: Value | None
+    _translation: Translation = field(repr=False)
+    _assignment: bytes | None = field(repr=False)
+
+    @property
+    def has_solution(self) -> bool:
+        return self._assignment is not None
+
+    @property
+    def solution(self) -> dict[str, Value] | None:
+        return None if self._assignment is None else self._translation.source.decode(self._assignment)
+
+    def without_solution(self) -> Progress:
+        """A copy that is cheap to keep."""
+        return replace(self, _assignment=None)
+
+    @classmethod
+    def of(cls, translation: Translation, interval: Interval, seconds: float) -> Progress:
+        has_objective = translation.formula.objective is not None
+        ends = (interval.lower, interval.upper) if has_objective else (None, None)
+        bound, best = (None if end is None else translation.user_value(end) for end in ends)
+        lower, upper = (bound, best) if translation.unit > 0 else (best, bound)
+        return cls(seconds, best, lower, upper, translation, interval.solution)

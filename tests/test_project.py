@@ -1,0 +1,67 @@
+"""The README's commands, the stub, the direction of imports, and what earlier releases stored."""
+
+import ast
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import certihs
+from certihs.cli.bench.campaign import read_journal
+
+ROOT = Path(__file__).parent.parent
+STORED = ROOT / "tests" / "stored"
+LAYERS = ["_kernel", "model", "formats", "proof", "cores", "optimizers", "search", "api", "audit", "cli"]
+
+
+def test_the_readmes_commands_print_what_it_shows(cli, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    session = re.search(r"```console\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    steps = re.findall(r"^\$ certihs (.*)\n((?:[^$].*\n)*)", session, re.MULTILINE)
+    assert len(steps) == 3
+    for command, shown in steps:
+        printed = cli(*shlex.split(command)).stdout
+        assert doctest.OutputChecker().check_output(
+            shown.replace("...\n", "..."), printed, doctest.ELLIPSIS
+        ), printed
+
+
+def test_the_stub_matches_the_extension():
+    run = subprocess.run(
+        [sys.executable, "-m", "mypy.stubtest", "certihs._kernel"], capture_output=True, text=True, cwd=ROOT
+    )
+    assert run.returncode == 0, run.stdout
+
+
+def test_imports_point_one_way():
+    for layer in LAYERS[1:]:
+        for path in (ROOT / "certihs" / layer).rglob("*.py"):
+            modules = [
+                node.module or ""
+                for node in ast.walk(ast.parse(path.read_text()))
+                if isinstance(node, ast.ImportFrom)
+            ]
+            used = {module.split(".")[1] for module in modules if module.startswith("certihs.")}
+            assert used <= set(LAYERS[: LAYERS.index(layer) + 1]), path
+
+
+def test_stored_proofs_and_solutions_still_open():
+    """A proof about a translation stays valid only while the translation stays the same."""
+    models = sorted(STORED.glob("model.*"))
+    assert len(models) == 7
+    for model in models:
+        stem = STORED / model.suffix[1:]
+        assert certihs.check(model, f"{stem}.pbp").verified, model
+        assert certihs.audit(model, solution=f"{stem}.solution").verdict == "confirmed", model
+
+
+def test_stored_benchmark_results_still_open():
+    (record,) = read_journal(str(STORED / "results.jsonl"))
+    assert (record.status, record.objective, record.verified, record.is_solved) == (
+        "optimal",
+        "7",
+        True,
+        True,
+    )
