@@ -1,4 +1,4 @@
-"""Holds certihs against the known answers of the shared cases: `python benchmarks/cases.py SHARED [FLAGS]`."""
+"""The shared cases against their known answers: `python benchmarks/cases.py SHARED [FLAGS]`."""
 
 import csv
 import json

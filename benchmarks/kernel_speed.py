@@ -81,9 +81,8 @@ def exact_rate(path: Path) -> float:
 def compare(title: str, rows: list[tuple[str, float, float]]) -> None:
     for name, ours, theirs in rows:
         print(f"  {name:44}{ours:12,.0f}{theirs:12,.0f}{ours / theirs:7.2f}")
-    print(
-        f"{title}: {statistics.geometric_mean(ours / theirs for _, ours, theirs in rows):.2f} in the geometric mean"
-    )
+    mean = statistics.geometric_mean(ours / theirs for _, ours, theirs in rows)
+    print(f"{title}: {mean:.2f} in the geometric mean")
 
 
 def main(shared: str, folder: Path) -> None:
@@ -107,9 +106,8 @@ def main(shared: str, folder: Path) -> None:
     ]
     (path := folder / "pigeons.opb").write_text("\n".join(lines))
     result = certihs.solve(path, check=True)
-    print(
-        f"Pigeonhole, 200 holes: {result.status} in {result.statistics['seconds']['total']:.2f} s, verified {result.verified}"
-    )
+    seconds = result.statistics["seconds"]["total"]
+    print(f"Pigeonhole, 200 holes: {result.status} in {seconds:.2f} s, verified {result.verified}")
 
 
 if __name__ == "__main__":

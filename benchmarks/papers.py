@@ -58,9 +58,8 @@ def main(shared: str, out: str) -> None:
 
     print(f"| Optimizer | {' | '.join(f'`{hybrid}`' for hybrid in HYBRIDS)} |\n|---|---|---|---|---|")
     for name in OPTIMIZERS:
-        print(
-            f"| `{name}` | {' | '.join(pair(f'--optimizer {name} --hybrid {hybrid}') for hybrid in HYBRIDS)} |"
-        )
+        row = " | ".join(pair(f"--optimizer {name} --hybrid {hybrid}") for hybrid in HYBRIDS)
+        print(f"| `{name}` | {row} |")
     print(f"| `ip` | {pair(cells[-1])} | | | |\n\n| Change | Solved (PAR-2) |\n|---|---|")
     for each in ("seeding=on", *ABLATIONS):
         print(

@@ -20,9 +20,8 @@ def main(folder: str, logged: str, bare: str) -> None:
     checks = [(run.check_seconds or 0) / run.seconds for run in runs]
     for name, values in (("logging adds, in per cent", overheads), ("checking over solving", checks)):
         ninetieth = statistics.quantiles(values, n=10, method="inclusive")[-1]
-        print(
-            f"{name}: median {statistics.median(values):.2f}, 90th percentile {ninetieth:.2f}, of {len(values)} instances"
-        )
+        median = statistics.median(values)
+        print(f"{name}: median {median:.2f}, 90th percentile {ninetieth:.2f}, of {len(values)} instances")
 
 
 if __name__ == "__main__":

@@ -11,20 +11,23 @@ import certihs
 from certihs.audit import solvers
 
 WRITTEN = {
-    "scip": "solution status: optimal solution found\nobjective value:  {value}\na  {a} \t(obj:2.5)\nb  {b} \t(obj:4)\n",
+    "scip": "solution status: optimal solution found\nobjective value:  {value}\n"
+    "a  {a} \t(obj:2.5)\nb  {b} \t(obj:4)\n",
     "gurobi": "# Solution for model gain\n# Objective value = {value}\na {a}\nb {b}\n",
-    "highs": "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective {value}\n# Columns 2\na {a}\nb {b}\n"
+    "highs": "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective {value}\n"
+    "# Columns 2\na {a}\nb {b}\n"
     "# Rows 2\nload 7\ncount 3\n\n# Dual solution values\nNone\n",
     "cbc": "Optimal - objective value {value}\n      0 a   {a}   2.5\n      1 b   {b}   4\n",
     "cplex": '<?xml version = "1.0"?>\n<CPLEXSolution><header objectiveValue="{value}"/><variables>\n'
-    '<variable name="a" index="0" value="{a}"/>\n<variable name="b" index="1" value="{b}"/></variables></CPLEXSolution>\n',
+    '<variable name="a" index="0" value="{a}"/>\n'
+    '<variable name="b" index="1" value="{b}"/></variables></CPLEXSolution>\n',
     "ours": "c a comment\no {value}\ns OPTIMUM FOUND\nv a={a} b={b}\n",
 }
 
 
 @pytest.fixture
 def model(write):
-    """Its optimum is 20.5, at a = 1 and b = 2. With 12 for 9 it would be 22, at b = 3."""
+    """Its optimum is 22, at a = 0 and b = 3."""
     return write("model.lp", LP.replace("7 <=", "4 <="))
 
 
@@ -111,17 +114,21 @@ def test_a_solver_that_crashes_leaves_our_own_answer(model, write, monkeypatch):
     assert audit.verdict == "undecided" and "crashed" in audit.reason and "the optimum is 22" in audit.reason
 
 
-def test_a_solved_pyscipopt_model(model):
+def test_a_solved_pyscipopt_model(write):
     scip = pyscipopt.Model()
     scip.hideOutput()
-    scip.readProblem(str(write_plain(model)))
+    scip.readProblem(
+        str(write("model.mps", SAMPLES["mps"][0].replace(" N unused\n", "").replace(" unused 7", "")))
+    )
     scip.optimize()
     audit = certihs.audit(scip)
     assert (audit.verdict, audit.result.objective) == ("confirmed", Fraction(41, 2))
     assert certihs.audit(scip, optimum=21).verdict == "refuted"
 
 
-def write_plain(path):
-    path = path.with_suffix(".mps")
-    path.write_text(SAMPLES["mps"][0].replace(" N unused\n", "").replace(" unused 7", ""))
-    return path
+def test_a_respelt_name_is_matched_only_where_that_is_unambiguous(write):
+    model = write("names.lp", "max\n E4 + y(1) + y[1]\nst\n y(1) + y[1] <= 0\nbinary\n E4 y(1) y[1]\nend\n")
+    audit = certihs.audit(model, solution=write("a.sol", "E_4 1\n"))
+    assert audit.verdict == "confirmed" and "'E_4'" in audit.result.notes[0]
+    with pytest.raises(certihs.InputError, match="no variable 'y_1_'"):
+        certihs.audit(model, solution=write("b.sol", "y_1_ 1\n"))

@@ -72,7 +72,8 @@ def test_ctrl_c_in_python_returns_the_result_and_the_interpreter_goes_on(hard, s
 sent = []
 def interrupt(_):
     sent or sent.append(os.kill(os.getpid(), signal.SIGINT))
-print(certihs.solve({str(hard)!r}, on_solution=interrupt, check=True).verified, certihs.solve({str(small)!r}).objective)"""
+stopped = certihs.solve({str(hard)!r}, on_solution=interrupt, check=True)
+print(stopped.verified, certihs.solve({str(small)!r}).objective)"""
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "True 7\n"
 
 
@@ -219,7 +220,8 @@ def test_counts_and_indices_decide_no_allocation(cli, write, name, text):
 
 def test_names_stay_text(cli, write, tmp_path):
     name = '\x1b[31m[bold]";a>=1;%'
-    text = f"NAME\nROWS\n N c\n G {name}\nCOLUMNS\n {name} c 1 {name} 1\nRHS\n s {name} 1\nBOUNDS\n BV s {name}\nENDATA\n"
+    text = f"NAME\nROWS\n N c\n G {name}\nCOLUMNS\n {name} c 1 {name} 1\n"
+    text += f"RHS\n s {name} 1\nBOUNDS\n BV s {name}\nENDATA\n"
     path = write("=names.mps", text)
     assert json.loads(cli("solve", path, "--json", "--proof", "p.pbp", "--check").stdout)["solution"] == {
         name: 1

@@ -45,9 +45,8 @@ class ClaimedValue:
             notes.append(f"the claimed value {text} was rounded to {exact_text(nearest)}")
             value = nearest
         if tolerance > step / 2 or nearest != value:
-            notes.append(
-                f"the claimed value {text} is judged at its printed precision, to within {exact_text(tolerance)}"
-            )
+            margin = exact_text(tolerance)
+            notes.append(f"the claimed value {text} is judged at its printed precision, to within {margin}")
         return cls(text, value, tolerance)
 
 
@@ -62,7 +61,7 @@ class Claim:
 
     @classmethod
     def of(cls, found: SolutionFile, translation: Translation) -> Claim:
-        claim = cls(found.says_infeasible)
+        claim = cls(found.says_infeasible, notes=list(found.notes))
         if found.objective is not None and translation.formula.objective is not None:
             claim.value = ClaimedValue.of(found.objective, translation, claim.notes)
         if found.values is not None:

@@ -49,36 +49,23 @@ def summary(result: Result) -> str:
         return "the problem is infeasible"
     if result.status == "satisfiable" and result.objective is None:
         return "the problem is feasible"
-    return f"the optimum lies in [{exact_text(result.lower_bound) or '-inf'}, {exact_text(result.upper_bound) or 'inf'}]"
+    lower, upper = exact_text(result.lower_bound) or "-inf", exact_text(result.upper_bound) or "inf"
+    return f"the optimum lies in [{lower}, {upper}]"
 
 
 def judge(claim: Claim, result: Result, translation: Translation) -> tuple[str, str]:
     """The verdict and its reason. Only a solution, or a proof that VeriPB has accepted, is evidence."""
+    claimed, proven = claim.value and claim.value.text, f"VeriPB accepts a proof that {summary(result)}"
     if result.solution is not None and is_beaten(claim, result.objective, translation):
-        what = (
-            "a solution exists"
-            if claim.is_infeasible
-            else f"a solution is better than {claim.value and claim.value.text}"
-        )
-        value = "" if result.objective is None else f", with the value {exact_text(result.objective)}"
-        return "refuted", f"{what}{value}; {summary(result)}" if result.status == "optimal" else what + value
+        reason = "a solution exists" if claim.is_infeasible else f"a solution is better than {claimed}"
+        reason += "" if result.objective is None else f", with the value {exact_text(result.objective)}"
+        return "refuted", f"{reason}; {summary(result)}" if result.status == "optimal" else reason
     if not result.verified:
         return "undecided", "VeriPB has accepted no proof"
     if result.status == "infeasible":
-        return (
-            "confirmed" if claim.is_infeasible else "refuted",
-            f"VeriPB accepts a proof that {summary(result)}",
-        )
-    if is_out_of_reach(
-        claim, result.lower_bound if translation.unit > 0 else result.upper_bound, translation
-    ):
-        return (
-            "refuted",
-            f"{claim.value and claim.value.text} cannot be reached: VeriPB accepts a proof that {summary(result)}",
-        )
+        return "confirmed" if claim.is_infeasible else "refuted", proven
+    bound = result.lower_bound if translation.unit > 0 else result.upper_bound
+    if is_out_of_reach(claim, bound, translation):
+        return "refuted", f"{claimed} cannot be reached: {proven}"
     is_settled = result.status == "optimal" or (result.status == "satisfiable" and result.objective is None)
-    return (
-        ("confirmed", f"VeriPB accepts a proof that {summary(result)}")
-        if is_settled
-        else ("undecided", summary(result))
-    )
+    return ("confirmed", proven) if is_settled else ("undecided", summary(result))

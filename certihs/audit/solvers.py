@@ -7,7 +7,7 @@ import os
 from fractions import Fraction
 from typing import Any
 
-from certihs._kernel import Formula, LinearModel, ReadError, Stop
+from certihs._kernel import Formula, Inequality, LinearModel, ReadError, Stop
 from certihs.api.reading import Input
 from certihs.audit.claim import Claim
 from certihs.formats.solutions import SolutionFile
@@ -78,10 +78,10 @@ def _lp_text(formula: Formula) -> bytes:
             or " 0 x1\n"
         )
 
-    rows = (
-        f"{spell(row.terms)} >= {exact_text(row.degree - sum(size for size, literal in row.terms if literal < 0))}\n"
-        for row in formula.inequalities()
-    )
+    def right(row: Inequality) -> str | None:
+        return exact_text(row.degree - sum(size for size, literal in row.terms if literal < 0))
+
+    rows = (f"{spell(row.terms)} >= {right(row)}\n" for row in formula.inequalities())
     names = "".join(f" x{variable}\n" for variable in range(1, max(1, formula.variable_count) + 1))
     objective = spell(formula.objective.terms if formula.objective else [])
     return f"Minimize\n obj:{objective}Subject To\n{''.join(rows)}Binary\n{names}End\n".encode()

@@ -16,6 +16,7 @@ from certihs.model.translation import Translation, Violation
 NUMBER = r"[-+]?(?:\d{1,4000}\.?\d{0,4000}|\.\d{1,4000})(?:[eE][-+]?\d{1,3})?"
 # Ten times the loosest default of the common solvers.
 INTEGRALITY_TOLERANCE = Fraction(1, 10**4)
+_PUNCTUATION = re.compile(r"[\W_]")
 _VALUE_LINE = rf"(?:#\s*objective value\s*=|objective value\s*:|objective|=obj=|o)\s*({NUMBER})"
 _CBC_HEADER = rf"(\w[\w ()]*?) - objective value\s+({NUMBER})"
 _INFEASIBLE = r"(?:solution status:\s*|s\s+|=)?(?:infeasible|unsatisfiable|infeas=)"
@@ -33,6 +34,7 @@ class SolutionFile:
     """As printed, since its digits say how precise it is."""
     says_infeasible: bool = False
     lines: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
 
 def solution_text(translation: Translation, solution: Mapping[str, Value], objective: Value | None) -> str:
@@ -61,9 +63,25 @@ def read_solution(path: Path, translation: Translation) -> SolutionFile:
     if found.values is None and found.objective is None:
         raise text.error(None, "there is no solution in this file")
     found.values = found.values or {}
-    for name in translation.source.unknown_names(found.values):
-        raise text.error(found.lines[name], f"the model has no variable {quote(name)}")
+    if unknown := translation.source.unknown_names(found.values):
+        _match_respelt(unknown, found, found.values, text, translation)
     return found
+
+
+def _match_respelt(
+    unknown: list[str], found: SolutionFile, values: dict[str, Fraction], text: Text, translation: Translation
+) -> None:
+    """Solvers change the punctuation of names that a format forbids, such as `E4` to `E_4`."""
+    unlisted: dict[str, list[str]] = {}
+    for name in translation.source.decode(bytes(translation.formula.variable_count + 1)):
+        if name not in values:
+            unlisted.setdefault(_PUNCTUATION.sub("", name), []).append(name)
+    for name in unknown:
+        matches = unlisted.pop(_PUNCTUATION.sub("", name), [])
+        if len(matches) != 1:
+            raise text.error(found.lines[name], f"the model has no variable {quote(name)}")
+        values[matches[0]] = values.pop(name)
+    found.notes.append(f"names were matched without their punctuation, such as {quote(unknown[0])}")
 
 
 def _entries(text: Text, found: SolutionFile, translation: Translation) -> Iterator[tuple[int, str, str]]:

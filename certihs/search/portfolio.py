@@ -120,7 +120,9 @@ class _Portfolio:
         return 1.2 if self.learner.lower > self.tree.lower else 0.4
 
     def _tree_share(self, worker: Worker) -> float:
-        return 1.0 if self.tree is None or self.tree.is_branching else 0.4
+        """Less once it has given up its LP, or where that has no objective to bound."""
+        is_branching = self.tree is None or self.tree.is_branching
+        return 1.0 if is_branching and self.bounds.problem.objective.size else 0.4
 
     def _neighbourhoods(self) -> Worker:
         def point() -> list[float]:

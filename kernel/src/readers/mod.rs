@@ -2,11 +2,12 @@
 
 pub mod dimacs;
 pub mod mps;
+mod name_map;
 pub mod opb;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use name_map::NameMap;
 
 use crate::formula::{Formula, Names};
 use crate::inequality::{Inequality, Term};
@@ -58,12 +59,12 @@ pub enum Relation {
 #[derive(Default)]
 pub struct Builder {
     pub formula: Formula,
-    numbers: FxHashMap<Box<[u8]>, u32>,
+    numbers: NameMap,
 }
 
 impl Builder {
     pub fn find(&self, name: &[u8]) -> Option<usize> {
-        self.numbers.get(name).map(|&variable| variable as usize)
+        self.numbers.get(name).map(|variable| variable as usize)
     }
 
     /// The variable with this name, new if need be. None if VeriPB would not read the name as one.
@@ -72,7 +73,7 @@ impl Builder {
         self.find(name).or_else(|| {
             let allowed = Names::is_valid(name) && self.formula.names.count() < VARIABLE_LIMIT / 2;
             let variable = self.formula.names.push(std::str::from_utf8(name).ok().filter(|_| allowed)?);
-            self.numbers.insert(name.into(), variable as u32);
+            self.numbers.insert(name, variable as u32);
             Some(variable)
         })
     }

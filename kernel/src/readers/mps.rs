@@ -1,7 +1,6 @@
 //! MPS, free or in fixed columns, read exactly.
 
-use rustc_hash::FxHashMap;
-
+use super::name_map::NameMap;
 use super::{fail, quote, words, ReadError};
 use crate::decimal::{power_of_ten, Decimal};
 use crate::integer::Int;
@@ -51,8 +50,8 @@ struct Reader<'a> {
     section: Section,
     line: usize,
     sides: Vec<Sides>,
-    rows: FxHashMap<&'a [u8], u32>,
-    columns: FxHashMap<&'a [u8], u32>,
+    rows: NameMap,
+    columns: NameMap,
     last_column: Option<(&'a [u8], u32)>,
     objective_name: Option<&'a [u8]>,
     is_integer: bool,
@@ -148,7 +147,7 @@ impl<'a> Reader<'a> {
     fn row(&self, name: &[u8]) -> Result<usize, ReadError> {
         self.rows.get(name).map_or_else(
             || fail(self.line, format!("there is no row {}", quote(name))),
-            |&row| Ok(row as usize),
+            |row| Ok(row as usize),
         )
     }
 
@@ -195,7 +194,8 @@ impl<'a> Reader<'a> {
         if let Some((_, column)) = self.last_column.filter(|last| last.0 == name) {
             return column;
         }
-        let column = *self.columns.entry(name).or_insert_with(|| {
+        let column = self.columns.get(name).unwrap_or_else(|| {
+            self.columns.insert(name, self.bounded.len() as u32);
             let range =
                 Range { lower: Some(Rational::default()), upper: self.is_integer.then(|| Int::ONE.into()) };
             self.model.columns.push(Column {
@@ -255,13 +255,13 @@ impl<'a> Reader<'a> {
         let takes_value = !matches!(kind, b"FR" | b"MI" | b"PL" | b"BV");
         let (set, name, word) = match *fields {
             [name] if !takes_value => (None, name, None),
-            [set, name] if !takes_value && self.columns.contains_key(name) => (Some(set), name, None),
+            [set, name] if !takes_value && self.columns.get(name).is_some() => (Some(set), name, None),
             [name, word] => (None, name, Some(word)),
             [set, name, word] => (Some(set), name, Some(word)),
             _ => return self.expected("a column and its bound", fields),
         };
         let value = word.map(|word| self.bound_value(word)).transpose()?.flatten();
-        let Some(&index) = self.columns.get(name) else {
+        let Some(index) = self.columns.get(name) else {
             return fail(self.line, format!("there is no column {}", quote(name)));
         };
         if !self.is_in_first_set(set) {
