@@ -34,7 +34,11 @@ def own_solutions(shared: str, folder: Path) -> None:
         model, start = pyscipopt.Model(), time.perf_counter()
         model.hideOutput()
         model.setParam("limits/time", 10)
-        model.readProblem(str(path))
+        try:
+            model.readProblem(str(path))
+        except OSError:
+            print(f"{packed.stem:36}SCIP cannot read it")
+            continue
         model.optimize()
         theirs, start = time.perf_counter() - start, time.perf_counter()
         if model.getStatus() == "optimal":
