@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from certihs._kernel import Stop
@@ -43,11 +45,9 @@ class Supervisor:
                 failures.append(failure)
             done.set()
 
-        threading.Thread(target=target, daemon=True).start()
-        while polls_left:
-            try:
-                if done.wait(_POLL_SECONDS):
-                    break
+        with self._taking_interrupts():
+            threading.Thread(target=target, daemon=True).start()
+            while polls_left and not done.wait(_POLL_SECONDS):
                 polls_left -= abandons and self.stop.is_set()
                 if (
                     self.memory_limit is not None
@@ -56,11 +56,26 @@ class Supervisor:
                 ):
                     self.notes.append(f"stopped at the memory limit of {self.memory_limit:g} MB")
                     self.stop.set()
-            except KeyboardInterrupt:
-                if self._was_interrupted:
-                    raise
-                self._was_interrupted = True
-                self.stop.set()
         if failures:
             raise failures[0]
         return results[0] if results else None
+
+    @contextmanager
+    def _taking_interrupts(self) -> Iterator[None]:
+        """A handler, since an exception could come at any line. One of the program's own is left alone."""
+
+        def interrupt(*_: object) -> None:
+            self.stop.set()
+            if self._was_interrupted:
+                raise KeyboardInterrupt
+            self._was_interrupted = True
+
+        is_main = threading.current_thread() is threading.main_thread()
+        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
