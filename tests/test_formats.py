@@ -69,6 +69,7 @@ SAVINGS = {
     "old mac": lambda text: text.replace("\n", "\r").encode(),
     "tabs": lambda text: text.replace(" ", "\t").encode(),
     "blank lines": lambda text: ("\n" + text.replace("\n", " \n\n")).encode(),
+    "page breaks": lambda text: text.replace("\n", "\n\f\v\n").encode(),
     "no last line end": lambda text: text.rstrip().encode(),
     "upper case": lambda text: text.upper().encode(),
     "lower case": lambda text: text.lower().encode(),
@@ -132,6 +133,7 @@ def test_opb_as_people_write_it(write, text, optimum):
         ("p wcnf 1 3 10\n11 1 0\n4 -1 0\n0 -1 0\n", 4),
         ("0.5 1 0\n1.25 -1 0\n", Fraction(1, 2)),
         ("h 1 -1 0\n2 0\n3 2 2 0\n4 -2 0\n5 1 -1 0\n", 5),
+        ("h 1 2 0\n3 -1 0\n5 -2 2 0\n", 0),
         ("h 0\n1 1 0\n", None),
     ],
 )

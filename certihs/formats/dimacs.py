@@ -38,7 +38,7 @@ class ClauseSource(LiteralSource):
 
     def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
         value = super().evaluate(solution)
-        return value * self.unit if isinstance(value, int) else value
+        return value * self.unit if isinstance(value, int) and self.unit != 1 else value
 
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
         bits = bytearray(b"0") * self.last_index

@@ -103,6 +103,9 @@ def _normalise(data: bytes, name: str) -> bytes:
         data = data[len(codecs.BOM_UTF8) :]
     if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\f" in data or b"\v" in data:
+        # These are blanks to our readers but not to VeriPB's.
+        data = data.translate(bytes.maketrans(b"\f\v", b"  "))
     if data[-3:].rstrip().endswith(b"\x1a"):
         data = data.rstrip()[:-1]
     if (position := data.find(b"\0")) >= 0:

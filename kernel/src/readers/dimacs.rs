@@ -148,6 +148,8 @@ impl Reader {
         }
         self.literals.sort_unstable();
         self.literals.dedup();
+        // VeriPB keeps both literals of a tautology, and then fails to see that a witness satisfies it.
+        self.unusual |= self.literals.windows(2).any(|pair| pair[0] == !pair[1]);
         self.formula.inequalities.push(Arc::new(Inequality::cardinality(self.literals.drain(..), 1)));
     }
 
