@@ -54,9 +54,7 @@ class CoreGuided(ReifiedSearch):
             self.engine.replace(
                 _REFORMULATED_DEMAND_KEY, self.demand.forward + self.reformulation.link(budget)
             )
-        self.engine.assume([self.demand.literal] if self.demand else [])
-        if self.solve(budget, at_most) == "core":
-            self.refute_demand(self.engine.cores()[0])
+        self.seek_better(budget, at_most)
 
     def follow_cutoff(self, cutoff: Cutoff) -> None:
         super().follow_cutoff(cutoff)

@@ -89,10 +89,13 @@ class ReifiedSearch:
             self.engine.set_relaxation_cutoff(cutoff.constraint)
 
     def step(self, budget: Budget) -> None:
-        """Looks for a solution below both the cutoff and the best one."""
         self.aim(budget)
+        self.seek_better(budget)
+
+    def seek_better(self, budget: Budget, at_most: int | None = None) -> None:
+        """Looks for a solution below both the cutoff and the demand."""
         self.engine.assume([self.demand.literal] if self.demand else [])
-        if self.solve(budget) == "core":
+        if self.solve(budget, at_most) == "core":
             self.refute_demand(self.engine.cores()[0])
 
     def solve(self, budget: Budget, at_most: int | None = None) -> str:

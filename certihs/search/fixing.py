@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 from certihs._kernel import Constraint
 from certihs.model.context import Budget, Steps
+from certihs.optimizers.improving import CUTOFF_KEY
 from certihs.search.bounds import Bounds, Feed
 
-_CUTOFF_KEY, _CORES_KEY = 0, 1
+_CORES_KEY = 1
 
 
 class Hardening:
@@ -53,7 +54,7 @@ class ReducedCostFixing(Hardening):
         self.engine.add(self._cores.take() + self._units.take())
         if cutoff is not self._cutoff:
             self._cutoff = cutoff
-            self.engine.replace(_CUTOFF_KEY, cutoff.constraint)
+            self.engine.replace(CUTOFF_KEY, cutoff.constraint)
             self.engine.set_relaxation_cutoff(cutoff.constraint)
         before = self.engine.unit_count
         while budget.solve(self.engine, root_only=True) == "unknown" and not self.engine.is_root_done:

@@ -16,7 +16,7 @@ from certihs.search.heuristics import Neighbourhoods, search_locally
 from certihs.search.ihs import ImplicitHittingSets
 from certihs.search.turns import Worker
 
-# In `auto`, hitting sets join after about a second's work, and SCIP after about twenty.
+# In `auto`, hitting sets join after about two seconds' work, and SCIP after about forty.
 _IHS_JOINS_AT = 400_000_000
 _SCIP_JOINS_AT = 8_000_000_000
 

@@ -7,7 +7,6 @@ use crate::literal::Literal;
 const TAG_BITS: u32 = 4;
 const PREMISE: u32 = 0;
 const NEGATED_CLAIM: u32 = 1;
-const AXIOM: u32 = 2;
 const ADD: u32 = 3;
 const ADD_AXIOM: u32 = 4;
 const MULTIPLY: u32 = 5;
@@ -21,7 +20,6 @@ pub enum Operation {
     /// Pushes the next premise.
     Premise,
     NegatedClaim,
-    Axiom(Literal),
     Add,
     AddAxiom(Literal, Int),
     Multiply(Int),
@@ -53,7 +51,6 @@ impl Code {
             Some(match word & ((1 << TAG_BITS) - 1) {
                 PREMISE => Operation::Premise,
                 NEGATED_CLAIM => Operation::NegatedClaim,
-                AXIOM => Operation::Axiom(Literal(operand)),
                 ADD => Operation::Add,
                 ADD_AXIOM => Operation::AddAxiom(Literal(operand), number()?),
                 MULTIPLY => Operation::Multiply(number()?),
@@ -126,11 +123,6 @@ impl Derivation {
     /// Only inside a proof by contradiction.
     pub fn push_negated_claim(&mut self) -> &mut Derivation {
         self.emit(NEGATED_CLAIM, 0)
-    }
-
-    /// Pushes `literal >= 0`.
-    pub fn push_axiom(&mut self, literal: Literal) -> &mut Derivation {
-        self.emit(AXIOM, literal.0)
     }
 
     #[inline]

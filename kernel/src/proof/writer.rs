@@ -130,7 +130,6 @@ impl Writer {
             match operation {
                 Operation::Premise => self.count(premises.next().map_or(0, Fact::id)),
                 Operation::NegatedClaim => self.count(negated_claim),
-                Operation::Axiom(literal) => self.literal(literal),
                 Operation::Add => self.text(" +"),
                 Operation::AddAxiom(literal, factor) if factor.is_one() => self.literal(literal).text(" +"),
                 Operation::AddAxiom(literal, factor) => self.literal(literal).number(&factor).text(" * +"),

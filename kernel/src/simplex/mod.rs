@@ -114,10 +114,6 @@ impl Simplex {
         state.positions.push(position);
     }
 
-    pub fn row_count(&self) -> usize {
-        self.rows.len()
-    }
-
     /// Adds `lower <= entries <= upper`, with a basic logical variable.
     pub fn add_row(&mut self, entries: Vec<Entry>, lower: f64, upper: f64) {
         let row = self.rows.len() as u32;
