@@ -20,6 +20,7 @@ __all__ = [
     "LinearModel",
     "LocalSearch",
     "Log",
+    "Meter",
     "Objective",
     "ReadError",
     "Stop",
@@ -122,12 +123,14 @@ class Builder:
         """The variable of this name, new if need be; None if VeriPB does not allow the name."""
     def add(self, terms: Sequence[_Term], relation: str, right: int) -> None: ...
     def minimise(self, terms: Sequence[_Term], constant: int) -> None: ...
-    def read_opb(self, text: bytes) -> tuple[int, int, bool, bool]:
+    def read_opb(self, text: bytes, meter: Meter) -> tuple[int, int, bool, bool]:
         """Reads plain lines. Returns the bytes and lines read, whether `max:` was among them, and
         whether VeriPB would read them otherwise."""
     def finish(self) -> Formula: ...
 
-def read_dimacs(text: bytes, weighted: bool) -> tuple[Formula, int, int, bool, tuple[int, int] | None]:
+def read_dimacs(
+    text: bytes, weighted: bool, meter: Meter
+) -> tuple[Formula, int, int, bool, tuple[int, int] | None]:
     """The formula, the weights' decimal places, the last variable index, whether VeriPB would read the
     text otherwise, and the declared and real clause counts if they differ."""
 
@@ -154,13 +157,20 @@ class LinearModel:
     def evaluate(self, values: Sequence[_Value]) -> tuple[str | None, _Value | None]:
         """What is violated and by how much, or else None and the objective's value."""
 
-def read_mps(text: bytes) -> tuple[LinearModel, list[str]]: ...
+def read_mps(text: bytes, meter: Meter) -> tuple[LinearModel, list[str]]: ...
 
 @final
 class Stop:
     def __new__(cls, seconds: float | None = None, parent: Stop | None = None) -> Self: ...
     def set(self) -> None: ...
     def is_set(self) -> bool: ...
+
+@disjoint_base
+class Meter:
+    """How far a task has come, from 0 to 1. Another thread may read it while the kernel works."""
+
+    share: float
+    def __new__(cls) -> Self: ...
 
 @final
 class Log:
@@ -202,9 +212,13 @@ class Engine:
     def add(self, constraints: Sequence[Constraint], *, relax: bool = True) -> None:
         """With `relax` the constraints also become rows of the relaxation, if there is one."""
     def replace(self, key: int, constraint: Constraint) -> None: ...
+    def remove(self, key: int) -> None: ...
     def fix(self, literals: Sequence[int]) -> None: ...
     def learn_lemmas(self, clauses: Sequence[Sequence[int]]) -> int:
         """Learns those that follow by unit propagation, and returns their number."""
+    def unpaid_at_most_ones(self, terms: Sequence[_Term], ticks: int) -> list[Constraint]:
+        """Cores in which all literals but one are true, found by probing. Their least weights can be
+        taken off `terms` one after another."""
     def set_condition(self, literal: int, chain: Constraint) -> None:
         """From now on every derivation is logged as conditional on `literal`."""
     def under_condition(self, constraint: Constraint) -> Constraint:
@@ -270,4 +284,6 @@ def split_by_variables(
 ) -> tuple[list[Constraint], list[Constraint]]:
     """The constraints that have only these literals' variables, and the others."""
 
-def run_veripb(formula: str | PathLike[str], derivation: str | PathLike[str], format: str) -> None: ...
+def run_veripb(
+    formula: str | PathLike[str], derivation: str | PathLike[str], format: str, show_progress: bool
+) -> None: ...

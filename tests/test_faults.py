@@ -126,19 +126,19 @@ def test_a_closed_pipe_is_the_same(hard):
     )
 
 
-FAKE = """import pickle, sys, time
-while True:
-    if pickle.load(sys.stdin.buffer)[0] == "solve":
+FAKE = """import time
+class Server:
+    start = add = interrupt = lambda *_: None
+    def solve(self, *_):
         {}
-        sys.stdout.buffer.flush()
 """
 FAULTS = {
     "raises": ("raise RuntimeError", "failed or crashed"),
     "crashes": ("__import__('os').abort()", "failed or crashed"),
     "hangs": ("time.sleep(1000)", "gave no answer"),
-    "babbles": ("pickle.dump('nonsense', sys.stdout.buffer)", "made no sense"),
-    "denies": ("pickle.dump(('infeasible', None, 0.0, 0), sys.stdout.buffer)", "overturned"),
-    "invents": ("pickle.dump(('optimal', [], 1e6, 0), sys.stdout.buffer)", "overturned"),
+    "babbles": ("return 'nonsense'", "made no sense"),
+    "denies": ("return 'infeasible', None, 0.0, 0", "overturned"),
+    "invents": ("return 'optimal', [], 1e6, 0", "overturned"),
 }
 
 
@@ -249,3 +249,45 @@ def test_a_compressed_proof_may_be_written_while_python_holds_its_lock(small, tm
         proof.comment("long " * 10**6)
         proof.conclude(proof.rup(certihs.Inequality([], 0), []))
     assert certihs.check(small, tmp_path / "p.pbp.gz").line == "s VERIFIED BOUNDS 0 <= obj <= INF"
+
+
+@pytest.mark.parametrize("step", ["presolve", "teams"])
+def test_a_stop_does_not_wait_for_a_step_that_ignores_it(small, monkeypatch, step):
+    """The step ends only after the solve has returned, so waiting for it would never end."""
+    from certihs.search import solve
+    from certihs.search.turns import Worker
+
+    stop, returned, real = certihs.Stop(), threading.Event(), solve.presolve
+
+    def stuck(*arguments):
+        stop.set()
+        assert returned.wait(100)
+        return iter(())
+
+    def presolve(*arguments):
+        real(*arguments)
+        stuck()
+
+    monkeypatch.setattr(
+        solve, step, presolve if step == "presolve" else lambda *_: [[Worker("stuck", stuck)]]
+    )
+    start = {"x1": 1, "x2": 1, "x3": 1, "x4": 0}
+    result = certihs.solve(small, stop=stop, initial_solution=start, check=True)
+    returned.set()
+    assert (result.status, result.verified) == ("satisfiable", True) and result.objective <= 13
+
+
+def test_a_signalled_run_prints_its_answer_before_the_check_and_the_next_signal_ends_that(
+    hard, write, tmp_path
+):
+    os.mkfifo(tmp_path / "begun")
+    (checker := write("checker", "#!/bin/sh\necho > begun\nexec sleep 1000\n")).chmod(0o755)
+    process = started(hard, "--checker", checker, folder=tmp_path)
+    process.terminate()
+    assert any(line.startswith("v ") for line in process.stdout)
+    (tmp_path / "begun").read_text()
+    process.terminate()
+    assert process.stdout.read().endswith("c the check was interrupted\n") and process.wait() == 0
+    assert list((tmp_path / "tmp").iterdir()) == []
+    with pytest.raises(ProcessLookupError):
+        os.killpg(process.pid, 0)

@@ -239,3 +239,33 @@ def test_a_proof_is_about_the_converted_file_too(write, tmp_path, format):
         assert saved.read_bytes() == converted.read_bytes()
         saved.write_text("the saved copy is not trusted")
         assert certihs.check(path, proof).verified
+
+
+def test_pysat_formulas_are_solved_and_their_proofs_are_about_what_pysat_saves(tmp_path):
+    from pysat.formula import CNF, WCNF
+
+    formula = WCNF()
+    formula.extend([[-1, -2], [-1, -3]])
+    formula.extend([[1], [2], [3, 4], [-4]], weights=[5, 3, 3, 1])
+    result = certihs.solve(formula, proof=tmp_path / "p.pbp", check=True)
+    assert (result.objective, result.verified) == (4, True)
+    assert result.solution == {"x1": 1, "x2": 0, "x3": 0, "x4": 1}
+    assert certihs.check(formula, tmp_path / "p.pbp").verified
+    formula.to_file(tmp_path / "saved.wcnf")
+    assert certihs.check(tmp_path / "saved.wcnf", tmp_path / "p.pbp").verified
+    formula.append([-1], weight=1.5)
+    assert certihs.solve(formula).objective == 5
+    for clauses, status in (([[1, 2], [-1]], "satisfiable"), ([[1], []], "infeasible"), ([], "satisfiable")):
+        result = certihs.solve(CNF(from_clauses=clauses), check=True)
+        assert (result.status, result.verified) == (status, True)
+
+
+def test_a_pysat_formula_is_never_read_in_part():
+    from pysat.formula import CNF, CNFPlus, WCNFPlus
+
+    for formula in (CNFPlus(), WCNFPlus()):
+        formula.append([[1, 2, 3], 1], is_atmost=True)
+        with pytest.raises(certihs.UsageError, match="cardinality"):
+            certihs.solve(formula)
+    with pytest.raises(certihs.UsageError, match="other than 0"):
+        certihs.solve(CNF(from_clauses=[[1, 0, 2]]))

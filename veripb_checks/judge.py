@@ -27,6 +27,8 @@ SWITCHES = {
     "hitting_set_fixing": [True],
     "instance_fixing": [True],
     "decision_cores": [False],
+    "minimisation": [False],
+    "soft_at_most_ones": [False],
     "rounding": ["slack", "clause"],
     "encoding": ["eager-sum", "lazy-sum"],
     "core_upper_bounds": [False],

@@ -5,28 +5,33 @@ from __future__ import annotations
 import os
 import sys
 
-from certihs.api.reading import Input, path_of
+from certihs.api.reading import Given, Input, path_of
+from certihs.model.activity import Activity
 from certihs.model.errors import Error, InputError, OutputError, UsageError
 from certihs.model.files import Path, compression_of, through, write_whole
-from certihs.model.problem import Problem
 from certihs.proof.checker import Verdict, run_checker
 
 
-def check(
-    problem: Path | Problem, proof: Path, checker: Path | None = None, format: str | None = None
-) -> Verdict:
+def check(problem: Given, proof: Path, checker: Path | None = None, format: str | None = None) -> Verdict:
     """Runs VeriPB on a proof, which may be compressed, a pipe, or `-`. `checker` is a binary of your own.
 
     Where VeriPB cannot read the problem's file, it gets a fresh translation, never a saved one.
     """
+    return read_and_check(problem, proof, checker, format, Activity())
+
+
+def read_and_check(
+    problem: Given, proof: Path, checker: Path | None, format: str | None, activity: Activity
+) -> Verdict:
     if os.fspath(proof) == "-" == path_of(problem):
         raise UsageError("the problem and the proof cannot both come from standard input")
-    return check_input(Input.of(problem, format), proof, checker)
+    return check_input(Input.of(problem, format, activity), proof, checker, activity)
 
 
-def check_input(given: Input, proof: Path, checker: Path | None = None) -> Verdict:
+def check_input(given: Input, proof: Path, checker: Path | None, activity: Activity) -> Verdict:
     import tempfile
 
+    activity.begin("checking")
     text, translation = given.native_text, given.translation
     with tempfile.TemporaryDirectory(prefix="certihs-") as folder:
         formula = text.name if text and text.is_plain_file else os.path.join(folder, "formula")
@@ -34,7 +39,7 @@ def check_input(given: Input, proof: Path, checker: Path | None = None) -> Verdi
             write_whole(formula, text.data if text else translation.formula.to_opb())
         format = translation.native if text and translation.native else "opb"
         return run_checker(
-            formula, format, _plain_proof(proof, folder), os.fspath(checker) if checker else None
+            formula, format, _plain_proof(proof, folder), os.fspath(checker) if checker else None, activity
         )
 
 

@@ -6,11 +6,16 @@ import os
 from dataclasses import dataclass
 
 from certihs import formats
+from certihs.formats.pysat_objects import Clauses, is_pysat_formula, text_of
 from certihs.formats.text import Text, load
+from certihs.model.activity import Activity
 from certihs.model.errors import UsageError
 from certihs.model.files import Path, require_outputs, write_whole
 from certihs.model.problem import Problem
 from certihs.model.translation import Translation
+
+Given = Path | Problem | Clauses
+"""A problem in any of the forms that the API takes."""
 
 
 @dataclass(frozen=True)
@@ -23,13 +28,22 @@ class Input:
     format: str | None = None
 
     @classmethod
-    def of(cls, given: Path | Problem, format: str | None = None, keeps_text: bool = False) -> Input:
+    def of(
+        cls,
+        given: Given,
+        format: str | None = None,
+        activity: Activity | None = None,
+        keeps_text: bool = False,
+    ) -> Input:
         if isinstance(given, Problem):
             return cls(given, given.translate())
-        if not isinstance(given, str | os.PathLike):
-            raise UsageError(f"expected a path or a Problem, not {type(given).__name__}")
-        text = load(given)
-        format = format.lower() if format else formats.format_of(text)
+        if isinstance(given, str | os.PathLike):
+            text = load(given, activity)
+            format = format.lower() if format else formats.format_of(text)
+        elif is_pysat_formula(given):
+            text, format = text_of(given, activity or Activity())
+        else:
+            raise UsageError(f"expected a path, a Problem or a PySAT formula, not {type(given).__name__}")
         translation = formats.translate(text, format)
         return cls(
             Problem.of(translation), translation, text if translation.native or keeps_text else None, format
@@ -53,7 +67,7 @@ def read(path: Path, format: str | None = None) -> Problem:
     return Input.of(path, format).problem
 
 
-def convert(problem: Path | Problem, output: Path, format: str | None = None) -> None:
+def convert(problem: Given, output: Path, format: str | None = None) -> None:
     """Writes the translation to standard OPB. The same problem always gives the same bytes."""
     require_outputs([path_of(problem)], [output])
     write_whole(output, Input.of(problem, format).translation.formula.to_opb())

@@ -13,15 +13,15 @@ from certihs._kernel import Stop
 from certihs.api.checking import check_input
 from certihs.api.plugins import OwnParts
 from certihs.api.progress import Progress
-from certihs.api.reading import Input, path_of
+from certihs.api.reading import Given, Input, path_of
 from certihs.api.stopping import Supervisor
 from certihs.formats.solutions import read_feasible_solution, solution_text
+from certihs.model.activity import Activity
 from certihs.model.context import Context
 from certihs.model.errors import Error, OutputError, UsageError
 from certihs.model.files import Path, require_outputs, write_whole
 from certihs.model.memory import megabytes
 from certihs.model.options import Options
-from certihs.model.problem import Problem
 from certihs.model.result import Result, Value
 from certihs.model.translation import Translation, Violation
 from certihs.proof.checker import expected_line
@@ -32,7 +32,7 @@ Callback = Callable[[Progress], object]
 
 
 def solve(
-    problem: Path | Problem,
+    problem: Given,
     *,
     proof: Path | None = None,
     check: bool = False,
@@ -48,8 +48,9 @@ def solve(
     stop: Stop | None = None,
     **options: Any,
 ) -> Result:
-    """Solves a file or a `Problem`. Each flag of `certihs solve`, and each `--set` name, is a keyword.
+    """Solves a file, a `Problem`, or PySAT's `CNF` or `WCNF`.
 
+    Each flag of `certihs solve`, and each `--set` name, is a keyword.
     A limit, Ctrl-C or `stop.set()` ends the search, and the result and proof then have both bounds.
     The callbacks run on a search thread. An error after the search has begun has its `.result`.
     """
@@ -76,13 +77,21 @@ class Run:
     initial_solution: Path | Mapping[str, Value] | None = None
     save_disputes: Path | None = None
     started: float = field(default_factory=time.perf_counter)
+    activity: Activity = field(default_factory=Activity)
+    before_check: Callable[[Result], object] | None = None
     given: Input | None = None
     context: Context | None = None
     progress: Progress | None = None
     _last: Interval | None = None
     _failure: OutputError | None = None
 
-    def solve(self, problem: Path | Problem, format: str | None = None) -> Result:
+    def read(self, problem: Given, format: str | None, keeps_text: bool = False) -> Input | None:
+        """None if the run is stopped first."""
+        return self.supervisor.run(
+            lambda: Input.of(problem, format, self.activity, keeps_text), abandons=True
+        )
+
+    def solve(self, problem: Given, format: str | None = None) -> Result:
         self.check |= self.checker is not None
         if self.options.optimizer == "ip" and (self.proof is not None or self.check):
             raise UsageError("the optimizer 'ip' cannot write a proof; choose a certifying optimizer")
@@ -90,7 +99,7 @@ class Run:
             raise UsageError("a proof that goes to a pipe cannot be checked here; pipe it to 'certihs check'")
         require_outputs([path_of(problem)], [self.proof, self.solution])
         require_outputs([path_of(self.initial_solution)], [self.proof])
-        self.given = self.given or self.supervisor.run(lambda: Input.of(problem, format), abandons=True)
+        self.given = self.given or self.read(problem, format)
         if self.given is None:
             return Result("unknown", notes=(*self.supervisor.notes, "stopped while reading"))
         start = read_feasible_solution(self.initial_solution, self.given.translation)
@@ -121,6 +130,7 @@ class Run:
 
     def _search(self, given: Input, path: Path | None, start: bytes | None, notes: list[str]) -> Result:
         stop = Stop(parent=self.supervisor.stop)
+        self.activity.begin("searching")
 
         def work() -> Interval:
             with Proof(given.problem, path, self.options.proof_buffer, stop) as proof:
@@ -185,15 +195,18 @@ class Run:
         return Result(status, objective, lower, upper, interval.certified, None, solution, statistics, notes)
 
     def _verify(self, result: Result, given: Input, proof: Path) -> Result:
-        assert self._last is not None and self.context is not None
-        self.context.statistics.phase = "checking"
+        assert self._last is not None
         try:
-            verdict = check_input(given, proof, self.checker)
+            if self.before_check is not None:
+                self.before_check(result)
+            verdict = check_input(given, proof, self.checker, self.activity)
         except KeyboardInterrupt:
             return replace(result, notes=(*result.notes, "the check was interrupted"))
         except Error as error:
             error.result = result
             raise
+        finally:
+            self.activity.begin("finishing")
         result.statistics["seconds"]["checking"] = verdict.seconds
         expected = expected_line(
             given.translation.formula.objective is not None, self._last.lower, self._last.upper

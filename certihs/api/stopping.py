@@ -27,7 +27,12 @@ class Supervisor:
         self.stop = Stop(time_limit, parent)
         self.time_limit, self.memory_limit = time_limit, memory_limit
         self.notes: list[str] = []
-        self._was_interrupted = False
+        self._parent, self._was_interrupted = parent, False
+
+    @property
+    def was_signalled(self) -> bool:
+        """Whether the stop came from outside, and not from a limit."""
+        return self._was_interrupted or (self._parent is not None and self._parent.is_set())
 
     def run(self, work: Callable[[], _Returned], abandons: bool = False) -> _Returned | None:
         """The work's result. Work that `abandons` is left behind on a stop, with None as its result.

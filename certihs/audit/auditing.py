@@ -12,7 +12,7 @@ from typing import Any
 
 from certihs._kernel import Stop
 from certihs.api.progress import Progress
-from certihs.api.reading import Input, path_of
+from certihs.api.reading import Given, Input, path_of
 from certihs.api.solving import Run
 from certihs.api.stopping import Supervisor
 from certihs.audit.claim import Claim, ClaimedValue
@@ -22,7 +22,6 @@ from certihs.model.errors import UsageError
 from certihs.model.expression import Number, exact
 from certihs.model.files import Path, require_outputs, write_whole
 from certihs.model.options import Options
-from certihs.model.problem import Problem
 from certihs.model.result import Result
 
 # With no time limit, a solver is waited for this long before our own search, and as long after it.
@@ -57,7 +56,7 @@ class Request:
 
 
 def audit(
-    problem: Path | Problem | Any,
+    problem: Given | Any,
     *,
     solution: Path | Mapping[str, Number] | None = None,
     optimum: str | int | float | Fraction | Decimal | None = None,
@@ -87,7 +86,7 @@ def audit(
     return run_audit(problem, format, Request(solution, optimum, infeasible, solver, witness), run)
 
 
-def run_audit(problem: Path | Problem | Any, format: str | None, request: Request, run: Run) -> Audit:
+def run_audit(problem: Given | Any, format: str | None, request: Request, run: Run) -> Audit:
     found = None
     if hasattr(problem, "getConss"):
         from certihs.audit.solvers import from_scip_model
@@ -98,10 +97,7 @@ def run_audit(problem: Path | Problem | Any, format: str | None, request: Reques
             "an audit takes one claim: a solution, an optimum, infeasibility, a solver or a solved model"
         )
     require_outputs([path_of(problem), path_of(request.solution)], [run.proof, request.witness])
-    run.check, run.given = (
-        True,
-        run.supervisor.run(lambda: Input.of(problem, format, keeps_text=True), abandons=True),
-    )
+    run.check, run.given = True, run.read(problem, format, keeps_text=True)
     if run.given is None:
         return Audit("undecided", "stopped while reading", Result("unknown"))
     if request.solver is not None:
@@ -135,7 +131,7 @@ def _stated_claim(request: Request, found: SolutionFile | None, given: Input) ->
     return Claim(is_infeasible=True) if request.infeasible or found is None else Claim.of(found, translation)
 
 
-def _audit_claim(claim: Claim, problem: Path | Problem, given: Input, run: Run, goes_on: bool) -> Audit:
+def _audit_claim(claim: Claim, problem: Given, given: Input, run: Run, goes_on: bool) -> Audit:
     """Unless it `goes_on` to the right answer, the search ends as soon as the claim is refuted."""
     translation = given.translation
     fault = fault_of_solution(claim, translation)
@@ -160,7 +156,7 @@ def _verdict(claim: Claim, fault: str | None, result: Result, given: Input) -> A
     return Audit(*judge(claim, result, given.translation), result)
 
 
-def _audit_solver(solver: str, problem: Path | Problem, given: Input, run: Run) -> Audit:
+def _audit_solver(solver: str, problem: Given, given: Input, run: Run) -> Audit:
     """A solver that is slow to answer goes on beside our own search, whose result is worth having anyway."""
     import tempfile
 

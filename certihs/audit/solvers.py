@@ -20,7 +20,7 @@ from certihs.model.result import Value, exact_text
 from certihs.optimizers.child import Child, ChildFailure
 
 SOLVERS = {"scip": ("SCIP", "pyscipopt"), "highs": ("HiGHS", "highspy")}
-SCRIPT = os.path.join(os.path.dirname(__file__), "solver_process.py")
+SCRIPT = os.path.join(os.path.dirname(__file__), "solver_server.py")
 
 
 class Question:

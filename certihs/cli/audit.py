@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 
-from certihs.api.solving import Run
 from certihs.audit.auditing import Request, run_audit
 from certihs.cli import flags
 from certihs.cli.display import Display
@@ -40,16 +39,11 @@ The exit code is 0 if the claim is confirmed, 1 if it is refuted, and 3 if it is
 def execute(arguments: argparse.Namespace) -> int:
     if arguments.file == "-" == arguments.solution:
         raise UsageError("the problem and the solution cannot both come from standard input")
-    run = Run(
-        flags.options_of(arguments),
-        flags.supervisor_of(arguments),
-        proof=arguments.proof,
-        checker=arguments.checker,
-    )
+    run = flags.run_of(arguments)
     request = Request(
         arguments.solution, arguments.optimum, arguments.infeasible, arguments.solver, arguments.witness
     )
-    with Display(run):
+    with Display(run.activity, run):
         audit = run_audit(arguments.file, arguments.format, request, run)
     if arguments.json:
         say_json(audit.to_json())

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import argparse
 
-import certihs
+from certihs.api.checking import read_and_check
 from certihs.cli import flags
 from certihs.cli.display import Display
 from certihs.cli.output import complain, say, say_json
+from certihs.model.activity import Activity
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -23,8 +24,11 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    with Display():
-        verdict = certihs.check(arguments.file, arguments.proof, arguments.checker, arguments.format)
+    activity = Activity()
+    with Display(activity):
+        verdict = read_and_check(
+            arguments.file, arguments.proof, arguments.checker, arguments.format, activity
+        )
     if arguments.json:
         say_json({"verified": verdict.verified, "line": verdict.line, "seconds": verdict.seconds})
     elif verdict.verified:

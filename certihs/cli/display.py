@@ -6,11 +6,13 @@ import os
 import sys
 import threading
 import time
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Self, TextIO
 
 from certihs.api.progress import Progress
 from certihs.api.solving import Run
-from certihs.cli.output import say
+from certihs.cli.output import printable, say
+from certihs.model.activity import Activity
 from certihs.model.result import Result, Value, exact_text
 
 if TYPE_CHECKING:
@@ -34,13 +36,14 @@ def _gap(progress: Progress) -> str:
 
 
 class Display:
-    """Shows a run, or with none just that a check is under way. Does nothing when piped."""
+    """Shows a run, or with none just the activity. Does nothing when piped."""
 
-    def __init__(self, run: Run | None = None, is_wanted: bool = True) -> None:
-        self.run, self._started = run, time.perf_counter()
+    def __init__(self, activity: Activity, run: Run | None = None, is_wanted: bool = True) -> None:
+        self.activity, self.run, self._started = activity, run, time.perf_counter()
         self._is_on = (
             is_wanted and sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         )
+        activity.is_watched = self._is_on
         self._live: Live | None = None
         self._lock, self._ended = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._show, daemon=True)
@@ -55,13 +58,13 @@ class Display:
         if self._is_on:
             self._thread.join()
 
-    def say(self, line: str, stream: TextIO) -> None:
-        """A line that would land in the middle of the display is printed above it."""
+    def say(self, lines: Iterable[str], stream: TextIO) -> None:
+        """Lines that would land in the middle of the display are printed above it."""
         with self._lock:
             if self._live is not None and stream.isatty():
-                self._live.console.out(line, highlight=False)
+                self._live.console.out("\n".join(map(printable, lines)), highlight=False)
             else:
-                say([line], stream)
+                say(lines, stream)
 
     def _show(self) -> None:
         if self._ended.wait(_DELAY_SECONDS):
@@ -99,7 +102,11 @@ class Display:
                 ("cores", f"{statistics.counts['cores']:,}"),
                 ("proof", f"{run.context.log.bytes_written / 1e6:.1f} MB"),
             ]
-        phase = "checking" if run is None else run.context.statistics.phase if run.context else "reading"
+        phase, share = self.activity.name, self.activity.share
+        if phase == "searching" and run is not None and run.context is not None:
+            phase = run.context.statistics.phase
+        elif share:
+            phase += f" {share:.0%}"
         cells = [Text.assemble((f"{name} ", "cyan"), (value, "bold")) for name, value in fields]
         return Columns([*cells, Text(phase.ljust(14), "green")], padding=(0, 2))
 

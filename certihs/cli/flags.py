@@ -8,6 +8,7 @@ import signal
 from typing import Any, NoReturn
 
 from certihs._kernel import Stop
+from certihs.api.solving import Run
 from certihs.api.stopping import Supervisor
 from certihs.cli.output import say
 from certihs.formats import FORMATS
@@ -77,10 +78,20 @@ def options_of(arguments: argparse.Namespace) -> Options:
     return Options.of(values)
 
 
-def supervisor_of(arguments: argparse.Namespace) -> Supervisor:
-    """Makes the signals by which schedulers end a job stop the search as a time limit does."""
+def run_of(arguments: argparse.Namespace) -> Run:
+    """The signals by which schedulers end a job stop its search as a time limit does, and its check."""
     stop = Stop()
+    supervisor = Supervisor(arguments.time_limit, arguments.memory_limit, stop)
+    run = Run(options_of(arguments), supervisor, proof=arguments.proof, checker=arguments.checker)
+
+    def end(number: int, _: object) -> None:
+        # The system repeats SIGXCPU every second, so that alone does not mean that the user is impatient.
+        is_repeat = number == signal.SIGXCPU and stop.is_set()
+        stop.set()
+        if run.activity.name == "checking" and not is_repeat:
+            raise KeyboardInterrupt
+
     for number in (signal.SIGTERM, signal.SIGXCPU, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, lambda *_: stop.set())
-    return Supervisor(arguments.time_limit, arguments.memory_limit, stop)
+            signal.signal(number, end)
+    return run

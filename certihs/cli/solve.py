@@ -51,18 +51,19 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     stream = sys.stderr if arguments.proof == "-" else sys.stdout
-    run, history = Run(flags.options_of(arguments), flags.supervisor_of(arguments)), list[Progress]()
-    for name in ("proof", "check", "checker", "solution", "initial_solution", "save_disputes"):
+    run, history = flags.run_of(arguments), list[Progress]()
+    for name in ("check", "solution", "initial_solution", "save_disputes"):
         setattr(run, name, getattr(arguments, name))
     if arguments.plot is not None:
         require_package("matplotlib", "plot")
         require_outputs([arguments.file, arguments.proof, arguments.solution], [arguments.plot])
-    display = Display(run, is_wanted=not arguments.quiet)
+    early: list[Result] = []
+    display = Display(run.activity, run, is_wanted=not arguments.quiet)
 
     def on_solution(progress: Progress) -> None:
         history.append(progress.without_solution())
         if progress.objective is not None and not arguments.json:
-            display.say(f"o {exact_text(progress.objective)}", stream)
+            display.say([f"o {exact_text(progress.objective)}"], stream)
 
     def report(result: Result) -> None:
         display.summarise(result)
@@ -72,9 +73,18 @@ def execute(arguments: argparse.Namespace) -> int:
                 [round(seconds, 3), *map(exact_text, both)] for seconds, *both in ends
             ]
             say_json(result.to_json(), stream)
+        elif early:
+            say((f"c {note}" for note in result.notes[len(early[0].notes) :]), stream)
         else:
             say(_lines(result, run, history, arguments.quiet), stream)
 
+    def report_if_stopped(result: Result) -> None:
+        """Whoever stopped the run may not wait for the check, so the answer goes out before it."""
+        if run.supervisor.was_signalled and not arguments.json:
+            early.append(result)
+            display.say(_lines(result, run, history, arguments.quiet), stream)
+
+    run.before_check = report_if_stopped
     run.on_solution, run.on_bound = on_solution, lambda progress: history.append(progress.without_solution())
     try:
         with display:

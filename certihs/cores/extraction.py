@@ -27,23 +27,27 @@ class Extractor:
         oracle: Oracle,
         budget: Budget,
         offer: Callable[[bytes], object],
+        share: Callable[[Constraint], object],
         next_rung: Mapping[int, int],
     ) -> None:
-        """`offer` takes each solution that the oracle finds."""
+        """`offer` takes each solution that the oracle finds, and `share` each core as soon as it is final."""
         self.options, self.statistics = context.options, context.statistics
-        self.oracle, self.budget, self.offer = oracle, budget, offer
+        self.oracle, self.budget, self.offer, self.share = oracle, budget, offer, share
         self.next_rung = next_rung
         self._finding = self._shuffling = self._shrinking = 0
 
-    def extract(self, unpaid: Sequence[tuple[int, int]]) -> Steps[list[tuple[int, Constraint]]]:
+    def extract(
+        self, unpaid: Sequence[tuple[int, int]], is_useless: Callable[[], bool]
+    ) -> Steps[list[tuple[int, Constraint]]]:
         """Assumes the `unpaid` terms' literals false, and releases those in cores until a solution exists.
 
-        Returns the cores, each with the weight that it took from its literals.
+        Returns the cores, each with the weight that it took from its literals. Ends early once
+        the work `is_useless`.
         """
         weights = {literal: weight for weight, literal in unpaid}
         self._assume(list(weights))
         cores: list[tuple[int, Constraint]] = []
-        while (core := (yield from self._find())) is not None:
+        while (core := (yield from self._find(is_useless))) is not None:
             core = self._shuffle(core)
             if (
                 self.options.shrinking
@@ -55,6 +59,7 @@ class Extractor:
             literals = core.literals
             least = min((weights[literal] for literal in literals), default=0)
             cores.append((least, core))
+            self.share(core)
             self.statistics.counts["cores"] += 1
             if core.is_contradiction or not self.options.disjoint_cores:
                 break
@@ -78,10 +83,13 @@ class Extractor:
             self.offer(self.oracle.model())
         return outcome
 
-    def _find(self) -> Steps[Constraint | None]:
+    def _find(self, is_useless: Callable[[], bool]) -> Steps[Constraint | None]:
         outcome = "unknown"
         while outcome == "unknown":
             yield from self.budget.pause()
+            if is_useless():
+                self.statistics.counts["dropped_extractions"] += 1
+                return None
             before = self.budget.spent
             outcome = self._solve()
             self._finding += self.budget.spent - before

@@ -82,3 +82,11 @@ class OutsideOracle(CuttingPlanesOracle):
         )
         self.engine.add([self.context.log.rup(clause, [])])
         return "unknown"
+
+
+def chosen_oracle(context: Context, objective: Objective, variable_count: int) -> Oracle:
+    if context.options.oracle == "sat":
+        from certihs.cores.sat_oracle import SatOracle
+
+        return SatOracle(context, objective, variable_count)
+    return (CuttingPlanesOracle if context.plugins.nogood is None else OutsideOracle)(context, objective)

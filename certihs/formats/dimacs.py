@@ -59,7 +59,9 @@ class ClauseSource(LiteralSource):
 
 
 def read(text: Text, format: str) -> Translation:
-    formula, places, last_index, is_unusual, miscount = read_dimacs(text.data, format == "wcnf")
+    formula, places, last_index, is_unusual, miscount = read_dimacs(
+        text.data, format == "wcnf", text.activity
+    )
     unit = Fraction(1, 10**places)
     notes = (f"the header declares {miscount[0]} clauses, but there are {miscount[1]}",) if miscount else ()
     native = "cnf" if formula.objective is None else "wcnf"

@@ -9,4 +9,4 @@ from certihs.model.translation import Translation
 
 
 def read(text: Text, format: str) -> Translation:
-    return translate_linear(*read_mps(text.data))
+    return translate_linear(*read_mps(text.data, text.activity))

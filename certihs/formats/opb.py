@@ -12,7 +12,7 @@ from certihs.model.translation import Translation
 
 def read(text: Text, format: str) -> Translation:
     builder = Builder()
-    offset, lines, maximises, is_unusual = builder.read_opb(text.data)
+    offset, lines, maximises, is_unusual = builder.read_opb(text.data, text.activity)
     if offset < len(text.data):
         from certihs.formats.opb_general import Translator
         from certihs.formats.opb_grammar import statements

@@ -8,6 +8,7 @@ import os
 import sys
 from typing import IO, NamedTuple
 
+from certihs.model.activity import Activity
 from certihs.model.errors import InputError
 from certihs.model.files import Path, compression_of, through
 
@@ -31,6 +32,8 @@ class Text(NamedTuple):
     """Whether `data` is what the file holds, once unpacked."""
     is_plain_file: bool
     """Whether another program would find just `data` under `name`."""
+    activity: Activity
+    """Where its reader says how far it has come."""
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(self.name, line, cause)
@@ -50,7 +53,7 @@ def decode_line(line: bytes) -> str:
         return line.decode("latin-1")
 
 
-def load(path: Path) -> Text:
+def load(path: Path, activity: Activity | None = None) -> Text:
     """`-` is standard input."""
     is_standard_input = os.fspath(path) == "-"
     name = "<stdin>" if is_standard_input else os.fspath(path)
@@ -65,7 +68,9 @@ def load(path: Path) -> Text:
         data = _unpack(kind, data, name)
     clean = _normalise(data, name)
     is_verbatim = clean is data
-    return Text(name, clean, is_verbatim, is_verbatim and not kind and os.path.isfile(name))
+    return Text(
+        name, clean, is_verbatim, is_verbatim and not kind and os.path.isfile(name), activity or Activity()
+    )
 
 
 def _read_at_most(stream: IO[bytes], limit: int, name: str, cause: str) -> bytes:

@@ -59,6 +59,10 @@ class Options:
     instance_fixing: bool = _option(False, "reduced-cost fixing from the whole instance's LP")
 
     decision_cores: bool = _option(True, "core-guided: also try the core over decisions")
+    minimisation: bool = _option(True, "core-guided: drop the literals that a clausal core does not need")
+    soft_at_most_ones: bool = _option(
+        True, "core-guided: probe each stratum for literals that exclude each other"
+    )
     rounding: str = _option("best-bound", "core to cardinality", ("best-bound", "slack", "clause"))
     encoding: str = _option("lazy-reified", "counting variables", ("eager-sum", "lazy-sum", "lazy-reified"))
     core_upper_bounds: bool = _option(True, "bound a core's count by the gap")

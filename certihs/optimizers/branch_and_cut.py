@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from certihs._kernel import Engine, Objective
+from certihs._kernel import Objective
 from certihs.model.context import Budget, Context
 from certihs.optimizers.improving import ReifiedSearch
 
@@ -15,17 +15,12 @@ _USELESS_SHARE = 0.05
 
 
 class BranchAndCut(ReifiedSearch):
+    is_branching = True
+
     def __init__(self, context: Context, objective: Objective) -> None:
         super().__init__(context, objective)
-        self.is_branching = True
         self._next_review = _FIRST_REVIEW
         self._reviewed = self.engine.statistics()
-
-    def new_engine(self, **settings: bool) -> Engine:
-        engine = self.context.new_engine()
-        self.context.relax(engine, self.objective, branching=True)
-        engine.prefer([-literal for literal in self.objective.literals])
-        return engine
 
     def step(self, budget: Budget) -> None:
         super().step(budget)

@@ -1,8 +1,9 @@
-"""A Python script in a child process, spoken to in pickles, that can neither stall nor crash its parent."""
+"""A script's `Server` in a child process, where it can neither stall nor crash its parent."""
 
 from __future__ import annotations
 
 import contextlib
+import os
 import pickle
 import queue
 import subprocess
@@ -12,6 +13,7 @@ from typing import Any
 
 from certihs._kernel import Stop
 
+_FAR_END = os.path.join(os.path.dirname(__file__), "child_process.py")
 # How long a child that has been asked to stop may take to answer.
 _GRACE_SECONDS = 0.3
 _POLL_SECONDS = 0.02
@@ -26,7 +28,7 @@ class Child:
         pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
         try:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", script], stdin=pipe, stdout=pipe, stderr=nowhere
+                [sys.executable, "-P", _FAR_END, script], stdin=pipe, stdout=pipe, stderr=nowhere
             )
         except OSError as error:
             raise ChildFailure(f"could not be started ({error.strerror})") from None

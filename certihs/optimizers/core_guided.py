@@ -8,22 +8,34 @@ from collections.abc import Sequence
 from certihs._kernel import Constraint, Engine, Objective
 from certihs.model.context import Budget, Context
 from certihs.optimizers.improving import ReifiedSearch
+from certihs.optimizers.keys import Key
+from certihs.optimizers.minimisation import Minimiser
 from certihs.optimizers.protocol import Cutoff
 from certihs.optimizers.reformulation import Reformulation
 from certihs.optimizers.rounding import gain, round_core
 
-_REFORMULATED_DEMAND_KEY = 3
+# Probing for at-most-ones may cost this, and a tenth of all other work.
+_PROBING_TICKS = 10_000_000
 
 
 class CoreGuided(ReifiedSearch):
-    """Hardens by the cutoff only: its own solutions may be mere hitting sets."""
+    """Hardens by the cutoff only: its own solutions may be mere hitting sets.
+
+    The engine does not have the cutoff while it looks for cores. With it, every call would be as hard as
+    finding a better solution, and every core would span the whole objective.
+    """
 
     def __init__(self, context: Context, objective: Objective) -> None:
         super().__init__(context, objective)
         self.reformulation = Reformulation(context, self.engine, objective)
+        self.minimiser = Minimiser(self.engine, self.solve)
         self.threshold: float = math.inf if context.options.stratification else 0
-        self._is_assuming = False
+        self._assumed: dict[int, None] | None = None
+        """The assumptions in order, while a round of cores is under way."""
+        self._is_improving = False
         self._hardened: tuple[int, int, int] | None = None
+        self._probed_threshold: float | None = None
+        self._probing_ticks = 0
 
     def new_engine(self, **settings: bool) -> Engine:
         options = self.context.options
@@ -33,32 +45,40 @@ class CoreGuided(ReifiedSearch):
         self.find_core(budget)
 
     def find_core(self, budget: Budget, at_most: int | None = None) -> None:
-        if not self._is_assuming:
+        if self._is_improving:
+            self._is_improving = False
+            for key in (Key.CUTOFF, Key.REFORMULATED_CUTOFF, Key.DEMAND, Key.REFORMULATED_DEMAND):
+                self.engine.remove(key)
+        if self._assumed is None:
             self._assume_stratum(budget)
+        before = budget.spent
         outcome = self.solve(budget, at_most)
+        self.minimiser.earn(budget.spent - before)
         if outcome == "core":
             self._take_core(self.engine.cores(), budget)
         elif outcome == "satisfiable":
             if not self.reformulation.waiting:
                 self._lower_threshold()
-            self._is_assuming = False
+            self._assumed = None
 
     def improve(self, budget: Budget, at_most: int | None = None) -> None:
         """One step of solution-improving search, on the reformulated objective as well as the original."""
-        if self._is_assuming:
-            self._is_assuming = False
-            self._reformulate(budget)
+        if not self._is_improving:
+            self._is_improving, self._assumed, self._hardened = True, None, None
+            self.reformulation.extend_counters(budget)
+            if self.cutoff is not None:
+                self.follow_cutoff(self.cutoff, budget)
         demand = self.demand
         self.aim(budget)
         if self.demand and self.demand is not demand:
             self.engine.replace(
-                _REFORMULATED_DEMAND_KEY, self.demand.forward + self.reformulation.link(budget)
+                Key.REFORMULATED_DEMAND, self.demand.forward + self.reformulation.link(budget)
             )
         self.seek_better(budget, at_most)
 
-    def follow_cutoff(self, cutoff: Cutoff) -> None:
-        super().follow_cutoff(cutoff)
-        self._harden(Budget(self.context.stop))
+    def follow_cutoff(self, cutoff: Cutoff, budget: Budget) -> None:
+        super().follow_cutoff(cutoff, budget)
+        self._harden(budget)
 
     def proven_bound(self, budget: Budget) -> Constraint | None:
         if self.bound is None or self.reformulation.lower > self.objective.constant + self.bound.degree:
@@ -66,46 +86,68 @@ class CoreGuided(ReifiedSearch):
             budget.spend(30 * self.objective.size)
         return self.bound
 
-    def _reformulate(self, budget: Budget) -> None:
-        self.reformulation.extend_counters(budget)
-        self._harden(budget)
-
     def _harden(self, budget: Budget) -> None:
-        if self.cutoff and self.reformulation.counters and self.context.options.hardening:
-            state = (self.cutoff.value, self.reformulation.lower, len(self.reformulation.weights))
-            if state != self._hardened:
-                self._hardened = state
-                self.reformulation.harden(self.cutoff, budget)
+        """In a search for cores, only the literals that the cutoffs fix at the root stay."""
+        if self.cutoff is None:
+            return
+        state = (self.cutoff.value, self.reformulation.lower, len(self.reformulation.weights))
+        if state != self._hardened and self.reformulation.counters and self.context.options.hardening:
+            self._hardened = state
+            self.reformulation.harden(self.cutoff, budget)
+        if not self._is_improving:
+            self.engine.propagate()
+            self.engine.remove(Key.CUTOFF)
+            self.engine.remove(Key.REFORMULATED_CUTOFF)
+
+    def _stratum(self) -> list[tuple[int, int]]:
+        weights = self.reformulation.weights
+        return [(weight, literal) for literal, weight in weights.items() if weight >= self.threshold]
 
     def _assume_stratum(self, budget: Budget) -> None:
-        self._reformulate(budget)
-        weights = self.reformulation.weights
+        self.withdraw_demand()
         if self.threshold == math.inf:
             self._lower_threshold()
-        stratum = [literal for literal, weight in weights.items() if weight >= self.threshold]
-        stratum.sort(key=weights.__getitem__, reverse=True)
-        self.engine.assume([-literal for literal in stratum])
-        self.withdraw_demand()
-        self._is_assuming = True
-        budget.spend(60 * len(weights))
+        if self.context.options.soft_at_most_ones and self._probed_threshold != self.threshold:
+            self._take_at_most_ones(budget)
+        self.reformulation.extend_counters(budget)
+        self._harden(budget)
+        heaviest_first = sorted(self._stratum(), key=lambda term: term[0], reverse=True)
+        self._assumed = dict.fromkeys(-literal for _, literal in heaviest_first)
+        self.engine.assume(list(self._assumed))
+        budget.spend(80 * len(self.reformulation.weights))
+
+    def _take_at_most_ones(self, budget: Budget) -> None:
+        """One such core over k literals stands for k - 1 plain ones, and needs one counting variable."""
+        self._probed_threshold, before = self.threshold, self.engine.ticks
+        if (allowance := _PROBING_TICKS + before // 10 - self._probing_ticks) > 0:
+            for core in self.engine.unpaid_at_most_ones(self._stratum(), allowance):
+                self.reformulation.take(core)
+                self.context.statistics.counts["soft_at_most_ones"] += 1
+            self.lower = max(self.lower, self.reformulation.lower)
+            ticks = self.engine.ticks - before + 40 * len(self.reformulation.weights)
+            self._probing_ticks += ticks
+            budget.spend(ticks)
 
     def _lower_threshold(self) -> None:
         lighter = (weight for weight in self.reformulation.weights.values() if weight < self.threshold)
         self.threshold = (max(lighter, default=0) + 1) // 2
 
     def _take_core(self, cores: Sequence[Constraint], budget: Budget) -> None:
+        assert self._assumed is not None
         options, weights = self.context.options, self.reformulation.weights
         rounded = [round_core(core, weights, options.rounding) for core in cores]
-        core = (
-            rounded[0]
-            if len(rounded) == 1
-            else max(rounded, key=lambda core: (gain(core, weights), -core.size))
-        )
-        self.engine.retract([-literal for literal in self.reformulation.take(core)])
-        if not options.weight_aware:
-            self.engine.retract([-literal for literal in core.literals])
+        core = max(rounded, key=lambda core: (gain(core, weights), -core.size)) if rounded[1:] else rounded[0]
+        if options.minimisation and self.minimiser.wants(core):
+            core = round_core(self.minimiser.run(core, weights, budget), weights, options.rounding)
+            self.engine.assume(list(self._assumed))
+            self.minimiser.charge(40 * len(self._assumed), budget)
+        spent = self.reformulation.take(core)
+        released = [-literal for literal in (spent if options.weight_aware else core.literals)]
+        self.engine.retract(released)
+        for literal in released:
+            del self._assumed[literal]
+        self._assumed = self._assumed if options.independent_cores else None
         self.lower = max(self.lower, self.reformulation.lower)
-        self._is_assuming = options.independent_cores
         self.context.statistics.counts["cores"] += 1
         budget.spend(4000 + 200 * sum(core.size for core in cores))
 

@@ -12,10 +12,8 @@ from typing import NamedTuple
 
 from certihs._kernel import Constraint, Engine, Objective, first_violated
 from certihs.model.context import Budget, Context
+from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Answer, Cutoff, Goal, value_of_bound
-
-# Keys of the constraints that an engine replaces as the bounds move.
-CUTOFF_KEY, DEMAND_KEY = 0, 1
 
 
 class Demand(NamedTuple):
@@ -26,8 +24,15 @@ class Demand(NamedTuple):
     forward: Constraint
     backward: Constraint
 
+    def refuted_by(self, unit: Constraint) -> Constraint:
+        """The bound that the objective reaches `value`, since `unit` says that the literal is false."""
+        return self.backward + self.backward.coefficient(self.literal) * unit
+
 
 class ReifiedSearch:
+    is_branching = False
+    """Whether the LP leads the search."""
+
     def __init__(self, context: Context, objective: Objective) -> None:
         self.context, self.objective = context, objective
         self.cutoff: Cutoff | None = None
@@ -40,8 +45,8 @@ class ReifiedSearch:
 
     def new_engine(self, **settings: bool) -> Engine:
         engine = self.context.new_engine(**settings)
-        if self.context.options.lp_in_search:
-            self.context.relax(engine, self.objective)
+        if self.is_branching or self.context.options.lp_in_search:
+            self.context.relax(engine, self.objective, self.is_branching)
         engine.prefer([-literal for literal in self.objective.literals])
         return engine
 
@@ -51,7 +56,7 @@ class ReifiedSearch:
             self.best, self.best_cost = None, math.inf
 
     def suggest(self, solution: bytes) -> None:
-        if (cost := self.objective.value(solution)) < self.best_cost:
+        if (cost := self.objective.value(solution)) < self.upper:
             self.best, self.best_cost = solution, cost
 
     def fixings(self) -> list[Constraint]:
@@ -60,7 +65,7 @@ class ReifiedSearch:
     def run(self, budget: Budget, cutoff: Cutoff | None, goal: Goal) -> Answer:
         if cutoff is not None and cutoff is not self.cutoff:
             self.cutoff = cutoff
-            self.follow_cutoff(cutoff)
+            self.follow_cutoff(cutoff, budget)
             budget.spend(40 * self.objective.size)
         if self.cutoff is not None and self.best_cost >= self.cutoff.value:
             self.best, self.best_cost = None, math.inf
@@ -82,8 +87,8 @@ class ReifiedSearch:
         if (value := value_of_bound(self.objective, bound)) > value_of_bound(self.objective, self.bound):
             self.bound, self.lower = bound, max(self.lower, value)
 
-    def follow_cutoff(self, cutoff: Cutoff) -> None:
-        self.engine.replace(CUTOFF_KEY, cutoff.constraint)
+    def follow_cutoff(self, cutoff: Cutoff, budget: Budget) -> None:
+        self.engine.replace(Key.CUTOFF, cutoff.constraint)
         self.engine.follow(cutoff.solution, self.context.options.solution_phase)
         if self.demand is None:
             self.engine.set_relaxation_cutoff(cutoff.constraint)
@@ -95,8 +100,8 @@ class ReifiedSearch:
     def seek_better(self, budget: Budget, at_most: int | None = None) -> None:
         """Looks for a solution below both the cutoff and the demand."""
         self.engine.assume([self.demand.literal] if self.demand else [])
-        if self.solve(budget, at_most) == "core":
-            self.refute_demand(self.engine.cores()[0])
+        if self.solve(budget, at_most) == "core" and self.demand:
+            self.raise_bound(self.demand.refuted_by(self.engine.cores()[0]))
 
     def solve(self, budget: Budget, at_most: int | None = None) -> str:
         """Runs the engine, and takes in all that it found but a core."""
@@ -110,12 +115,6 @@ class ReifiedSearch:
 
     def take_refutation(self, contradiction: Constraint) -> None:
         self.raise_bound(contradiction)
-
-    def refute_demand(self, unit: Constraint) -> None:
-        """`unit` says that the demand's literal is false, so the best solution is optimal."""
-        assert self.demand is not None
-        factor = self.demand.backward.coefficient(self.demand.literal)
-        self.raise_bound(self.demand.backward + factor * unit)
 
     def aim(self, budget: Budget) -> None:
         """Makes the demand that for a solution cheaper than the best, or none if there is no best."""
@@ -137,5 +136,5 @@ class ReifiedSearch:
 
     def follow_demand(self, demand: Demand) -> None:
         self.engine.assume([demand.literal])
-        self.engine.replace(DEMAND_KEY, demand.forward)
+        self.engine.replace(Key.DEMAND, demand.forward)
         self.engine.set_relaxation_cutoff(demand.forward)

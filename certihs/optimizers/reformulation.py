@@ -8,13 +8,11 @@ from __future__ import annotations
 from certihs._kernel import Constraint, Engine, Objective
 from certihs.model.context import Budget, Context
 from certihs.optimizers.counter import Counter
+from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Cutoff
 
 # The eager encoding is quadratic, so larger cores get their variables lazily.
 _EAGER_LIMIT = 300
-# The lazy sums' keys in the engine start here, two for each counter.
-_FIRST_KEY = 16
-_CEILING_KEY = 2
 
 
 class Reformulation:
@@ -84,8 +82,8 @@ class Reformulation:
                 self._owners[counter.variables[-1]] = index
                 self._link = None
                 if encoding != "lazy-reified":
-                    self.engine.replace(_FIRST_KEY + 2 * index, counter.link)
-                    self.engine.replace(_FIRST_KEY + 2 * index + 1, counter.upper_sum())
+                    self.engine.replace(Key.FIRST_COUNTER + 2 * index, counter.link)
+                    self.engine.replace(Key.FIRST_COUNTER + 2 * index + 1, counter.upper_sum())
         self.waiting.clear()
 
     def link(self, budget: Budget) -> Constraint:
@@ -100,5 +98,5 @@ class Reformulation:
     def harden(self, cutoff: Cutoff, budget: Budget) -> None:
         """Gives the engine the cutoff on the reformulated objective, which fixes what outweighs the gap."""
         self.ceiling, self._gap = cutoff.constraint + self.link(budget), cutoff.value - 1 - self.lower
-        self.engine.replace(_CEILING_KEY, self.ceiling)
+        self.engine.replace(Key.REFORMULATED_CUTOFF, self.ceiling)
         budget.spend(60 * self.ceiling.size)

@@ -1,14 +1,5 @@
-"""SCIP, as a script in a process of its own, where it can be killed.
+"""SCIP as an adviser or optimizer: the script of a `Child`, where it can be killed."""
 
-It reads pickled requests from standard input and answers each `solve`. It ends when that input does.
-"""
-
-import os
-import pickle
-import queue
-import signal
-import sys
-import threading
 from typing import Any
 
 
@@ -72,37 +63,5 @@ class Server:
         before, self.iterations = self.iterations, model.getNLPIterations() if has_run else 0
         return model.getStatus(), ones, model.getDualbound(), max(0, self.iterations - before)
 
-
-def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # SCIP writes to the standard output whatever it is told, so the answers get a copy of their own.
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    requests: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
-    servers: list[Server] = []
-
-    def listen() -> None:
-        try:
-            while True:
-                request = pickle.load(sys.stdin.buffer)
-                if request[0] != "interrupt":
-                    requests.put(request)
-                elif servers:
-                    servers[0].model.interruptSolve()
-        finally:
-            os._exit(0)
-
-    threading.Thread(target=listen, daemon=True).start()
-    servers.append(Server())
-    while True:
-        name, *arguments = requests.get()
-        if (answer := getattr(servers[0], name)(*arguments)) is not None:
-            pickle.dump(answer, answers)
-            answers.flush()
-
-
-if __name__ == "__main__":
-    try:
-        main()
-    finally:
-        os._exit(1)
+    def interrupt(self) -> None:
+        self.model.interruptSolve()

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 
 from certihs._kernel import Constraint, Inequality, Objective
 from certihs.model.context import Budget, Context
-from certihs.optimizers.improving import DEMAND_KEY, Demand, ReifiedSearch
+from certihs.optimizers.improving import Demand, ReifiedSearch
+from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Answer, Cutoff, Goal
 
 
@@ -55,7 +56,7 @@ class PlainSearch(ReifiedSearch):
         self.engine.set_condition(demand.literal, self.chain(demand))
         self.conditions.append(demand)
         bare = self.engine.under_condition(demand.forward)
-        self.engine.replace(DEMAND_KEY, bare)
+        self.engine.replace(Key.DEMAND, bare)
         self.engine.set_relaxation_cutoff(bare)
 
     def chain(self, demand: Demand) -> Constraint:
@@ -71,4 +72,4 @@ class PlainSearch(ReifiedSearch):
             return super().take_refutation(contradiction)
         demand = self.conditions[-1]
         unit = self.context.log.rup(Inequality([(1, -demand.literal)], 1), [self.last_chain, contradiction])
-        super().raise_bound(demand.backward + demand.backward.coefficient(demand.literal) * unit)
+        super().raise_bound(demand.refuted_by(unit))

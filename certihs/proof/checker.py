@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 import time
 from dataclasses import dataclass
 
 from certihs import _kernel
+from certihs.model.activity import Activity
 from certihs.model.errors import CheckerError
 
 _SCRIPT = os.path.join(os.path.dirname(__file__), "checker_process.py")
+_PROGRESS = re.compile(rb"\x1b\[\?25lProgress: *([\d.]+)%\x1b\[\?25h\r")
 
 
 @dataclass(frozen=True)
@@ -32,30 +35,49 @@ def expected_line(has_objective: bool, lower: int | None, upper: int | None) -> 
     return "s VERIFIED UNSATISFIABLE" if lower is None else "s VERIFIED NO CONCLUSION"
 
 
-def run_checker(formula: str, format: str, proof: str, checker: str | None = None) -> Verdict:
+def run_checker(formula: str, format: str, proof: str, checker: str | None, activity: Activity) -> Verdict:
     """Both files must be plain ones, since VeriPB maps them into memory."""
-    import subprocess
-
     formula, proof = os.path.abspath(formula), os.path.abspath(proof)
-    linked = [sys.executable, "-I", "-S", _SCRIPT, str(_kernel.__file__), format]
+    mode = "progress" if activity.is_watched else "quiet"
+    linked = [sys.executable, "-I", "-S", _SCRIPT, str(_kernel.__file__), format, mode]
     command = [*([checker, f"--{format}"] if checker else linked), formula, proof]
     start = time.perf_counter()
     try:
-        run = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+        code, output, errors = _run(command, activity)
     except OSError as error:
         raise CheckerError(f"{command[0]}: cannot run the checker: {error.strerror}") from None
     seconds = time.perf_counter() - start
-    output, errors = run.stdout.decode(errors="replace"), run.stderr.decode(errors="replace")
     reason = " ".join(errors.split())[:400]
-    if run.returncode < 0:
-        raise CheckerError(f"the checker was killed by signal {-run.returncode}, so there is no verdict")
+    if code < 0:
+        raise CheckerError(f"the checker was killed by signal {-code}, so there is no verdict")
     verdicts = [line.strip() for line in output.splitlines() if line.startswith("s VERIFIED")]
-    if run.returncode == 1 and reason:
+    if code == 1 and reason:
         return Verdict(False, reason, seconds)
-    if run.returncode != 0 or len(verdicts) != 1:
-        raise CheckerError(
-            f"the checker ended with code {run.returncode} and no verdict: {reason or 'no message'}"
-        )
+    if code != 0 or len(verdicts) != 1:
+        raise CheckerError(f"the checker ended with code {code} and no verdict: {reason or 'no message'}")
     if "unchecked assumption" in output + errors:
         return Verdict(False, "Error: the proof uses unchecked assumptions", seconds)
     return Verdict(True, verdicts[0], seconds)
+
+
+def _run(command: list[str], activity: Activity) -> tuple[int, str, str]:
+    """The exit code, the output without its progress reports, and the errors."""
+    import subprocess
+    import tempfile
+
+    with (
+        tempfile.TemporaryFile() as errors,
+        subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors) as process,
+    ):
+        assert process.stdout is not None
+        try:
+            output = b""
+            while block := os.read(process.stdout.fileno(), 1 << 16):
+                output += block
+                if reports := _PROGRESS.findall(output[-100:]):
+                    activity.share, output = float(reports[-1]) / 100, _PROGRESS.sub(b"", output)
+            process.wait()
+        finally:
+            process.kill()
+        errors.seek(0)
+        return process.returncode, output.decode(errors="replace"), errors.read().decode(errors="replace")

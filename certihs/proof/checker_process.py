@@ -1,18 +1,19 @@
-"""Runs the linked VeriPB, as a script: `python checker_process.py EXTENSION FORMAT FORMULA PROOF`.
+"""Runs the linked VeriPB, as a script: `python checker_process.py EXTENSION FORMAT MODE FORMULA PROOF`.
 
-It loads the extension by its path, so that none of the solver's Python code is in the process.
+With the mode `progress`, VeriPB prints how far it has come. The script loads the extension by its path, so
+that none of the solver's Python code is in the process.
 """
 
 import sys
 from importlib.machinery import ExtensionFileLoader, ModuleSpec
 
 
-def main(extension: str, format: str, formula: str, proof: str) -> int:
+def main(extension: str, format: str, mode: str, formula: str, proof: str) -> int:
     loader = ExtensionFileLoader("_kernel", extension)
     kernel = loader.create_module(ModuleSpec("_kernel", loader, origin=extension))
     loader.exec_module(kernel)
     try:
-        kernel.run_veripb(formula, proof, format)
+        kernel.run_veripb(formula, proof, format, mode == "progress")
     except RuntimeError as error:
         sys.stderr.write(f"Error: {error}\n")
         return 1

@@ -43,6 +43,7 @@ class Bounds:
         self.units: list[Constraint] = []
         self.cores: list[Constraint] = []
         self._fixed: set[int] = set()
+        self._is_frozen = False
         self._closed, self._report, self._lock = closed, report, threading.RLock()
 
     @property
@@ -61,7 +62,7 @@ class Bounds:
     def offer_whole(self, assignment: bytes) -> bool:
         """The same for a solution of the input."""
         with self._lock:
-            if (improvement := self.context.log.offer(assignment)) is None:
+            if self._is_frozen or (improvement := self.context.log.offer(assignment)) is None:
                 return False
             value, constraint = improvement
             self.cutoff = Cutoff(value, constraint + self.problem.settled, self.context.log.best() or b"")
@@ -70,13 +71,13 @@ class Bounds:
 
     def raise_lower(self, bound: Constraint | None) -> None:
         with self._lock:
-            if (value := value_of_bound(self.problem.objective, bound)) > self.lower:
+            if (value := value_of_bound(self.problem.objective, bound)) > self.lower and not self._is_frozen:
                 self.lower, self.witness = value, bound
                 self._changed()
 
     def claim_lower(self, value: float) -> None:
         with self._lock:
-            if value > max(self.lower, self.claimed):
+            if value > max(self.lower, self.claimed) and not self._is_frozen:
                 self.claimed = value
                 self._changed()
 
@@ -93,6 +94,11 @@ class Bounds:
                 if literal not in self._fixed and abs(literal) <= self.problem.variable_count:
                     self._fixed.add(literal)
                     self.units.append(unit)
+
+    def freeze(self) -> None:
+        """Makes the bounds final, whatever work that was left behind goes on to find."""
+        with self._lock:
+            self._is_frozen = True
 
     def whole_witness(self) -> Constraint:
         """The lower bound's constraint, in the terms of the input."""

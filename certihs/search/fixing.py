@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from certihs._kernel import Constraint
-from certihs.model.context import Budget, Steps
-from certihs.optimizers.improving import CUTOFF_KEY
+from certihs.model.context import Budget, Context, Steps
+from certihs.optimizers.keys import Key
 from certihs.search.bounds import Bounds, Feed
-
-_CORES_KEY = 1
 
 
 class Hardening:
@@ -22,7 +20,9 @@ class Hardening:
     def run(self, cores: Sequence[tuple[int, Constraint]], budget: Budget) -> Steps[None]:
         if cutoff := self.bounds.cutoff:
             paid = [(weight, core) for weight, core in cores if core.largest == 1]
-            self.engine.replace(_CORES_KEY, self.bounds.context.log.combine([(1, cutoff.constraint), *paid]))
+            self.engine.replace(
+                Key.REFORMULATED_CUTOFF, self.bounds.context.log.combine([(1, cutoff.constraint), *paid])
+            )
             self.engine.add(self._units.take())
             budget.spend(60 * cutoff.constraint.size)
             self.share()
@@ -54,7 +54,7 @@ class ReducedCostFixing(Hardening):
         self.engine.add(self._cores.take() + self._units.take())
         if cutoff is not self._cutoff:
             self._cutoff = cutoff
-            self.engine.replace(CUTOFF_KEY, cutoff.constraint)
+            self.engine.replace(Key.CUTOFF, cutoff.constraint)
             self.engine.set_relaxation_cutoff(cutoff.constraint)
         before = self.engine.unit_count
         while budget.solve(self.engine, root_only=True) == "unknown" and not self.engine.is_root_done:
@@ -62,3 +62,12 @@ class ReducedCostFixing(Hardening):
         self.bounds.raise_lower(self.engine.take_root_bound())
         self.share()
         self.bounds.context.statistics.counts["reduced_cost_fixings"] += self.engine.unit_count - before
+
+
+def chosen_fixers(context: Context, bounds: Bounds, seeds: Sequence[Constraint]) -> list[Hardening]:
+    fixers = [Hardening(bounds)] if context.options.hardening else []
+    if context.options.hitting_set_fixing:
+        fixers.append(ReducedCostFixing(bounds, seeds, follows_cores=True))
+    if context.options.instance_fixing:
+        fixers.append(ReducedCostFixing(bounds, bounds.problem.constraints, follows_cores=False))
+    return fixers

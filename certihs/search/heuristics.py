@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from certihs._kernel import Engine, LocalSearch, first_violated
 from certihs.model.context import Budget, Steps
+from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Cutoff
 from certihs.search.bounds import Bounds
 
@@ -121,7 +122,7 @@ class Neighbourhoods:
             with timing("neighbourhoods"):
                 if bounds.cutoff is not None and bounds.cutoff is not cutoff:
                     cutoff = bounds.cutoff
-                    engine.replace(0, cutoff.constraint)
+                    engine.replace(Key.CUTOFF, cutoff.constraint)
                     engine.set_relaxation_cutoff(cutoff.constraint)
                     engine.follow(cutoff.solution, always=False)
                 outcome = self.budget.solve(engine, min(self.budget.ticks, limit - engine.ticks))

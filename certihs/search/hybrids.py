@@ -6,10 +6,11 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from certihs._kernel import Constraint, Objective
+from certihs._kernel import Constraint
 from certihs.model.context import Budget, Context, Steps
+from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.core_sls import CoreLocalSearch
-from certihs.optimizers.protocol import Answer, Goal, Optimizer
+from certihs.optimizers.protocol import Answer, Goal
 from certihs.search.bounds import Bounds
 
 if TYPE_CHECKING:
@@ -21,12 +22,11 @@ _SHARE_BESIDE_SCIP = 2
 
 
 class HittingSets:
-    def __init__(
-        self, context: Context, objective: Objective, optimizer: Optimizer, bounds: Bounds, budget: Budget
-    ) -> None:
-        self.context, self.objective, self.optimizer = context, objective, optimizer
-        self.bounds, self.budget = bounds, budget
-        options = context.options
+    def __init__(self, context: Context, bounds: Bounds, budget: Budget, is_whole: bool) -> None:
+        """`is_whole` says that it will get every constraint, so that each hitting set is a solution."""
+        options, objective = context.options, bounds.problem.objective
+        self.context, self.objective, self.bounds, self.budget = context, objective, bounds, budget
+        self.optimizer, self.is_whole = chosen_optimizer(context, objective), is_whole
         self.hybrid = "ip" if options.optimizer == "ip" else options.hybrid
         self.local_search = CoreLocalSearch(context, objective) if options.local_search else None
         self.scip: IntegerProgram | None = None
@@ -35,8 +35,6 @@ class HittingSets:
 
             self.scip = IntegerProgram(context, objective)
         self.claimed: float = -math.inf
-        self.is_whole = False
-        """Whether it has every constraint, so that each hitting set met on the way is a solution."""
         self._last: bytes | None = None
         self._last_call_ticks = 0
         self._unsent: list[Constraint] = []
@@ -49,7 +47,7 @@ class HittingSets:
 
     def solve(self, goal: Goal) -> Steps[bytes | None]:
         """A hitting set below the upper bound. None once the bounds have met."""
-        found = None
+        found, goal = None, Goal.OPTIMUM if self.is_whole else goal
         if goal is Goal.ANY and self.local_search and self._last_call_ticks > self.local_search.cost:
             with self.context.statistics.timing("core-sls"):
                 cutoff = self.bounds.cutoff

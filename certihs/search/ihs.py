@@ -1,64 +1,71 @@
-"""The implicit hitting set loop (Certified, Algorithm 1)."""
+"""The implicit hitting set loop (Certified, Algorithm 1; Anytime, Algorithms 1 and 2)."""
 
 from __future__ import annotations
+
+import math
 
 from certihs._kernel import Constraint, split_by_variables
 from certihs.cores.abstraction import Abstraction
 from certihs.cores.extraction import Extractor
-from certihs.cores.oracle import CuttingPlanesOracle, Oracle, OutsideOracle
+from certihs.cores.oracle import chosen_oracle
 from certihs.model.context import Budget, Context, Steps
-from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.protocol import Goal
 from certihs.search.bounds import Bounds, Feed
-from certihs.search.fixing import Hardening, ReducedCostFixing
+from certihs.search.fixing import chosen_fixers
 from certihs.search.hybrids import HittingSets
 
 
 class ImplicitHittingSets:
-    def __init__(self, context: Context, bounds: Bounds, budget: Budget) -> None:
-        self.options, self.bounds, self.budget = context.options, bounds, budget
-        self.objective, constraints = bounds.problem.objective, bounds.problem.constraints
-        self.oracle = _oracle(context, bounds)
+    """Several of these cooperate if they have the same `bounds` and `abstraction`."""
+
+    def __init__(self, context: Context, bounds: Bounds, abstraction: Abstraction, budget: Budget) -> None:
+        self.options, self.bounds, self.abstraction, self.budget = (
+            context.options,
+            bounds,
+            abstraction,
+            budget,
+        )
+        problem = bounds.problem
+        self.objective, constraints = problem.objective, problem.constraints
+        self.oracle = chosen_oracle(context, self.objective, problem.variable_count)
         self.oracle.add(constraints)
-        self.abstraction = Abstraction(context, self.objective)
-        self.extractor = Extractor(context, self.oracle, budget, bounds.offer, self.abstraction.next_rung)
-        optimizer = chosen_optimizer(context, self.objective)
-        self.hitting_sets = HittingSets(context, self.objective, optimizer, bounds, budget)
+        self.extractor = Extractor(
+            context, self.oracle, budget, bounds.offer, bounds.cores.append, abstraction.next_rung
+        )
         seeds = split_by_variables(constraints, self.objective.literals)[0] if self.options.seeding else []
+        is_whole = len(seeds) == len(constraints) and context.plugins.nogood is None
+        self.hitting_sets = HittingSets(context, bounds, budget, is_whole)
         self.hitting_sets.add(seeds)
-        self.hitting_sets.is_whole = len(seeds) == len(constraints) and context.plugins.nogood is None
-        self.fixers = [Hardening(bounds)] if self.options.hardening else []
-        if self.options.hitting_set_fixing:
-            self.fixers.append(ReducedCostFixing(bounds, seeds, follows_cores=True))
-        if self.options.instance_fixing:
-            self.fixers.append(ReducedCostFixing(bounds, constraints, follows_cores=False))
+        self.fixers = chosen_fixers(context, bounds, seeds)
         self._cores, self._units = Feed(bounds.cores), Feed(bounds.units)
-        # CaDiCaL's encoding has used up the numbers that new variables would get.
-        self._may_abstract = self.options.oracle != "sat"
+        self._definitions, self._links = Feed(abstraction.definitions), Feed(abstraction.links)
         self._idle_rounds, self._last_bounds = 0, (bounds.lower, bounds.upper)
-        if self._may_abstract and self.options.merging and context.ladders:
-            self._define(self.abstraction.merge_functions())
+        if not is_whole:
+            abstraction.merge_functions()
 
     def run(self) -> Steps[None]:
-        unpaid: list[tuple[int, int]] = []
-        while True:
-            cores = yield from self.extractor.extract(unpaid)
+        hitting_set: bytes | None = b""
+        while hitting_set is not None:
+            cores = yield from self._extract(hitting_set)
             for _, core in cores:
                 if core.is_contradiction:
                     return self.bounds.raise_lower(core)
-                self.bounds.cores.append(core)
             for fixer in self.fixers:
                 yield from fixer.run(cores, self.budget)
             self._abstract_if_stalled()
             self._exchange()
             hitting_set = yield from self.hitting_sets.solve(self._goal(found_cores=bool(cores)))
-            if hitting_set is None:
-                return
-            unpaid = self.abstraction.unpaid(hitting_set)
+
+    def _extract(self, hitting_set: bytes) -> Steps[list[tuple[int, Constraint]]]:
+        """With no hitting set yet, this finds a first solution. It is dropped once the hitting set is no
+        longer below the upper bound, and so cannot be one that has to be ruled out."""
+        with self.abstraction.lock:
+            self.oracle.add(self._definitions.take())
+            unpaid = self.abstraction.unpaid(hitting_set) if hitting_set else []
+        cost = self.objective.value(hitting_set) if hitting_set else -math.inf
+        return (yield from self.extractor.extract(unpaid, lambda: cost >= self.bounds.upper))
 
     def _goal(self, found_cores: bool) -> Goal:
-        if self.hitting_sets.is_whole:
-            return Goal.OPTIMUM
         if self.options.bounding == "mixed":
             is_optimal = not self.options.non_optimal or (self.options.forcing and not found_cores)
             return Goal.OPTIMUM if is_optimal else Goal.ANY
@@ -66,34 +73,21 @@ class ImplicitHittingSets:
 
     def _abstract_if_stalled(self) -> None:
         current = (max(self.bounds.lower, self.hitting_sets.claimed), self.bounds.upper)
-        self._idle_rounds, self._last_bounds = (
-            self._idle_rounds + 1 if current == self._last_bounds else 0,
-            current,
-        )
-        if self._may_abstract and self._idle_rounds == self.options.abstract_after > 0:
+        self._idle_rounds = self._idle_rounds + 1 if current == self._last_bounds else 0
+        self._last_bounds = current
+        if self._idle_rounds == self.options.abstract_after > 0:
             self._idle_rounds = -self._idle_rounds
-            self._define(self.abstraction.merge_by_cores(self.bounds.cores))
+            self.abstraction.merge_by_cores(self.bounds.cores)
             self.budget.spend(3_000_000)
-
-    def _define(self, constraints: list[Constraint]) -> None:
-        self.oracle.add(constraints)
-        self.bounds.cores += constraints
 
     def _exchange(self) -> None:
         """Hands the new cores, this search's and any other's, to the optimizer, and the units to both."""
         if self.options.unit_fixing:
             self.bounds.fix(self.oracle.fixings())
-        units = self._units.take()
+        # Cores first: the links of all their ladders are then sure to be there.
+        units, cores = self._units.take(), self._cores.take()
         self.oracle.add(units)
-        self.hitting_sets.add(self._cores.take() + split_by_variables(units, self.objective.literals)[0])
+        self.hitting_sets.add(
+            self._links.take() + cores + split_by_variables(units, self.objective.literals)[0]
+        )
         self.budget.spend(30 * self.objective.size)
-
-
-def _oracle(context: Context, bounds: Bounds) -> Oracle:
-    if context.options.oracle == "sat":
-        from certihs.cores.sat_oracle import SatOracle
-
-        return SatOracle(context, bounds.problem.objective, bounds.problem.variable_count)
-    if context.plugins.nogood is not None:
-        return OutsideOracle(context, bounds.problem.objective)
-    return CuttingPlanesOracle(context, bounds.problem.objective)

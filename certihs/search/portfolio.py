@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from certihs._kernel import split_by_variables
+from certihs.cores.abstraction import Abstraction
 from certihs.model.context import Budget, Context, Steps
 from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.branch_and_cut import BranchAndCut
@@ -32,8 +35,13 @@ def teams(context: Context, bounds: Bounds) -> list[list[Worker]]:
         ]
     else:
         kinds = ("lb", "ub") if options.bounding == "lub" else (options.bounding,)
+        shared = Abstraction(context, bounds.problem.objective)
         workers = [
-            _ihs(_varied(context, bounding=kinds[number % len(kinds)], seed=options.seed + number), bounds)
+            _ihs(
+                _varied(context, bounding=kinds[number % len(kinds)], seed=options.seed + number),
+                bounds,
+                lambda: shared,
+            )
             for number in range(max(options.threads, len(kinds)))
         ]
     dealt = [workers[number :: options.threads] for number in range(options.threads)]
@@ -73,9 +81,9 @@ def _direct(context: Context, bounds: Bounds) -> Worker:
     return Worker(name, start)
 
 
-def _ihs(context: Context, bounds: Bounds) -> Worker:
+def _ihs(context: Context, bounds: Bounds, abstraction: Callable[[], Abstraction]) -> Worker:
     def start(budget: Budget) -> Steps[None]:
-        yield from ImplicitHittingSets(context, bounds, budget).run()
+        yield from ImplicitHittingSets(context, bounds, abstraction(), budget).run()
 
     return Worker("ihs", start)
 
@@ -144,10 +152,13 @@ class _Portfolio:
         if not split_by_variables(problem.constraints, problem.objective.literals)[1]:
             scip = Worker("ihs", lambda budget: search_with_scip(bounds, budget, False, 10.0), lambda _: 0.1)
             return [replace(scip, joins_at=_SCIP_JOINS_AT)] * wants_scip
+        shared = cache(lambda: Abstraction(context, problem.objective))
         early = replace(
-            _ihs(_varied(context, hybrid="none"), bounds), joins_at=_IHS_JOINS_AT, share=self._ihs_share
+            _ihs(_varied(context, hybrid="none"), bounds, shared),
+            joins_at=_IHS_JOINS_AT,
+            share=self._ihs_share,
         )
-        late = replace(_ihs(context, bounds), joins_at=_SCIP_JOINS_AT, share=self._ihs_share)
+        late = replace(_ihs(context, bounds, shared), joins_at=_SCIP_JOINS_AT, share=self._ihs_share)
         return [early, late] if wants_scip else [early]
 
     def _ihs_share(self, worker: Worker) -> float:

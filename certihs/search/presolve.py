@@ -34,6 +34,13 @@ class Reduced:
     settled_values: int = field(repr=False)
     """Both are assignments read as numbers, to be combined in one operation."""
 
+    @classmethod
+    def whole(cls, context: Context, formula: Formula, constraints: list[Constraint]) -> Reduced:
+        """With every variable still open."""
+        objective, count = formula.objective or Objective([]), formula.variable_count
+        everything, size = int.from_bytes(b"\1" * (count + 1), "little"), formula.term_count + objective.size
+        return cls(objective, constraints, context.log.combine([]), objective, count, size, everything, 0)
+
     def complete(self, assignment: bytes) -> bytes:
         merged = int.from_bytes(assignment, "little") & self.open_mask | self.settled_values
         return merged.to_bytes(self.variable_count + 1, "little")
@@ -61,14 +68,12 @@ class Reduced:
 
 
 def presolve(context: Context, formula: Formula) -> Reduced:
-    log, objective, count = context.log, formula.objective or Objective([]), formula.variable_count
+    log, objective = context.log, formula.objective or Objective([])
     steps = context.options.presolve
     units, constraints = (
         _kernel.presolve(log, objective, steps, context.stop) if steps else ([], log.inputs())
     )
-    everything = int.from_bytes(b"\1" * (count + 1), "little")
-    size = formula.term_count + objective.size
-    problem = Reduced(objective, constraints, log.combine([]), objective, count, size, everything, 0)
+    problem = Reduced.whole(context, formula, constraints)
     if units:
         costs = {literal: cost for cost, literal in objective.terms}
         literals = [unit.literals[0] for unit in units]
@@ -76,7 +81,11 @@ def presolve(context: Context, formula: Formula) -> Reduced:
             (costs[literal], unit) for literal, unit in zip(literals, units, strict=True) if literal in costs
         ]
         problem = problem.settle(literals, log.combine(paid), constraints)
-    return _solve_components(context, problem) if "components" in steps else problem
+    return (
+        _solve_components(context, problem)
+        if "components" in steps and not context.stop.is_set()
+        else problem
+    )
 
 
 def _solve_components(context: Context, problem: Reduced) -> Reduced:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from certihs._kernel import Formula
 from certihs.model.context import Context
 from certihs.search.bounds import Bounds
 from certihs.search.portfolio import teams
-from certihs.search.presolve import presolve
-from certihs.search.turns import run_teams
+from certihs.search.presolve import Reduced, presolve
+from certihs.search.threads import in_parallel
+from certihs.search.turns import take_turns
 
 
 class Interval(NamedTuple):
@@ -38,7 +41,8 @@ def search(
     """Searches until the bounds meet or `context.stop` is set, from the solution `start` if there is one."""
     try:
         with context.statistics.timing("presolve"):
-            problem = presolve(context, formula)
+            presolved = in_parallel([lambda: presolve(context, formula)], context.stop)
+        problem = presolved[0] if presolved else Reduced.whole(context, formula, context.log.inputs())
         bounds = Bounds(context, problem, context.stop, lambda bounds: report(Interval.of(bounds)))
         report(Interval.of(bounds))
         if start is not None:
@@ -50,10 +54,16 @@ def search(
             bounds.offer(bytes(values))
         elif problem.constraints and problem.constraints[0].is_contradiction:
             bounds.raise_lower(problem.constraints[0])
-        run_teams(teams(context, bounds), bounds, context.stop)
+        if not context.stop.is_set():
+            in_parallel(
+                [partial(take_turns, team, bounds, context.stop) for team in teams(context, bounds)],
+                context.stop,
+            )
+        bounds.freeze()
         return bounds
     finally:
         for close in context.closers:
             close()
         for engine in list(context.engines):
-            context.statistics.counts.update(engine.statistics())
+            with contextlib.suppress(RuntimeError):  # Work that was left behind may still have it.
+                context.statistics.counts.update(engine.statistics())

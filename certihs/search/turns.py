@@ -1,8 +1,7 @@
-"""Searches taking turns by deterministic work, on one thread or several."""
+"""Searches taking turns by deterministic work on one thread."""
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -53,24 +52,3 @@ def take_turns(workers: Sequence[Worker], bounds: Bounds, stop: Stop) -> None:
             worker.moved_lower_at = worker.spent
         total += used
         worker.clock += used / worker.share(worker)
-
-
-def run_teams(teams: Sequence[Sequence[Worker]], bounds: Bounds, stop: Stop) -> None:
-    """Each team takes turns on a thread of its own. A failure in one stops all, and is raised here."""
-    failures: list[BaseException] = []
-
-    def run(team: Sequence[Worker]) -> None:
-        try:
-            take_turns(team, bounds, stop)
-        except BaseException as failure:
-            failures.append(failure)
-            stop.set()
-
-    threads = [threading.Thread(target=run, args=(team,), daemon=True) for team in teams[1:]]
-    for thread in threads:
-        thread.start()
-    run(teams[0])
-    for thread in threads:
-        thread.join()
-    if failures:
-        raise failures[0]

@@ -4,12 +4,14 @@ pub mod at_most_one;
 pub mod constraint;
 pub mod decimal;
 pub mod engine;
+pub mod exclusion;
 pub mod formula;
 pub mod inequality;
 pub mod integer;
 pub mod linear;
 pub mod literal;
 pub mod local_search;
+pub mod meter;
 pub mod presolve;
 pub mod proof;
 #[cfg(feature = "python")]

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import certihs
 from certihs.formats.text import load
+from certihs.model.activity import Activity
 from certihs.model.files import compression_named
 from certihs.model.memory import megabytes
 
@@ -162,7 +163,7 @@ def _check(instance: str, proof: str, checker: str, record: Record) -> None:
     from certihs.proof.checker import expected_line
 
     given = Input.of(instance)
-    verdict, unit = check_input(given, proof, checker or None), given.translation.unit
+    verdict, unit = check_input(given, proof, checker or None, Activity()), given.translation.unit
     ends = [
         None if end is None else int(Fraction(end) / unit) for end in (record.lower_bound, record.upper_bound)
     ]

@@ -21,8 +21,14 @@ impl Engine {
         self.add_as(constraint, Origin::Learned);
     }
 
-    /// Adds `constraint` in place of the last one added with this key, which must be redundant by now.
+    /// Adds `constraint` in place of the last one added with this key.
     pub fn replace(&mut self, key: u32, constraint: &Constraint) {
+        self.remove(key);
+        self.add_as(constraint, Origin::Keyed(key));
+    }
+
+    /// What was learned or fixed by the constraint stays.
+    pub fn remove(&mut self, key: u32) {
         self.settle_root();
         if let Some(slot) = self.keyed.remove(&key) {
             let first_use =
@@ -32,7 +38,6 @@ impl Engine {
             }
             self.store.delete(slot);
         }
-        self.add_as(constraint, Origin::Keyed(key));
     }
 
     pub(super) fn add_as(&mut self, constraint: &Constraint, origin: Origin) {

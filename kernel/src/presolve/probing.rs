@@ -10,10 +10,9 @@ use crate::literal::Literal;
 use crate::proof::Proof;
 use crate::stop::Stop;
 
-/// `literal` equals `representative`, which is not itself replaced in the same round.
+/// `literal` equals a representative, which is not itself replaced in the same round.
 pub struct Equivalence {
     pub literal: Literal,
-    representative: Literal,
     /// The clauses that `literal` implies the representative, and the converse.
     clauses: [Constraint; 2],
 }
@@ -83,11 +82,7 @@ pub fn probe_variables(
                 engine.add(&unit.finish_on_demand(&engine.proof));
             } else {
                 (is_merged[variable], is_merged[other.variable()]) = (true, true);
-                equivalences.push(Equivalence {
-                    literal: other,
-                    representative: literal,
-                    clauses: [second, first],
-                });
+                equivalences.push(Equivalence { literal: other, clauses: [second, first] });
             }
         }
     }
@@ -97,8 +92,7 @@ pub fn probe_variables(
 /// Rewrites the constraints over representatives. The clauses stay, to give the others their values.
 pub fn substitute(proof: &Proof, constraints: &mut Vec<Constraint>, equivalences: Vec<Equivalence>) {
     let mut bridges: FxHashMap<Literal, &Constraint> = FxHashMap::default();
-    for Equivalence { literal, representative, clauses } in &equivalences {
-        debug_assert!(clauses[0].literals().all(|member| member == !*literal || member == *representative));
+    for Equivalence { literal, clauses } in &equivalences {
         bridges.extend([(*literal, &clauses[0]), (!*literal, &clauses[1])]);
     }
     for constraint in constraints.iter_mut() {

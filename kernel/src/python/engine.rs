@@ -8,11 +8,12 @@ use pyo3::types::PyBytes;
 
 use super::algebra::{unwrap, unwrap_all, wrap, wrap_all, Handle, PyObjective};
 use super::proof::PyProof;
-use super::require;
 use super::tools::PyStop;
+use super::{detached_if_long, require};
 use crate::constraint::Constraint;
 use crate::engine::{Engine, NoAdvisor, Outcome, Settings};
-use crate::inequality::Inequality;
+use crate::exclusion::unpaid_at_most_ones;
+use crate::inequality::{Inequality, Term};
 use crate::literal::Literal;
 use crate::proof::{Fact, Proof};
 use crate::relaxation::{self, Mode, Relaxation, RootOnly, Separators};
@@ -60,8 +61,7 @@ impl PyEngine {
     #[pyo3(signature = (constraints, *, relax = true))]
     fn add(&mut self, py: Python<'_>, constraints: Vec<Handle>, relax: bool) -> PyResult<()> {
         let constraints = unwrap_all(&self.engine.proof, &constraints)?;
-        let is_long = constraints.len() > 1000;
-        let work = || {
+        detached_if_long(py, constraints.len(), || {
             for constraint in constraints {
                 self.engine.add(&constraint);
                 if let Some(relaxation) =
@@ -70,17 +70,16 @@ impl PyEngine {
                     relaxation.add(constraint);
                 }
             }
-        };
-        if is_long {
-            py.detach(work);
-        } else {
-            work();
-        }
+        });
         Ok(())
     }
 
     fn replace(&mut self, key: u32, constraint: Handle) -> PyResult<()> {
         unwrap(&self.engine.proof, &constraint).map(|constraint| self.engine.replace(key, constraint))
+    }
+
+    fn remove(&mut self, key: u32) {
+        self.engine.remove(key);
     }
 
     fn fix(&mut self, literals: Vec<Literal>) -> PyResult<()> {
@@ -92,6 +91,11 @@ impl PyEngine {
 
     fn learn_lemmas(&mut self, py: Python<'_>, clauses: Vec<Vec<Literal>>) -> usize {
         py.detach(|| clauses.iter().filter(|clause| self.engine.learn_lemma(clause)).count())
+    }
+
+    fn unpaid_at_most_ones(&mut self, py: Python<'_>, terms: Vec<Term>, ticks: u64) -> PyResult<Vec<Handle>> {
+        let cores = py.detach(|| unpaid_at_most_ones(&mut self.engine, &terms, ticks));
+        wrap_all(py, &self.engine.proof, cores)
     }
 
     fn set_condition(&mut self, literal: Literal, chain: Handle) -> PyResult<()> {

@@ -8,6 +8,7 @@ use pyo3::types::PyBytes;
 
 use super::algebra::{PyInequality, PyObjective};
 use super::require;
+use super::tools::PyMeter;
 use crate::formula::Formula;
 use crate::inequality::{Objective, Term};
 use crate::integer::Int;
@@ -110,8 +111,8 @@ impl PyBuilder {
         self.require_known(&terms).map(|()| self.0.formula.objective = Some(Objective::new(terms, constant)))
     }
 
-    fn read_opb(&mut self, py: Python<'_>, text: &[u8]) -> (usize, usize, bool, bool) {
-        let progress = py.detach(|| readers::opb::read(&mut self.0, text));
+    fn read_opb(&mut self, py: Python<'_>, text: &[u8], meter: &PyMeter) -> (usize, usize, bool, bool) {
+        let progress = py.detach(|| readers::opb::read(&mut self.0, text, &meter.0));
         (progress.offset, progress.lines, progress.maximise, progress.unusual)
     }
 
@@ -123,7 +124,7 @@ impl PyBuilder {
 type DimacsParts = (PyFormula, u32, usize, bool, Option<(Int, usize)>);
 
 #[pyfunction]
-pub fn read_dimacs(py: Python<'_>, text: &[u8], weighted: bool) -> PyResult<DimacsParts> {
-    let read = py.detach(|| readers::dimacs::read(text, weighted))?;
+pub fn read_dimacs(py: Python<'_>, text: &[u8], weighted: bool, meter: &PyMeter) -> PyResult<DimacsParts> {
+    let read = py.detach(|| readers::dimacs::read(text, weighted, &meter.0))?;
     Ok((PyFormula(Arc::new(read.formula)), read.places, read.last_index, read.unusual, read.miscount))
 }

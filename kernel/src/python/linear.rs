@@ -8,6 +8,7 @@ use pyo3::types::PyBytes;
 
 use super::formula::PyFormula;
 use super::require;
+use super::tools::PyMeter;
 use crate::integer::Int;
 use crate::linear::{translate, Column, Encoding, Model, Range, Rational, Row, Terms};
 use crate::readers;
@@ -129,7 +130,7 @@ impl PyLinearModel {
 }
 
 #[pyfunction]
-pub fn read_mps(py: Python<'_>, text: &[u8]) -> PyResult<(PyLinearModel, Vec<String>)> {
-    let (model, notes) = py.detach(|| readers::mps::read(text))?;
+pub fn read_mps(py: Python<'_>, text: &[u8], meter: &PyMeter) -> PyResult<(PyLinearModel, Vec<String>)> {
+    let (model, notes) = py.detach(|| readers::mps::read(text, &meter.0))?;
     Ok((PyLinearModel { model, encodings: Vec::new() }, notes))
 }

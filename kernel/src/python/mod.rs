@@ -59,12 +59,27 @@ fn require(condition: bool, message: &'static str) -> PyResult<()> {
     condition.then_some(()).ok_or_else(|| PyValueError::new_err(message))
 }
 
+/// Releases the interpreter's lock for work on many items. Taking it back can cost more than a few do.
+fn detached_if_long(py: Python<'_>, items: usize, work: impl FnOnce() + Send) {
+    if items > 1000 {
+        py.detach(work);
+    } else {
+        work();
+    }
+}
+
 /// Runs VeriPB, which prints its own verdict. It shares no code with the solver, and can panic, so this
 /// is only ever called in a process of its own.
 #[pyfunction]
-fn run_veripb(formula: std::path::PathBuf, derivation: std::path::PathBuf, format: &str) -> PyResult<()> {
+fn run_veripb(
+    formula: std::path::PathBuf,
+    derivation: std::path::PathBuf,
+    format: &str,
+    show_progress: bool,
+) -> PyResult<()> {
     let (opb, cnf, wcnf) = (format == "opb", format == "cnf", format == "wcnf");
-    let arguments = veripb::args::Args { formula, derivation, opb, cnf, wcnf, ..Default::default() };
+    let arguments =
+        veripb::args::Args { formula, derivation, opb, cnf, wcnf, show_progress, ..Default::default() };
     veripb::run_checker(arguments).map_err(|error| PyRuntimeError::new_err(format!("{error:#}")))
 }
 
@@ -83,5 +98,7 @@ mod _kernel {
     #[pymodule_export]
     use super::run_veripb;
     #[pymodule_export]
-    use super::tools::{components, first_violated, presolve, split_by_variables, PyLocalSearch, PyStop};
+    use super::tools::{
+        components, first_violated, presolve, split_by_variables, PyLocalSearch, PyMeter, PyStop,
+    };
 }

@@ -1,13 +1,15 @@
-//! The stop flag, local search, presolve, and passes over many constraints at once.
+//! The stop flag, the meter, local search, presolve, and passes over many constraints at once.
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use super::algebra::{wrap_all, Handle, PyObjective};
+use super::detached_if_long;
 use super::proof::PyProof;
 use crate::integer::Int;
 use crate::literal::Literal;
 use crate::local_search::{LocalSearch, Walk};
+use crate::meter::Meter;
 use crate::presolve::Steps;
 use crate::stop::Stop;
 
@@ -31,6 +33,28 @@ impl PyStop {
     }
 }
 
+#[pyclass(name = "Meter", module = "certihs._kernel", frozen, subclass)]
+#[derive(Default)]
+pub struct PyMeter(pub Meter);
+
+#[pymethods]
+impl PyMeter {
+    #[new]
+    fn new() -> PyMeter {
+        PyMeter::default()
+    }
+
+    #[getter]
+    fn share(&self) -> f32 {
+        self.0.share()
+    }
+
+    #[setter]
+    fn set_share(&self, share: f32) {
+        self.0.set(share);
+    }
+}
+
 #[pyclass(name = "LocalSearch", module = "certihs._kernel")]
 pub struct PyLocalSearch {
     search: LocalSearch,
@@ -44,8 +68,10 @@ impl PyLocalSearch {
         PyLocalSearch { search: LocalSearch::new(&objective.0, seed), constant: objective.0.constant.clone() }
     }
 
-    fn add(&mut self, constraints: Vec<Handle>) {
-        constraints.iter().for_each(|constraint| self.search.add(&constraint.get().inner));
+    fn add(&mut self, py: Python<'_>, constraints: Vec<Handle>) {
+        detached_if_long(py, constraints.len(), || {
+            constraints.iter().for_each(|constraint| self.search.add(&constraint.get().inner));
+        });
     }
 
     fn move_to(&mut self, assignment: &[u8]) {
@@ -96,10 +122,10 @@ pub fn presolve(
 }
 
 #[pyfunction]
-pub fn components(constraints: Vec<Handle>) -> Vec<(Vec<usize>, Vec<usize>)> {
+pub fn components(py: Python<'_>, constraints: Vec<Handle>) -> Vec<(Vec<usize>, Vec<usize>)> {
     let inequalities: Vec<_> =
         constraints.iter().map(|constraint| &*constraint.get().inner.inequality).collect();
-    crate::presolve::components::components(&inequalities)
+    py.detach(|| crate::presolve::components::components(&inequalities))
 }
 
 #[pyfunction]

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{fail, integer, quote, words, ReadError};
+use super::{fail, integer, lines, quote, words, ReadError};
 use crate::decimal::Decimal;
 use crate::formula::Formula;
 use crate::inequality::{Inequality, Objective};
 use crate::integer::Int;
 use crate::literal::{Literal, VARIABLE_LIMIT};
+use crate::meter::Meter;
 
 pub struct Dimacs {
     pub formula: Formula,
@@ -41,10 +42,11 @@ struct Reader {
 }
 
 /// `weighted` says how to read a text that has no header.
-pub fn read(text: &[u8], weighted: bool) -> Result<Dimacs, ReadError> {
+pub fn read(text: &[u8], weighted: bool, meter: &Meter) -> Result<Dimacs, ReadError> {
     let mut reader = Reader { weighted, ..Reader::default() };
     let mut last_line = 0;
-    for (line, number) in text.split(|&byte| byte == b'\n').zip(1..) {
+    for (line, number) in lines(text, meter) {
+        let line = line.strip_suffix(b"\n").unwrap_or(line);
         match line.trim_ascii_start().first().map(u8::to_ascii_lowercase) {
             None => {
                 reader.unusual |= (!line.is_empty() && line != b"\r") || (!reader.has_header && !weighted)

@@ -13,6 +13,7 @@ use crate::formula::{Formula, Names};
 use crate::inequality::{Inequality, Term};
 use crate::integer::Int;
 use crate::literal::VARIABLE_LIMIT;
+use crate::meter::Meter;
 
 /// The most digits in one number. Arithmetic on it is quadratic in that.
 pub const DIGIT_LIMIT: usize = 4000;
@@ -32,6 +33,15 @@ pub fn fail<T>(line: usize, cause: impl Into<String>) -> Result<T, ReadError> {
 pub fn quote(text: &[u8]) -> String {
     let shown = String::from_utf8_lossy(&text[..text.len().min(40)]);
     format!("'{}{}'", shown.escape_debug(), if text.len() > 40 { "..." } else { "" })
+}
+
+/// The lines with their ends, and their numbers.
+pub fn lines<'a>(text: &'a [u8], meter: &'a Meter) -> impl Iterator<Item = (&'a [u8], usize)> {
+    text.split_inclusive(|&byte| byte == b'\n').zip(1..).inspect(|(line, number)| {
+        if number % 1024 == 0 {
+            meter.set((line.as_ptr() as usize - text.as_ptr() as usize) as f32 / text.len() as f32);
+        }
+    })
 }
 
 pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {

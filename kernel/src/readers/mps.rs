@@ -1,10 +1,11 @@
 //! MPS, free or in fixed columns, read exactly.
 
 use super::name_map::NameMap;
-use super::{fail, quote, words, ReadError};
+use super::{fail, lines, quote, words, ReadError};
 use crate::decimal::{power_of_ten, Decimal};
 use crate::integer::Int;
 use crate::linear::{Column, Model, Range, Rational, Row};
+use crate::meter::Meter;
 
 /// Bounds from this power of ten on are infinite, as they are to the solvers that write these files.
 const INFINITE_EXPONENT: u32 = 20;
@@ -62,15 +63,15 @@ struct Reader<'a> {
 }
 
 /// The model and the warnings. Names can hold spaces only in fixed columns, which are tried second.
-pub fn read(text: &[u8]) -> Result<(Model, Vec<String>), ReadError> {
-    read_as(text, false).or_else(|free| {
-        read_as(text, true).map_err(|fixed| if fixed.line > free.line { fixed } else { free })
+pub fn read(text: &[u8], meter: &Meter) -> Result<(Model, Vec<String>), ReadError> {
+    read_as(text, false, meter).or_else(|free| {
+        read_as(text, true, meter).map_err(|fixed| if fixed.line > free.line { fixed } else { free })
     })
 }
 
-fn read_as(text: &[u8], is_fixed: bool) -> Result<(Model, Vec<String>), ReadError> {
+fn read_as(text: &[u8], is_fixed: bool, meter: &Meter) -> Result<(Model, Vec<String>), ReadError> {
     let (mut reader, mut fields) = (Reader::default(), Vec::new());
-    for (line, number) in text.split(|&byte| byte == b'\n').zip(1..) {
+    for (line, number) in lines(text, meter) {
         fields.clear();
         fields.extend(words(line));
         if fields.is_empty() || line[0] == b'*' || (fields[0] == b"*" && reader.section != Section::Columns) {

@@ -1,9 +1,10 @@
 //! Linear OPB with one whole statement a line. It stops at any other line, and leaves that to the grammar.
 
-use super::{integer, words, Builder, Relation};
+use super::{integer, lines, words, Builder, Relation};
 use crate::inequality::{Objective, Term};
 use crate::integer::Int;
 use crate::literal::Literal;
+use crate::meter::Meter;
 
 #[derive(Default)]
 pub struct Progress {
@@ -15,9 +16,9 @@ pub struct Progress {
     pub unusual: bool,
 }
 
-pub fn read(builder: &mut Builder, text: &[u8]) -> Progress {
+pub fn read(builder: &mut Builder, text: &[u8], meter: &Meter) -> Progress {
     let (mut progress, mut terms) = (Progress::default(), Vec::new());
-    for line in text.split_inclusive(|&byte| byte == b'\n') {
+    for (line, _) in lines(text, meter) {
         let statement = line.trim_ascii();
         if statement.is_empty() || statement[0] == b'*' {
             progress.unusual |= std::str::from_utf8(line).is_err();

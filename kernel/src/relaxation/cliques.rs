@@ -6,6 +6,7 @@ use super::program::{Program, Row};
 use super::FRACTIONAL;
 use crate::at_most_one::AtMostOne;
 use crate::engine::{Engine, Slot};
+use crate::exclusion::{try_to_extend, Graph};
 use crate::literal::Literal;
 
 const CUT_LIMIT: usize = 200;
@@ -25,30 +26,16 @@ pub fn separate(
     let mut nodes: Vec<(f64, Literal)> =
         valued.filter(|node| (FRACTIONAL..1.0 - FRACTIONAL).contains(&node.0)).collect();
     nodes.sort_by(|left, right| right.0.total_cmp(&left.0));
-    let mut numbers = vec![u32::MAX; 2 * engine.variable_end()];
-    nodes.iter().enumerate().for_each(|(number, node)| numbers[node.1.index()] = number as u32);
-    let mut neighbours: Vec<Vec<u32>> = vec![Vec::new(); nodes.len()];
+    let literals: Vec<Literal> = nodes.iter().map(|node| node.1).collect();
     let halfway = engine.statistics.ticks + tick_limit.saturating_sub(engine.statistics.ticks) / 2;
-    for (node, list) in nodes.iter().zip(&mut neighbours) {
-        if engine.statistics.ticks < halfway && engine.trail.is_free(node.1) {
-            let excluded = engine.probe(node.1)?.iter().map(|&implied| numbers[(!implied).index()]);
-            list.extend(excluded.filter(|&number| number != u32::MAX));
-            list.sort_unstable();
-            engine.undo(0);
-        }
-    }
+    let graph = Graph::probe(engine, &literals, halfway, |_, _| false)?;
     let (mut seen, mut covered) = (FxHashSet::default(), vec![false; nodes.len()]);
     for start in 0..nodes.len() {
         if covered[start] || seen.len() >= CUT_LIMIT || engine.statistics.ticks > tick_limit {
             continue;
         }
-        let mut clique = vec![start as u32];
-        for &next in &neighbours[start] {
-            if clique.iter().all(|member| neighbours[next as usize].binary_search(member).is_ok()) {
-                clique.push(next);
-            }
-        }
-        engine.statistics.ticks += 10 * neighbours[start].len() as u64;
+        let clique = graph.clique(start, &graph.0[start]);
+        engine.statistics.ticks += 10 * graph.0[start].len() as u64;
         let mut key = clique.clone();
         key.sort_unstable();
         if clique.iter().map(|&member| nodes[member as usize].0).sum::<f64>() > 1.02 && seen.insert(key) {
@@ -69,11 +56,7 @@ fn derive_and_extend(engine: &mut Engine, program: &Program, members: &[Literal]
     engine.undo(0);
     for step in 1..members.len() + EXTENSION_LIMIT {
         let Some(next) = members.get(step).copied().or_else(|| common.pop()) else { break };
-        engine.probe(next)?;
-        let excluded: Vec<Literal> = clique.members.iter().map(|&member| !member).collect();
-        if excluded.iter().all(|&literal| engine.trail.is_true(literal) && literal != next) {
-            let hints = engine.hints_for(&excluded);
-            clique.push(&engine.proof, next, hints);
+        if try_to_extend(engine, &mut clique, next)? {
             common.retain(|&literal| engine.trail.is_false(literal) && literal != !next);
         }
         engine.undo(0);

@@ -1,0 +1,12 @@
+"""The constraints that an engine replaces as the bounds move. Each key names one at a time."""
+
+from enum import IntEnum
+
+
+class Key(IntEnum):
+    CUTOFF = 0
+    DEMAND = 1
+    REFORMULATED_CUTOFF = 2
+    REFORMULATED_DEMAND = 3
+    FIRST_COUNTER = 4
+    """The lazy sums take two keys for each counter, from here on."""

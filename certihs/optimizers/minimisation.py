@@ -1,0 +1,57 @@
+"""Core minimisation for core-guided search: dropping the literals that a clause does not need."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from certihs._kernel import Constraint, Engine
+from certihs.model.context import Budget
+
+# One attempt to drop a literal gets this much work, and a core is left alone after this many failures.
+_ATTEMPT_TICKS = 200_000
+_FAILURES = 8
+# Its share of the work that finding cores takes, as long as each second attempt succeeds.
+_SHARE = 2.0
+
+
+class Minimiser:
+    """Earns its work by the cores found, and by how often it has made one smaller."""
+
+    def __init__(self, engine: Engine, solve: Callable[[Budget, int], str]) -> None:
+        self.engine, self.solve = engine, solve
+        self._credit = 0.0
+        self._attempts, self._successes = 2, 1
+
+    def earn(self, ticks: int) -> None:
+        self._credit += ticks * _SHARE * min(1.0, 2 * self._successes / self._attempts)
+
+    def charge(self, ticks: int, budget: Budget) -> None:
+        """For the caller's work of restoring the assumptions."""
+        self._credit -= ticks
+        budget.spend(ticks)
+
+    def wants(self, core: Constraint) -> bool:
+        """A core that asks for several literals says more than any clause of it."""
+        return self._credit > 0 and core.degree == 1 and core.size > 2
+
+    def run(self, core: Constraint, weights: Mapping[int, int], budget: Budget) -> Constraint:
+        """Tries the lightest literals first, since they limit the gain. Leaves other assumptions behind."""
+        needed: list[int] = []
+        while self.wants(core) and len(needed) < _FAILURES and not budget.stop.is_set():
+            left = sorted(set(core.literals).difference(needed), key=lambda each: (-weights[each], each))
+            if not left:
+                break
+            before, kept = budget.spent, [each for each in needed if core.coefficient(each)]
+            self.engine.assume([-each for each in kept + left[:-1]])
+            outcome = self.solve(budget, _ATTEMPT_TICKS)
+            budget.spend(100 * core.size)
+            self._credit -= budget.spent - before
+            self._attempts += 1
+            if outcome == "refuted":
+                break
+            if outcome == "core":
+                core = min(self.engine.cores(), key=lambda each: each.size)
+                self._successes += 1
+            else:
+                needed.append(left[-1])
+        return core

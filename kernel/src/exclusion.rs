@@ -1,0 +1,111 @@
+//! Literals that exclude one another by propagation, and the at-most-one constraints that follow.
+//!
+//! Precondition throughout: the engine is at the root, propagated. An error is the conflict of a failed
+//! literal, with its level left open.
+
+use crate::at_most_one::AtMostOne;
+use crate::constraint::Constraint;
+use crate::engine::{Engine, Slot};
+use crate::inequality::Term;
+use crate::literal::Literal;
+
+/// By place in a list of literals, and sorted: the places of those that it makes false.
+pub struct Graph(pub Vec<Vec<u32>>);
+
+impl Graph {
+    /// Probes until the engine's ticks reach `tick_limit`. `failed` gets each conflict, and says whether
+    /// to go on.
+    pub fn probe(
+        engine: &mut Engine,
+        literals: &[Literal],
+        tick_limit: u64,
+        failed: impl Fn(&mut Engine, Slot) -> bool,
+    ) -> Result<Graph, Slot> {
+        let mut places = vec![u32::MAX; 2 * engine.variable_end()];
+        literals.iter().zip(0..).for_each(|(literal, place)| places[literal.index()] = place);
+        let mut neighbours = vec![Vec::new(); literals.len()];
+        for (&literal, list) in literals.iter().zip(&mut neighbours) {
+            if engine.statistics.ticks >= tick_limit || !engine.trail.is_free(literal) {
+                continue;
+            }
+            let excluded = |implied: &[Literal]| {
+                list.extend(
+                    implied.iter().map(|&each| places[(!each).index()]).filter(|&place| place != u32::MAX),
+                );
+                list.sort_unstable();
+            };
+            match engine.probe(literal).map(excluded) {
+                Ok(()) => engine.undo(0),
+                Err(conflict) if failed(engine, conflict) => (),
+                Err(conflict) => return Err(conflict),
+            }
+        }
+        Ok(Graph(neighbours))
+    }
+
+    /// Adds to `start` each of the `candidates` that excludes all the members before it.
+    pub fn clique(&self, start: usize, candidates: &[u32]) -> Vec<u32> {
+        let mut members = vec![start as u32];
+        for &next in candidates {
+            if members.iter().all(|member| self.0[next as usize].binary_search(member).is_ok()) {
+                members.push(next);
+            }
+        }
+        members
+    }
+}
+
+/// Probes `literal`, and makes it a member if that falsifies all the others. Its level stays open.
+pub fn try_to_extend(engine: &mut Engine, clique: &mut AtMostOne, literal: Literal) -> Result<bool, Slot> {
+    engine.probe(literal)?;
+    let excluded: Vec<Literal> = clique.members.iter().map(|&member| !member).collect();
+    let fits = excluded.iter().all(|&other| engine.trail.is_true(other) && other != literal);
+    if fits {
+        let hints = engine.hints_for(&excluded);
+        clique.push(&engine.proof, literal, hints);
+    }
+    Ok(fits)
+}
+
+/// Cores for an objective, each of which says that at most one of its literals goes unpaid. Taking the
+/// least weight off each in turn leaves no weight negative. This has no precondition.
+pub fn unpaid_at_most_ones(engine: &mut Engine, terms: &[Term], ticks: u64) -> Vec<Constraint> {
+    let (tick_limit, mut cores) = (engine.statistics.ticks + ticks, Vec::new());
+    let literals: Vec<Literal> = terms.iter().map(|term| !term.1).collect();
+    engine.backtrack(0);
+    engine.make_room_for(literals.iter().map(|literal| literal.variable()).max().unwrap_or(0));
+    let learn = |engine: &mut Engine, conflict| (engine.learn(conflict), engine.settle()).1;
+    let graph = engine.settle().then(|| Graph::probe(engine, &literals, tick_limit - ticks / 2, learn));
+    let Some(Ok(graph)) = graph else { return cores };
+    let mut weights: Vec<_> = terms.iter().map(|term| term.0.clone()).collect();
+    // Literals with few neighbours have few chances of a clique, so they go first.
+    let mut order: Vec<usize> = (0..literals.len()).filter(|&place| !graph.0[place].is_empty()).collect();
+    order.sort_by_key(|&place| graph.0[place].len());
+    for start in order {
+        while weights[start].is_positive() && engine.statistics.ticks < tick_limit {
+            let is_open =
+                |place: usize| weights[place].is_positive() && engine.trail.is_free(literals[place]);
+            let mut candidates: Vec<u32> =
+                graph.0[start].iter().copied().filter(|&place| is_open(place as usize)).collect();
+            candidates.sort_by_key(|&place| graph.0[place as usize].len());
+            let members = graph.clique(start, &candidates);
+            if members.len() < 3 || !is_open(start) {
+                break;
+            }
+            engine.statistics.ticks += (graph.0[start].len() * 10 + members.len().pow(2)) as u64;
+            let mut clique = AtMostOne::new(&engine.proof, literals[start]);
+            for &member in &members[1..] {
+                match try_to_extend(engine, &mut clique, literals[member as usize]) {
+                    Ok(true) => engine.undo(0),
+                    // Units learned since the graph was made can change what propagates.
+                    _ => return (engine.undo(0), cores).1,
+                }
+            }
+            let least =
+                members.iter().map(|&member| weights[member as usize].clone()).min().unwrap_or_default();
+            members.iter().for_each(|&member| weights[member as usize] -= &least);
+            cores.push(clique.finish(&engine.proof));
+        }
+    }
+    cores
+}
