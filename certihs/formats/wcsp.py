@@ -2,36 +2,46 @@
 
 from __future__ import annotations
 
+import re
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import accumulate
 
 from certihs.formats.text import Text
-from certihs.formats.wcsp_encoding import Encoder, Function
-from certihs.model.errors import quote
+from certihs.formats.wcsp_encoding import Encoder, Function, Values
+from certihs.model.errors import InputError, quote
 from certihs.model.result import Value, distance
 from certihs.model.translation import Translation, Violation, wrapped
 
 VALUE_LIMIT = 10_000_000
 _DIGIT_LIMIT = 4000
+_COMMENT = re.compile(rb"^[ \t\r]*#.*", re.MULTILINE)
 
 
 class _Words:
-    def __init__(self, text: Text) -> None:
-        self.text, self.line = text, 1
-        self._words = self._split()
+    """Lines are only counted for a message, from a word's position."""
 
-    def _split(self) -> Iterator[bytes]:
-        for number, line in enumerate(self.text.data.split(b"\n"), 1):
-            if line.strip() and not line.lstrip().startswith(b"#"):
-                self.line = number
-                yield from line.split()
+    def __init__(self, text: Text) -> None:
+        self.text, self.position = text, 0
+        self._words = _COMMENT.sub(b"", text.data).split()
+
+    def line_of(self, position: int) -> int:
+        counts = (len(line.split()) for line in _COMMENT.sub(b"", self.text.data).split(b"\n"))
+        return 1 + bisect_left(list(accumulate(counts)), min(position + 1, len(self._words)))
+
+    def error(self, cause: str, position: int | None = None) -> InputError:
+        """At the last word that was read, unless a `position` is given."""
+        return self.text.error(self.line_of(self.position - 1 if position is None else position), cause)
 
     def word(self, meaning: str | None) -> bytes:
         """With no `meaning`, the end of the file is fine."""
-        word = next(self._words, b"")
-        if not word and meaning:
-            raise self.text.error(self.line, f"expected {meaning}, but the file ends; it may be cut short")
-        return word
+        self.position += 1
+        if self.position <= len(self._words):
+            return self._words[self.position - 1]
+        if meaning:
+            raise self.error(f"expected {meaning}, but the file ends; it may be cut short")
+        return b""
 
     def number(self, meaning: str, least: int | None = 0, below: int | None = None) -> int:
         word = self.word(meaning)
@@ -40,9 +50,21 @@ class _Words:
             if (least is None or value >= least) and (below is None or value < below):
                 return value
         limits = f" from {least}{'' if below is None else f' to {below - 1}'}" if least is not None else ""
-        raise self.text.error(
-            self.line, f"expected {meaning}{limits}, found {quote(word.decode(errors='replace'))}"
-        )
+        raise self.error(f"expected {meaning}{limits}, found {quote(word.decode(errors='replace'))}")
+
+    def table(self, count: int, sizes: list[int]) -> dict[Values, int]:
+        """Takes a sound table in one piece, and any other word by word, to find the fault."""
+        width, self.text.activity.share = len(sizes) + 1, self.position / len(self._words) / 2
+        block = self._words[self.position : self.position + count * width]
+        if sizes and len(block) == count * width and b"".join(block).isdigit() and max(map(len, block)) < 20:
+            *columns, costs = (list(map(int, block[place::width])) for place in range(width))
+            if all(max(column) < size for column, size in zip(columns, sizes, strict=True)):
+                self.position += len(block)
+                return dict(zip(zip(*columns, strict=True), costs, strict=True))
+        return {
+            tuple(self.number("a value", 0, size) for size in sizes): self.number("a cost")
+            for _ in range(count)
+        }
 
 
 def read(text: Text, format: str) -> Translation:
@@ -53,43 +75,39 @@ def read(text: Text, format: str) -> Translation:
     function_count, top = words.number("the number of cost functions"), words.number("the upper bound")
     domains = [words.number("a domain size", 1) for _ in range(count)]
     if sum(domains) > VALUE_LIMIT:
-        raise text.error(words.line, f"the domains have more than {VALUE_LIMIT} values in all")
+        raise words.error(f"the domains have more than {VALUE_LIMIT} values in all")
     shared: list[Function] = []
     functions = [_function(words, domains, shared) for _ in range(function_count)]
     if words.word(None):
-        raise text.error(
-            words.line, f"there is more than the {function_count} cost functions that the header declares"
-        )
+        raise words.error(f"there is more than the {function_count} cost functions that the header declares")
     encoder = Encoder(domains, top)
-    for function in functions:
+    for done, function in enumerate(functions):
+        text.activity.share = (1 + done / function_count) / 2
         encoder.add(function)
-    return Translation(encoder.finish(), _NetworkSource(encoder, functions), ladders=tuple(encoder.ladders))
+    return Translation(
+        encoder.finish(), _NetworkSource(encoder, functions, text), ladders=tuple(encoder.ladders)
+    )
 
 
 def _function(words: _Words, domains: list[int], shared: list[Function]) -> Function:
     """A negative arity offers the table for sharing, and a negative count of tuples names such a table."""
-    arity, line = words.number("a cost function's arity", None), words.line
+    position, arity = words.position, words.number("a cost function's arity", None)
     scope = tuple(words.number("a variable", 0, len(domains)) for _ in range(abs(arity)))
     if len(set(scope)) < len(scope):
-        raise words.text.error(line, "a variable comes twice in one scope")
+        raise words.error("a variable comes twice in one scope", position)
     default = words.number("a default cost", -1)
     if default < 0:
         name = words.word("a cost function's name").decode(errors="replace")
-        raise words.text.error(
-            words.line, f"the global cost function {quote(name)} is not supported; only tables are"
-        )
+        raise words.error(f"the global cost function {quote(name)} is not supported; only tables are")
     count = words.number("the number of tuples", -len(shared))
     if count < 0:
         original = shared[-count - 1]
         if [domains[each] for each in scope] != [domains[each] for each in original.scope]:
-            raise words.text.error(words.line, f"shared table {-count} is over other domain sizes")
-        return Function(scope, original.default, original.costs, line)
-    costs = {}
-    for _ in range(count):
-        values = tuple(words.number("a value", 0, domains[each]) for each in scope)
-        costs[values] = words.number("a cost")
-    shared += [Function(scope, default, costs, line)] * (arity < 0)
-    return Function(scope, default, costs, line)
+            raise words.error(f"shared table {-count} is over other domain sizes")
+        return Function(scope, original.default, original.costs, position)
+    costs = words.table(count, [domains[each] for each in scope])
+    shared += [Function(scope, default, costs, position)] * (arity < 0)
+    return Function(scope, default, costs, position)
 
 
 @dataclass
@@ -98,6 +116,7 @@ class _NetworkSource:
 
     encoder: Encoder
     functions: list[Function]
+    text: Text
 
     def _values(self, solution: Mapping[str, Value]) -> list[int]:
         return [int(solution.get(str(variable), 0)) for variable in range(len(self.encoder.values))]
@@ -124,7 +143,8 @@ class _NetworkSource:
         for function in self.functions:
             total += (cost := function.cost(values))
             if cost >= top:
-                return Violation(f"the cost function on line {function.line}", cost - top + 1)
+                line = _Words(self.text).line_of(function.position)
+                return Violation(f"the cost function on line {line}", cost - top + 1)
         return total if total < top else Violation("the upper bound", total - top + 1)
 
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:

@@ -21,6 +21,7 @@ _SMALL_TABLE = 300
 _LISTING_RATIO = 100
 # Stands for the level of forbidden tuples, which no literal excuses.
 _FORBIDDEN = math.inf
+_TABLES_KEPT = 1000
 
 Values = tuple[int, ...]
 
@@ -29,10 +30,37 @@ class Function(NamedTuple):
     scope: Values
     default: int
     costs: dict[Values, int]
-    line: int
+    position: int
+    """Of its first word in the file."""
 
     def cost(self, values: Sequence[int]) -> int:
         return self.costs.get(tuple(values[variable] for variable in self.scope), self.default)
+
+
+class _Table:
+    """A function's level for every tuple."""
+
+    def __init__(self, levels: dict[Values, float], sizes: list[int]) -> None:
+        self.levels, self.sizes = levels, sizes
+        self.forbidden = list(levels.values()).count(_FORBIDDEN)
+        self._cliques: dict[float, set[Values]] = {}
+
+    def cliques(self, level: float) -> set[Values]:
+        """Of a binary table: values that reach `level` with the same values of the other variable, and those.
+
+        The second variable's values are numbered on from the first's.
+        """
+        if level not in self._cliques:
+            (height, width), reaches = self.sizes, [each >= level for each in self.levels.values()]
+            first, second = range(height), range(height, height + width)
+            rows = (reaches[row * width : (row + 1) * width] for row in first)
+            columns = (reaches[column::width] for column in range(width))
+            groups = defaultdict(list)
+            for own, other, lines in ((first, second, rows), (second, first, columns)):
+                for value, line in zip(own, lines, strict=True):
+                    groups[tuple(itertools.compress(other, line))].append(value)
+            self._cliques[level] = {(*clashing, *group) for clashing, group in groups.items() if clashing}
+        return self._cliques[level]
 
 
 class Encoder:
@@ -42,6 +70,7 @@ class Encoder:
         self._meanings: list[Callable[[Sequence[int]], bool]] = []
         self._objective: list[tuple[int, int]] = []
         self._constant = 0
+        self._tables: dict[object, _Table] = {}
         self.values = [self._domain(variable, size) for variable, size in enumerate(domains)]
 
     def assignment(self, values: Sequence[int]) -> bytes:
@@ -91,21 +120,29 @@ class Encoder:
             return None
         if not is_listed and len(sizes) > 1:
             return self._add_sparse(function, rungs, min(costs))
-        table = {
-            each: self._level(function.costs.get(each, function.default))
-            for each in itertools.product(*map(range, sizes))
-        }
-        forbidden = sum(level == _FORBIDDEN for level in table.values())
+        table = self._table(function, sizes)
         if len(sizes) == 1:
             self._tie(
-                rungs, [(level, self.values[function.scope[0]][each[0]]) for each, level in table.items()]
+                rungs,
+                [(level, self.values[function.scope[0]][each[0]]) for each, level in table.levels.items()],
             )
-        elif size <= _SMALL_TABLE and (is_soft or (len(sizes) > 2 and 2 * forbidden > size)):
-            self._add_tuples(function.scope, table, rungs)
+        elif size <= _SMALL_TABLE and (is_soft or (len(sizes) > 2 and 2 * table.forbidden > size)):
+            self._add_tuples(function.scope, table.levels, rungs)
         elif len(sizes) == 2:
             self._add_supports(function.scope, table, rungs)
         else:
             self._add_sparse(function, rungs, min(costs))
+
+    def _table(self, function: Function, sizes: list[int]) -> _Table:
+        """Networks repeat a few tables many times, so the last ones are kept."""
+        key = (*sizes, function.default, tuple(function.costs.items()))
+        if key not in self._tables:
+            if len(self._tables) >= _TABLES_KEPT:
+                self._tables.clear()
+            levels = dict.fromkeys(itertools.product(*map(range, sizes)), self._level(function.default))
+            levels.update((each, self._level(cost)) for each, cost in function.costs.items())
+            self._tables[key] = _Table(levels, sizes)
+        return self._tables[key]
 
     def _level(self, cost: int) -> float:
         return cost if cost < self.top else _FORBIDDEN
@@ -141,24 +178,12 @@ class Encoder:
         soft = {level: rung for level, rung in rungs.items() if rung}
         self._tie(dict(soft), [(table[each], selector) for each, selector in tuples.items()])
 
-    def _add_supports(
-        self, scope: Values, table: dict[Values, float], rungs: dict[float, int | None]
-    ) -> None:
-        """Values that clash with the same values of the other variable share one at-most-one."""
-        first, second = (self.values[variable] for variable in scope)
-        rows = [[table[row, column] for column in range(len(second))] for row in range(len(first))]
+    def _add_supports(self, scope: Values, table: _Table, rungs: dict[float, int | None]) -> None:
+        literals = self.values[scope[0]] + self.values[scope[1]]
         for level, rung in rungs.items():
-            cliques = set()
-            for own, other, lines in ((first, second, rows), (second, first, zip(*rows, strict=True))):
-                groups = defaultdict(list)
-                for literal, line in zip(own, lines, strict=True):
-                    groups[
-                        tuple(each for each, cost in zip(other, line, strict=True) if cost >= level)
-                    ].append(literal)
-                cliques |= {
-                    tuple(sorted([*clashing, *group])) for clashing, group in groups.items() if clashing
-                }
-            for clique in sorted(cliques):
+            for clique in sorted(
+                {tuple(sorted(map(literals.__getitem__, each))) for each in table.cliques(level)}
+            ):
                 self._at_most(list(clique), 1, rung)
 
     def _add_sparse(self, function: Function, rungs: dict[float, int | None], least: int) -> None:
