@@ -91,3 +91,21 @@ def test_the_pigeonhole_formula_takes_linearly_many_conflicts():
 def test_contradictory_assumptions_are_an_error():
     with pytest.raises(ValueError, match="negation"):
         Engine(None).assume([1, 2, -1])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_core_stays_violated_when_its_coefficients_are_divided_down(write, seed):
+    """Resolving on `pivot` overflows, after the analysis has passed the assumption `second`."""
+    low, middle, high = sorted(random.Random(seed).sample(range(2**20, 2**24), 3))
+    rows = [
+        f"+1 pivot +{high} ~first +{high - 1} other >= {high} ;",
+        f"+{middle} ~pivot +{low} ~second +1 ~last +{high} spare >= {high + 1} ;",
+    ]
+    with certihs.Proof(certihs.read(write("overflow.opb", "\n".join(rows)))) as proof:
+        assumptions = [proof.variables[name] for name in ("first", "second", "last")]
+        engine = Engine(proof.log, decision_cores=True)
+        engine.add(proof.constraints)
+        engine.assume(assumptions)
+        assert engine.solve(FOREVER, Stop()) == "core"
+        for core in engine.cores():
+            assert core.degree > 0 and {-literal for literal in core.literals} == set(assumptions)

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use num_integer::Integer;
 
 use super::accumulator::{Accumulator, Sparse, COEFFICIENT_LIMIT};
-use super::store::{Origin, Slot};
+use super::store::{Origin, Slot, NO_REASON};
 use super::trail::Trail;
 use super::Engine;
 use crate::integer::Int;
@@ -88,7 +88,15 @@ impl Engine {
         if self.cutting.accumulator.largest > COEFFICIENT_LIMIT {
             let (trail, Cutting { accumulator, operand, derivation, .. }) = (&self.trail, &mut self.cutting);
             accumulator.copy_to(operand);
-            accumulator.restart(operand, |literal| trail.is_false_before(literal, end), derivation);
+            // The analysis of a core passes over decisions, which go on counting as false.
+            let is_passed = |literal| {
+                tracked(trail, literal) && trail.is_false(literal) && trail.reason_of(literal) == NO_REASON
+            };
+            accumulator.restart(
+                operand,
+                |literal| trail.is_false_before(literal, end) || is_passed(literal),
+                derivation,
+            );
             *slack = accumulator.slack(|literal| tracked(trail, literal));
             self.statistics.ticks += 4 * operand.terms.len() as u64;
         }
