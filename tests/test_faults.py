@@ -291,3 +291,18 @@ def test_a_signalled_run_prints_its_answer_before_the_check_and_the_next_signal_
     assert list((tmp_path / "tmp").iterdir()) == []
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
+
+
+def test_a_ctrl_c_just_as_the_checker_starts_does_not_orphan_it(small, write, monkeypatch):
+    children, real = [], subprocess.Popen
+
+    def interrupted_start(*arguments, **keywords):
+        children.append(real(*arguments, **keywords))
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        return children[0]
+
+    (checker := write("checker", "#!/bin/sh\nexec sleep 1000\n")).chmod(0o755)
+    monkeypatch.setattr(subprocess, "Popen", interrupted_start)
+    with pytest.raises(KeyboardInterrupt):
+        certihs.check(small, write("p.pbp", "proof"), checker=checker)
+    assert children[0].returncode == -signal.SIGKILL

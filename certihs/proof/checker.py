@@ -5,12 +5,19 @@ from __future__ import annotations
 import os
 import re
 import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import IO, TYPE_CHECKING
 
 from certihs import _kernel
 from certihs.model.activity import Activity
 from certihs.model.errors import CheckerError
+
+if TYPE_CHECKING:
+    from subprocess import Popen
 
 _SCRIPT = os.path.join(os.path.dirname(__file__), "checker_process.py")
 _PROGRESS = re.compile(rb"\x1b\[\?25lProgress: *([\d.]+)%\x1b\[\?25h\r")
@@ -62,22 +69,39 @@ def run_checker(formula: str, format: str, proof: str, checker: str | None, acti
 
 def _run(command: list[str], activity: Activity) -> tuple[int, str, str]:
     """The exit code, the output without its progress reports, and the errors."""
-    import subprocess
     import tempfile
 
-    with (
-        tempfile.TemporaryFile() as errors,
-        subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors) as process,
-    ):
+    with tempfile.TemporaryFile() as errors, _running(command, errors) as process:
         assert process.stdout is not None
-        try:
-            output = b""
-            while block := os.read(process.stdout.fileno(), 1 << 16):
-                output += block
-                if reports := _PROGRESS.findall(output[-100:]):
-                    activity.share, output = float(reports[-1]) / 100, _PROGRESS.sub(b"", output)
-            process.wait()
-        finally:
-            process.kill()
+        output = b""
+        while block := os.read(process.stdout.fileno(), 1 << 16):
+            output += block
+            if reports := _PROGRESS.findall(output[-100:]):
+                activity.share, output = float(reports[-1]) / 100, _PROGRESS.sub(b"", output)
+        process.wait()
         errors.seek(0)
         return process.returncode, output.decode(errors="replace"), errors.read().decode(errors="replace")
+
+
+@contextmanager
+def _running(command: list[str], errors: IO[bytes]) -> Iterator[Popen[bytes]]:
+    """Starts it on another thread. On this one, a signal's exception right after the fork would orphan it."""
+    from concurrent.futures import Future
+    from subprocess import DEVNULL, PIPE, Popen
+
+    started: Future[Popen[bytes]] = Future()
+
+    def start() -> None:
+        if started.set_running_or_notify_cancel():
+            try:
+                started.set_result(Popen(command, stdin=DEVNULL, stdout=PIPE, stderr=errors))
+            except Exception as error:
+                started.set_exception(error)
+
+    try:
+        threading.Thread(target=start).start()
+        yield started.result()
+    finally:
+        if not started.cancel() and started.exception() is None:
+            with started.result() as process:
+                process.kill()
