@@ -1,8 +1,12 @@
-"""Runs stopped by a signal at seeded random moments: `python benchmarks/interruptions.py SHARED [COUNT]`.
+"""Runs stopped by a signal at seeded random moments.
+
+    python benchmarks/interruptions.py SHARED [COUNT [CHECKER]]
 
 Each has to leave an accepted proof of the bounds that it printed, or to say that it was still reading.
+A run that ends before its signal does not count.
 """
 
+import itertools
 import json
 import random
 import signal
@@ -11,57 +15,64 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
+
+from certihs.cli.bench.runs import Record, check_proof
 
 SEARCHES = [
     "",
     "--threads 2",
+    "--threads 4",
     "--hybrid optlb",
     "--optimizer core-boosted --hybrid none",
-    "--bounding lub --threads 2 --hybrid none",
+    "--bounding lub --threads 2",
     "--oracle sat --hybrid none",
     "--algorithm direct --optimizer interleaved",
 ]
 
 
-def interrupt(seed: int, instances: list[Path], proof: Path) -> tuple[bool, float]:
-    """Whether the run was right, and the seconds from the signal to the end of its search and proof."""
+class Outcome(NamedTuple):
+    is_right: bool
+    was_reading: bool
+    delay: float
+    """From the signal to the end of the process."""
+
+
+def interrupt(seed: int, instances: list[Path], proof: Path, checker: str) -> Outcome | None:
     chance = random.Random(seed)
-    instance, flags = chance.choice(instances), chance.choice(SEARCHES)
-    command = [
-        sys.executable,
-        "-m",
-        "certihs",
-        "solve",
-        str(instance),
-        "--json",
-        "--proof",
-        str(proof),
-        "--check",
-    ]
-    start = time.perf_counter()
+    instance, flags = str(chance.choice(instances)), chance.choice(SEARCHES)
+    command = [sys.executable, "-m", "certihs", "solve", instance, "--json", "--proof", str(proof)]
     with subprocess.Popen([*command, *flags.split()], stdout=subprocess.PIPE, text=True) as process:
         try:
-            process.wait(chance.uniform(0.25, 1.5))
+            process.communicate(timeout=0.15 * 12 ** chance.random())
+            return None
         except subprocess.TimeoutExpired:
             process.send_signal(chance.choice([signal.SIGINT, signal.SIGTERM, signal.SIGXCPU]))
-        moment = time.perf_counter() - start
-        answer = json.loads(process.communicate()[0] or "{}")
-    is_right = answer.get("verified") is True or "stopped while reading" in answer.get("notes", [])
-    delay = answer.get("statistics", {}).get("seconds", {}).get("total", 0) - moment
+        signalled = time.perf_counter()
+        answer = json.loads(process.communicate()[0] or '{"status": "error", "notes": []}')
+        delay = time.perf_counter() - signalled
+    record = Record(instance, "certihs", flags, 0, answer["status"])
+    record.lower_bound, record.upper_bound = answer.get("lower_bound"), answer.get("upper_bound")
+    was_reading = record.status == "unknown" and "stopped while reading" in answer["notes"]
+    if not was_reading and record.status != "error":
+        check_proof(instance, str(proof), checker, record)
+    is_right = was_reading or record.verified is True
     if not is_right or delay > 1:
         print(
-            f"seed {seed}, {instance.name} {flags}: right {is_right}, ended {delay:.2f} s after the signal",
-            flush=True,
+            f"seed {seed}, {instance} {flags}: right {is_right}, {delay:.2f} s {record.message}", flush=True
         )
-    return is_right, delay
+    return Outcome(is_right, was_reading, delay)
 
 
-def main(shared: str, count: str = "200") -> int:
+def main(shared: str, count: str = "200", checker: str = "") -> int:
     instances = sorted(Path(shared, "instances").rglob("*.xz"))
     with tempfile.TemporaryDirectory() as folder:
-        outcomes = [interrupt(seed, instances, Path(folder, "proof.pbp")) for seed in range(int(count))]
-    right, slowest = sum(outcome[0] for outcome in outcomes), max(outcome[1] for outcome in outcomes)
-    print(f"{right} of {count} right; the slowest ended {slowest:.2f} s after its signal")
+        runs = (interrupt(seed, instances, Path(folder, "proof.pbp"), checker) for seed in itertools.count())
+        outcomes = list(itertools.islice(filter(None, runs), int(count)))
+    right, reading = sum(each.is_right for each in outcomes), sum(each.was_reading for each in outcomes)
+    delays = sorted(each.delay for each in outcomes)
+    print(f"{right} of {count} right, of which {reading} were reading")
+    print(f"from the signal to the end: median {delays[len(delays) // 2]:.2f} s, longest {delays[-1]:.2f} s")
     return int(right < int(count))
 
 

@@ -41,7 +41,7 @@ def extract(problem, order, **options):
         {each: cost for cost, each in proof.objective.terms},
     )
     oracle.add(proof.constraints)
-    steps = Extractor(context, oracle, Budget(Stop(), 10**12), len, repr, {}).extract(
+    steps = Extractor(context, oracle, Budget(Stop(), 10**12), len, [], {}).extract(
         [(weights[each], each) for each in order], lambda: False
     )
     with pytest.raises(StopIteration) as ending:

@@ -27,12 +27,13 @@ class Extractor:
         oracle: Oracle,
         budget: Budget,
         offer: Callable[[bytes], object],
-        share: Callable[[Constraint], object],
+        pool: list[Constraint],
         next_rung: Mapping[int, int],
     ) -> None:
-        """`offer` takes each solution that the oracle finds, and `share` each core as soon as it is final."""
+        """`offer` takes each solution that the oracle finds. Each core goes to the `pool` once it is
+        final, and those that others put there meanwhile serve as if they had been found here."""
         self.options, self.statistics = context.options, context.statistics
-        self.oracle, self.budget, self.offer, self.share = oracle, budget, offer, share
+        self.oracle, self.budget, self.offer, self.pool = oracle, budget, offer, pool
         self.next_rung = next_rung
         self._finding = self._shuffling = self._shrinking = 0
 
@@ -44,33 +45,40 @@ class Extractor:
         Returns the cores, each with the weight that it took from its literals. Ends early once
         the work `is_useless`.
         """
-        weights = {literal: weight for weight, literal in unpaid}
+        # Searches with different seeds start at different ends, so that they find different cores.
+        weights = {literal: weight for weight, literal in unpaid[:: -1 if self.options.seed % 2 else 1]}
         self._assume(list(weights))
         cores: list[tuple[int, Constraint]] = []
+        seen = len(self.pool)
         while (core := (yield from self._find(is_useless))) is not None:
             core = self._shuffle(core)
-            if (
-                self.options.shrinking
-                and (core.size > 1 or self.next_rung)
-                and self._may_refine(self._shrinking)
-            ):
+            has_room = core.size > 1 or self.next_rung
+            if self.options.shrinking and has_room and self._may_refine(self._shrinking):
                 core = yield from self._shrink(core, weights)
                 self._assume(list(weights))
-            literals = core.literals
-            least = min((weights[literal] for literal in literals), default=0)
-            cores.append((least, core))
-            self.share(core)
+            self.pool.append(core)
             self.statistics.counts["cores"] += 1
+            fresh = self.pool[seen:]
+            seen += len(fresh)
+            for each in [core, *(other for other in fresh if other is not core)]:
+                if all(literal in weights for literal in each.literals):
+                    cores.append((self._release(each, weights), each))
             if core.is_contradiction or not self.options.disjoint_cores:
                 break
-            for literal in literals:
-                weights[literal] -= least if self.options.weight_aware else weights[literal]
-            released = [literal for literal in literals if not weights[literal]]
-            for literal in released:
-                del weights[literal]
-            self.oracle.retract([-literal for literal in released])
-            self.budget.spend(100 * len(literals))
         return cores
+
+    def _release(self, core: Constraint, weights: dict[int, int]) -> int:
+        """Takes the core's least weight off its literals, and stops assuming those left without any."""
+        literals = core.literals
+        least = min((weights[literal] for literal in literals), default=0)
+        for literal in literals:
+            weights[literal] -= least if self.options.weight_aware else weights[literal]
+        released = [literal for literal in literals if not weights[literal]]
+        for literal in released:
+            del weights[literal]
+        self.oracle.retract([-literal for literal in released])
+        self.budget.spend(100 * len(literals))
+        return least
 
     def _assume(self, literals: list[int]) -> None:
         self.oracle.assume([-literal for literal in literals])

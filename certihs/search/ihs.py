@@ -30,7 +30,7 @@ class ImplicitHittingSets:
         self.oracle = chosen_oracle(context, self.objective, problem.variable_count)
         self.oracle.add(constraints)
         self.extractor = Extractor(
-            context, self.oracle, budget, bounds.offer, bounds.cores.append, abstraction.next_rung
+            context, self.oracle, budget, bounds.offer, bounds.cores, abstraction.next_rung
         )
         seeds = split_by_variables(constraints, self.objective.literals)[0] if self.options.seeding else []
         is_whole = len(seeds) == len(constraints) and context.plugins.nogood is None

@@ -34,14 +34,10 @@ def teams(context: Context, bounds: Bounds) -> list[list[Worker]]:
             _direct(_varied(context, seed=options.seed + number), bounds) for number in range(options.threads)
         ]
     else:
-        kinds = ("lb", "ub") if options.bounding == "lub" else (options.bounding,)
+        kinds = _lower_and_upper(context, bounds) if options.bounding == "lub" else [context]
         shared = Abstraction(context, bounds.problem.objective)
         workers = [
-            _ihs(
-                _varied(context, bounding=kinds[number % len(kinds)], seed=options.seed + number),
-                bounds,
-                lambda: shared,
-            )
+            _ihs(_varied(kinds[number % len(kinds)], seed=options.seed + number), bounds, lambda: shared)
             for number in range(max(options.threads, len(kinds)))
         ]
     dealt = [workers[number :: options.threads] for number in range(options.threads)]
@@ -52,6 +48,22 @@ def teams(context: Context, bounds: Bounds) -> list[list[Worker]]:
 
 def _varied(context: Context, **changes: Any) -> Context:
     return replace(context, options=replace(context.options, **changes))
+
+
+def _lower_and_upper(context: Context, bounds: Bounds) -> list[Context]:
+    """HS-lb and HS-ub, set apart so that neither repeats the other's calls.
+
+    SCIP is there for optimal hitting sets, so HS-ub goes without. Where seeding takes every constraint
+    both have the one same problem to solve, and HS-ub then searches it by conflicts, not by its LP.
+    """
+    upper = _varied(context, bounding="ub", hybrid="none")
+    if context.options.optimizer == "branch-and-cut" and context.options.seeding and _is_all_seeded(bounds):
+        upper = _varied(upper, optimizer="interleaved")
+    return [_varied(context, bounding="lb"), upper]
+
+
+def _is_all_seeded(bounds: Bounds) -> bool:
+    return not split_by_variables(bounds.problem.constraints, bounds.problem.objective.literals)[1]
 
 
 def _fading(worker: Worker, patience: int) -> float:
@@ -149,7 +161,7 @@ class _Portfolio:
         looks for solutions."""
         context, bounds, problem = self.context, self.bounds, self.bounds.problem
         wants_scip = context.options.hybrid != "none"
-        if not split_by_variables(problem.constraints, problem.objective.literals)[1]:
+        if _is_all_seeded(bounds):
             scip = Worker("ihs", lambda budget: search_with_scip(bounds, budget, False, 10.0), lambda _: 0.1)
             return [replace(scip, joins_at=_SCIP_JOINS_AT)] * wants_scip
         shared = cache(lambda: Abstraction(context, problem.objective))

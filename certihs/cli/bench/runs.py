@@ -93,7 +93,7 @@ def perform(task: Task) -> Record:
                 ]
             _run_process([sys.executable, "-P", "-m", *command], task, folder, record)
             if has_proof and task.checker is not None and record.proof_bytes:
-                _check(instance, proof, task.checker, record)
+                check_proof(instance, proof, task.checker, record)
         except certihs.Error as error:
             record.status, record.message = "error", str(error)
     return record
@@ -154,7 +154,7 @@ def _run_process(command: list[str], task: Task, folder: str, record: Record) ->
     record.proof_bytes = record.statistics.get("proof_bytes") or None
 
 
-def _check(instance: str, proof: str, checker: str, record: Record) -> None:
+def check_proof(instance: str, proof: str, checker: str, record: Record) -> None:
     """A proof counts as accepted only if it proves the very bounds that were printed."""
     from fractions import Fraction
 
