@@ -269,3 +269,19 @@ def test_a_pysat_formula_is_never_read_in_part():
             certihs.solve(formula)
     with pytest.raises(certihs.UsageError, match="other than 0"):
         certihs.solve(CNF(from_clauses=[[1, 0, 2]]))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "status", "objective"),
+    [
+        ("a.wcnf", "h 1 2 0\n3 -1 0\n5 -2 0\n4 01 2 0\n", "optimal", 3),
+        ("a.wcnf", "h 1 0\n03 -001 00\n", "optimal", 3),
+        ("a.wcnf", "h +1 0\n3 -1 -0\n", "optimal", 3),
+        ("a.cnf", "p cnf 01 02\n1 0\n-01 0\n", "infeasible", None),
+        ("a.cnf", "p cnf 1 2\n1 00\n-1 -0\n", "infeasible", None),
+        ("a.opb", "min: +03 x1 ;\n+01 x1 -1 x01 >= 01 ;\n", "optimal", 3),
+    ],
+)
+def test_leading_zeros_and_signs_do_not_part_us_from_the_checker(write, name, text, status, objective):
+    result = certihs.solve(write(name, text), check=True)
+    assert (result.status, result.objective, result.verified) == (status, objective, True)

@@ -130,7 +130,9 @@ impl Reader {
                 let (index, names) = (value.unsigned_abs() as u32, &mut self.formula.names);
                 let variable =
                     *self.variables.entry(index).or_insert_with(|| names.push(&format!("x{index}")) as u32);
-                self.unusual |= word[0] == b'+' || (self.has_header && index as usize > self.last_index);
+                // VeriPB names a variable by its text, so that 01 is not 1.
+                let is_plain = matches!(word, [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..]);
+                self.unusual |= !is_plain || (self.has_header && index as usize > self.last_index);
                 self.last_index = self.last_index.max(index as usize);
                 self.literals.push(Literal::new(variable as usize, value > 0));
             }
