@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import lzma
+import random
 from fractions import Fraction
 
 import pytest
@@ -285,3 +286,19 @@ def test_a_pysat_formula_is_never_read_in_part():
 def test_leading_zeros_and_signs_do_not_part_us_from_the_checker(write, name, text, status, objective):
     result = certihs.solve(write(name, text), check=True)
     assert (result.status, result.objective, result.verified) == (status, objective, True)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_lp_file_means_the_same_however_it_is_spaced(write, tmp_path, seed):
+    chance = random.Random(seed)
+    names = ["x", "e5", "inf1", "y[1,2]", "é"]
+    sizes = ["", "", "2 ", "1.5 ", ".5 ", "1e-1 ", "3E+1 ", "2 * ", "4"]
+    sums = [
+        " ".join(f"{chance.choice(['+', '-', '- -'])} {chance.choice(sizes)}{name}" for name in names) + end
+        for end in ("", " + 3", "", " - 2")
+    ]
+    text = "Minimize\n {}\nSubject To\n a: {} >= 1\n {} <= 4\n - inf <= {} <= 9\nBinary\n {}\nEnd\n"
+    text = text.format(*sums, " ".join(names)).replace("4e5", "4 e5")
+    certihs.convert(write("plain.lp", text), tmp_path / "plain.opb")
+    certihs.convert(write("tabs.lp", text.replace(" ", "\t")), tmp_path / "tabs.opb")
+    assert (tmp_path / "plain.opb").read_text() == (tmp_path / "tabs.opb").read_text()

@@ -30,7 +30,9 @@ class _Column:
 
 class _Columns(dict[str, _Column]):
     def of(self, name: Token) -> _Column:
-        return self.setdefault(str(name), _Column(len(self), name.line or 0))
+        if name.value not in self:
+            self[name.value] = _Column(len(self), name.line or 0)
+        return self[name.value]
 
     def split(self, terms: Sum) -> tuple[list[tuple[Value, int]], Value]:
         """The terms over columns, and the constant."""

@@ -22,7 +22,7 @@ row: [LABEL] [sum] RELATION RIGHT
    | [LABEL] LEFT sum RELATION RIGHT -> ranged
 sum: first later*
 ?first: later | NAME -> bare | NUMBER _TIMES? [NAME] -> unsigned
-later: signs NUMBER _TIMES? [NAME] | signs NAME -> signed
+later: signs NUMBER _TIMES? [NAME] | signs NAME -> signed | RUN -> run
 signs: SIGN+
 bounds: bound*
 bound: NAME FREE -> free
@@ -36,6 +36,8 @@ LABEL.3: /[^\s:<>=]+[ \t]*:/
 LEFT.2: /([-+]\s*)?/ (_DIGITS | _INFINITY) /\s*(<=|=<|>=|=>|<|>)(?=[^<>=:\n]*[<>=])(?![<>=])/
 RIGHT: /([-+]\s*)?/ (_DIGITS | _INFINITY) /(?=[ \t\r]*(\n|$)|\s+[^\s:<>=]+[ \t]*:)/
 BOUND.2: /([-+]\s*)?/ (_DIGITS | _INFINITY)
+// A line's worth of terms as solvers write them. It says nothing new, but one token is faster than many.
+RUN.1: (/[-+] / (_DIGITS " ")? NAME /(?!\S) */)+
 NUMBER: _DIGITS
 FREE: /free/i
 NAME: /[^-+*^\s\d.:<>=\[\]][^-+*^\s:<>=]*/
@@ -72,6 +74,7 @@ _KEYWORD = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _COMMENT = re.compile(r"\\\*(?:[^\\]|(?<!\*)\\)*?\*\\|\\.*")
+_TERM = re.compile(r"([-+]) (?:([\d.]\S*) )?(\S+)")
 _NONLINEAR = re.compile(r"(?<![^\s+\-:])\[|\^|->")
 
 Bound = Value | float
@@ -108,7 +111,10 @@ class _Sections(Transformer[Token, Any]):
     def listed(self, *items: Any) -> list[Any]:
         return list(items)
 
-    rows = bounds = names = sum = listed
+    rows = bounds = names = listed
+
+    def sum(self, *parts: Sum) -> Sum:
+        return [term for part in parts for term in part]
 
     def objective(self, label: Token | None, terms: Sum | None) -> Sum:
         return terms or []
@@ -125,17 +131,26 @@ class _Sections(Transformer[Token, Any]):
     def signs(self, *signs: Token) -> int:
         return -1 if signs.count(Token("SIGN", "-")) % 2 else 1
 
-    def bare(self, name: Token) -> tuple[Value, Token]:
-        return 1, name
+    def bare(self, name: Token) -> Sum:
+        return [(1, name)]
 
-    def signed(self, sign: int, name: Token) -> tuple[Value, Token]:
-        return sign, name
+    def signed(self, sign: int, name: Token) -> Sum:
+        return [(sign, name)]
 
-    def unsigned(self, size: Token, name: Token | None) -> tuple[Value, Token | None]:
-        return number(size), name
+    def unsigned(self, size: Token, name: Token | None) -> Sum:
+        return [(number(size), name)]
 
-    def later(self, sign: int, size: Token, name: Token | None) -> tuple[Value, Token | None]:
-        return sign * number(size), name
+    def later(self, sign: int, size: Token, name: Token | None) -> Sum:
+        return [(sign * number(size), name)]
+
+    def run(self, terms: Token) -> Sum:
+        return [
+            (
+                (number(terms, size) if size else 1) * (-1 if sign == "-" else 1),
+                Token("NAME", name, line=terms.line),
+            )
+            for sign, size, name in _TERM.findall(terms)
+        ]
 
     def free(self, name: Token, _: Token) -> list[tuple[Token, Bound | None, Bound | None]]:
         return [(name, -math.inf, math.inf)]
