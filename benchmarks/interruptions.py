@@ -44,7 +44,7 @@ def interrupt(seed: int, instances: list[Path], proof: Path, checker: str) -> Ou
     command = [sys.executable, "-m", "certihs", "solve", instance, "--json", "--proof", str(proof)]
     with subprocess.Popen([*command, *flags.split()], stdout=subprocess.PIPE, text=True) as process:
         try:
-            process.communicate(timeout=0.15 * 12 ** chance.random())
+            process.communicate(timeout=0.1 * 18 ** chance.random())
             return None
         except subprocess.TimeoutExpired:
             process.send_signal(chance.choice([signal.SIGINT, signal.SIGTERM, signal.SIGXCPU]))

@@ -15,6 +15,10 @@ from conftest import SMALL
 from instances import generate
 
 import certihs
+from certihs.api.reading import Input
+from certihs.api.solving import Run
+from certihs.api.stopping import Supervisor
+from certihs.model.options import Options
 from certihs.optimizers import ip
 
 COMMAND = [sys.executable, "-m", "certihs", "solve"]
@@ -306,3 +310,24 @@ def test_a_ctrl_c_just_as_the_checker_starts_does_not_orphan_it(small, write, mo
     with pytest.raises(KeyboardInterrupt):
         certihs.check(small, write("p.pbp", "proof"), checker=checker)
     assert children[0].returncode == -signal.SIGKILL
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGXCPU])
+@pytest.mark.parametrize("module", ["argparse", "certihs._kernel", "certihs.search.ihs"])
+def test_a_signal_during_start_up_is_a_stop_like_any_other(hard, number, module):
+    script = f"""if True:
+        import os, sys
+        sys.addaudithook(lambda _, what: what[:1] == ({module!r},) and os.kill(os.getpid(), {number}))
+        from certihs.__main__ import start
+        start()"""
+    command = [sys.executable, "-c", script, "solve", hard]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=100)
+    assert (run.returncode, run.stderr) == (0, "") and run.stdout.endswith("s UNKNOWN\n")
+
+
+@pytest.mark.parametrize("row", ["+2 x1 +3 x2 >= 6", "+2 x1 +3 x2 >= 0", "+2 x1 +3 x2 +5 x3 >= 5", ">= 1"])
+def test_presolve_may_be_stopped_before_it_has_simplified_anything(write, row):
+    (stop := certihs.Stop()).set()
+    path = write("model.opb", f"min: +1 x1 +1 x3 ;\n+1 x1 +1 x3 >= 1 ;\n{row} ;\n")
+    run = Run(Options(), Supervisor(None, None, stop), check=True, given=Input.of(path))
+    assert run.solve(path).verified

@@ -13,7 +13,7 @@ from certihs.cli.bench.campaign import read_journal
 
 ROOT = Path(__file__).parent.parent
 STORED = ROOT / "tests" / "stored"
-LAYERS = ["_kernel", "model", "formats", "proof", "cores", "optimizers", "search", "api", "audit", "cli"]
+LAYERS = ["_kernel", "model", "formats", "proof", "cores", "optimizers", "search", "api", "claims", "cli"]
 
 
 def test_the_readmes_commands_print_what_it_shows(cli, tmp_path):
@@ -65,3 +65,8 @@ def test_stored_benchmark_results_still_open():
         True,
         True,
     )
+
+
+def test_every_public_name_can_be_had_and_no_other():
+    assert {getattr(certihs, name).__name__ for name in certihs.__all__} == set(certihs.__all__)
+    assert set(certihs.__all__) <= set(dir(certihs)) and not hasattr(certihs, "Solve")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from certihs.audit.auditing import Request, run_audit
+from certihs.claims.auditing import Request, run_audit
 from certihs.cli import flags
 from certihs.cli.display import Display
 from certihs.cli.output import say, say_json

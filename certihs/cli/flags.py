@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 from certihs._kernel import Stop
 from certihs.api.solving import Run
 from certihs.api.stopping import Supervisor
+from certihs.cli import signals
 from certihs.cli.output import say
 from certihs.formats import FORMATS
 from certihs.model.errors import UsageError
@@ -79,19 +80,19 @@ def options_of(arguments: argparse.Namespace) -> Options:
 
 
 def run_of(arguments: argparse.Namespace) -> Run:
-    """The signals by which schedulers end a job stop its search as a time limit does, and its check."""
-    stop = Stop()
+    """A signal stops its search as a time limit does, and its check. A second Ctrl-C ends the program."""
+    stop, seen = Stop(), set[int]()
     supervisor = Supervisor(arguments.time_limit, arguments.memory_limit, stop)
     run = Run(options_of(arguments), supervisor, proof=arguments.proof, checker=arguments.checker)
 
-    def end(number: int, _: object) -> None:
+    def end(number: int) -> None:
         # The system repeats SIGXCPU every second, so that alone does not mean that the user is impatient.
-        is_repeat = number == signal.SIGXCPU and stop.is_set()
+        is_reminder = number == signal.SIGXCPU and stop.is_set()
+        is_second_interrupt = number == signal.SIGINT and number in seen
+        seen.add(number)
         stop.set()
-        if run.activity.name == "checking" and not is_repeat:
+        if is_second_interrupt or (run.activity.name == "checking" and not is_reminder):
             raise KeyboardInterrupt
 
-    for number in (signal.SIGTERM, signal.SIGXCPU, signal.SIGHUP):
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, end)
+    signals.release(end)
     return run

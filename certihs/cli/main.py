@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import NoReturn
 
 import certihs
+from certihs.cli import signals
 from certihs.cli.output import complain
 
 _COMMANDS = {
@@ -21,6 +22,8 @@ _COMMANDS = {
     "convert": "write a problem's translation to standard OPB",
     "bench": "run configurations and other solvers over instances",
 }
+# These release the signals themselves, once they have a search to stop.
+_SEARCHING = ("solve", "audit")
 _EXAMPLES = """examples:
   certihs solve x.opb --proof out.pbp --check
   certihs check x.opb out.pbp
@@ -50,6 +53,8 @@ def main(arguments: Sequence[str]) -> int:
             command.set_defaults(execute=module.execute)
     try:
         parsed = parser.parse_args(arguments)
+        if arguments[0] not in _SEARCHING:
+            signals.release()
         return int(parsed.execute(parsed))
     except certihs.Error as error:
         complain(str(error))
@@ -65,7 +70,6 @@ def run() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         code = main(sys.argv[1:])
     except SystemExit as exit:

@@ -11,6 +11,10 @@ from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Cutoff
 from certihs.search.bounds import Bounds
 
+# The first turn may go on for this many ticks a term. The others' first turns go on setting up, which on a
+# large instance would hold back a first solution for much longer.
+_OPENING = 30
+
 
 def search_locally(bounds: Bounds, budget: Budget) -> Steps[None]:
     """Two walks with weights of their own. The one that last found a solution gets most of the turns."""
@@ -32,6 +36,8 @@ def search_locally(bounds: Bounds, budget: Budget) -> Steps[None]:
             found = walk.search(
                 cutoff.value if cutoff else None, budget.ticks, budget.stop, swapping=swapping
             )
+            if turn == 1 and not found and cutoff is None:
+                found = walk.search(None, _OPENING * problem.size, budget.stop, swapping=swapping, first=True)
             budget.spend(max(walk.ticks - before, budget.ticks))
             if found and first_violated(problem.constraints, found) is None and bounds.offer(found):
                 favourite = swapping

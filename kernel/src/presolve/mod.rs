@@ -82,7 +82,8 @@ pub fn presolve(
         equivalences.iter().for_each(|equivalence| is_replaced[equivalence.literal.variable()] = true);
         probing::substitute(proof, &mut state.constraints, equivalences);
     }
-    if steps.tightening && !state.is_refuted() {
+    // After a stop the constraints may not have been simplified, which tightening relies on.
+    if steps.tightening && !state.is_refuted() && !stop.is_set() {
         state.constraints.iter_mut().for_each(|constraint| tighten(proof, constraint));
     }
     if steps.at_most_ones && !stop.is_set() {

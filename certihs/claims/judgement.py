@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from certihs.audit.claim import Claim, ClaimedValue
+from certihs.claims.claim import Claim, ClaimedValue
 from certihs.model.result import Result, Value, exact_text
 from certihs.model.translation import Translation, Violation
 

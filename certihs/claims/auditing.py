@@ -15,8 +15,8 @@ from certihs.api.progress import Progress
 from certihs.api.reading import Given, Input, path_of
 from certihs.api.solving import Run
 from certihs.api.stopping import Supervisor
-from certihs.audit.claim import Claim, ClaimedValue
-from certihs.audit.judgement import fault_of_solution, is_beaten, is_out_of_reach, judge, summary
+from certihs.claims.claim import Claim, ClaimedValue
+from certihs.claims.judgement import fault_of_solution, is_beaten, is_out_of_reach, judge, summary
 from certihs.formats.solutions import SolutionFile, read_solution, solution_text
 from certihs.model.errors import UsageError
 from certihs.model.expression import Number, exact
@@ -89,7 +89,7 @@ def audit(
 def run_audit(problem: Given | Any, format: str | None, request: Request, run: Run) -> Audit:
     found = None
     if hasattr(problem, "getConss"):
-        from certihs.audit.solvers import from_scip_model
+        from certihs.claims.solvers import from_scip_model
 
         problem, found = from_scip_model(problem)
     if request.forms > 1 or (not request.forms and found is None):
@@ -160,7 +160,7 @@ def _audit_solver(solver: str, problem: Given, given: Input, run: Run) -> Audit:
     """A solver that is slow to answer goes on beside our own search, whose result is worth having anyway."""
     import tempfile
 
-    from certihs.audit.solvers import Question
+    from certihs.claims.solvers import Question
 
     supervisor = run.supervisor
     with (

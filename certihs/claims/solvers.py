@@ -9,7 +9,7 @@ from typing import Any
 
 from certihs._kernel import Formula, Inequality, LinearModel, ReadError, Stop
 from certihs.api.reading import Input
-from certihs.audit.claim import Claim
+from certihs.claims.claim import Claim
 from certihs.formats.solutions import SolutionFile
 from certihs.model.errors import UsageError, require_package
 from certihs.model.expression import exact
