@@ -19,9 +19,8 @@ class LiteralSource:
     @cached_property
     def variables(self) -> dict[str, int]:
         """The user's names and their variables, with x2 before x10."""
-        numbered = list(zip(self.formula.names(), range(1, self.formula.variable_count + 1), strict=True))
-        numbered.sort(key=lambda entry: (len(entry[0]), entry[0]))
-        return dict(numbered)
+        numbers = {name: variable for variable, name in enumerate(self.formula.names(), 1)}
+        return {name: numbers[name] for name in sorted(sorted(numbers), key=len)}
 
     def decode(self, assignment: bytes) -> dict[str, Value]:
         return {name: assignment[variable] for name, variable in self.variables.items()}
