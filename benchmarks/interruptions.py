@@ -65,6 +65,8 @@ def interrupt(seed: int, instances: list[Path], proof: Path, checker: str) -> Ou
 
 
 def main(shared: str, count: str = "200", checker: str = "") -> int:
+    # A shell starts background jobs with SIGINT ignored, and the runs would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     instances = sorted(Path(shared, "instances").rglob("*.xz"))
     with tempfile.TemporaryDirectory() as folder:
         runs = (interrupt(seed, instances, Path(folder, "proof.pbp"), checker) for seed in itertools.count())
