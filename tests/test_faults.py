@@ -331,3 +331,24 @@ def test_presolve_may_be_stopped_before_it_has_simplified_anything(write, row):
     path = write("model.opb", f"min: +1 x1 +1 x3 ;\n+1 x1 +1 x3 >= 1 ;\n{row} ;\n")
     run = Run(Options(), Supervisor(None, None, stop), check=True, given=Input.of(path))
     assert run.solve(path).verified
+
+
+def test_a_large_input_gets_a_solution_before_presolve_and_keeps_it(tmp_path, monkeypatch):
+    from instances import generate
+    from judge import judge
+
+    from certihs.search import solve
+
+    values, before_presolve, real = [], [], solve.presolve
+
+    def presolve(*arguments):
+        before_presolve.extend(values)
+        return real(*arguments)
+
+    monkeypatch.setattr(solve, "_LARGE_TERMS", 0)
+    monkeypatch.setattr(solve, "presolve", presolve)
+    for seed in range(40):
+        values.clear()
+        judge(generate(seed), tmp_path, on_solution=lambda progress: values.append(progress.objective))
+        assert len(values) == len(set(values))
+    assert len(before_presolve) > 20

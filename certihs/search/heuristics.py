@@ -5,8 +5,8 @@ from __future__ import annotations
 import random
 from collections.abc import Callable
 
-from certihs._kernel import Engine, LocalSearch, first_violated
-from certihs.model.context import Budget, Steps
+from certihs._kernel import Engine, Formula, LocalSearch, Objective, first_violated
+from certihs.model.context import Budget, Context, Steps
 from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Cutoff
 from certihs.search.bounds import Bounds
@@ -14,6 +14,19 @@ from certihs.search.bounds import Bounds
 # The first turn may go on for this many ticks a term. The others' first turns go on setting up, which on a
 # large instance would hold back a first solution for much longer.
 _OPENING = 30
+
+
+def first_solution(context: Context, formula: Formula) -> bytes | None:
+    """One short walk on the input as it is."""
+    objective = formula.objective or Objective([])
+    with context.statistics.timing("local-search"):
+        walk = LocalSearch(objective, context.options.seed)
+        walk.add(context.log.inputs())
+        ticks = _OPENING * (formula.term_count + objective.size)
+        if (found := walk.search(None, ticks, context.stop, swapping=True, first=True)) is None:
+            return None
+        found = found.ljust(formula.variable_count + 1, b"\0")
+        return found if formula.first_violated(found) is None else None
 
 
 def search_locally(bounds: Bounds, budget: Budget) -> Steps[None]:

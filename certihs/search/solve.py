@@ -8,13 +8,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from certihs._kernel import Formula
+from certihs._kernel import Formula, Objective
 from certihs.model.context import Context
 from certihs.search.bounds import Bounds
+from certihs.search.heuristics import first_solution
 from certihs.search.portfolio import teams
 from certihs.search.presolve import Reduced, presolve
 from certihs.search.threads import in_parallel
 from certihs.search.turns import take_turns
+
+_LARGE_TERMS = 250_000
 
 
 class Interval(NamedTuple):
@@ -35,18 +38,31 @@ class Interval(NamedTuple):
         return cls(lower, cutoff.value if cutoff else None, is_certified, cutoff.solution if cutoff else None)
 
 
+def _early_solution(context: Context, formula: Formula, report: Callable[[Interval], None]) -> bytes | None:
+    """Presolve takes seconds on a large input, so the user first gets a solution if one is easy to find."""
+    if formula.term_count < _LARGE_TERMS or not context.options.local_search or context.plugins.nogood:
+        return None
+    (found,) = in_parallel([lambda: first_solution(context, formula)], context.stop) or [None]
+    if found is not None:
+        objective = formula.objective or Objective([])
+        report(Interval(objective.constant, objective.value(found), True, found))
+    return found
+
+
 def search(
     context: Context, formula: Formula, start: bytes | None, report: Callable[[Interval], None]
 ) -> Bounds:
     """Searches until the bounds meet or `context.stop` is set, from the solution `start` if there is one."""
     try:
+        if start is None:
+            start = _early_solution(context, formula, report)
         with context.statistics.timing("presolve"):
             presolved = in_parallel([lambda: presolve(context, formula)], context.stop)
         problem = presolved[0] if presolved else Reduced.whole(context, formula, context.log.inputs())
         bounds = Bounds(context, problem, context.stop, lambda bounds: report(Interval.of(bounds)))
-        report(Interval.of(bounds))
         if start is not None:
             bounds.offer_whole(start)
+        report(Interval.of(bounds))
         if not problem.constraints and context.plugins.nogood is None:
             values = bytearray(formula.variable_count + 1)
             for literal in problem.objective.literals:
