@@ -14,6 +14,8 @@ from certihs.model.memory import megabytes
 
 SOLVE = [sys.executable, "-m", "certihs", "solve"]
 REPEATS = 3
+# Times the wait for the first solution: enough for presolve to end and the searches to be set up.
+_SEARCH_ON = 7
 
 
 def _costs(chance: random.Random, count: int) -> str:
@@ -45,12 +47,12 @@ def _written(folder: Path, family: Callable[[int], Iterator[str]], rows: int) ->
 
 
 def _first_solution(path: Path) -> tuple[float, float, float]:
-    """Seconds to the first solution, the peak memory two times that later, and the seconds to stop then."""
+    """Seconds to the first solution, the peak memory some time later, and the seconds to stop then."""
     command, start = [*SOLVE, path, "--proof", path.with_suffix(".pbp")], time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         assert process.stdout is not None and process.stdout.readline().startswith(b"o ")
         first = time.perf_counter() - start
-        time.sleep(2 * first)
+        time.sleep(_SEARCH_ON * first)
         peak, signalled = megabytes(process.pid, peak=True), time.perf_counter()
         process.send_signal(signal.SIGTERM)
         process.communicate()

@@ -8,7 +8,7 @@ import pytest
 from test_formats import LP, SAMPLES
 
 import certihs
-from certihs.audit import solvers
+from certihs.claims import solvers
 
 WRITTEN = {
     "scip": "solution status: optimal solution found\nobjective value:  {value}\n"
