@@ -16,6 +16,7 @@ __all__ = [
     "Constraint",
     "Engine",
     "Formula",
+    "Incidence",
     "Inequality",
     "LinearModel",
     "LocalSearch",
@@ -25,12 +26,14 @@ __all__ = [
     "ReadError",
     "Stop",
     "components",
+    "cover",
     "first_violated",
     "presolve",
     "read_dimacs",
     "read_mps",
     "run_veripb",
     "split_by_variables",
+    "with_blockers",
 ]
 
 _Term = tuple[int, int]
@@ -109,6 +112,8 @@ class Formula:
     @property
     def objective(self) -> Objective | None: ...
     def names(self) -> list[str]: ...
+    def variables(self, prefix: str = "") -> dict[str, int]:
+        """Those whose names have the prefix, with x2 before x10."""
     def inequalities(self) -> list[Inequality]: ...
     def first_violated(self, assignment: bytes) -> int | None: ...
     def to_opb(self) -> bytes: ...
@@ -127,6 +132,9 @@ class Builder:
         """Reads plain lines. Returns the bytes and lines read, whether `max:` was among them, and
         whether VeriPB would read them otherwise."""
     def finish(self) -> Formula: ...
+
+def with_blockers(formula: Formula, assignment: bytes) -> bytes:
+    """For WCNF: with each soft clause's own variable set as cheaply as the others allow."""
 
 def read_dimacs(
     text: bytes, weighted: bool, meter: Meter
@@ -261,6 +269,7 @@ class Engine:
 class LocalSearch:
     def __new__(cls, objective: Objective, seed: int) -> Self: ...
     def add(self, constraints: Sequence[Constraint]) -> None: ...
+    def add_formula(self, formula: Formula) -> None: ...
     def move_to(self, assignment: bytes) -> None: ...
     def shake(self, probability: float) -> None: ...
     def search(
@@ -269,6 +278,16 @@ class LocalSearch:
         """An assignment that seems feasible and cheaper than `below`. The caller has to check it."""
     @property
     def ticks(self) -> int: ...
+
+@final
+class Incidence:
+    def __new__(cls, constraints: Sequence[Constraint]) -> Self: ...
+    def variables(self) -> list[int]:
+        """Those that occur, in the order that they first do."""
+    def rows_of(self, variable: int) -> list[int]: ...
+
+def cover(formula: Formula) -> bytes | None:
+    """A greedy solution, by literals whose negations are in no constraint; None if those do not suffice."""
 
 def presolve(
     log: Log, objective: Objective, steps: Sequence[str], stop: Stop

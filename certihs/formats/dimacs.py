@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 
-from certihs._kernel import Formula, read_dimacs
+from certihs._kernel import Formula, read_dimacs, with_blockers
 from certihs.formats.literals import LiteralSource
 from certihs.formats.text import Text
 from certihs.model.result import Value
@@ -22,19 +22,10 @@ class ClauseSource(LiteralSource):
 
     @cached_property
     def variables(self) -> dict[str, int]:
-        return {name: variable for name, variable in super().variables.items() if name[0] == "x"}
+        return self.formula.variables("x")
 
     def encode(self, solution: Mapping[str, Value]) -> bytes:
-        assignment = bytearray(super().encode(solution))
-        blockers = {variable for variable, name in enumerate(self.formula.names(), 1) if name[0] == "_"}
-        for blocker in blockers:
-            assignment[blocker] = 1
-        optimistic = bytes(assignment)
-        for clause in self.formula.inequalities() if blockers else ():
-            if not clause.holds(optimistic):
-                for blocker in blockers.intersection(map(abs, clause.literals)):
-                    assignment[blocker] = 0
-        return bytes(assignment)
+        return with_blockers(self.formula, super().encode(solution))
 
     def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
         value = super().evaluate(solution)

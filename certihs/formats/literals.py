@@ -19,11 +19,10 @@ class LiteralSource:
     @cached_property
     def variables(self) -> dict[str, int]:
         """The user's names and their variables, with x2 before x10."""
-        numbers = {name: variable for variable, name in enumerate(self.formula.names(), 1)}
-        return {name: numbers[name] for name in sorted(sorted(numbers), key=len)}
+        return self.formula.variables()
 
     def decode(self, assignment: bytes) -> dict[str, Value]:
-        return {name: assignment[variable] for name, variable in self.variables.items()}
+        return dict(zip(self.variables, map(assignment.__getitem__, self.variables.values()), strict=True))
 
     def encode(self, solution: Mapping[str, Value]) -> bytes:
         assignment = bytearray(self.formula.variable_count + 1)

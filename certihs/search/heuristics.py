@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Callable
 
-from certihs._kernel import Engine, Formula, LocalSearch, Objective, first_violated
+from certihs._kernel import Engine, Formula, Incidence, LocalSearch, Objective, first_violated
 from certihs.model.context import Budget, Context, Steps
 from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Cutoff
@@ -16,17 +16,14 @@ from certihs.search.bounds import Bounds
 _OPENING = 30
 
 
-def first_solution(context: Context, formula: Formula) -> bytes | None:
-    """One short walk on the input as it is."""
+def opening_walk(context: Context, formula: Formula) -> bytes | None:
+    """One short walk on the input as it is. The caller has to check what it finds."""
     objective = formula.objective or Objective([])
-    with context.statistics.timing("local-search"):
-        walk = LocalSearch(objective, context.options.seed)
-        walk.add(context.log.inputs())
-        ticks = _OPENING * (formula.term_count + objective.size)
-        if (found := walk.search(None, ticks, context.stop, swapping=True, first=True)) is None:
-            return None
-        found = found.ljust(formula.variable_count + 1, b"\0")
-        return found if formula.first_violated(found) is None else None
+    walk = LocalSearch(objective, context.options.seed)
+    walk.add_formula(formula)
+    ticks = _OPENING * (formula.term_count + objective.size)
+    found = walk.search(None, ticks, context.stop, swapping=True, first=True)
+    return found and found.ljust(formula.variable_count + 1, b"\0")
 
 
 def search_locally(bounds: Bounds, budget: Budget) -> Steps[None]:
@@ -67,23 +64,19 @@ class Neighbourhoods:
         """`point` gives the values at the root of the instance's LP, once there are any."""
         self.bounds, self.budget, self.point = bounds, budget, point
         self.random = random.Random(bounds.context.options.seed)
-        self.rows: list[list[int]] = []
-        self.rows_of: dict[int, list[int]] = {}
+        self.incidence = Incidence(bounds.problem.constraints)
+        self.variables = self.incidence.variables()
         self.effort = 3_000_000 + 20 * bounds.problem.size
 
     def run(self) -> Steps[None]:
-        self.rows = [list(map(abs, constraint.literals)) for constraint in self.bounds.problem.constraints]
-        for index, row in enumerate(self.rows):
-            for variable in row:
-                self.rows_of.setdefault(variable, []).append(index)
         self.budget.spend(40 * self.bounds.problem.size)
         shares = dict.fromkeys((self._disputed_by_lp, self._connected), 0.25)
-        while self.rows_of:
+        while self.variables:
             for choose, share in shares.items():
                 yield from self.budget.pause()
                 with self.bounds.context.statistics.timing("neighbourhoods"):
-                    free = choose(max(2, int(share * len(self.rows_of))))
-                    self.budget.spend(10_000 + 150 * len(self.rows_of))
+                    free = choose(max(2, int(share * len(self.variables))))
+                    self.budget.spend(10_000 + 150 * len(self.variables))
                 if free is not None:
                     is_exhausted = yield from self._search(free)
                     shares[choose] = min(0.9, share * (1.25 if is_exhausted else 0.75))
@@ -100,28 +93,28 @@ class Neighbourhoods:
             return None
         distances = [
             (abs(point[each] - centre[each]) + 0.2 * centre[each]) * noise() + 0.01 * noise()
-            for each in self.rows_of
+            for each in self.variables
         ]
-        return {variable for _, variable in sorted(zip(distances, self.rows_of, strict=True))[-count:]}
+        return {variable for _, variable in sorted(zip(distances, self.variables, strict=True))[-count:]}
 
     def _connected(self, count: int) -> set[int] | None:
         """Variables that are near one another in the graph of constraints."""
         if self.bounds.cutoff is None:
             return None
-        free: set[int] = set()
+        constraints, free = self.bounds.problem.constraints, set[int]()
         frontier: list[int] = []
         for step in range(20 * count):
             if len(free) >= count:
                 break
             if step >= len(frontier):
-                frontier.append(self.random.randrange(len(self.rows)))
-            row = self.rows[frontier[step]]
+                frontier.append(self.random.randrange(len(constraints)))
+            row = list(map(abs, constraints[frontier[step]].literals))
             for variable in (
                 row if len(row) <= count // 4 else self.random.sample(row, min(len(row), count // 4 + 1))
             ):
                 if variable not in free:
                     free.add(variable)
-                    rows = self.rows_of[variable]
+                    rows = self.incidence.rows_of(variable)
                     frontier += rows if len(rows) <= 3 else self.random.choices(rows, k=3)
         self.budget.spend(400 * len(free))
         return free
@@ -132,7 +125,7 @@ class Neighbourhoods:
         with timing("neighbourhoods"):
             centre, engine = self._centre(), Engine(None, seed=self.random.getrandbits(32))
             bounds.context.relax(engine, bounds.problem.objective, branching=True)
-            engine.fix([each if centre[each] else -each for each in self.rows_of if each not in free])
+            engine.fix([each if centre[each] else -each for each in self.variables if each not in free])
             engine.add(bounds.problem.constraints)
             self.budget.spend(3 * engine.ticks + 60 * len(bounds.problem.constraints))
         cutoff, limit = None, engine.ticks + self.effort

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from certihs._kernel import Formula, Objective
+from certihs._kernel import Formula, Objective, cover
 from certihs.model.context import Context
 from certihs.search.bounds import Bounds
-from certihs.search.heuristics import first_solution
+from certihs.search.heuristics import opening_walk
 from certihs.search.portfolio import teams
 from certihs.search.presolve import Reduced, presolve
 from certihs.search.threads import in_parallel
@@ -42,11 +42,16 @@ def _early_solution(context: Context, formula: Formula, report: Callable[[Interv
     """Presolve takes seconds on a large input, so the user first gets a solution if one is easy to find."""
     if formula.term_count < _LARGE_TERMS or not context.options.local_search or context.plugins.nogood:
         return None
-    (found,) = in_parallel([lambda: first_solution(context, formula)], context.stop) or [None]
-    if found is not None:
-        objective = formula.objective or Objective([])
-        report(Interval(objective.constant, objective.value(found), True, found))
-    return found
+    objective, best, upper = formula.objective or Objective([]), None, math.inf
+    for find in (partial(cover, formula), partial(opening_walk, context, formula)):
+        if context.stop.is_set() or upper == objective.constant:
+            break
+        with context.statistics.timing("local-search"):
+            (found,) = in_parallel([find], context.stop) or [None]
+        if found and (value := objective.value(found)) < upper and formula.first_violated(found) is None:
+            best, upper = found, value
+            report(Interval(objective.constant, value, True, found))
+    return best
 
 
 def search(

@@ -45,6 +45,14 @@ impl Names {
         (1..=self.count()).map(|variable| self.get(variable))
     }
 
+    /// The variables whose names have this prefix, by length and then by text, so that x2 is before x10.
+    pub fn in_order(&self, prefix: &str) -> Vec<usize> {
+        let named = self.iter().zip(1..).filter(|(name, _)| name.starts_with(prefix));
+        let mut keys: Vec<_> = named.map(|(name, variable)| (name.len(), name, variable)).collect();
+        keys.sort_unstable();
+        keys.into_iter().map(|key| key.2).collect()
+    }
+
     /// A prefix that no name starts with.
     pub fn unused_prefix(&self) -> String {
         let longest = self.iter().filter_map(|name| name.strip_prefix('_'));

@@ -6,6 +6,7 @@ pub mod decimal;
 pub mod engine;
 pub mod exclusion;
 pub mod formula;
+pub mod incidence;
 pub mod inequality;
 pub mod integer;
 pub mod linear;

@@ -52,8 +52,19 @@ pub struct Model {
     pub maximises: bool,
 }
 
-fn sum(terms: &Terms, values: &[Rational]) -> Rational {
-    terms.iter().fold(Rational::default(), |total, term| &total + &(&term.0 * &values[term.1 as usize]))
+/// Most values are 0 or 1. A byte for each says so, and stays in the cache where the values would not.
+fn summing(values: &[Rational]) -> impl Fn(&Terms) -> Rational + '_ {
+    let is_binary =
+        |value: &Rational| value.is_whole() && (value.numerator.is_zero() || value.numerator.is_one());
+    let bits: Vec<_> =
+        values.iter().map(|value| is_binary(value).then(|| value.numerator.is_one())).collect();
+    move |terms| {
+        terms.iter().fold(Rational::default(), |total, (size, column)| match bits[*column as usize] {
+            Some(false) => total,
+            Some(true) => &total + size,
+            None => &total + &(size * &values[*column as usize]),
+        })
+    }
 }
 
 impl Model {
@@ -82,11 +93,12 @@ impl Model {
                 return Err((format!("the integrality of {}", column.name), distance));
             }
         }
+        let sum = summing(values);
         for row in &self.rows {
-            if let Some(distance) = row.range.distance(&sum(&row.terms, values)) {
+            if let Some(distance) = row.range.distance(&sum(&row.terms)) {
                 return Err((format!("row {}", row.name), distance));
             }
         }
-        Ok(self.objective.as_ref().map(|terms| &self.constant + &sum(terms, values)))
+        Ok(self.objective.as_ref().map(|terms| &self.constant + &sum(terms)))
     }
 }

@@ -74,6 +74,9 @@ impl Add for &Rational {
     type Output = Rational;
 
     fn add(self, other: &Rational) -> Rational {
+        if self.is_whole() && other.is_whole() {
+            return (&self.numerator + &other.numerator).into();
+        }
         let numerator = &(&self.numerator * &other.denominator) + &(&other.numerator * &self.denominator);
         Rational::new(numerator, &self.denominator * &other.denominator)
     }

@@ -1,5 +1,7 @@
 //! Stochastic local search with dynamic constraint weights. It only proposes assignments.
 
+pub mod cover;
+mod occurrences;
 mod state;
 
 use state::{Set, State};
@@ -38,11 +40,9 @@ impl LocalSearch {
         LocalSearch { state, random, flipped, steps: 10, promising, cost_weight: 0.0, cost_step }
     }
 
-    pub fn add(&mut self, inequality: &Inequality) {
-        if !inequality.is_trivial() && !inequality.terms.is_empty() {
-            self.state.add(inequality);
-            self.state.risen.clear();
-        }
+    pub fn add<'a>(&mut self, inequalities: impl Iterator<Item = &'a Inequality> + Clone) {
+        let rows = inequalities.filter(|inequality| !inequality.is_trivial() && !inequality.terms.is_empty());
+        self.state.add_all(rows);
     }
 
     pub fn move_to(&mut self, assignment: &[u8]) {
@@ -135,26 +135,20 @@ impl LocalSearch {
         (0..members.len().min(SAMPLE)).map(pick)
     }
 
-    /// The best false literal of a random violated row, avoiding those just flipped.
-    fn repair(&mut self, merit: impl Fn(&State, usize) -> f64) -> Option<usize> {
-        let row =
-            self.random.choice(&self.state.violated.members).map(|&row| &self.state.rows[row as usize])?;
-        let open = || row.terms.iter().filter(|term| !self.state.holds(term.1)).map(|term| term.1.variable());
+    /// A random violated row and its best false literal's variable, avoiding those just flipped.
+    fn repair(&mut self, merit: impl Fn(&State, usize) -> f64) -> Option<(usize, usize)> {
+        let row = *self.random.choice(&self.state.violated.members)? as usize;
+        let terms = self.state.terms_of(row);
+        let open = || terms.iter().filter(|term| !self.state.holds(term.1)).map(|term| term.1.variable());
         let tenure = self.random.u64(1..4);
         let rested = open().filter(|&variable| self.flipped[variable] + tenure < self.steps);
         let chosen = match self.random.u32(..500) {
             0 => None,
             _ => self.best_of(rested, |variable| merit(&self.state, variable)),
         };
-        let (chosen, size) = (chosen.or_else(|| self.best_of(open(), |_| 0.0)), row.terms.len());
+        let (chosen, size) = (chosen.or_else(|| self.best_of(open(), |_| 0.0)), terms.len());
         self.state.ticks += 3 * size as u64;
-        chosen
-    }
-
-    fn raise_weights(&mut self) {
-        for place in 0..self.state.violated.members.len() {
-            self.state.raise_weight(self.state.violated.members[place] as usize);
-        }
+        Some((row, chosen?))
     }
 
     fn weighted_step(&mut self, below: f64) {
@@ -178,12 +172,13 @@ impl LocalSearch {
                 return self.flip(variable);
             }
         }
-        self.raise_weights();
+        self.state.raise_weights();
         if self.state.cost >= below - 0.5 && self.state.violated.members.is_empty() {
             self.cost_weight += self.cost_step;
             self.state.risen.extend_from_slice(&self.state.paying.members);
         }
-        if let Some(variable) = self.repair(total).or_else(|| self.cheapest_to_drop(0)) {
+        if let Some(variable) = self.repair(total).map(|repair| repair.1).or_else(|| self.cheapest_to_drop(0))
+        {
             self.flip(variable);
             self.state.risen.push(variable as u32);
         }
@@ -201,17 +196,23 @@ impl LocalSearch {
 
     fn swapping_step(&mut self, below: f64) {
         let floor = 1e-3 / self.cost_step.max(1e-300);
-        if let Some(variable) =
+        // The first descent has too many violated rows to raise them all at each step. It raises only the one
+        // at hand, if that cannot be mended at a gain, and so leaves each trap as fast at any size.
+        let is_descending = below.is_infinite() && self.steps <= 2 * self.flipped.len() as u64;
+        if let Some((row, variable)) =
             self.repair(|state, variable| state.scores[variable] / (-state.savings[variable]).max(floor))
         {
+            if is_descending && self.state.scores[variable] <= 0.0 {
+                self.state.raise_weight(row);
+            }
             self.flip(variable);
         }
         while self.state.cost >= below - 0.5 {
             let Some(variable) = self.cheapest_to_drop(1) else { break };
             self.flip(variable);
         }
-        if below.is_finite() || self.steps > 2 * self.flipped.len() as u64 {
-            self.raise_weights();
+        if !is_descending {
+            self.state.raise_weights();
         }
         self.state.risen.clear();
     }

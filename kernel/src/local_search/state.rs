@@ -1,9 +1,14 @@
 //! A complete assignment, with weighted violations and the score of every flip kept up to date.
 
+use std::hint::black_box;
+
+use super::occurrences::Occurrences;
 use crate::inequality::{Inequality, Objective};
 use crate::literal::Literal;
 
 const ABSENT: u32 = u32::MAX;
+/// With more rows than this, the state no longer fits the processor's caches.
+const CACHED_ROWS: usize = 30_000;
 
 /// A set of small numbers, with constant-time changes and random choice.
 #[derive(Default)]
@@ -33,8 +38,10 @@ impl Set {
 }
 
 /// Numbers are floats, exact up to 2^53. Whoever takes a result evaluates it exactly.
-pub struct Row {
-    pub terms: Box<[(f32, Literal)]>,
+struct Row {
+    /// Its place among all rows' terms.
+    start: usize,
+    length: u32,
     /// The true terms less the degree.
     excess: f64,
     largest: f64,
@@ -45,11 +52,18 @@ pub struct Row {
     witness: Option<u32>,
 }
 
+impl Row {
+    #[inline]
+    fn span(&self) -> std::ops::Range<usize> {
+        self.start..self.start + self.length as usize
+    }
+}
+
 #[derive(Default)]
 pub struct State {
-    pub rows: Vec<Row>,
-    /// By literal: row and coefficient.
-    occurrences: Vec<Vec<(u32, f32)>>,
+    rows: Vec<Row>,
+    terms: Vec<(f32, Literal)>,
+    occurrences: Occurrences,
     pub values: Vec<u8>,
     /// By variable: how much a flip would lower the penalty.
     pub scores: Vec<f64>,
@@ -90,7 +104,7 @@ impl State {
             self.values.resize(last_variable + 1, 0);
             self.scores.resize(last_variable + 1, 0.0);
             self.savings.resize(last_variable + 1, 0.0);
-            self.occurrences.resize_with(2 * last_variable + 2, Vec::new);
+            self.occurrences.grow(last_variable);
         }
     }
 
@@ -101,35 +115,86 @@ impl State {
 
     pub fn is_used(&self, variable: usize) -> bool {
         self.savings[variable] != 0.0
-            || self.occurrences[2 * variable..][..2].iter().any(|rows| !rows.is_empty())
+            || [true, false].iter().any(|&sign| !self.occurrences.of(Literal::new(variable, sign)).is_empty())
     }
 
-    /// Precondition: the inequality has terms.
-    pub fn add(&mut self, inequality: &Inequality) {
+    pub fn terms_of(&self, row: usize) -> &[(f32, Literal)] {
+        &self.terms[self.rows[row].span()]
+    }
+
+    /// Precondition: each inequality has terms. Each pass has few branches, so its cache misses overlap.
+    pub fn add_all<'a>(&mut self, inequalities: impl Iterator<Item = &'a Inequality> + Clone) {
+        let (first_row, first_term) = (self.rows.len(), self.terms.len());
+        self.rows.reserve(inequalities.clone().count());
+        self.terms.reserve(inequalities.clone().map(|inequality| inequality.terms.len()).sum());
+        inequalities.for_each(|inequality| self.add(inequality));
+        self.occurrences.plan(self.terms[first_term..].iter().map(|term| term.1));
+        for index in first_row..self.rows.len() {
+            for &(coefficient, literal) in &self.terms[self.rows[index].span()] {
+                self.occurrences.push(literal, (index as u32, coefficient));
+            }
+        }
+        for index in first_row..self.rows.len() {
+            self.raise_weight(index);
+            self.risen.clear();
+        }
+    }
+
+    fn add(&mut self, inequality: &Inequality) {
         self.grow(inequality.last_variable());
-        let shrink = (inequality.largest().to_f64() / 1e30).max(1.0);
-        let terms: Box<[_]> =
-            inequality.terms.iter().map(|term| ((term.0.to_f64() / shrink) as f32, term.1)).collect();
+        let (start, largest) = (self.terms.len(), inequality.largest().to_f64());
+        let shrink = (largest / 1e30).max(1.0);
+        self.terms.extend(inequality.terms.iter().map(|term| ((term.0.to_f64() / shrink) as f32, term.1)));
+        let terms = &self.terms[start..];
         let (index, step) = (self.rows.len(), terms.len() as f64 * shrink / inequality.total().to_f64());
         let (mut excess, mut witness) = (-inequality.degree.to_f64() / shrink, 0);
-        for &(coefficient, literal) in &terms {
-            self.occurrences[literal.index()].push((index as u32, coefficient));
+        for &(coefficient, literal) in terms {
             if self.holds(literal) {
                 (excess, witness) = (excess + f64::from(coefficient), witness ^ literal.variable() as u32);
             }
         }
-        let largest = inequality.largest().to_f64() / shrink;
+        let largest = largest / shrink;
         let witness = (inequality.is_clause() && largest == 1.0).then_some(witness);
-        self.rows.push(Row { terms, excess, largest, weight: 0.0, step, witness });
+        self.rows.push(Row {
+            start,
+            length: terms.len() as u32,
+            excess,
+            largest,
+            weight: 0.0,
+            step,
+            witness,
+        });
         self.violated.set(index, excess < 0.0);
-        self.raise_weight(index);
+    }
+
+    /// Reads these rows and their terms, so that the cache misses overlap. The branches of
+    /// the work that follows would make them wait for one another.
+    #[inline]
+    fn fetch(&self, indices: impl Iterator<Item = u32> + Clone) {
+        if self.rows.len() > CACHED_ROWS {
+            let rows = indices.map(|index| &self.rows[index as usize]);
+            black_box(rows.clone().fold(0.0, |sum, row| sum + row.excess + row.start as f64));
+            black_box(
+                rows.fold(0.0, |sum, row| sum + self.terms[row.start].0 + self.terms[row.span().end - 1].0),
+            );
+        }
+    }
+
+    /// Of all violated rows.
+    pub fn raise_weights(&mut self) {
+        for place in 0..self.violated.members.len() {
+            if place % 32 == 0 {
+                self.fetch(self.violated.members[place..].iter().take(32).copied());
+            }
+            self.raise_weight(self.violated.members[place] as usize);
+        }
     }
 
     pub fn raise_weight(&mut self, index: usize) {
         let row = &mut self.rows[index];
         row.weight += row.step;
-        self.ticks += 4 + row.terms.len() as u64;
-        for &(coefficient, literal) in &row.terms {
+        self.ticks += 4 + u64::from(row.length);
+        for &(coefficient, literal) in &self.terms[row.span()] {
             let is_true = (self.values[literal.variable()] != 0) == literal.is_positive();
             self.scores[literal.variable()] += row.step * relief(coefficient.into(), is_true, row.excess);
             self.risen.push(literal.variable() as u32);
@@ -143,9 +208,11 @@ impl State {
         self.savings[variable] *= -1.0;
         self.paying.set(variable, self.savings[variable] > 0.0);
         let literal = Literal::new(variable, self.values[variable] != 0);
-        for (literal, sign) in [(literal, 1.0), (!literal, -1.0)] {
-            self.ticks += 10 + 3 * self.occurrences[literal.index()].len() as u64;
-            for &(index, coefficient) in &self.occurrences[literal.index()] {
+        let sides = [(self.occurrences.of(literal), 1.0), (self.occurrences.of(!literal), -1.0)];
+        self.fetch(sides[0].0.iter().chain(sides[1].0).map(|occurrence| occurrence.0));
+        for (occurrences, sign) in sides {
+            self.ticks += 10 + 3 * occurrences.len() as u64;
+            for &(index, coefficient) in occurrences {
                 let row = &mut self.rows[index as usize];
                 let (old, new) = (row.excess, row.excess + sign * f64::from(coefficient));
                 row.excess = new;
@@ -163,8 +230,8 @@ impl State {
                 if (old < 0.0) != (new < 0.0) {
                     self.violated.set(index as usize, new < 0.0);
                 }
-                self.ticks += 4 + 3 * row.terms.len() as u64;
-                for &(coefficient, other) in &row.terms {
+                self.ticks += 4 + 3 * u64::from(row.length);
+                for &(coefficient, other) in &self.terms[row.span()] {
                     let is_true = (self.values[other.variable()] != 0) == other.is_positive();
                     let change =
                         relief(coefficient.into(), is_true, new) - relief(coefficient.into(), is_true, old);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PyDict};
 
 use super::algebra::{PyInequality, PyObjective};
 use super::require;
@@ -49,6 +49,15 @@ impl PyFormula {
 
     fn names(&self) -> Vec<&str> {
         self.0.names.iter().collect()
+    }
+
+    #[pyo3(signature = (prefix = ""))]
+    fn variables<'py>(&self, py: Python<'py>, prefix: &str) -> PyResult<Bound<'py, PyDict>> {
+        let (names, variables) = (&self.0.names, PyDict::new(py));
+        for variable in names.in_order(prefix) {
+            variables.set_item(names.get(variable), variable)?;
+        }
+        Ok(variables)
     }
 
     fn inequalities(&self) -> Vec<PyInequality> {
@@ -119,6 +128,14 @@ impl PyBuilder {
     fn finish(&mut self) -> PyFormula {
         PyFormula(Arc::new(std::mem::take(&mut self.0).formula))
     }
+}
+
+#[pyfunction]
+pub fn with_blockers<'py>(py: Python<'py>, formula: &PyFormula, assignment: &[u8]) -> Bound<'py, PyBytes> {
+    let mut assignment = assignment.to_vec();
+    assignment.resize(formula.0.names.count() + 1, 0);
+    readers::dimacs::set_blockers(&formula.0, &mut assignment);
+    PyBytes::new(py, &assignment)
 }
 
 type DimacsParts = (PyFormula, u32, usize, bool, Option<(Int, usize)>);

@@ -60,11 +60,11 @@ fn require(condition: bool, message: &'static str) -> PyResult<()> {
 }
 
 /// Releases the interpreter's lock for work on many items. Taking it back can cost more than a few do.
-fn detached_if_long(py: Python<'_>, items: usize, work: impl FnOnce() + Send) {
+fn detached_if_long<T: Send>(py: Python<'_>, items: usize, work: impl FnOnce() -> T + Send) -> T {
     if items > 1000 {
-        py.detach(work);
+        py.detach(work)
     } else {
-        work();
+        work()
     }
 }
 
@@ -90,7 +90,7 @@ mod _kernel {
     #[pymodule_export]
     use super::engine::PyEngine;
     #[pymodule_export]
-    use super::formula::{read_dimacs, PyBuilder, PyFormula, ReadError};
+    use super::formula::{read_dimacs, with_blockers, PyBuilder, PyFormula, ReadError};
     #[pymodule_export]
     use super::linear::{read_mps, PyLinearModel};
     #[pymodule_export]
@@ -99,6 +99,7 @@ mod _kernel {
     use super::run_veripb;
     #[pymodule_export]
     use super::tools::{
-        components, first_violated, presolve, split_by_variables, PyLocalSearch, PyMeter, PyStop,
+        components, cover, first_violated, presolve, split_by_variables, PyIncidence, PyLocalSearch, PyMeter,
+        PyStop,
     };
 }

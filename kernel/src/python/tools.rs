@@ -5,7 +5,10 @@ use pyo3::types::PyBytes;
 
 use super::algebra::{wrap_all, Handle, PyObjective};
 use super::detached_if_long;
+use super::formula::PyFormula;
 use super::proof::PyProof;
+use crate::incidence::Incidence;
+use crate::inequality::Inequality;
 use crate::integer::Int;
 use crate::literal::Literal;
 use crate::local_search::{LocalSearch, Walk};
@@ -70,16 +73,20 @@ impl PyLocalSearch {
 
     fn add(&mut self, py: Python<'_>, constraints: Vec<Handle>) {
         detached_if_long(py, constraints.len(), || {
-            constraints.iter().for_each(|constraint| self.search.add(&constraint.get().inner));
+            self.search.add(constraints.iter().map(|constraint| &*constraint.get().inner.inequality));
         });
     }
 
-    fn move_to(&mut self, assignment: &[u8]) {
-        self.search.move_to(assignment);
+    fn add_formula(&mut self, py: Python<'_>, formula: &PyFormula) {
+        py.detach(|| self.search.add(formula.0.inequalities.iter().map(|inequality| &**inequality)));
     }
 
-    fn shake(&mut self, probability: f64) {
-        self.search.shake(probability);
+    fn move_to(&mut self, py: Python<'_>, assignment: &[u8]) {
+        detached_if_long(py, assignment.len(), || self.search.move_to(assignment));
+    }
+
+    fn shake(&mut self, py: Python<'_>, probability: f64) {
+        detached_if_long(py, self.search.state.values.len(), || self.search.shake(probability));
     }
 
     #[pyo3(signature = (below, ticks, stop, *, swapping = false, first = false))]
@@ -104,6 +111,34 @@ impl PyLocalSearch {
     }
 }
 
+fn inequalities(constraints: &[Handle]) -> Vec<&Inequality> {
+    constraints.iter().map(|constraint| &*constraint.get().inner.inequality).collect()
+}
+
+#[pyclass(name = "Incidence", module = "certihs._kernel", frozen)]
+pub struct PyIncidence(Incidence);
+
+#[pymethods]
+impl PyIncidence {
+    #[new]
+    fn new(py: Python<'_>, constraints: Vec<Handle>) -> PyIncidence {
+        PyIncidence(detached_if_long(py, constraints.len(), || Incidence::new(&inequalities(&constraints))))
+    }
+
+    fn variables(&self) -> &[usize] {
+        &self.0.variables
+    }
+
+    fn rows_of(&self, variable: usize) -> &[u32] {
+        self.0.rows_of(variable)
+    }
+}
+
+#[pyfunction]
+pub fn cover<'py>(py: Python<'py>, formula: &PyFormula) -> Option<Bound<'py, PyBytes>> {
+    py.detach(|| crate::local_search::cover::cover(&formula.0)).map(|found| PyBytes::new(py, &found))
+}
+
 #[pyfunction]
 pub fn presolve(
     py: Python<'_>,
@@ -123,21 +158,25 @@ pub fn presolve(
 
 #[pyfunction]
 pub fn components(py: Python<'_>, constraints: Vec<Handle>) -> Vec<(Vec<usize>, Vec<usize>)> {
-    let inequalities: Vec<_> =
-        constraints.iter().map(|constraint| &*constraint.get().inner.inequality).collect();
-    py.detach(|| crate::presolve::components::components(&inequalities))
+    py.detach(|| crate::presolve::components::components(&inequalities(&constraints)))
 }
 
 #[pyfunction]
-pub fn first_violated(constraints: Vec<Handle>, assignment: &[u8]) -> Option<usize> {
-    constraints.iter().position(|constraint| !constraint.get().inner.holds(assignment))
+pub fn first_violated(py: Python<'_>, constraints: Vec<Handle>, assignment: &[u8]) -> Option<usize> {
+    detached_if_long(py, constraints.len(), || {
+        constraints.iter().position(|constraint| !constraint.get().inner.holds(assignment))
+    })
 }
 
 #[pyfunction]
-pub fn split_by_variables(constraints: Vec<Handle>, literals: Vec<Literal>) -> (Vec<Handle>, Vec<Handle>) {
+pub fn split_by_variables(
+    py: Python<'_>,
+    constraints: Vec<Handle>,
+    literals: Vec<Literal>,
+) -> (Vec<Handle>, Vec<Handle>) {
     let variables: rustc_hash::FxHashSet<usize> = literals.iter().map(|literal| literal.variable()).collect();
     let is_inside = |handle: &Handle| {
         handle.get().inner.literals().all(|literal| variables.contains(&literal.variable()))
     };
-    constraints.into_iter().partition(is_inside)
+    detached_if_long(py, constraints.len(), || constraints.into_iter().partition(is_inside))
 }

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use super::name_map::IndexMap;
 use super::{fail, integer, lines, quote, words, ReadError};
 use crate::decimal::Decimal;
 use crate::formula::Formula;
@@ -27,7 +26,7 @@ pub struct Dimacs {
 #[derive(Default)]
 struct Reader {
     formula: Formula,
-    variables: FxHashMap<u32, u32>,
+    variables: IndexMap,
     weighted: bool,
     has_header: bool,
     declared_clauses: Option<Int>,
@@ -70,6 +69,20 @@ pub fn read(text: &[u8], weighted: bool, meter: &Meter) -> Result<Dimacs, ReadEr
         return fail(last_line, "the last clause has no closing 0; the file may be cut short");
     }
     Ok(reader.finish())
+}
+
+/// Sets each soft clause's variable as cheaply as the user's variables allow. A clause has at most one.
+pub fn set_blockers(formula: &Formula, assignment: &mut [u8]) {
+    let is_blocker = |variable| formula.names.get(variable).starts_with('_');
+    (1..assignment.len())
+        .filter(|&variable| is_blocker(variable))
+        .for_each(|variable| assignment[variable] = 1);
+    for clause in &formula.inequalities {
+        if !clause.holds(assignment) {
+            let variables = clause.literals().map(Literal::variable);
+            variables.filter(|&variable| is_blocker(variable)).for_each(|variable| assignment[variable] = 0);
+        }
+    }
 }
 
 impl Reader {
@@ -128,8 +141,11 @@ impl Reader {
             Some(0) => self.close_clause(),
             Some(value) => {
                 let (index, names) = (value.unsigned_abs() as u32, &mut self.formula.names);
-                let variable =
-                    *self.variables.entry(index).or_insert_with(|| names.push(&format!("x{index}")) as u32);
+                let variable = self.variables.get(index).unwrap_or_else(|| {
+                    let variable = names.push(&format!("x{index}")) as u32;
+                    self.variables.insert(index, variable);
+                    variable
+                });
                 // VeriPB names a variable by its text, so that 01 is not 1.
                 let is_plain = matches!(word, [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..]);
                 self.unusual |= !is_plain || (self.has_header && index as usize > self.last_index);
