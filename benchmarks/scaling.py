@@ -13,9 +13,9 @@ from pathlib import Path
 from certihs.model.memory import megabytes
 
 SOLVE = [sys.executable, "-m", "certihs", "solve"]
-REPEATS = 3
-# Times the wait for the first solution: enough for presolve to end and the searches to be set up.
-_SEARCH_ON = 7
+# From the first solution to the signal, for each 100,000 rows. These fall in the opening walk, presolve, the
+# setting up of the searches, and the searches themselves.
+_WAIT_SECONDS = (0, 0.1, 0.2, 0.4, 0.7, 1, 2, 4)
 
 
 def _costs(chance: random.Random, count: int) -> str:
@@ -46,13 +46,13 @@ def _written(folder: Path, family: Callable[[int], Iterator[str]], rows: int) ->
     return path
 
 
-def _first_solution(path: Path) -> tuple[float, float, float]:
-    """Seconds to the first solution, the peak memory some time later, and the seconds to stop then."""
+def _stopped_run(path: Path, wait: float) -> tuple[float, float, float]:
+    """Seconds to the first solution, the peak memory `wait` later, and the seconds to stop then."""
     command, start = [*SOLVE, path, "--proof", path.with_suffix(".pbp")], time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         assert process.stdout is not None and process.stdout.readline().startswith(b"o ")
         first = time.perf_counter() - start
-        time.sleep(_SEARCH_ON * first)
+        time.sleep(wait)
         peak, signalled = megabytes(process.pid, peak=True), time.perf_counter()
         process.send_signal(signal.SIGTERM)
         process.communicate()
@@ -64,12 +64,14 @@ def size(folder: Path) -> None:
         figures = []
         for rows in (100_000, 1_000_000):
             path = _written(folder, family, rows)
-            runs = [_first_solution(path) for _ in range(REPEATS)]
-            figures.append([statistics.median(column) for column in zip(*runs, strict=True)])
+            runs = [_stopped_run(path, wait * rows / 100_000) for wait in _WAIT_SECONDS]
+            firsts, peaks, stops = zip(*runs, strict=True)
+            figures.append((statistics.median(firsts), max(peaks), statistics.median(stops), max(stops)))
             print(
-                "{} {:,}: first solution {:.2f} s, {:.0f} MB, stop {:.2f} s".format(
+                "{} {:,}: first solution {:.2f} s, {:.0f} MB, stop {:.2f} s, at most {:.2f} s".format(
                     family.__name__, rows, *figures[-1]
-                )
+                ),
+                flush=True,
             )
         small, large = figures
         print(f"  growth: {large[0] / small[0]:.1f} in time, {large[1] / small[1]:.1f} in memory")

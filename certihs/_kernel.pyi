@@ -291,8 +291,8 @@ def cover(formula: Formula) -> bytes | None:
 
 def presolve(
     log: Log, objective: Objective, steps: Sequence[str], stop: Stop
-) -> tuple[list[Constraint], list[Constraint]]:
-    """The units, and the remaining constraints."""
+) -> tuple[list[Constraint], list[Constraint]] | None:
+    """The units, and the remaining constraints; None after a stop."""
 
 def components(constraints: Sequence[Constraint]) -> list[tuple[list[int], list[int]]]:
     """For each independent part, the indices of its constraints and its variables."""

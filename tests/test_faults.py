@@ -15,10 +15,6 @@ from conftest import SMALL
 from instances import generate
 
 import certihs
-from certihs.api.reading import Input
-from certihs.api.solving import Run
-from certihs.api.stopping import Supervisor
-from certihs.model.options import Options
 from certihs.optimizers import ip
 
 COMMAND = [sys.executable, "-m", "certihs", "solve"]
@@ -326,11 +322,19 @@ def test_a_signal_during_start_up_is_a_stop_like_any_other(hard, number, module)
 
 
 @pytest.mark.parametrize("row", ["+2 x1 +3 x2 >= 6", "+2 x1 +3 x2 >= 0", "+2 x1 +3 x2 +5 x3 >= 5", ">= 1"])
-def test_presolve_may_be_stopped_before_it_has_simplified_anything(write, row):
-    (stop := certihs.Stop()).set()
+def test_presolve_may_be_stopped_before_it_has_simplified_anything(write, monkeypatch, row):
+    from certihs.search import solve
+
+    stop, real, outcomes = certihs.Stop(), solve.presolve, []
+
+    def presolve(*arguments):
+        stop.set()
+        outcomes.append(real(*arguments))
+
+    monkeypatch.setattr(solve, "presolve", presolve)
     path = write("model.opb", f"min: +1 x1 +1 x3 ;\n+1 x1 +1 x3 >= 1 ;\n{row} ;\n")
-    run = Run(Options(), Supervisor(None, None, stop), check=True, given=Input.of(path))
-    assert run.solve(path).verified
+    assert certihs.solve(path, stop=stop, check=True).verified
+    assert outcomes == [None]
 
 
 def test_a_large_input_gets_a_solution_before_presolve_and_keeps_it(tmp_path, monkeypatch):

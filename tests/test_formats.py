@@ -12,6 +12,7 @@ import pyzstd
 from conftest import SMALL
 
 import certihs
+from certihs.model.result import exact_text
 
 MPS = """NAME demo
 OBJSENSE
@@ -167,6 +168,14 @@ def test_a_negative_upper_bound_warns_and_frees_the_lower_one(write):
     text = "NAME\nROWS\n N c\n G r\nCOLUMNS\n x c 1 r 2\nRHS\n s r -9\nBOUNDS\n UI b x -1\nENDATA\n"
     result = solved(write("negative.mps", text))
     assert result.solution == {"x": -4} and "negative upper bound" in result.notes[0]
+
+
+@pytest.mark.parametrize("size", [2**62, 2**63 - 1, -(2**63), 2**63, Fraction(2**64 + 1, 2)])
+def test_a_sum_may_pass_the_width_of_a_word(write, size):
+    term = f"{'-' if size < 0 else '+'} {exact_text(abs(size))}"
+    text = f"min\n {term} a {term} b {term} c + d\nst\n a + b + c + d >= 4\nbin\n a b c d\nend\n"
+    result = certihs.solve(write("model.lp", text), check=True)
+    assert (result.objective, result.verified) == (3 * size + 1, True)
 
 
 def test_continuous_columns_that_are_fixed_or_forced_to_be_integral(write):

@@ -172,6 +172,9 @@ class Run:
                     write_whole(self.solution, text.encode())
                 if self.on_solution is not None:
                     self.on_solution(progress)
+                if interval.solution is not None and (last is None or last.solution is None):
+                    # The first decoding builds the table of names, which a stop should not have to wait for.
+                    self.given.translation.source.decode(interval.solution)
             if self.on_bound is not None and (last is None or interval.lower != last.lower):
                 self.on_bound(progress)
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from certihs._kernel import Constraint
 from certihs.cores.oracle import Oracle
 from certihs.model.context import Budget, Context, Steps
+from certihs.model.feed import Feed
 
 # Shuffling and shrinking may each cost this, and some times the work of finding cores.
 _FREE_TICKS = 2_000_000
@@ -49,7 +50,7 @@ class Extractor:
         weights = {literal: weight for weight, literal in unpaid[:: -1 if self.options.seed % 2 else 1]}
         self._assume(list(weights))
         cores: list[tuple[int, Constraint]] = []
-        seen = len(self.pool)
+        arrivals = Feed(self.pool, len(self.pool))
         while (core := (yield from self._find(is_useless))) is not None:
             core = self._shuffle(core)
             has_room = core.size > 1 or self.next_rung
@@ -58,9 +59,7 @@ class Extractor:
                 self._assume(list(weights))
             self.pool.append(core)
             self.statistics.counts["cores"] += 1
-            fresh = self.pool[seen:]
-            seen += len(fresh)
-            for each in [core, *(other for other in fresh if other is not core)]:
+            for each in [core, *(other for other in arrivals.take() if other is not core)]:
                 if all(literal in weights for literal in each.literals):
                     cores.append((self._release(each, weights), each))
             if core.is_contradiction or not self.options.disjoint_cores:

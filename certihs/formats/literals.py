@@ -7,7 +7,7 @@ from functools import cached_property
 
 from certihs._kernel import Formula
 from certihs.model.result import Value, distance
-from certihs.model.translation import Violation, wrapped
+from certihs.model.translation import Violation, values_of, wrapped
 
 
 class LiteralSource:
@@ -26,8 +26,8 @@ class LiteralSource:
 
     def encode(self, solution: Mapping[str, Value]) -> bytes:
         assignment = bytearray(self.formula.variable_count + 1)
-        for name, variable in self.variables.items():
-            assignment[variable] = solution.get(name, 0) == 1
+        for variable, value in zip(self.variables.values(), values_of(self.variables, solution), strict=True):
+            assignment[variable] = value == 1
         return bytes(assignment)
 
     def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -9,7 +10,7 @@ from functools import cached_property
 
 from certihs._kernel import LinearModel
 from certihs.model.result import Value, exact_text
-from certihs.model.translation import Translation, Violation, wrapped
+from certihs.model.translation import Translation, Violation, values_of, wrapped
 
 
 class LinearSource:
@@ -24,18 +25,15 @@ class LinearSource:
         return dict(zip(self.names, self.model.decode(assignment), strict=True))
 
     def encode(self, solution: Mapping[str, Value]) -> bytes:
-        return self.model.encode([solution.get(name, 0) for name in self.names])
+        return self.model.encode(values_of(self.names, solution))
 
     def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
-        what, amount = self.model.evaluate([solution.get(name, 0) for name in self.names])
+        what, amount = self.model.evaluate(values_of(self.names, solution))
         return amount if what is None else Violation(what, amount or 0)
 
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
-        texts = (
-            value if isinstance(value, int) and abs(value) < 2**64 else exact_text(value)
-            for value in solution.values()
-        )
-        return wrapped((f"{name}={text}" for name, text in zip(solution, texts, strict=True)), 6)
+        endings = {value: f"={exact_text(value)}" for value in set(solution.values())}
+        return wrapped(map(operator.add, solution, map(endings.__getitem__, solution.values())), 6)
 
     def read_values(self, lines: list[str]) -> Iterator[tuple[str, str]]:
         for line in lines:

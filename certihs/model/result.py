@@ -22,6 +22,8 @@ def exact_text(value: Value | None) -> str | None:
     if value is None:
         return None
     numerator, denominator = value.numerator, value.denominator
+    if denominator == 1 and numerator.bit_length() <= 64:
+        return str(numerator)
     if pow(10, denominator.bit_length(), denominator):
         return f"{_digits(numerator)}/{_digits(denominator)}"
     places = denominator.bit_length()

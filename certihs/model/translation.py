@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple, Protocol
@@ -65,6 +65,13 @@ class Translation:
     def user_value(self, value: int) -> Value:
         scaled = value * self.unit
         return scaled.numerator if scaled.denominator == 1 else scaled
+
+
+def values_of(names: Collection[str], solution: Mapping[str, Value]) -> list[Value]:
+    """0 for a name that is left out. A decoded solution is in order already, which saves the look-ups."""
+    if list(names) == list(solution):
+        return list(solution.values())
+    return [solution.get(name, 0) for name in names]
 
 
 def wrapped(words: Iterator[str], count: int = 12) -> Iterator[str]:

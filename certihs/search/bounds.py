@@ -12,18 +12,6 @@ from certihs.optimizers.protocol import Answer, Cutoff, value_of_bound
 from certihs.search.presolve import Reduced
 
 
-class Feed:
-    """One search's place in a list that only grows."""
-
-    def __init__(self, items: list[Constraint]) -> None:
-        self._items, self._position = items, 0
-
-    def take(self) -> list[Constraint]:
-        fresh = self._items[self._position :]
-        self._position += len(fresh)
-        return fresh
-
-
 class Bounds:
     """Solutions and bounds come in, and cutoffs go out, in the terms of the reduced problem.
 

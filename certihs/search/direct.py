@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from certihs.model.context import Budget, Steps
+from certihs.model.feed import Feed
 from certihs.optimizers.protocol import Goal, Optimizer
-from certihs.search.bounds import Bounds, Feed
+from certihs.search.bounds import Bounds
 
 
 def search_directly(optimizer: Optimizer, name: str, bounds: Bounds, budget: Budget) -> Steps[None]:

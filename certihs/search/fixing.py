@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 from certihs._kernel import Constraint
 from certihs.model.context import Budget, Context, Steps
+from certihs.model.feed import Feed
 from certihs.optimizers.keys import Key
-from certihs.search.bounds import Bounds, Feed
+from certihs.search.bounds import Bounds
 
 
 class Hardening:

@@ -9,8 +9,9 @@ from certihs.cores.abstraction import Abstraction
 from certihs.cores.extraction import Extractor
 from certihs.cores.oracle import chosen_oracle
 from certihs.model.context import Budget, Context, Steps
+from certihs.model.feed import Feed
 from certihs.optimizers.protocol import Goal
-from certihs.search.bounds import Bounds, Feed
+from certihs.search.bounds import Bounds
 from certihs.search.fixing import chosen_fixers
 from certihs.search.hybrids import HittingSets
 

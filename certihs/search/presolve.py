@@ -67,12 +67,14 @@ class Reduced:
         )
 
 
-def presolve(context: Context, formula: Formula) -> Reduced:
+def presolve(context: Context, formula: Formula) -> Reduced | None:
+    """None if a stop cuts it short."""
     log, objective = context.log, formula.objective or Objective([])
     steps = context.options.presolve
-    units, constraints = (
-        _kernel.presolve(log, objective, steps, context.stop) if steps else ([], log.inputs())
-    )
+    left = _kernel.presolve(log, objective, steps, context.stop) if steps else ([], log.inputs())
+    if left is None:
+        return None
+    units, constraints = left
     problem = Reduced.whole(context, formula, constraints)
     if units:
         costs = {literal: cost for cost, literal in objective.terms}

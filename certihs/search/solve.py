@@ -44,7 +44,7 @@ def _early_solution(context: Context, formula: Formula, report: Callable[[Interv
         return None
     objective, best, upper = formula.objective or Objective([]), None, math.inf
     for find in (partial(cover, formula), partial(opening_walk, context, formula)):
-        if context.stop.is_set() or upper == objective.constant:
+        if upper == objective.constant:
             break
         with context.statistics.timing("local-search"):
             (found,) = in_parallel([find], context.stop) or [None]
@@ -52,6 +52,20 @@ def _early_solution(context: Context, formula: Formula, report: Callable[[Interv
             best, upper = found, value
             report(Interval(objective.constant, value, True, found))
     return best
+
+
+def _search_reduced(context: Context, bounds: Bounds) -> None:
+    problem = bounds.problem
+    if not problem.constraints and context.plugins.nogood is None:
+        values = bytearray(problem.variable_count + 1)
+        for literal in problem.objective.literals:
+            values[abs(literal)] = literal < 0
+        bounds.offer(bytes(values))
+    elif problem.constraints and problem.constraints[0].is_contradiction:
+        bounds.raise_lower(problem.constraints[0])
+    if not context.stop.is_set():
+        works = [partial(take_turns, team, bounds, context.stop) for team in teams(context, bounds)]
+        in_parallel(works, context.stop)
 
 
 def search(
@@ -62,24 +76,15 @@ def search(
         if start is None:
             start = _early_solution(context, formula, report)
         with context.statistics.timing("presolve"):
-            presolved = in_parallel([lambda: presolve(context, formula)], context.stop)
-        problem = presolved[0] if presolved else Reduced.whole(context, formula, context.log.inputs())
+            (presolved,) = in_parallel([lambda: presolve(context, formula)], context.stop) or [None]
+        # After a stop only the objective is needed, and a large input's constraints take long to list.
+        problem = presolved or Reduced.whole(context, formula, [])
         bounds = Bounds(context, problem, context.stop, lambda bounds: report(Interval.of(bounds)))
         if start is not None:
             bounds.offer_whole(start)
         report(Interval.of(bounds))
-        if not problem.constraints and context.plugins.nogood is None:
-            values = bytearray(formula.variable_count + 1)
-            for literal in problem.objective.literals:
-                values[abs(literal)] = literal < 0
-            bounds.offer(bytes(values))
-        elif problem.constraints and problem.constraints[0].is_contradiction:
-            bounds.raise_lower(problem.constraints[0])
-        if not context.stop.is_set():
-            in_parallel(
-                [partial(take_turns, team, bounds, context.stop) for team in teams(context, bounds)],
-                context.stop,
-            )
+        if presolved:
+            _search_reduced(context, bounds)
         bounds.freeze()
         return bounds
     finally:

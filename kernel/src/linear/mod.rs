@@ -4,6 +4,7 @@ mod domains;
 mod rational;
 mod translate;
 
+use crate::integer::Int;
 pub use rational::Rational;
 pub use translate::{translate, Encoding, Translated};
 
@@ -59,11 +60,15 @@ fn summing(values: &[Rational]) -> impl Fn(&Terms) -> Rational + '_ {
     let bits: Vec<_> =
         values.iter().map(|value| is_binary(value).then(|| value.numerator.is_one())).collect();
     move |terms| {
-        terms.iter().fold(Rational::default(), |total, (size, column)| match bits[*column as usize] {
-            Some(false) => total,
-            Some(true) => &total + size,
-            None => &total + &(size * &values[*column as usize]),
-        })
+        // The usual terms are summed with no branch on the value. 2^64 of them could not overflow.
+        let (mut small, mut rest) = (0i128, Rational::default());
+        for (size, column) in terms {
+            match (size.numerator.to_i64().filter(|_| size.is_whole()), bits[*column as usize]) {
+                (Some(size), Some(bit)) => small += i128::from(size * i64::from(bit)),
+                _ => rest = &rest + &(size * &values[*column as usize]),
+            }
+        }
+        &rest + &Int::from(small).into()
     }
 }
 
@@ -78,6 +83,8 @@ impl Model {
                 next.1 == kept.1
             });
             terms.retain(|term| !term.0.numerator.is_zero());
+            // Rows that grew column by column lie scattered. Copies made in order are much faster to read.
+            *terms = terms.clone();
         }
     }
 

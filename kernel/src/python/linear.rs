@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PyInt};
 
 use super::formula::PyFormula;
 use super::require;
@@ -15,6 +15,9 @@ use crate::readers;
 
 impl<'py> FromPyObject<'py> for Rational {
     fn extract_bound(object: &Bound<'py, PyAny>) -> PyResult<Rational> {
+        if object.is_exact_instance_of::<PyInt>() {
+            return object.extract::<Int>().map(Rational::from);
+        }
         let py = object.py();
         let denominator: Int = object.getattr(intern!(py, "denominator"))?.extract()?;
         require(denominator.is_positive(), "a denominator must be positive")?;

@@ -146,14 +146,17 @@ pub fn presolve(
     objective: &PyObjective,
     steps: Vec<String>,
     stop: &PyStop,
-) -> PyResult<(Vec<Handle>, Vec<Handle>)> {
+) -> PyResult<Option<(Vec<Handle>, Vec<Handle>)>> {
     let names = ["subsumption", "dominance", "probing", "equivalences", "tightening", "at-most-ones"];
     let [subsumption, dominance, probing, equivalences, tightening, at_most_ones] =
         names.map(|name| steps.iter().any(|step| step == name));
     let steps = Steps { subsumption, dominance, probing, equivalences, tightening, at_most_ones };
-    let result =
-        py.detach(|| crate::presolve::presolve(&log.0, log.0.inputs(), &objective.0, steps, &stop.0));
-    Ok((wrap_all(py, &log.0, result.units)?, wrap_all(py, &log.0, result.constraints)?))
+    let result = py.detach(|| {
+        let result = crate::presolve::presolve(&log.0, log.0.inputs(), &objective.0, steps, &stop.0);
+        (!stop.0.is_set()).then_some(result)
+    });
+    let Some(result) = result else { return Ok(None) };
+    Ok(Some((wrap_all(py, &log.0, result.units)?, wrap_all(py, &log.0, result.constraints)?)))
 }
 
 #[pyfunction]
