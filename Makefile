@@ -25,11 +25,10 @@ lint: $(VENV)/tools
 soak: $(VENV)/installed
 	$(PYTHON) veripb_checks/soak.py 20000
 
-# FUZZ_SECONDS is for the kernel's readers; FUZZ_EXAMPLES for each of the targets in Python.
+# For each target.
 FUZZ_SECONDS ?= 600
-FUZZ_EXAMPLES ?= 20000
 fuzz: $(VENV)/tools
-	CERTIHS_FUZZ_EXAMPLES=$(FUZZ_EXAMPLES) $(PYTHON) -m pytest -q -n 2 tests/test_format_properties.py tests/test_engine.py
+	CERTIHS_FUZZ_SECONDS=$(FUZZ_SECONDS) $(PYTHON) -m pytest -q -n 2 -m fuzz
 	cargo fuzz --version || cargo install cargo-fuzz
 	mkdir -p build/corpus && cp tests/stored/model.* build/corpus
 	cd kernel && cargo fuzz run --sanitizer none readers ../build/corpus -- -max_total_time=$(FUZZ_SECONDS) -timeout=10

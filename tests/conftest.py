@@ -1,11 +1,21 @@
 import signal
 import subprocess
 import sys
+import time
 
+import fuzzing
 import pytest
 
 # A background job ignores Ctrl-C, and the solves that the tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    end = time.monotonic() + fuzzing.SECONDS
+    yield
+    while item.get_closest_marker("fuzz") and time.monotonic() < end:
+        item.runtest()
 
 
 @pytest.fixture

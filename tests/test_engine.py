@@ -1,17 +1,17 @@
 """Random sequences of calls on one engine, against brute force and through VeriPB."""
 
 import itertools
-import os
 import random
 
 import pytest
+from fuzzing import SECONDS
 from instances import generate
 
 import certihs
 from certihs._kernel import Engine, Stop
 
 FOREVER = 10**15
-SEQUENCES = int(os.environ.get("CERTIHS_FUZZ_EXAMPLES", "120"))
+SEQUENCES = 120
 
 
 def is_true(literal, point):
@@ -69,9 +69,10 @@ def run_sequence(seed, folder):
     return cores
 
 
-@pytest.mark.parametrize("half", [0, 1])
-def test_random_call_sequences(tmp_path, half):
-    assert sum(run_sequence(seed, tmp_path) for seed in range(half, SEQUENCES, 2)) > SEQUENCES
+@pytest.mark.fuzz
+def test_random_call_sequences(tmp_path):
+    first = random.randrange(2**31) if SECONDS else 0
+    assert sum(run_sequence(first + step, tmp_path) for step in range(SEQUENCES)) > 2 * SEQUENCES
 
 
 def test_the_pigeonhole_formula_takes_linearly_many_conflicts():

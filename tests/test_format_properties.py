@@ -1,21 +1,19 @@
 """Random models, written in each format, against brute force on the model and against HiGHS's reading."""
 
-import contextlib
 import itertools
 import operator
-import os
 from fractions import Fraction
 
 import highspy
 import pytest
-from hypothesis import HealthCheck, given, settings
+from fuzzing import examples
+from hypothesis import given
 from hypothesis import strategies as st
-from test_formats import SAMPLES
 
 import certihs
 from certihs.model.result import exact_text
 
-EXAMPLES = int(os.environ.get("CERTIHS_FUZZ_EXAMPLES", "0"))
+pytestmark = pytest.mark.fuzz
 HOLDS = {
     "<=": operator.le,
     ">=": operator.ge,
@@ -25,17 +23,6 @@ HOLDS = {
     "!=": operator.ne,
 }
 decimals = st.builds(Fraction, st.integers(-60, 60), st.sampled_from([1, 1, 4, 10]))
-
-
-def examples(count):
-    quiet = list(HealthCheck)
-    return settings(
-        max_examples=EXAMPLES or count,
-        derandomize=not EXAMPLES,
-        deadline=None,
-        database=None,
-        suppress_health_check=quiet,
-    )
 
 
 @st.composite
@@ -183,44 +170,3 @@ def test_soft_constraints_with_products(write, rows):
         best(sum(weights) for weights in missed if None not in weights),
         True,
     )
-
-
-PIECES = [
-    b" ",
-    b"\n",
-    b"0",
-    b"-",
-    b"1e5",
-    b"9" * 25,
-    b".",
-    b";",
-    b":",
-    b">=",
-    b"=",
-    b"~",
-    b"*",
-    b"[",
-    b"x1",
-    b"inf",
-    b"\xff",
-    b"-1",
-    b"\r",
-]
-edits = st.lists(
-    st.tuples(st.integers(0, 400), st.integers(0, 6), st.sampled_from(PIECES) | st.binary(max_size=3)),
-    max_size=4,
-)
-
-
-@pytest.mark.parametrize("format", SAMPLES)
-@examples(120)
-@given(edits=edits)
-def test_a_damaged_file_is_refused_or_solved_with_an_accepted_proof(write, format, edits):
-    """Where VeriPB reads the file itself, acceptance also shows that it reads it as we do."""
-    data = SAMPLES[format][0].encode()
-    for place, length, piece in edits:
-        place %= len(data) + 1
-        data = data[:place] + piece + data[place + length :]
-    with contextlib.suppress(certihs.InputError):
-        result = certihs.solve(write(f"model.{format}", data), check=True, time_limit=5)
-        assert result.verified, result.notes
