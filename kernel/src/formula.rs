@@ -77,14 +77,15 @@ impl Formula {
     }
 
     /// Standard OPB with positive literals only, which every solver reads. An objective constant is
-    /// written as a bare number, which VeriPB reads.
+    /// written as a bare number, which VeriPB reads. A contradiction past 64 bits keeps its negated
+    /// literals, since VeriPB could overflow in getting them back.
     pub fn to_opb(&self) -> Vec<u8> {
         let header =
             format!("* #variable= {} #constraint= {}\n", self.names.count(), self.inequalities.len());
         let mut text = header.into_bytes();
         if let Some(objective) = &self.objective {
             text.extend_from_slice(b"min: ");
-            let constant = &objective.constant + &self.write_terms(&objective.terms, &mut text);
+            let constant = &objective.constant + &self.write_terms(&objective.terms, false, &mut text);
             if !constant.is_zero() {
                 text.extend_from_slice(if constant.is_negative() { b"" } else { b"+" });
                 constant.write(&mut text);
@@ -93,7 +94,8 @@ impl Formula {
             text.extend_from_slice(b";\n");
         }
         for inequality in &self.inequalities {
-            let degree = &inequality.degree - &self.write_terms(&inequality.terms, &mut text);
+            let negates = inequality.degree.to_i64().is_none() && inequality.is_contradiction();
+            let degree = &inequality.degree - &self.write_terms(&inequality.terms, negates, &mut text);
             text.extend_from_slice(b">= ");
             degree.write(&mut text);
             text.extend_from_slice(b" ;\n");
@@ -101,15 +103,15 @@ impl Formula {
         text
     }
 
-    /// Returns the constant that writing `a ~x` as `-a x` left out.
-    fn write_terms(&self, terms: &[Term], text: &mut Vec<u8>) -> crate::integer::Int {
+    /// Returns the constant that writing `a ~x` as `-a x` left out, which `negates` prevents.
+    fn write_terms(&self, terms: &[Term], negates: bool, text: &mut Vec<u8>) -> crate::integer::Int {
         for (coefficient, literal) in terms {
-            text.push(if literal.is_positive() { b'+' } else { b'-' });
+            text.push(if literal.is_positive() || negates { b'+' } else { b'-' });
             coefficient.write(text);
-            text.push(b' ');
+            text.extend_from_slice(if negates && !literal.is_positive() { b" ~" } else { b" " });
             text.extend_from_slice(self.names.get(literal.variable()).as_bytes());
             text.push(b' ');
         }
-        terms.iter().filter(|term| !Literal::is_positive(term.1)).map(|term| &term.0).sum()
+        terms.iter().filter(|term| !negates && !Literal::is_positive(term.1)).map(|term| &term.0).sum()
     }
 }

@@ -1,7 +1,7 @@
 //! Linear OPB with one whole statement a line. It stops at any other line, and leaves that to the grammar.
 
 use super::{integer, lines, words, Builder, Relation};
-use crate::inequality::{Objective, Term};
+use crate::inequality::{Inequality, Objective, Term};
 use crate::integer::Int;
 use crate::literal::Literal;
 use crate::meter::Meter;
@@ -12,7 +12,7 @@ pub struct Progress {
     pub offset: usize,
     pub lines: usize,
     pub maximise: bool,
-    /// Whether what was read has a spelling that VeriPB does not take.
+    /// Whether what was read has a spelling that VeriPB refuses or misreads.
     pub unusual: bool,
 }
 
@@ -90,5 +90,17 @@ fn read_statement(
         left => (left, Relation::Equal),
     };
     let constant = read_sum(builder, left, terms, &mut progress.unusual)?;
-    constant.is_none().then(|| builder.add(terms, relation, &right))
+    let first = builder.formula.inequalities.len();
+    constant.is_none().then(|| builder.add(terms, relation, &right))?;
+    progress.unusual |= builder.formula.inequalities[first..].iter().any(|row| wraps(terms, &right, row));
+    Some(())
+}
+
+/// VeriPB takes 64 or 128 bits for a row if its right side and its sum of sizes fit, and then normalises
+/// unchecked. A degree that does not fit turns a contradiction into a triviality, or the reverse.
+fn wraps(terms: &[Term], right: &Int, normalised: &Inequality) -> bool {
+    let width = |value: &Int| u8::from(value.to_i64().is_none()) + u8::from(value.to_i128().is_none());
+    let total = || terms.iter().fold(Int::ZERO, |total, (size, _)| &total + size.max(&-size));
+    let needed = width(&normalised.degree);
+    needed > width(right) && needed > width(&total())
 }
