@@ -13,6 +13,7 @@ from typing_extensions import disjoint_base
 
 __all__ = [
     "Builder",
+    "Conditions",
     "Constraint",
     "Engine",
     "Formula",
@@ -141,6 +142,20 @@ def read_dimacs(
 ) -> tuple[Formula, int, int, bool, tuple[int, int] | None]:
     """The formula, the weights' decimal places, the last variable index, whether VeriPB would read the
     text otherwise, and the declared and real clause counts if they differ."""
+
+@final
+class Conditions:
+    """Comparisons of a sum of products with a number."""
+
+    def __new__(cls) -> Self: ...
+    def add(
+        self, terms: Sequence[tuple[_Value, Sequence[int]]], accepted: Sequence[bool], right: _Value
+    ) -> None:
+        """`accepted` says whether it holds with the sum below, at and above `right`."""
+    def excess(self, index: int, assignment: bytes) -> _Value:
+        """The sum less the right side."""
+    def truths(self, assignment: bytes) -> bytes:
+        """A byte for each condition, 1 if it holds."""
 
 @final
 class LinearModel:

@@ -2,6 +2,7 @@
 
 import bz2
 import codecs
+import gc
 import gzip
 import lzma
 import random
@@ -141,6 +142,17 @@ def test_opb_as_people_write_it(write, text, optimum):
 )
 def test_the_dialects_of_wcnf(write, text, optimum):
     assert solved(write("model.wcnf", text)).objective == optimum
+
+
+@pytest.mark.parametrize("is_collecting", [False, True])
+def test_reading_leaves_the_garbage_collector_as_it_was(write, is_collecting):
+    (gc.enable if is_collecting else gc.disable)()
+    try:
+        with pytest.raises(certihs.InputError):
+            certihs.read(write("model.wbo", "soft: ;\n[2] +1 x1 >= ;\n"))
+        assert gc.isenabled() == is_collecting
+    finally:
+        gc.enable()
 
 
 def test_a_zero_ends_a_clause_and_a_line_break_does_not(write):

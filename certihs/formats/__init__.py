@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import re
 from importlib import import_module
 
@@ -52,8 +53,14 @@ def format_of(text: Text) -> str:
 def translate(text: Text, format: str) -> Translation:
     if format not in _MODULES:
         raise UsageError(f"unknown format {format!r}{suggestion(format, _MODULES)}")
+    # A reader makes many objects and few cycles. Collecting among them would hold up a stop.
+    was_collecting = gc.isenabled()
+    gc.disable()
     try:
         translation: Translation = import_module(f"{__name__}.{_MODULES[format]}").read(text, format)
     except ReadError as error:
         raise text.error(*error.args) from None
+    finally:
+        if was_collecting:
+            gc.enable()
     return translation

@@ -31,9 +31,9 @@ class LiteralSource:
         return bytes(assignment)
 
     def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
-        if violation := outside_binary(solution):
-            return violation
-        assignment = self.encode(solution)
+        return outside_binary(solution) or self.evaluate_formula(self.encode(solution))
+
+    def evaluate_formula(self, assignment: bytes) -> Value | Violation | None:
         if (index := self.formula.first_violated(assignment)) is not None:
             row = self.formula.inequalities()[index]
             reached = sum(size for size, literal in row.terms if assignment[abs(literal)] == (literal > 0))

@@ -34,7 +34,7 @@ class Function(NamedTuple):
     """Of its first word in the file."""
 
     def cost(self, values: Sequence[int]) -> int:
-        return self.costs.get(tuple(values[variable] for variable in self.scope), self.default)
+        return self.costs.get(tuple(map(values.__getitem__, self.scope)), self.default)
 
 
 class _Table:

@@ -1,6 +1,7 @@
 //! The kernel of certihs: all that runs once per token, propagation, conflict, pivot or flip.
 
 pub mod at_most_one;
+pub mod conditions;
 pub mod constraint;
 pub mod decimal;
 pub mod engine;

@@ -1,6 +1,7 @@
 //! The extension module `certihs._kernel`. No other part of the kernel knows of Python.
 
 mod algebra;
+mod conditions;
 mod engine;
 mod formula;
 mod linear;
@@ -87,6 +88,8 @@ fn run_veripb(
 mod _kernel {
     #[pymodule_export]
     use super::algebra::{PyConstraint, PyInequality, PyObjective};
+    #[pymodule_export]
+    use super::conditions::PyConditions;
     #[pymodule_export]
     use super::engine::PyEngine;
     #[pymodule_export]
