@@ -200,6 +200,24 @@ def test_past_a_limit_comes_a_refusal(cli, write, name, content, words):
 
 
 @pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("literal.wcnf", lambda: f"h {'1' * 100} 2 --0\n"),
+        ("digits.lp", lambda: f"min\n x\nst\n {'1' * 10**6} x <= 1\nend\n"),
+        ("comments.lp", lambda: "\\* open\n" * 10**6),
+        ("senses.opb", lambda: f"{'min:' * 10**6};\n"),
+        ("lines.opb", lambda: "min:\n" * 200_000),
+        ("literals.sol", lambda: f"v {'x1 -x2 ' * 10**6}\n"),
+        ("spaces.sol", lambda: f"s{' ' * 10**6}a{' ' * 10**6}b c\n"),
+    ],
+)
+def test_no_pattern_backtracks_over_a_long_run(cli, write, name, content):
+    model = [write("model.lp", "min\n x\nbinary\n x\nend\n"), "--initial-solution"] * name.endswith(".sol")
+    run = cli("solve", *model, write(name, content()), preexec_fn=capped)
+    assert run.returncode == 2 and f"{name}:" in run.stderr and len(run.stderr) < 400
+
+
+@pytest.mark.parametrize(
     ("name", "text"),
     [
         (

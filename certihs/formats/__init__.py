@@ -22,10 +22,11 @@ _MODULES = {
     "wcsp": "wcsp",
 }
 FORMATS = tuple(_MODULES)
+# A match cannot be stopped, so no pattern in this package may have two ways to divide a run of characters.
 _COMMENTS = re.compile(rb"(?:\s*(?:[*\\#]|c(?![\w:])|C\s)[^\n]*\n)*+\s*")
 _OPENINGS = (
     ("cnf", rb"p\s+cnf\s"),
-    ("wcnf", rb"p\s+wcnf\s|h\s+-?\d+\s*(?:-?\d+\s*)*$"),
+    ("wcnf", rb"p\s+wcnf\s|h(?:\s++-?\d++)++$"),
     ("opb", rb"(?:min|max|soft)\s*:"),
     ("mps", rb"NAME(?:\s+[^\s<>=;:]+)*$|ROWS$|OBJSENSE\b"),
     ("lp", rb"(?:min|max)(?:imi[sz]e|imum)?(?:$|\s+[^:\s])"),

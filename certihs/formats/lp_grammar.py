@@ -30,7 +30,7 @@ bound: NAME FREE -> free
      | BOUND RELATION NAME [RELATION BOUND] -> two_sides
 names: NAME*
 
-_DIGITS: /(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?/
+_DIGITS: /(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?/
 _INFINITY: /inf(inity)?(?![^\s<>=])/i
 LABEL.3: /[^\s:<>=]+[ \t]*:/
 LEFT.2: /([-+]\s*)?/ (_DIGITS | _INFINITY) /\s*(<=|=<|>=|=>|<|>)(?=[^<>=:\n]*[<>=])(?![<>=])/
@@ -174,9 +174,16 @@ def _parser() -> Lark:
     )
 
 
+def _without_comments(text: str) -> str:
+    """No block can close past the line of the last closing mark, so none is looked for there."""
+    end = text.find("\n", text.rfind("*\\") + 1) + 1 or len(text)
+    blocks = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text[:end])
+    return blocks + re.sub(r"\\.*", "", text[end:])
+
+
 def sections(text: str) -> Iterator[tuple[str, Any]]:
     """Each section's kind and parsed content."""
-    text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
+    text = _without_comments(text)
     keywords = list(_KEYWORD.finditer(text))
     # Only the first keyword can be a sense; later on, such a word is a variable.
     keywords[1:] = [keyword for keyword in keywords[1:] if keyword.lastgroup not in ("min", "max")]

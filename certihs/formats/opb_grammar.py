@@ -48,8 +48,8 @@ _MEANINGS = {
 }
 _RELATIONS = {"≥": ">=", "≤": "<=", "≠": "!=", "==": "="}
 _COMMENT = re.compile(r"^[ \t]*\*.*|(?<=;)[ \t]*\*.*", re.MULTILINE)
-# An objective ends with its line if a relation, or the file's end, comes before the next semicolon.
-_OPEN_OBJECTIVE = re.compile(r"\b(?:min|max|soft)\s*:[^;\n]*+(?![^;<>=≥≤≠]*+;)", re.IGNORECASE)
+# An objective ends with its line if a relation, a colon or the file's end comes before the next semicolon.
+_OBJECTIVE = re.compile(r"\b(?:min|max|soft)\s*:[^;\n]*+([^;:<>=≥≤≠]*+;)?", re.IGNORECASE)
 
 Product = tuple[tuple[str, bool], ...]
 """Names, each with whether it is positive. The empty product is 1."""
@@ -124,6 +124,6 @@ def _parser() -> Lark:
 
 
 def statements(text: str, first_line: int) -> list[Statement]:
-    text = _OPEN_OBJECTIVE.sub(r"\g<0>;", _COMMENT.sub("", text))
+    text = _OBJECTIVE.sub(lambda found: found[0] + ";" * (not found[1]), _COMMENT.sub("", text))
     parsed: list[Statement] = parse(_parser(), text, first_line, _MEANINGS)
     return parsed

@@ -13,7 +13,7 @@ from certihs.model.files import Path
 from certihs.model.result import Value, distance, exact_text
 from certihs.model.translation import Translation, Violation
 
-NUMBER = r"[-+]?(?:\d{1,4000}\.?\d{0,4000}|\.\d{1,4000})(?:[eE][-+]?\d{1,3})?"
+NUMBER = r"[-+]?(?:\d{1,4000}+\.?\d{0,4000}+|\.\d{1,4000})(?:[eE][-+]?\d{1,3})?"
 # Ten times the loosest default of the common solvers.
 INTEGRALITY_TOLERANCE = Fraction(1, 10**4)
 _PUNCTUATION = re.compile(r"[\W_]")
@@ -21,7 +21,7 @@ _VALUE_LINE = rf"(?:#\s*objective value\s*=|objective value\s*:|objective|=obj=|
 _CBC_HEADER = rf"(\w[\w ()]*?) - objective value\s+({NUMBER})"
 _INFEASIBLE = r"(?:solution status:\s*|s\s+|=)?(?:infeasible|unsatisfiable|infeas=)"
 _IGNORED = (
-    r"#.*|c(?:\s+(?![-+.\d]\S*\s*(?:\(obj.*)?$).*)?|s\s+[A-Z ]+|solution status:.*|no solution available"
+    r"#.*|c(?:\s+(?![-+.\d]\S*\s*(?:\(obj.*)?$).*)?|s\s++[A-Z ]+|solution status:.*|no solution available"
     r"|model status|optimal|feasible|unknown|not set|none|.* limit reached"
 )
 
@@ -103,7 +103,7 @@ def _entries(text: Text, found: SolutionFile, translation: Translation) -> Itera
         elif is_cbc and len(words := words[words[:1] == ["**"] :]) in (3, 4):
             yield number, words[1], words[2]
         elif line and not re.fullmatch(_IGNORED, line, re.IGNORECASE):
-            if not (match := re.fullmatch(r"(\S.*?)\s+(\S+)(?:\s+\(obj:.*\))?", line)):
+            if not (match := re.fullmatch(r"(\S.*?)(?<!\s)\s++(\S++)(?:\s++\(obj:.*\))?", line)):
                 raise text.error(number, f"expected a variable and its value, found {quote(line)}")
             yield number, match[1], match[2]
     if value_lines:

@@ -37,7 +37,8 @@ class LinearSource:
 
     def read_values(self, lines: list[str]) -> Iterator[tuple[str, str]]:
         for line in lines:
-            pairs = re.findall(r"(\S.*?)=([-+.\d][^\s=]*)(?:\s+|$)", line)
+            # The last branch takes the rest of a bad line, which would else be tried from every place in it.
+            pairs = re.findall(r"(\S.*?)=([-+.\d][^\s=]*)(?:\s+|$)|\S.*", line)
             if " ".join(f"{name}={value}" for name, value in pairs).split() != line.split():
                 raise ValueError("expected NAME=VALUE pairs after 'v'")
             yield from pairs
