@@ -23,6 +23,7 @@ __all__ = [
     "LocalSearch",
     "Log",
     "Meter",
+    "Network",
     "Objective",
     "ReadError",
     "Stop",
@@ -156,6 +157,16 @@ class Conditions:
         """The sum less the right side."""
     def truths(self, assignment: bytes) -> bytes:
         """A byte for each condition, 1 if it holds."""
+
+@final
+class Network:
+    """Cost functions given as tables, which they may share."""
+
+    def __new__(cls) -> Self: ...
+    def add_table(self, default: int, costs: dict[tuple[int, ...], int]) -> int: ...
+    def add_function(self, scope: Sequence[int], table: int) -> None: ...
+    def evaluate(self, solution: Sequence[int], top: int) -> tuple[int, int | None]:
+        """The total cost and None, or else the cost and index of the first function to reach `top`."""
 
 @final
 class LinearModel:

@@ -1,9 +1,13 @@
 """Weighted CSPs against enumeration and through VeriPB."""
 
+import random
+
 import pytest
 from networks import CLIQUES, cost_of, optimum, random_network, text_of
 
 import certihs
+from certihs.api.reading import Input
+from certihs.model.activity import Activity
 
 
 @pytest.mark.parametrize("bounding", ["mixed", "lb", "ub", "lub"])
@@ -21,6 +25,28 @@ def test_random_networks(tmp_path, bounding, merging):
             assert certihs.audit(path, solution=result.solution).verdict == "confirmed"
         clusters += result.statistics.get("clusters", 0)
     assert bool(clusters) == merging
+
+
+def test_any_assignment_is_judged_as_the_tables_say(tmp_path):
+    path, chance, kinds = tmp_path / "network.wcsp", random.Random(1), set()
+    for seed in range(200):
+        domains, top, functions = network = random_network(seed)
+        path.write_text(text_of(*network))
+        source = Input.of(path, None, Activity(), False).translation.source
+        for _ in range(10):
+            values = [chance.randrange(size) for size in domains]
+            solution = {str(variable): value for variable, value in enumerate(values)}
+            assert source.decode(source.encode(solution)) == solution
+            total = expected = cost_of(functions, values)
+            if total >= top:
+                expected = ("the upper bound", total - top + 1)
+            for index, function in reversed(list(enumerate(functions))):
+                if (cost := cost_of([function], values)) >= top:
+                    line = 3 + index + sum(len(costs) for _, _, costs in functions[:index])
+                    expected = (f"the cost function on line {line}", cost - top + 1)
+            assert source.evaluate(solution) == expected, seed
+            kinds.add(expected[0][:9] if total >= top else "feasible")
+    assert kinds == {"feasible", "the upper", "the cost "}
 
 
 @pytest.mark.parametrize("name", CLIQUES)

@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from itertools import accumulate
 
+from certihs._kernel import Network
 from certihs.formats.text import Text
 from certihs.formats.wcsp_encoding import Encoder, Function, Values
 from certihs.model.errors import InputError, quote
 from certihs.model.result import Value, distance
-from certihs.model.translation import Translation, Violation, wrapped
+from certihs.model.translation import Translation, Violation, values_of, wrapped
 
 VALUE_LIMIT = 10_000_000
 _DIGIT_LIMIT = 4000
@@ -76,21 +76,25 @@ def read(text: Text, format: str) -> Translation:
     domains = [words.number("a domain size", 1) for _ in range(count)]
     if sum(domains) > VALUE_LIMIT:
         raise words.error(f"the domains have more than {VALUE_LIMIT} values in all")
-    shared: list[Function] = []
-    functions = [_function(words, domains, shared) for _ in range(function_count)]
+    network, shared = Network(), list[tuple[Function, int]]()
+    functions = [_function(words, domains, shared, network) for _ in range(function_count)]
     if words.word(None):
         raise words.error(f"there is more than the {function_count} cost functions that the header declares")
     encoder = Encoder(domains, top)
     for done, function in enumerate(functions):
         text.activity.share = (1 + done / function_count) / 2
         encoder.add(function)
-    return Translation(
-        encoder.finish(), _NetworkSource(encoder, functions, text), ladders=tuple(encoder.ladders)
-    )
+    source = _NetworkSource(encoder, network, [function.position for function in functions], text)
+    return Translation(encoder.finish(), source, ladders=tuple(encoder.ladders))
 
 
-def _function(words: _Words, domains: list[int], shared: list[Function]) -> Function:
-    """A negative arity offers the table for sharing, and a negative count of tuples names such a table."""
+def _function(
+    words: _Words, domains: list[int], shared: list[tuple[Function, int]], network: Network
+) -> Function:
+    """Reads one, and adds it to `network`.
+
+    A negative arity offers the table for sharing, and a negative count of tuples names such a table.
+    """
     position, arity = words.position, words.number("a cost function's arity", None)
     scope = tuple(words.number("a variable", 0, len(domains)) for _ in range(abs(arity)))
     if len(set(scope)) < len(scope):
@@ -101,51 +105,47 @@ def _function(words: _Words, domains: list[int], shared: list[Function]) -> Func
         raise words.error(f"the global cost function {quote(name)} is not supported; only tables are")
     count = words.number("the number of tuples", -len(shared))
     if count < 0:
-        original = shared[-count - 1]
+        original, table = shared[-count - 1]
         if [domains[each] for each in scope] != [domains[each] for each in original.scope]:
             raise words.error(f"shared table {-count} is over other domain sizes")
+        network.add_function(scope, table)
         return Function(scope, original.default, original.costs, position)
     costs = words.table(count, [domains[each] for each in scope])
-    shared += [Function(scope, default, costs, position)] * (arity < 0)
-    return Function(scope, default, costs, position)
+    function, table = Function(scope, default, costs, position), network.add_table(default, costs)
+    network.add_function(scope, table)
+    if arity < 0:
+        shared.append((function, table))
+    return function
 
 
-@dataclass
 class _NetworkSource:
     """The variables are named by their numbers, from 0."""
 
-    encoder: Encoder
-    functions: list[Function]
-    text: Text
+    def __init__(self, encoder: Encoder, network: Network, positions: list[int], text: Text) -> None:
+        self.encoder, self.network, self.positions, self.text = encoder, network, positions, text
+        self.names = list(map(str, range(len(encoder.values))))
 
     def _values(self, solution: Mapping[str, Value]) -> list[int]:
-        return [int(solution.get(str(variable), 0)) for variable in range(len(self.encoder.values))]
+        return list(map(int, values_of(self.names, solution)))
 
     def decode(self, assignment: bytes) -> dict[str, Value]:
-        def chosen(literals: list[int]) -> int:
-            return next(
-                (value for value, each in enumerate(literals) if assignment[abs(each)] == (each > 0)), 0
-            )
-
-        return {str(variable): chosen(literals) for variable, literals in enumerate(self.encoder.values)}
+        return dict(zip(self.names, self.encoder.chosen(assignment), strict=True))
 
     def encode(self, solution: Mapping[str, Value]) -> bytes:
         return self.encoder.assignment(self._values(solution))
 
     def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
-        for name, value in solution.items():
-            size = len(self.encoder.values[int(name)])
+        sizes, top = map(len, self.encoder.values), self.encoder.top
+        for name, value, size in zip(self.names, values_of(self.names, solution), sizes, strict=True):
             if value.denominator != 1 or not 0 <= value < size:
                 return Violation(
                     f"the domain of variable {name}", distance(value, min(max(round(value), 0), size - 1))
                 )
-        values, top, total = self._values(solution), self.encoder.top, 0
-        for function in self.functions:
-            total += (cost := function.cost(values))
-            if cost >= top:
-                line = _Words(self.text).line_of(function.position)
-                return Violation(f"the cost function on line {line}", cost - top + 1)
-        return total if total < top else Violation("the upper bound", total - top + 1)
+        cost, forbidding = self.network.evaluate(self._values(solution), top)
+        if forbidding is not None:
+            line = _Words(self.text).line_of(self.positions[forbidding])
+            return Violation(f"the cost function on line {line}", cost - top + 1)
+        return cost if cost < top else Violation("the upper bound", cost - top + 1)
 
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
         return wrapped(map(str, solution.values()), len(solution) or 1)
@@ -160,5 +160,5 @@ class _NetworkSource:
         return sorted(set(map(abs, self.encoder.values[int(name)])))
 
     def unknown_names(self, names: Iterable[str]) -> list[str]:
-        known = set(map(str, range(len(self.encoder.values))))
+        known = set(self.names)
         return [name for name in names if name not in known]

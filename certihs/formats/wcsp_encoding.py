@@ -76,6 +76,15 @@ class Encoder:
     def assignment(self, values: Sequence[int]) -> bytes:
         return bytes([0, *(meaning(values) for meaning in self._meanings)])
 
+    def chosen(self, assignment: bytes) -> list[int]:
+        """Each variable's value. A domain of two shares one variable, and any other has consecutive ones."""
+        return [
+            assignment[each[1]]
+            if len(each) == 2
+            else max(0, assignment.find(1, each[0], each[-1] + 1) - each[0])
+            for each in self.values
+        ]
+
     def finish(self) -> Formula:
         self.builder.minimise(self._objective, self._constant)
         if self._constant + sum(cost for cost, _ in self._objective) >= self.top:

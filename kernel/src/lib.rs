@@ -14,6 +14,7 @@ pub mod linear;
 pub mod literal;
 pub mod local_search;
 pub mod meter;
+pub mod network;
 pub mod presolve;
 pub mod proof;
 #[cfg(feature = "python")]

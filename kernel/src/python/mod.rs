@@ -5,6 +5,7 @@ mod conditions;
 mod engine;
 mod formula;
 mod linear;
+mod network;
 mod proof;
 mod tools;
 
@@ -96,6 +97,8 @@ mod _kernel {
     use super::formula::{read_dimacs, with_blockers, PyBuilder, PyFormula, ReadError};
     #[pymodule_export]
     use super::linear::{read_mps, PyLinearModel};
+    #[pymodule_export]
+    use super::network::PyNetwork;
     #[pymodule_export]
     use super::proof::PyProof;
     #[pymodule_export]
