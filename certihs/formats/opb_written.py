@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping
-from functools import cached_property
 
 from certihs._kernel import Conditions, Formula
 from certihs.formats.literals import LiteralSource, outside_binary
@@ -66,13 +65,11 @@ class GeneralSource(LiteralSource):
     def __init__(self, formula: Formula, sign: int, written: Written) -> None:
         super().__init__(formula, sign)
         self.written = written
-
-    @cached_property
-    def variables(self) -> dict[str, int]:
-        hidden = {*self.written.defined, *self.written.weights, *self.written.variables.values()}
-        plain = {name: variable for name, variable in super().variables.items() if variable not in hidden}
-        return dict(
-            sorted((plain | self.written.variables).items(), key=lambda entry: (len(entry[0]), entry[0]))
+        # Sorted now, while a stop can still abandon the work.
+        hidden = {*written.defined, *written.weights, *written.variables.values()}
+        plain = {name: variable for name, variable in formula.variables().items() if variable not in hidden}
+        self.variables = dict(
+            sorted((plain | written.variables).items(), key=lambda entry: (len(entry[0]), entry[0]))
         )
 
     def encode(self, solution: Mapping[str, Value]) -> bytes:
