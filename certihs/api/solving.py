@@ -18,7 +18,7 @@ from certihs.api.stopping import Supervisor
 from certihs.formats.solutions import read_feasible_solution, solution_text
 from certihs.model.activity import Activity
 from certihs.model.context import Context
-from certihs.model.errors import Error, OutputError, UsageError
+from certihs.model.errors import Error, UsageError
 from certihs.model.files import Path, require_outputs, write_whole
 from certihs.model.memory import megabytes
 from certihs.model.options import Options
@@ -83,7 +83,7 @@ class Run:
     context: Context | None = None
     progress: Progress | None = None
     _last: Interval | None = None
-    _failure: OutputError | None = None
+    _failure: BaseException | None = None
 
     def read(self, problem: Given, format: str | None, keeps_text: bool = False) -> Input | None:
         """None if the run is stopped first."""
@@ -114,7 +114,8 @@ class Run:
                 )
             result = self._search(self.given, proof, start, notes)
             if self._failure is not None:
-                self._failure.result = result
+                with contextlib.suppress(AttributeError):  # A user's exception may be read-only.
+                    self._failure.result = result  # type: ignore[attr-defined]
                 raise self._failure
             return self._verify(result, self.given, proof) if self.check and proof is not None else result
 
@@ -142,6 +143,7 @@ class Run:
 
                     context.on_dispute = DisputeWriter(self.save_disputes, notes).save
                 bounds = search(context, given.translation.formula, start, self._report)
+                self._failure = self._failure or next(iter(context.failures), None)
                 with context.statistics.timing("proof"), self._noting_failure():
                     proof.conclude(bounds.whole_witness())
                 return Interval.of(bounds)
@@ -152,10 +154,10 @@ class Run:
 
     @contextlib.contextmanager
     def _noting_failure(self) -> Iterator[None]:
-        """An output that fails ends the search, but not before its result is in hand."""
+        """An output or a callback that fails ends the search, but not before its result is in hand."""
         try:
             yield
-        except OutputError as failure:
+        except BaseException as failure:
             self._failure = self._failure or failure
             self.supervisor.stop.set()
 

@@ -11,7 +11,7 @@ from certihs.api.solving import Run
 from certihs.cli import flags
 from certihs.cli.display import Display
 from certihs.cli.output import say, say_json
-from certihs.model.errors import Error, require_package
+from certihs.model.errors import require_package
 from certihs.model.files import require_outputs
 from certihs.model.result import Result, exact_text
 
@@ -89,9 +89,9 @@ def execute(arguments: argparse.Namespace) -> int:
     try:
         with display:
             result = run.solve(arguments.file, arguments.format)
-    except Error as error:
-        if error.result is not None:
-            report(error.result)
+    except BaseException as error:
+        if (found := getattr(error, "result", None)) is not None:
+            report(found)
         raise
     report(result)
     if arguments.plot is not None:

@@ -40,8 +40,9 @@ class Budget:
             yield
 
     def solve(self, engine: Engine, at_most: int | None = None, root_only: bool = False) -> str:
+        """An allowance can be overdrawn by the time it gets here, since adding constraints is work too."""
         before = engine.ticks
-        ticks = max(1, self.ticks) if at_most is None else at_most
+        ticks = max(1, self.ticks if at_most is None else at_most)
         outcome = engine.solve(ticks, self.stop, root_only=root_only)
         self.spend(engine.ticks - before + CALL_TICKS)
         return outcome
@@ -84,6 +85,8 @@ class Context:
     engines: list[Engine] = field(default_factory=list)
     closers: list[Callable[[], None]] = field(default_factory=list)
     """Called when the search ends, to stop what it has started."""
+    failures: list[BaseException] = field(default_factory=list)
+    """What ended the search against its will. It is raised once the proof is closed."""
     on_dispute: Callable[[Objective, list[Constraint], float, bytes], None] | None = None
     """Takes a hitting-set problem, SCIP's lower bound for it, and a solution below that."""
 

@@ -168,7 +168,7 @@ class CoreBoosted(CoreGuided):
         if self._boost <= 0:
             return self.improve(budget)
         before = budget.spent
-        self.find_core(budget, min(self._boost, max(1, budget.ticks)))
+        self.find_core(budget, min(self._boost, budget.ticks))
         self._boost -= budget.spent - before
 
 
@@ -182,7 +182,7 @@ class Interleaved(CoreGuided):
 
     def step(self, budget: Budget) -> None:
         before = budget.spent
-        (self.find_core if self._wants_cores else self.improve)(budget, min(self._left, max(1, budget.ticks)))
+        (self.find_core if self._wants_cores else self.improve)(budget, min(self._left, budget.ticks))
         self._left -= budget.spent - before
         if self._left <= 0:
             self._wants_cores = not self._wants_cores
