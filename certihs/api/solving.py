@@ -83,7 +83,7 @@ class Run:
     context: Context | None = None
     progress: Progress | None = None
     _last: Interval | None = None
-    _failure: BaseException | None = None
+    _failures: list[BaseException] = field(default_factory=list)
 
     def read(self, problem: Given, format: str | None, keeps_text: bool = False) -> Input | None:
         """None if the run is stopped first."""
@@ -113,10 +113,10 @@ class Run:
                     stack.enter_context(tempfile.TemporaryDirectory(prefix="certihs-")), "proof"
                 )
             result = self._search(self.given, proof, start, notes)
-            if self._failure is not None:
+            if self._failures:
                 with contextlib.suppress(AttributeError):  # A user's exception may be read-only.
-                    self._failure.result = result  # type: ignore[attr-defined]
-                raise self._failure
+                    self._failures[0].result = result  # type: ignore[attr-defined]
+                raise self._failures[0]
             return self._verify(result, self.given, proof) if self.check and proof is not None else result
 
     def _save_translation(self, given: Input, source: Path | None) -> list[str]:
@@ -135,7 +135,9 @@ class Run:
 
         def work() -> Interval:
             with Proof(given.problem, path, self.options.proof_buffer, stop) as proof:
-                self.context = context = Context(proof.log, self.options, stop, notes=notes)
+                self.context = context = Context(
+                    proof.log, self.options, stop, notes=notes, failures=self._failures
+                )
                 context.ladders, context.plugins = given.translation.ladders, self.own.bind(given.translation)
                 context.statistics.seconds["reading"] = time.perf_counter() - self.started
                 if self.save_disputes is not None:
@@ -143,7 +145,6 @@ class Run:
 
                     context.on_dispute = DisputeWriter(self.save_disputes, notes).save
                 bounds = search(context, given.translation.formula, start, self._report)
-                self._failure = self._failure or next(iter(context.failures), None)
                 with context.statistics.timing("proof"), self._noting_failure():
                     proof.conclude(bounds.whole_witness())
                 return Interval.of(bounds)
@@ -158,7 +159,7 @@ class Run:
         try:
             yield
         except BaseException as failure:
-            self._failure = self._failure or failure
+            self._failures.append(failure)
             self.supervisor.stop.set()
 
     def _report(self, interval: Interval) -> None:

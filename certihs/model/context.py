@@ -86,7 +86,7 @@ class Context:
     closers: list[Callable[[], None]] = field(default_factory=list)
     """Called when the search ends, to stop what it has started."""
     failures: list[BaseException] = field(default_factory=list)
-    """What ended the search against its will. It is raised once the proof is closed."""
+    """What ended the search against its will. The first is raised once the proof is closed."""
     on_dispute: Callable[[Objective, list[Constraint], float, bytes], None] | None = None
     """Takes a hitting-set problem, SCIP's lower bound for it, and a solution below that."""
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from certihs._kernel import Formula, Objective, cover
 from certihs.model.context import Context
@@ -17,7 +17,6 @@ from certihs.search.presolve import Reduced, presolve
 from certihs.search.threads import in_parallel
 from certihs.search.turns import take_turns
 
-_Returned = TypeVar("_Returned")
 _LARGE_TERMS = 250_000
 
 
@@ -39,15 +38,6 @@ class Interval(NamedTuple):
         return cls(lower, cutoff.value if cutoff else None, is_certified, cutoff.solution if cutoff else None)
 
 
-def _attempt(context: Context, works: Sequence[Callable[[], _Returned]]) -> list[_Returned]:
-    """A failure ends the search as a stop does: solutions were checked and bounds derived, so both stand."""
-    try:
-        return in_parallel(works, context.stop)
-    except BaseException as failure:
-        context.failures.append(failure)
-        return []
-
-
 def _early_solution(context: Context, formula: Formula, report: Callable[[Interval], None]) -> bytes | None:
     """Presolve takes seconds on a large input, so the user first gets a solution if one is easy to find."""
     if formula.term_count < _LARGE_TERMS or not context.options.local_search or context.plugins.nogood:
@@ -57,7 +47,7 @@ def _early_solution(context: Context, formula: Formula, report: Callable[[Interv
         if upper == objective.constant:
             break
         with context.statistics.timing("local-search"):
-            (found,) = _attempt(context, [find]) or [None]
+            (found,) = in_parallel([find], context) or [None]
         if found and (value := objective.value(found)) < upper and formula.first_violated(found) is None:
             best, upper = found, value
             report(Interval(objective.constant, value, True, found))
@@ -75,7 +65,7 @@ def _search_reduced(context: Context, bounds: Bounds) -> None:
         bounds.raise_lower(problem.constraints[0])
     if not context.stop.is_set():
         works = [partial(take_turns, team, bounds, context.stop) for team in teams(context, bounds)]
-        _attempt(context, works)
+        in_parallel(works, context)
 
 
 def search(
@@ -86,7 +76,7 @@ def search(
         if start is None:
             start = _early_solution(context, formula, report)
         with context.statistics.timing("presolve"):
-            (presolved,) = _attempt(context, [lambda: presolve(context, formula)]) or [None]
+            (presolved,) = in_parallel([lambda: presolve(context, formula)], context) or [None]
         # After a stop only the objective is needed, and a large input's constraints take long to list.
         problem = presolved or Reduced.whole(context, formula, [])
         bounds = Bounds(context, problem, context.stop, lambda bounds: report(Interval.of(bounds)))
