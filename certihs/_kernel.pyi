@@ -284,6 +284,9 @@ class Engine:
         pivots_per_conflict: float,
         dual_noise: float,
     ) -> None: ...
+    def break_simplex(self, fault: Literal["crash", "stall"]) -> None:
+        """For tests."""
+
     def set_branching(self, branching: bool) -> None: ...
     def set_relaxation_cutoff(self, cutoff: Constraint | None) -> None: ...
     @property

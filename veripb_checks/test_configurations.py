@@ -9,6 +9,7 @@ from judge import CERTIFYING, SWITCHES, judge
 from soak import soak_one
 
 import certihs
+from certihs.model.context import Context
 from certihs.model.options import Options
 
 HYBRIDS = ["none", "optlb", "alllb", "forcelb"]
@@ -99,6 +100,48 @@ def test_wrong_duals_cost_time_but_not_truth(tmp_path, noise):
     options = {"algorithm": "direct", "optimizer": "branch-and-cut", "local_search": False, "presolve": ()}
     instances = (generate(seed, variables=14) for seed in range(25))
     assert tally(instances, tmp_path, dual_noise=noise, **options)["lp_solves"] > 25
+
+
+def break_every_simplex(monkeypatch, fault):
+    relax = Context.relax
+
+    def broken(context, engine, *arguments, **keywords):
+        relax(context, engine, *arguments, **keywords)
+        engine.break_simplex(fault)
+
+    monkeypatch.setattr(Context, "relax", broken)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"algorithm": "direct", "optimizer": "branch-and-cut", "diving": False, "cuts": ()},
+        {"algorithm": "direct", "optimizer": "interleaved"},
+        {"algorithm": "ihs", "hybrid": "none", "instance_fixing": True},
+        {"threads": 2},
+    ],
+)
+def test_the_search_goes_on_without_a_simplex_that_crashes(tmp_path, monkeypatch, options):
+    break_every_simplex(monkeypatch, "crash")
+    results = [
+        judge(generate(seed, variables=14), tmp_path, local_search=False, presolve=(), seed=seed, **options)
+        for seed in range(60)
+    ]
+    told = [any("an LP crashed" in note for note in result.notes) for result in results]
+    assert any(told) and told == [result.statistics.get("lp_crashes", 0) > 0 for result in results]
+
+
+def test_or_without_one_that_never_ends(tmp_path, monkeypatch):
+    break_every_simplex(monkeypatch, "stall")
+    options = {"algorithm": "direct", "optimizer": "branch-and-cut", "local_search": False, "presolve": ()}
+    for instance in itertools.islice(with_hidden_variables(0), 5):
+        assert any("an LP was too slow" in note for note in judge(instance, tmp_path, **options).notes)
+
+
+def test_a_simplex_that_is_overruled_is_counted(tmp_path):
+    options = {"algorithm": "direct", "optimizer": "branch-and-cut", "local_search": False, "presolve": ()}
+    instances = (generate(seed, variables=14) for seed in range(25))
+    assert tally(instances, tmp_path, dual_noise=50.0, **options)["lp_overruled"] > 0
 
 
 @pytest.mark.parametrize("switch", ["hitting_set_fixing", "instance_fixing"])

@@ -38,3 +38,4 @@ class BranchAndCut(ReifiedSearch):
             self.is_branching = False
             self.engine.set_branching(False)
             self.context.statistics.counts["lp_fallbacks"] += 1
+            self.context.statistics.counts["lp_stalls"] += is_slow

@@ -138,6 +138,9 @@ class Neighbourhoods:
                     engine.set_relaxation_cutoff(cutoff.constraint)
                     engine.follow(cutoff.solution, always=False)
                 outcome = self.budget.solve(engine, min(self.budget.ticks, limit - engine.ticks))
+                if engine.statistics()["lp_crashes"]:
+                    bounds.context.statistics.counts["lp_crashes"] += 1
+                    return False
                 if outcome == "refuted":
                     return True
                 if outcome == "satisfiable":

@@ -18,6 +18,10 @@ from certihs.search.threads import in_parallel
 from certihs.search.turns import take_turns
 
 _LARGE_TERMS = 250_000
+_LP_NOTES = {
+    "lp_crashes": "an LP crashed; the search went on without it",
+    "lp_stalls": "an LP was too slow to branch on; the search went on by conflicts",
+}
 
 
 class Interval(NamedTuple):
@@ -93,3 +97,4 @@ def search(
         for engine in list(context.engines):
             with contextlib.suppress(RuntimeError):  # Work that was left behind may still have it.
                 context.statistics.counts.update(engine.statistics())
+        context.notes += (note for name, note in _LP_NOTES.items() if context.statistics.counts[name])

@@ -16,7 +16,7 @@ use crate::exclusion::unpaid_at_most_ones;
 use crate::inequality::{Inequality, Term};
 use crate::literal::Literal;
 use crate::proof::{Fact, Proof};
-use crate::relaxation::{self, Mode, Relaxation, RootOnly, Separators};
+use crate::relaxation::{self, Fault, Mode, Relaxation, RootOnly, Separators};
 
 #[pyclass(name = "Engine", module = "certihs._kernel")]
 pub struct PyEngine {
@@ -203,6 +203,8 @@ impl PyEngine {
             ("lp_solves", linear.solves),
             ("lp_pivots", linear.pivots),
             ("lp_conflicts", linear.conflicts),
+            ("lp_overruled", linear.overruled),
+            ("lp_crashes", linear.has_crashed.into()),
             ("nodes", linear.nodes),
             ("cuts", linear.cuts),
         ])
@@ -228,8 +230,14 @@ impl PyEngine {
             diving,
             pivots_per_conflict,
             dual_noise,
+            fault: None,
         };
         self.relaxation = Some(Relaxation::new(&mut self.engine, objective.0.clone(), settings));
+    }
+
+    fn break_simplex(&mut self, fault: &str) -> PyResult<()> {
+        let fault = if fault == "crash" { Fault::Crash } else { Fault::Stall };
+        self.relaxation().map(|(relaxation, _)| relaxation.settings.fault = Some(fault))
     }
 
     fn set_branching(&mut self, branching: bool) -> PyResult<()> {

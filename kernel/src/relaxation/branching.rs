@@ -160,7 +160,7 @@ impl Relaxation {
         let result = engine.probe(literal).map(drop).map_err(Advice::Conflict).and_then(|()| {
             self.program.sync(engine);
             let pivots = (2 * self.statistics.pivots / (1 + self.statistics.solves)).clamp(10, 60);
-            let status = self.program.simplex.solve(self.simplex_cutoff(), pivots, u64::MAX);
+            let status = self.run_simplex(engine, pivots, u64::MAX);
             let gain = self.bound_after(status) - bound;
             self.history.record(literal, value, gain);
             let conflict = if status == Status::Unfinished { None } else { self.prune(engine, status) };

@@ -5,6 +5,7 @@ mod branching;
 mod cliques;
 mod diving;
 mod duals;
+mod failure;
 mod gomory;
 mod knapsack;
 mod node;
@@ -15,6 +16,7 @@ mod separation;
 mod zero_half;
 
 use duals::{Cutoff, Multipliers};
+pub use failure::Fault;
 use program::Program;
 pub use separation::Separators;
 
@@ -47,6 +49,7 @@ pub struct Settings {
     pub pivots_per_conflict: f64,
     /// For tests of soundness: the relative noise put on every multiplier.
     pub dual_noise: f64,
+    pub fault: Option<Fault>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -57,6 +60,9 @@ pub struct Statistics {
     pub nodes: u64,
     pub conflicts: u64,
     pub cuts: u64,
+    /// Nodes that the simplex called empty, and exact arithmetic did not.
+    pub overruled: u64,
+    pub has_crashed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -94,6 +100,7 @@ pub struct Relaxation {
     next_restart: u64,
     /// A running average of the share of solves that end in a conflict.
     success: f64,
+    is_in_simplex: bool,
 }
 
 impl Relaxation {
@@ -123,6 +130,7 @@ impl Relaxation {
             next_pool_scan: 0,
             next_restart: FIRST_RESTART,
             success: 0.1,
+            is_in_simplex: false,
         };
         relaxation.set_mode(engine, settings.mode);
         relaxation
@@ -162,7 +170,7 @@ impl Relaxation {
     }
 
     pub fn is_root_done(&self) -> bool {
-        self.phase == Phase::Tree && self.pending.is_empty()
+        self.statistics.has_crashed || self.phase == Phase::Tree && self.pending.is_empty()
     }
 
     /// The ticks that `Mode::Budgeted` may spend now. The root gets half of all work, and later solves
@@ -219,6 +227,9 @@ impl Advisor for RootOnly<'_> {
 
 impl Advisor for Relaxation {
     fn advise(&mut self, engine: &mut Engine, tick_limit: u64) -> Advice {
+        if self.statistics.has_crashed {
+            return Advice::Nothing;
+        }
         if let Some(advice) = self.continue_rounding(engine) {
             return advice;
         }
@@ -233,7 +244,7 @@ impl Advisor for Relaxation {
         let simplex_ticks =
             |relaxation: &Relaxation| relaxation.ticks_of_old_programs + relaxation.program.simplex.ticks();
         let (engine_before, simplex_before) = (engine.statistics.ticks, simplex_ticks(self));
-        let advice = self.step(engine, ticks);
+        let advice = self.guarded_step(engine, ticks);
         engine.statistics.ticks += 100 + simplex_ticks(self) - simplex_before;
         self.statistics.ticks += engine.statistics.ticks - engine_before;
         advice

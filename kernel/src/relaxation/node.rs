@@ -72,7 +72,7 @@ impl Relaxation {
         self.program.sync(engine);
         let before = self.program.simplex.pivots;
         let pivots = if may_give_up { BUDGETED_PIVOTS } else { u64::MAX };
-        let status = self.program.simplex.solve(self.simplex_cutoff(), pivots, ticks);
+        let status = self.run_simplex(engine, pivots, ticks);
         self.statistics.pivots += self.program.simplex.pivots - before;
         if status == Status::Unfinished {
             return if is_branching { Advice::Changed } else { Advice::Nothing };
@@ -83,6 +83,7 @@ impl Relaxation {
         self.history.observe(engine, self.bound_after(status));
         if status != Status::Optimal && conflict.is_none() {
             // The program and exact arithmetic disagree, so the engine decides. The root is given up.
+            self.statistics.overruled += 1;
             self.phase = Phase::Tree;
         }
         if conflict.is_some() || status != Status::Optimal {
