@@ -20,7 +20,7 @@ lint: $(VENV)/tools
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	cargo fmt --check --manifest-path kernel/Cargo.toml
-	cargo clippy --quiet --manifest-path kernel/Cargo.toml --all-targets -- -D warnings
+	cargo clippy --quiet --release --manifest-path kernel/Cargo.toml --all-targets -- -D warnings
 
 # The tests, with every declared package at its lowest version.
 oldest: $(VENV)/installed

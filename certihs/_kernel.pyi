@@ -27,6 +27,7 @@ __all__ = [
     "Network",
     "Objective",
     "ReadError",
+    "Sat",
     "Statements",
     "Stop",
     "Written",
@@ -41,6 +42,7 @@ __all__ = [
     "read_mps",
     "read_wcsp",
     "run_veripb",
+    "split_by_tightness",
     "split_by_variables",
     "with_blockers",
 ]
@@ -128,6 +130,8 @@ class Formula:
     def variables(self, prefix: str = "") -> dict[str, int]:
         """Those whose names have the prefix, with x2 before x10."""
     def inequalities(self) -> list[Inequality]: ...
+    def count_binary_clauses_and_rows(self) -> tuple[int, int]:
+        """A row is any inequality that is not a clause."""
     def first_violated(self, assignment: bytes) -> int | None: ...
     def violation(self, assignment: bytes, kind: str) -> tuple[str, int] | None:
         """The first violated row as the file has it, which is a `kind` such as "clause", and by how much."""
@@ -359,14 +363,19 @@ class Engine:
         clausal_learning: bool = False,
         clausal_cores: bool = False,
         decision_cores: bool = False,
+        policy: Sequence[str] = ...,
     ) -> Self: ...
     def add(self, constraints: Sequence[Constraint], *, relax: bool = True) -> None:
         """With `relax` the constraints also become rows of the relaxation, if there is one."""
+    def offer(self, lemmas: Sequence[Constraint]) -> None:
+        """As `add`, but it may forget them, and the relaxation takes them as cuts when it is next rebuilt."""
+    def new_binary_clauses(self) -> list[Constraint]:
+        """Those that it has learned since the last call. The first call starts the record."""
+    def suggest_pseudo_costs(self, gains: Sequence[tuple[int, float]]) -> None:
+        """How much making each literal true raises the LP's bound, for each unit that it moves."""
     def replace(self, key: int, constraint: Constraint) -> None: ...
     def remove(self, key: int) -> None: ...
     def fix(self, literals: Sequence[int]) -> None: ...
-    def learn_lemmas(self, clauses: Sequence[Sequence[int]]) -> int:
-        """Learns those that follow by unit propagation, and returns their number."""
     def at_most_one_cores(self, terms: Sequence[_Term], ticks: int) -> list[Constraint]:
         """Cores in which all literals but one are true, found by probing. Their least weights can be
         taken off `terms` one after another."""
@@ -391,6 +400,9 @@ class Engine:
     def new_units(self) -> list[Constraint]:
         """The literals fixed since the last call."""
     @property
+    def explored(self) -> float:
+        """The sum of 2^-depth over its conflicts: about the part of a tree that is closed."""
+    @property
     def unit_count(self) -> int: ...
     @property
     def ticks(self) -> int: ...
@@ -405,12 +417,41 @@ class Engine:
         pivots_per_conflict: float,
         dual_noise: float,
     ) -> None: ...
+    def attach_lookahead(self) -> None:
+        """In place of a relaxation: local cores bound the objective at each node."""
+    def postpone(self, literals: Sequence[int]) -> None:
+        """Their variables are decided after all that have been in a conflict."""
     def set_branching(self, branching: bool) -> None: ...
     def set_relaxation_cutoff(self, cutoff: Constraint | None) -> None: ...
     @property
     def is_root_done(self) -> bool: ...
     def take_root_bound(self) -> Constraint | None: ...
     def root_point(self) -> list[float]: ...
+
+@final
+class Sat:
+    """CaDiCaL, whose derivations are steps of the log. It encodes constraints when it next solves."""
+
+    def __new__(cls, log: Log, *, seed: int = 0, incremental: bool = True) -> Self:
+        """With `incremental` it expects many short calls."""
+    def add(self, constraints: Sequence[Constraint], *, incremental: bool = False) -> None:
+        """With `incremental`, later bounds on the same sums share their encodings."""
+    def freeze(self, literals: Sequence[int]) -> None:
+        """Keeps the variables from being eliminated."""
+    def force_phases(self, literals: Sequence[int]) -> None:
+        """Decisions make these true, in place of the last call's."""
+    def assume(self, literals: Sequence[int]) -> None: ...
+    def retract(self, literals: Sequence[int]) -> None: ...
+    def shuffle_assumptions(self) -> None: ...
+    def solve(self, ticks: int, stop: Stop, *, also: Sequence[int] = ...) -> _Outcome:
+        """`also` is assumed for this call. A refutation is an empty core."""
+    def model(self) -> bytes: ...
+    def core(self) -> Constraint: ...
+    def new_units(self) -> list[Constraint]:
+        """The literals that it has derived since the last call."""
+    @property
+    def ticks(self) -> int: ...
+    def statistics(self) -> dict[str, int]: ...
 
 @final
 class LocalSearch:
@@ -445,6 +486,11 @@ def components(constraints: Sequence[Constraint]) -> list[tuple[list[int], list[
     """For each independent part, the indices of its constraints and its variables."""
 
 def first_violated(constraints: Sequence[Constraint], assignment: bytes) -> int | None: ...
+def split_by_tightness(
+    constraints: Sequence[Constraint], assignment: bytes
+) -> tuple[list[Constraint], list[Constraint]]:
+    """The constraints that one flip of the assignment can violate, and the others."""
+
 def split_by_variables(
     constraints: Sequence[Constraint], literals: Sequence[int]
 ) -> tuple[list[Constraint], list[Constraint]]:

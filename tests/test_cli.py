@@ -140,7 +140,8 @@ def test_an_easy_solve_imports_nothing_heavy(small):
 
 
 @pytest.mark.parametrize(
-    "flags", [[], ["--optimizer", "core-boosted"], ["--oracle", "sat", "--hybrid", "none"]]
+    "flags",
+    [[], ["--optimizer", "core-boosted", "--set", "feeding=off"], ["--oracle", "sat", "--hybrid", "none"]],
 )
 def test_a_seed_fixes_the_proof_and_logging_does_not_change_the_search(cli, write, tmp_path, flags):
     from instances import generate

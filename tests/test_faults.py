@@ -15,9 +15,14 @@ from conftest import SMALL
 from instances import generate
 
 import certihs
+from certihs._kernel import Stop
 from certihs.model import effort
 from certihs.model.memory import megabytes
+from certihs.model.options import Options
 from certihs.optimizers import ip
+from certihs.search.bounds import Bounds
+from certihs.search.direct import search_with_scip
+from certihs.search.presolve import Reduced
 
 COMMAND = [sys.executable, "-m", "certihs", "solve"]
 
@@ -143,6 +148,7 @@ def test_a_closed_pipe_is_the_same(hard):
 FAKE = """import time
 class Server:
     start = add = interrupt = lambda *_: None
+    pseudo_costs = lambda *_: []
     def solve(self, *_):
         {}
 """
@@ -162,7 +168,7 @@ def test_the_run_goes_on_without_a_scip_that_fails(write, tmp_path, monkeypatch,
     monkeypatch.setattr(ip, "SERVER", str(write("server.py", FAKE.format(action))))
     instance, options = (
         generate(9, variables=40),
-        {"presolve": (), "local_search": False, "ip_patience": 0.5},
+        {"presolve": (), "local_search": False, "ip_patience": 0.5, "lazy_scip": False, "feeding": False},
     )
     path = write("model.opb", instance.opb())
     result = certihs.solve(path, hybrid="optlb", check=True, save_disputes=tmp_path / "disputes", **options)
@@ -387,3 +393,18 @@ def test_a_large_input_gets_a_solution_before_presolve_and_keeps_it(tmp_path, mo
         judge(generate(seed), tmp_path, on_solution=lambda progress: values.append(progress.objective))
         assert len(values) == len(set(values))
     assert len(before_presolve) > 20
+
+
+def test_a_scip_that_hung_is_started_again(write, hard, monkeypatch):
+    starts = write("starts", "")
+    action = f"print(file=open({str(starts)!r}, 'a'), flush=True), time.sleep(1000)"
+    monkeypatch.setattr(ip, "SERVER", str(write("server.py", FAKE.format(action))))
+    monkeypatch.setattr(effort, "SCIP_HANG_TICKS", 1)
+    context = certihs.Context(certihs.Proof(certihs.read(hard)).log, Options(), stop := Stop())
+    problem = Reduced.whole(context, certihs.read(hard).translate().formula, context.log.inputs())
+    budget = certihs.Budget(stop, 1)
+    steps = search_with_scip(Bounds(context, problem, stop, print), budget, trusts=False, patience=1.0)
+    for _ in range(2):
+        budget.ticks = 1
+        next(steps)
+    assert starts.read_text() == "\n\n" and len(context.notes) == 1

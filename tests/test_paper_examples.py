@@ -15,7 +15,7 @@ from certihs.optimizers.reformulation import Reformulation
 from certihs.optimizers.rounding import gain, round_core
 from certihs.search import hitting_sets
 
-PLAIN = {"hybrid": "none", "presolve": (), "local_search": False, "lp_in_search": False}
+PLAIN = {"hybrid": "none", "presolve": (), "local_search": False, "lp_in_search": False, "feeding": False}
 
 
 def model(costs, *rows):

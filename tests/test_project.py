@@ -20,7 +20,7 @@ KERNEL_FLOORS = [
     ["models"],
     ["lemmas", "readers"],
     ["proof"],
-    ["engine", "local_search", "simplex"],
+    ["engine", "local_search", "sat", "simplex"],
     ["mixed", "presolve", "tree"],
     ["python"],
 ]

@@ -5,7 +5,7 @@ import random
 from instances import total
 
 import certihs
-from certihs.model.options import CUTS, OPTIMIZERS, PRESOLVE_STEPS
+from certihs.model.options import CUTS, OPTIMIZERS, POLICY, PRESOLVE_STEPS
 
 CERTIFYING = [name for name in OPTIMIZERS if name != "ip"]
 # Each finer switch with the values that are not its default.
@@ -26,6 +26,11 @@ SWITCHES = {
     "hardening": [False],
     "hitting_set_fixing": [True],
     "instance_fixing": [True],
+    "feeding": [False],
+    "sharing": [False],
+    "engine": ["sat"],
+    "exhaustion": [False],
+    "policy": [(), *[(technique,) for technique in POLICY]],
     "decision_cores": [False],
     "minimisation": [False],
     "soft_at_most_ones": [False],
@@ -57,6 +62,9 @@ def random_options(seed, scip_share=0.0):
         "optimizer": chance.choice(CERTIFYING),
         "hybrid": chance.choice(["optlb", "alllb", "forcelb"]) if chance.random() < scip_share else "none",
         "oracle": "sat" if chance.random() < 0.15 else "cutting-planes",
+        # Small instances never have a call that is dear enough for SCIP.
+        "lazy_scip": False,
+        "scip_advice": chance.random() < 0.7,
         "local_search": chance.random() < 0.3,
         "seed": chance.choice([0, seed]),
     }

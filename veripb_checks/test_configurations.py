@@ -6,14 +6,17 @@ import random
 from collections import Counter
 
 import pytest
-from instances import generate
+from instances import Instance, generate
 from judge import CERTIFYING, SWITCHES, judge
 from soak import soak_one
 
 import certihs
-from certihs._kernel import Engine
+from certihs._kernel import Engine, Stop
 from certihs.model import effort
 from certihs.model.options import Options
+from certihs.optimizers.branch_and_cut import BranchAndCut
+from certihs.optimizers.core_guided import CoreGuided
+from certihs.optimizers.protocol import Goal
 from certihs.optimizers.sis import PlainSearch
 from certihs.search.fixing import Hardening
 
@@ -42,6 +45,7 @@ def tally(instances, folder, **options):
 def test_optimizer_by_hybrid_by_local_search_by_oracle(tmp_path, optimizer, hybrid, local_search, oracle):
     seed = 100 * MATRIX.index((optimizer, hybrid, local_search, oracle))
     options = {"optimizer": optimizer, "hybrid": hybrid, "local_search": local_search, "oracle": oracle}
+    options |= {"lazy_scip": False, "feeding": False}
     expected = {"cores", "oracle", "optimizer"} | ({"ip"} if hybrid != "none" else set())
     counts = Counter()
     for count, instance in enumerate(itertools.islice(with_hidden_variables(seed), 60), 1):
@@ -72,6 +76,7 @@ def test_each_finer_switch(tmp_path, name, value):
             "hybrid": "none",
             "local_search": False,
             "presolve": (),
+            "feeding": False,
             name: value,
         }
         assert tally(itertools.islice(instances, 3), tmp_path, **options)["oracle"] > 0
@@ -80,7 +85,13 @@ def test_each_finer_switch(tmp_path, name, value):
 
 def test_the_list_of_switches_is_complete():
     flags = {"algorithm", "optimizer", "hybrid", "local_search", "oracle", "threads", "seed"}
-    assert set(vars(Options())) - flags - set(SWITCHES) == {"workers", "ip_patience", "row_propagation"}
+    assert set(vars(Options())) - flags - set(SWITCHES) == {
+        "workers",
+        "ip_patience",
+        "row_propagation",
+        "lazy_scip",
+        "scip_advice",
+    }
 
 
 @pytest.mark.parametrize("first", range(0, 400, 50))
@@ -119,7 +130,7 @@ class EngineWithCrashedSimplex:
     def attach_relaxation(self, *arguments, **keywords):
         self.is_root_done = True
 
-    def solve(self, ticks, stop, root_only):
+    def solve(self, ticks, stop, root_only=False):
         return "unknown" if root_only else self.engine.solve(ticks, stop)
 
     def statistics(self):
@@ -162,11 +173,12 @@ def test_a_simplex_that_is_overruled_is_counted(tmp_path):
 @pytest.mark.parametrize("switch", ["hitting_set_fixing", "instance_fixing"])
 def test_reduced_costs_fix_literals(tmp_path, switch):
     instances = itertools.islice(with_hidden_variables(0), 15)
-    options = {"hybrid": "none", "presolve": (), "hardening": False, switch: True}
+    options = {"hybrid": "none", "presolve": (), "hardening": False, "feeding": False, switch: True}
     assert tally(instances, tmp_path, **options)["reduced_cost_fixings"] > 0
 
 
-def test_abstract_cores_are_defined_in_the_proof(tmp_path):
+@pytest.mark.parametrize("oracle", ["cutting-planes", "sat"])
+def test_abstract_cores_are_defined_in_the_proof(tmp_path, oracle):
     """At least half of the hidden variables are true, and each is paid for by its own variable."""
     problem = certihs.Problem()
     hidden, paid = ([problem.binary() for _ in range(14)] for _ in range(2))
@@ -175,7 +187,7 @@ def test_abstract_cores_are_defined_in_the_proof(tmp_path):
         problem.add(each <= payment)
     problem.minimize(sum(paid))
     options = {"hybrid": "none", "presolve": (), "clausal_cores": True, "check": True, "abstract_after": 2}
-    result = certihs.solve(problem, **options)
+    result = certihs.solve(problem, oracle=oracle, feeding=False, **options)
     assert (result.objective, result.verified) == (7, True)
     assert result.statistics["clusters"] > 0 and result.statistics["cores"] < 500
 
@@ -275,5 +287,85 @@ def test_hardening_shares_what_it_fixes(tmp_path, monkeypatch):
         hybrid="none",
         presolve=(),
         unit_fixing=False,
+        feeding=False,
     )
     assert any(shared)
+
+
+def soft_clauses(seed, variables, count, length):
+    """Random MaxSAT, with a variable that excuses each clause."""
+    chance = random.Random(seed)
+    rows = [
+        [(1, each * chance.choice([1, -1])) for each in chance.sample(range(1, variables + 1), length)]
+        for _ in range(count)
+    ]
+    excuses = list(range(variables + 1, variables + count + 1))
+    costs = [(chance.randint(1, 1 + 4 * (seed % 2)), excuse) for excuse in excuses]
+    optimum = min(
+        sum(
+            cost
+            for (cost, _), row in zip(costs, rows, strict=True)
+            if all(point[abs(each) - 1] != (each > 0) for _, each in row)
+        )
+        for point in itertools.product((0, 1), repeat=variables)
+    )
+    excused = [([*row, (1, excuse)], ">=", 1) for row, excuse in zip(rows, excuses, strict=True)]
+    return Instance(variables + count, excused, costs), optimum
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "count", "length"), [("direct", 70, 2), ("direct", 130, 3), ("ihs", 50, 2)]
+)
+def test_local_cores_bound_the_nodes(tmp_path, algorithm, count, length):
+    """Clauses of three literals seldom propagate, so there most cores come from failed literals."""
+    options = {"optimizer": "lookahead", "hybrid": "none", "local_search": False, "feeding": False}
+    lookaheads = 0
+    for seed in range(6):
+        instance, optimum = soft_clauses(seed, 11, count, length)
+        result = judge(instance, tmp_path, algorithm=algorithm, proof_buffer=seed % 3, **options)
+        assert (result.status, result.objective) == ("optimal", optimum)
+        lookaheads += result.statistics["lookaheads"]
+    assert lookaheads > 200
+
+
+def test_core_guided_searchs_cores_alone_give_the_hitting_sets_its_bound(tmp_path):
+    for seed in range(6):
+        instance, optimum = soft_clauses(seed, 8, 50, 2)
+        (path := tmp_path / "instance.opb").write_text(instance.opb())
+        with certihs.Proof(certihs.read(path)) as proof:
+            context = certihs.Context(proof.log, Options.of({"lp_in_search": False}), Stop())
+            guided, hitting_sets = (
+                CoreGuided(context, proof.objective),
+                BranchAndCut(context, proof.objective),
+            )
+            guided.add(proof.constraints)
+            guided.run(certihs.Budget(Stop(), 10**12), None, Goal.OPTIMUM)
+            hitting_sets.add(guided.reformulation.take_news())
+            hitting_sets.run(certihs.Budget(Stop(), 10**12), None, Goal.OPTIMUM)
+            assert guided.lower == hitting_sets.lower == optimum
+            assert guided.reformulation.take_news() == []
+
+
+@pytest.mark.parametrize("advice", [False, True])
+def test_scip_is_started_only_for_a_call_that_is_dear(tmp_path, monkeypatch, advice):
+    instance, optimum = soft_clauses(1, 11, 130, 3)
+    options = {"hybrid": "optlb", "local_search": False, "feeding": False, "scip_advice": advice}
+    assert "ip" not in judge(instance, tmp_path, **options).statistics["calls"]
+    monkeypatch.setattr(effort, "SCIP_REPAID_TICKS", 1)
+    monkeypatch.setattr(effort, "LONGEST_TURN_TICKS", 30_000)
+    result = judge(instance, tmp_path, **options)
+    assert result.objective == optimum and result.statistics["calls"]["ip"] > 0
+    assert not any("SCIP" in note for note in result.notes)
+
+
+def test_new_cores_join_the_lp_in_place(tmp_path):
+    instance, _ = soft_clauses(1, 11, 130, 3)
+    options = {
+        "hybrid": "none",
+        "feeding": False,
+        "lp_in_search": False,
+        "abstract_after": 0,
+        "hardening": False,
+    }
+    statistics = judge(instance, tmp_path, local_search=False, disjoint_cores=False, **options).statistics
+    assert statistics["lp_extensions"] > 2 * statistics["lp_builds"] > 0

@@ -1,17 +1,19 @@
 """Each `--set` switch has an input on which it changes what the search does."""
 
 import itertools
+import random
 
 import pytest
-from instances import generate
-from judge import SWITCHES
+from instances import Instance, generate
+from judge import SWITCHES, judge
 from networks import random_network, text_of
 
 import certihs
 from certihs.model import effort
+from certihs.model.options import POLICY
 
 BARE = {"presolve": (), "local_search": False}
-HITTING_SETS = {"hybrid": "none", "seeding": False, **BARE}
+HITTING_SETS = {"hybrid": "none", "seeding": False, "feeding": False, **BARE}
 CORES = {"algorithm": "direct", "optimizer": "core-guided", "lp_in_search": False, **BARE}
 TREE = {"algorithm": "direct", "optimizer": "branch-and-cut", "local_search": False}
 # With an LP or general cores, the first hitting set is nearly always an optimal one.
@@ -25,14 +27,20 @@ CORE_GUIDED_SWITCHES = [
     "core_upper_bounds",
     "stratification",
     "independent_cores",
-    "solution_phase",
+    "engine",
+    "exhaustion",
 ]
 # The search in which a switch acts, where that is not `HITTING_SETS`.
 SEARCHES = {
     **dict.fromkeys(CORE_GUIDED_SWITCHES, CORES),
-    **dict.fromkeys(["bounding", "forcing", "non_optimal"], WEAK_HITTING_SETS),
+    **dict.fromkeys(
+        ["bounding", "forcing", "non_optimal", "abstract_after", "merge_limit"], WEAK_HITTING_SETS
+    ),
     **dict.fromkeys(["presolve", "cuts", "lp_fallback", "dual_noise"], TREE),
     "seeding": {**HITTING_SETS, "seeding": True},
+    "feeding": {**HITTING_SETS, "feeding": True},
+    "solution_phase": {**CORES, "optimizer": "reified-sis"},
+    "sharing": {"algorithm": "auto", **BARE},
     "boost_ticks": {**CORES, "optimizer": "core-boosted"},
 }
 
@@ -51,7 +59,9 @@ def counts(path, options):
     return {name: count for name, count in statistics.items() if name not in ("seconds", "peak_megabytes")}
 
 
-@pytest.mark.parametrize(("name", "value"), [(name, each) for name in SWITCHES for each in SWITCHES[name]])
+@pytest.mark.parametrize(
+    ("name", "value"), [(name, each) for name in SWITCHES for each in SWITCHES[name] if name != "policy"]
+)
 def test_a_switch_changes_a_statistic(tmp_path, monkeypatch, name, value):
     if name == "lp_fallback":
         monkeypatch.setattr(effort, "FIRST_LP_REVIEW_TICKS", 0)
@@ -62,13 +72,27 @@ def test_a_switch_changes_a_statistic(tmp_path, monkeypatch, name, value):
     )
 
 
+@pytest.mark.parametrize("technique", POLICY)
+def test_each_technique_of_the_engine_changes_a_long_search_and_has_it_accepted(tmp_path, technique):
+    chance, options = random.Random(2), {**CORES, "optimizer": "reified-sis"}
+    rows = [
+        ([(1, each * chance.choice([1, -1])) for each in chance.sample(range(1, 181), 3)], ">=", 1)
+        for _ in range(770)
+    ]
+    wide = [(chance.randint(2**40, 2**50), each) for each in range(1, 31)]
+    instance = Instance(180, [*rows, (wide, ">=", sum(term[0] for term in wide) * 3 // 4)], None)
+    plain, varied = (judge(instance, tmp_path, policy=each, **options) for each in ((), (technique,)))
+    assert plain.status == varied.status == "infeasible"
+    assert plain.statistics["conflicts"] != varied.statistics["conflicts"]
+
+
 @pytest.mark.parametrize("search", [HITTING_SETS, WEAK_HITTING_SETS, CORES, TREE])
 def test_nothing_else_does(tmp_path, search):
     for path in itertools.islice(inputs(tmp_path, None), 15):
         assert counts(path, search) == counts(path, search)
 
 
-@pytest.mark.parametrize("worker", ["branch-and-cut", "interleaved", "ihs"])
+@pytest.mark.parametrize("worker", ["branch-and-cut", "interleaved", "ihs", "sat", "lookahead"])
 def test_workers_picks_who_works(tmp_path, worker):
     phases = set()
     for path in itertools.islice(inputs(tmp_path, None), 15):
@@ -76,4 +100,4 @@ def test_workers_picks_who_works(tmp_path, worker):
             "calls"
         ].keys()
     assert ("oracle" in phases) == (worker == "ihs")
-    assert ("interleaved" in phases) == (worker == "interleaved")
+    assert phases & {"branch-and-cut", "interleaved", "sat", "lookahead"} == {worker} - {"ihs"}

@@ -9,11 +9,30 @@ from __future__ import annotations
 import threading
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from certihs._kernel import Constraint, Inequality, Objective
 from certihs.cores import clusters
 from certihs.model.context import Context
 from certihs.model.translation import Ladder
+
+
+class Rung(NamedTuple):
+    """`literal` is true exactly when a cluster's sum reaches `level`, `height` above the rung below."""
+
+    level: int
+    height: int
+    literal: int
+    forward: Constraint
+    backward: Constraint
+    order: Constraint | None
+    """It implies the rung below."""
+    link: Constraint | None = None
+    """On the top rung: the sum is at least the height of the true rungs."""
+
+    @property
+    def constraints(self) -> list[Constraint]:
+        return [each for each in (self.forward, self.backward, self.order, self.link) if each is not None]
 
 
 class Abstraction:
@@ -24,15 +43,12 @@ class Abstraction:
         self.plain = {literal: weight for weight, literal in objective.terms}
         """The objective's literals that are in no cluster, with their weights."""
         self.next_rung: dict[int, int] = {}
-        self.definitions: list[Constraint] = []
-        """What oracles need: both directions of each rung's definition, and their order."""
+        self.rungs: list[Rung] = []
+        """What oracles need."""
         self.links: list[Constraint] = []
         """What hitting sets need: the order, and that each sum is at least the height of its true rungs."""
         self.lock = threading.RLock()
-        # CaDiCaL's encoding has used up the numbers that new variables would get.
-        self._may_define = context.options.oracle != "sat"
-        self._clusters: list[tuple[Objective, list[tuple[int, int, int]]]] = []
-        """Each sum, with the level, height and literal of its rungs."""
+        self._clusters: list[tuple[Objective, list[Rung]]] = []
         self._ladders = [
             Ladder(tuple(literal for literal in ladder.literals if literal in self.plain), ladder.scope)
             for ladder in context.ladders
@@ -45,14 +61,14 @@ class Abstraction:
         terms = [term for term in self.objective.false_terms(hitting_set) if term[1] in self.plain]
         for total, rungs in self._clusters:
             paid = total.value(hitting_set)
-            terms += [(height, literal) for level, height, literal in rungs if level > paid]
+            terms += [(rung.height, rung.literal) for rung in rungs if rung.level > paid]
         return terms
 
     def merge_functions(self) -> None:
         """Clusters the cost functions along a tree decomposition, if no other search has."""
         with self.lock:
             ladders, self._ladders = [ladder for ladder in self._ladders if ladder.literals], []
-            if ladders and self._may_define and self.context.options.merging:
+            if ladders and self.context.options.merging:
                 scopes = [ladder.scope for ladder in self.context.ladders]
                 wanted = [ladder.scope for ladder in ladders]
                 for group in clusters.by_decomposition(wanted, scopes, self.context.stop):
@@ -61,7 +77,7 @@ class Abstraction:
     def merge_by_cores(self, cores: Sequence[Constraint]) -> None:
         with self.lock:
             limit = self.context.options.merge_limit - 1
-            for group in clusters.by_cores(cores, self.plain, limit) if self._may_define else ():
+            for group in clusters.by_cores(cores, self.plain, limit):
                 self._merge([(literal,) for literal in group])
 
     def _merge(self, ladders: list[tuple[int, ...]]) -> None:
@@ -83,21 +99,20 @@ class Abstraction:
             return
         log, link = self.context.log, self.context.log.combine([])
         terms = [(self.plain.pop(literal), literal) for ladder in members for literal in ladder]
-        rungs: list[tuple[int, int, int]] = []
-        definitions: list[Constraint] = []
-        order: list[Constraint] = []
+        rungs: list[Rung] = []
         for below, level in pairwise(sorted(sums)):
             literal, forward, backward = log.define(Inequality(terms, level))
+            order = None
             if rungs:
                 claim = Inequality([*link.terms, (level - below, -literal)], level)
                 link = log.by_cases(claim, literal, link, forward)
-                order.append((forward + definitions[-1]).saturate().divide(level - below + 1))
-                self.next_rung[rungs[-1][2]] = literal
+                order = (forward + rungs[-1].backward).saturate().divide(level - below + 1)
+                self.next_rung[rungs[-1].literal] = literal
             else:
                 link = forward
-            definitions += [forward, backward]
-            rungs.append((level, level - below, literal))
-        self.definitions += [*definitions, *order, link]
-        self.links += [*order, link]
+            rungs.append(Rung(level, level - below, literal, forward, backward, order))
+        rungs[-1] = rungs[-1]._replace(link=link)
+        self.rungs += rungs
+        self.links += [*(rung.order for rung in rungs if rung.order is not None), link]
         self._clusters.append((Objective(terms), rungs))
         self.context.statistics.counts["clusters"] += 1

@@ -104,15 +104,18 @@ class Extractor:
         )
 
     def _shuffle(self, core: Constraint) -> Constraint:
-        """The smallest core under several orders of the assumptions."""
+        """The smallest core under several orders of the assumptions. It ends at an order that gains nothing,
+        if shrinking comes next."""
         for _ in range(self.options.shuffles):
             if core.size <= 2 or not self._may_refine(self._shuffling):
                 break
-            before = self.budget.spent
+            before, last = self.budget.spent, core
             self.oracle.shuffle()
             if self._solve(effort.REFINING_TICKS) == "core":
                 core = min(core, self.oracle.core(), key=_slack)
             self._shuffling += self.budget.spent - before
+            if core is last and self.options.shrinking:
+                break
         return core
 
     def _shrink(self, core: Constraint, weights: Mapping[int, int]) -> Steps[Constraint]:
@@ -132,7 +135,7 @@ class Extractor:
             )
             above = self.next_rung.get(literal, 0)
             self._assume([other for other in literals if other != literal] + [above] * (above in weights))
-            if self._solve(effort.SHRINKING_ATTEMPT_TICKS) == "core":
+            if self._solve(effort.SHRINKING_ATTEMPT_TICKS + self._finding // effort.ATTEMPT_PARTS) == "core":
                 core = self.oracle.core()
             else:
                 needed.add(literal)

@@ -1,16 +1,19 @@
-"""What extracts cores, and the kernel as one such oracle."""
+"""What extracts cores, and the kernel's two engines as such oracles."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import Protocol
 
-from certihs._kernel import Constraint, Inequality, Objective
+from certihs._kernel import Constraint, Inequality, Objective, Sat
+from certihs.cores.abstraction import Rung
 from certihs.model.context import Budget, Context
 
 
 class Oracle(Protocol):
     def add(self, constraints: Sequence[Constraint]) -> None: ...
+
+    def define(self, rungs: Sequence[Rung]) -> None: ...
 
     def assume(self, literals: Sequence[int]) -> None: ...
 
@@ -30,6 +33,9 @@ class Oracle(Protocol):
     def fixings(self) -> list[Constraint]:
         """The literals newly known to be fixed."""
 
+    def bound(self) -> Constraint | None:
+        """A new lower bound from its LP, if it has one."""
+
 
 class CuttingPlanesOracle:
     def __init__(self, context: Context, objective: Objective) -> None:
@@ -44,6 +50,9 @@ class CuttingPlanesOracle:
     def add(self, constraints: Sequence[Constraint]) -> None:
         self.engine.add(constraints)
 
+    def define(self, rungs: Sequence[Rung]) -> None:
+        self.engine.add([each for rung in rungs for each in rung.constraints], relax=False)
+
     def shuffle(self) -> None:
         self.engine.shuffle_assumptions()
 
@@ -57,6 +66,9 @@ class CuttingPlanesOracle:
 
     def fixings(self) -> list[Constraint]:
         return self.engine.new_units()
+
+    def bound(self) -> Constraint | None:
+        return self.engine.take_root_bound()
 
 
 class OutsideOracle(CuttingPlanesOracle):
@@ -84,9 +96,34 @@ class OutsideOracle(CuttingPlanesOracle):
         return "unknown"
 
 
-def chosen_oracle(context: Context, objective: Objective, variable_count: int) -> Oracle:
-    if context.options.oracle == "sat":
-        from certihs.cores.sat_oracle import SatOracle
+class SatOracle:
+    """CaDiCaL. Its cores are clauses."""
 
-        return SatOracle(context, objective, variable_count)
-    return (CuttingPlanesOracle if context.plugins.nogood is None else OutsideOracle)(context, objective)
+    def __init__(self, context: Context, objective: Objective) -> None:
+        self.sat = context.keep(Sat(context.log, seed=context.options.seed))
+        self.sat.freeze(objective.literals)
+        self.sat.force_phases([-literal for literal in objective.literals])
+        self.assume, self.retract = self.sat.assume, self.sat.retract
+        self.model, self.core = self.sat.model, self.sat.core
+        self.shuffle, self.fixings = self.sat.shuffle_assumptions, self.sat.new_units
+
+    def add(self, constraints: Sequence[Constraint]) -> None:
+        self.sat.add(constraints)
+
+    def define(self, rungs: Sequence[Rung]) -> None:
+        """Rungs are only ever assumed false, so it is enough that a sum makes them true."""
+        self.sat.add([rung.backward for rung in rungs], incremental=True)
+        self.sat.add([rung.order for rung in rungs if rung.order is not None])
+        self.sat.freeze([rung.literal for rung in rungs])
+
+    def solve(self, budget: Budget, at_most: int | None = None) -> str:
+        return budget.solve(self.sat, at_most)
+
+    def bound(self) -> None:
+        """It has no LP."""
+
+
+def chosen_oracle(context: Context, objective: Objective) -> Oracle:
+    if context.plugins.nogood is not None:
+        return OutsideOracle(context, objective)
+    return (SatOracle if context.options.oracle == "sat" else CuttingPlanesOracle)(context, objective)

@@ -6,9 +6,9 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from certihs._kernel import Constraint, Engine, Log, Objective, Stop
 from certihs.model import effort
@@ -19,6 +19,20 @@ from certihs.model.translation import Ladder
 _Returned = TypeVar("_Returned")
 Steps = Generator[None, None, _Returned]
 """A search that yields whenever its budget is spent, and goes on once that has been refilled."""
+
+
+class Solver(Protocol):
+    """An engine that searches for so many ticks at a time."""
+
+    @property
+    def ticks(self) -> int: ...
+
+    def solve(self, ticks: int, stop: Stop, /) -> str: ...
+
+    def statistics(self) -> dict[str, int]: ...
+
+
+_Solver = TypeVar("_Solver", bound=Solver)
 
 
 @dataclass
@@ -39,11 +53,15 @@ class Budget:
         while self.is_spent:
             yield
 
-    def solve(self, engine: Engine, at_most: int | None = None, root_only: bool = False) -> str:
+    def solve(self, engine: Solver, at_most: int | None = None, root_only: bool = False) -> str:
         """An allowance can be overdrawn by the time it gets here, since adding constraints is work too."""
         before = engine.ticks
         ticks = max(1, self.ticks if at_most is None else at_most)
-        outcome = engine.solve(ticks, self.stop, root_only=root_only)
+        if root_only:
+            assert isinstance(engine, Engine), "only the kernel's own engine has an LP"
+            outcome: str = engine.solve(ticks, self.stop, root_only=True)
+        else:
+            outcome = engine.solve(ticks, self.stop)
         self.spend(engine.ticks - before + effort.CALL_TICKS)
         return outcome
 
@@ -82,7 +100,7 @@ class Context:
     notes: list[str] = field(default_factory=list)
     list_ladders: Callable[[], Sequence[Ladder]] = tuple
     plugins: Plugins = field(default_factory=Plugins)
-    engines: list[Engine] = field(default_factory=list)
+    engines: list[Solver] = field(default_factory=list)
     closers: list[Callable[[], None]] = field(default_factory=list)
     """Called when the search ends, to stop what it has started."""
     failures: list[BaseException] = field(default_factory=list)
@@ -95,6 +113,10 @@ class Context:
         """A weighted CSP's cost functions."""
         return self.list_ladders()
 
+    def varied(self, **changes: Any) -> Context:
+        """With other options, and all else shared."""
+        return replace(self, options=replace(self.options, **changes))
+
     def in_parallel(self, works: Sequence[Callable[[], _Returned]]) -> list[_Returned]:
         """None is begun after a stop. A failure ends the search as a stop does: solutions were checked and
         bounds derived, so both stand."""
@@ -106,7 +128,11 @@ class Context:
         return [] if self.stop.is_set() else in_parallel(works, self.stop, fail)
 
     def new_engine(self, **settings: bool) -> Engine:
-        self.engines.append(engine := Engine(self.log, seed=self.options.seed, **settings))
+        return self.keep(Engine(self.log, seed=self.options.seed, policy=self.options.policy, **settings))
+
+    def keep(self, engine: _Solver) -> _Solver:
+        """Its counts become part of the statistics."""
+        self.engines.append(engine)
         return engine
 
     def relax(self, engine: Engine, objective: Objective, branching: bool = False) -> None:
@@ -120,7 +146,7 @@ class Context:
             dual_noise=self.options.dual_noise,
         )
 
-    def retire(self, engine: Engine) -> None:
+    def retire(self, engine: Solver) -> None:
         """Keeps the engine's counts, and lets it go."""
         self.engines.remove(engine)
         self.statistics.counts.update(engine.statistics())

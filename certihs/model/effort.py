@@ -17,18 +17,7 @@ TURNS_IN_PAST_WORK = 100
 # Longer turns would keep one worker's solution from the others.
 LONGEST_TURN_TICKS = 30_000_000
 
-# The shares in `auto`. Core-guided search gets more while its bound leads the LP's.
-CORE_GUIDED_SHARE_LEADING = 1.2
-CORE_GUIDED_SHARE_LEVEL = 0.7
-CORE_GUIDED_SHARE_TRAILING = 0.4
-TREE_SHARE = 1.0
-# Once it has given up its LP, or where that has no objective to bound.
-TREE_SHARE_WITHOUT_LP = 0.4
-# Hitting sets are productive while they have moved a bound in the later half of their work.
-IHS_SHARE_PRODUCTIVE = 0.6
-IHS_SHARE_IDLE = 0.1
-# They join after about two seconds' work, and SCIP after about forty: easy instances never pay their set-up.
-IHS_JOINS_AT_TICKS = 400_000_000
+# Where seeding takes every constraint, SCIP joins after about forty seconds' work.
 SCIP_JOINS_AT_TICKS = 8_000_000_000
 # Where SCIP only looks for solutions, it is given up after so many seconds of silence.
 SCIP_HEURISTIC_SHARE = 0.1
@@ -55,6 +44,64 @@ LOCAL_SEARCH_AS_HELPER = LOCAL_SEARCH._replace(share=0.3)
 # They join once the others have worked for their patience, since they need a solution or an LP point.
 NEIGHBOURHOODS = Fading(share=0.5, floor=0.1, patience_ticks=30_000_000, patience_per_term=100)
 
+
+class Proving(NamedTuple):
+    """The share of a search that proves bounds."""
+
+    trailing: float
+    leading: float
+    """While its own bound is the best."""
+    for_headway: float = 0.0
+    """Is added if the later half of its work closed as much of the gap as is left, or its whole tree once."""
+    joins_at_ticks: int = 0
+    joins_at_per_term: int = 0
+    """The others work for so long first, so that easy instances never pay its set-up."""
+
+    def joins_at(self, terms: int) -> int:
+        return self.joins_at_ticks + self.joins_at_per_term * terms
+
+
+class Schedule(NamedTuple):
+    """The shares in `auto`."""
+
+    tree: Proving
+    interleaved: Proving
+    sat: Proving
+    ihs: Proving
+    lookahead: Proving
+    local_search: Fading = LOCAL_SEARCH
+
+
+ALONE = Proving(1.0, 1.0)
+# `benchmarks/workers.py` shows what each worker is worth. On clauses, CaDiCaL's cores and hitting sets lead.
+OPTIMISING_ROWS = Schedule(
+    tree=Proving(0.5, 0.8, 3.0),
+    interleaved=Proving(0.3, 1.0, 2.0),
+    sat=Proving(0.1, 0.4, 1.5, 200_000_000, 1000),
+    ihs=Proving(0.2, 1.0, 2.0, 60_000_000, 300),
+    lookahead=Proving(0.1, 0.1, 3.0, 100_000_000, 300),
+)
+OPTIMISING_CLAUSES = Schedule(
+    tree=Proving(0.3, 0.7, 3.0),
+    interleaved=Proving(0.15, 0.7, 2.0),
+    sat=Proving(0.4, 0.6, 1.5, 20_000_000, 30),
+    ihs=Proving(0.8, 2.0, 2.0, 40_000_000, 100),
+    lookahead=Proving(0.25, 0.25, 3.0, 40_000_000, 100),
+)
+# With no objective no bound moves, so all count as leading. The last two run only where nothing else does.
+DECIDING_ROWS = Schedule(Proving(0.4, 0.4, 0.5), ALONE, sat=Proving(0.4, 0.4), ihs=ALONE, lookahead=ALONE)
+DECIDING_CLAUSES = DECIDING_ROWS._replace(
+    tree=Proving(0.01, 0.01),
+    interleaved=Proving(0.03, 0.03),
+    sat=ALONE,
+    local_search=LOCAL_SEARCH._replace(share=0.2),
+)
+# The hitting-set loop of `--algorithm ihs`, and the core-guided search beside it.
+FED = Proving(0.8, 1.0, 2.0)
+FEEDING = Proving(0.3, 0.5, 1.5)
+# Restarts and backjumps make a tree close the same part many times. Few take more than this to finish.
+MOST_EXPLORED = 16.0
+
 # Local search's first turn may go on for this long. The others' first turns go on setting up, which on a
 # large instance would hold back a first solution for much longer.
 OPENING_WALK_PER_TERM = 30
@@ -74,10 +121,12 @@ COMPONENTS_TICKS = 200_000_000
 
 # Shuffling and shrinking may each cost this, and so many times the work of finding cores.
 REFINING_TICKS = 2_000_000
-REFINING_RATIO = 3
+REFINING_RATIO = 1
 # One attempt to drop a literal from a core: in extraction, and in core-guided search.
 SHRINKING_ATTEMPT_TICKS = 300_000
 MINIMISING_ATTEMPT_TICKS = 200_000
+# Either also gets one part in so many of all the work of finding cores.
+ATTEMPT_PARTS = 300
 # A core is left alone after so many attempts to minimise it have failed.
 MINIMISING_FAILURES = 8
 # Minimising may cost so many times the work of finding cores, as long as each second attempt succeeds.
@@ -92,10 +141,16 @@ INTERLEAVED_GROWTH_PARTS = 8
 # While SCIP is at a long call, the certifying optimizer gets so many times its work, so that a call on
 # which SCIP is lost does not stall the solve.
 CERTIFYING_RATIO_BESIDE_SCIP = 2
+# SCIP is started for a call that the certifying optimizer has not answered with this much work. Starting it
+# and sending the cores cost about a tenth of that.
+SCIP_REPAID_TICKS = 600_000_000
 # A run of SCIP gets this many nodes. An adviser starts with the root alone, and gets twice as many each time.
 SCIP_RUN_NODES = 2000
-# A call of CaDiCaL cannot be stopped, so it is no longer than this.
-SAT_CALL_TICKS = 30_000_000
+# Plain clauses with no objective go to CaDiCaL before presolve, for this long.
+OPENING_SAT_TICKS = 200_000_000
+OPENING_SAT_PER_TERM = 5000
+# With no objective, a call of CaDiCaL gets so many times the work of all before it.
+DECIDING_CALL_RATIO = 2
 
 # A mixed model's search reports its bounds after so much work, and a part of all its work so far.
 MIXED_TURN_TICKS = 5_000_000
@@ -138,14 +193,9 @@ CONNECTING_PER_VARIABLE = 400
 NEIGHBOURHOOD_SET_UP_RATIO = 3
 NEIGHBOURHOOD_SET_UP_PER_ROW = 60
 
-# Prices of the other solvers' work, from what they count.
+# Prices of SCIP's work, from what it counts.
 SCIP_CALL_TICKS = 500_000
 SCIP_CALL_PER_TERM = 300
 SCIP_PIVOT_TICKS = 20_000
-SAT_PER_PROPAGATION = 30
-SAT_PER_CONFLICT = 5000
-SAT_PER_CLAUSE = 300
-SAT_PER_ASSUMPTION = 30
-SAT_PER_LEMMA = 20
-# The kernel tries for so long to derive CaDiCaL's core without its lemmas.
-SAT_UNAIDED_TICKS = 200_000
+# The wait for one that hangs.
+SCIP_HANG_TICKS = 2_000_000_000

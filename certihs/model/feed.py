@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from certihs._kernel import Constraint
+from typing import Generic, TypeVar
+
+_Item = TypeVar("_Item")
 
 
-class Feed:
+class Feed(Generic[_Item]):
     """One search's place in a list that only grows."""
 
-    def __init__(self, items: list[Constraint], position: int = 0) -> None:
+    def __init__(self, items: list[_Item], position: int = 0) -> None:
         self._items, self._position = items, position
 
-    def take(self) -> list[Constraint]:
+    def take(self) -> list[_Item]:
         fresh = self._items[self._position :]
         self._position += len(fresh)
         return fresh

@@ -12,7 +12,16 @@ from typing import Any
 
 from certihs.model.errors import UsageError
 
-OPTIMIZERS = ("sis", "reified-sis", "core-guided", "core-boosted", "interleaved", "branch-and-cut", "ip")
+OPTIMIZERS = (
+    "sis",
+    "reified-sis",
+    "core-guided",
+    "core-boosted",
+    "interleaved",
+    "branch-and-cut",
+    "lookahead",
+    "ip",
+)
 CUTS = ("clique", "knapsack", "zero-half", "gomory", "learned")
 PRESOLVE_STEPS = (
     "subsumption",
@@ -23,7 +32,10 @@ PRESOLVE_STEPS = (
     "at-most-ones",
     "components",
 )
-WORKERS = ("local-search", "branch-and-cut", "interleaved", "neighbourhoods", "ihs")
+WORKERS = ("local-search", "branch-and-cut", "interleaved", "neighbourhoods", "ihs", "sat", "lookahead")
+POLICY = ("focusing", "targets", "tiers", "vivification", "widening")
+ENGINES = ("cutting-planes", "sat")
+PROVING_WORKERS = ("branch-and-cut", "interleaved", "sat", "lookahead", "ihs")
 _TRUTH = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
 
 
@@ -40,7 +52,7 @@ class Options:
     hybrid: str = _option("optlb", "how SCIP joins the optimizer", ("optlb", "alllb", "forcelb", "none"))
     local_search: bool = _option(True, "Core-SLS before the optimizer, and first solutions")
     bounding: str = _option("mixed", "which hitting sets are asked for", ("mixed", "lb", "ub", "lub"))
-    oracle: str = _option("cutting-planes", "what extracts the cores", ("cutting-planes", "sat"))
+    oracle: str = _option("cutting-planes", "what extracts the cores", ENGINES)
     threads: int = _option(1, "threads that search", least=1)
     seed: int = _option(0, "fixes the search on one thread")
 
@@ -58,8 +70,15 @@ class Options:
     unit_fixing: bool = _option(True, "share fixed literals between oracle and optimizer")
     hardening: bool = _option(True, "fix literals that the bounds rule out")
     hitting_set_fixing: bool = _option(False, "reduced-cost fixing from the hitting-set LP")
+    feeding: bool = _option(True, "the loop takes core-guided search's cores, and the oracle's LP bound")
+    lazy_scip: bool = _option(True, "SCIP gets calls only once they are dear; off is the paper's schedule")
+    scip_advice: bool = _option(
+        True, "the certifying optimizer starts from SCIP's tight cores and pseudo-costs"
+    )
     instance_fixing: bool = _option(False, "reduced-cost fixing from the whole instance's LP")
 
+    engine: str = _option("cutting-planes", "what core-guided and reified improving search run on", ENGINES)
+    exhaustion: bool = _option(True, "core-guided: raise a new counter as far as it goes by itself")
     decision_cores: bool = _option(True, "core-guided: also try the core over decisions")
     minimisation: bool = _option(True, "core-guided: drop the literals that a clausal core does not need")
     soft_at_most_ones: bool = _option(
@@ -73,6 +92,7 @@ class Options:
     boost_ticks: int = _option(100_000_000, "work that core-boosted gives to cores")
     solution_phase: bool = _option(True, "decide variables as in the best solution")
 
+    policy: tuple[str, ...] = _option(POLICY, "the cutting-planes engine's techniques", POLICY)
     lp_in_search: bool = _option(True, "an LP inside conflict-driven search")
     pivots_per_conflict: float = _option(1.0, "that LP's budget")
     cuts: tuple[str, ...] = _option(CUTS, "the separators", CUTS)
@@ -80,6 +100,7 @@ class Options:
     row_propagation: bool = _option(True, "mixed models: bounds pass through rows at each node")
     lp_fallback: bool = _option(True, "branch-and-cut gives up an LP that is slow or useless")
     dual_noise: float = _option(0.0, "relative noise on LP multipliers, to test soundness")
+    sharing: bool = _option(True, "workers share binary clauses and short cores, beside units")
     presolve: tuple[str, ...] = _option(PRESOLVE_STEPS, "the presolve steps", PRESOLVE_STEPS)
     workers: tuple[str, ...] = _option(WORKERS, "the searches of auto", WORKERS)
 
@@ -96,16 +117,14 @@ class Options:
         checked = {name: _convert(fields[name], value) for name, value in given.items()}
         if checked.keys() & {"optimizer", "hybrid", "bounding", "oracle"}:
             checked.setdefault("algorithm", "ihs")
-        if checked.get("oracle") == "sat":
-            # A clausal instance then stays one, so that CaDiCaL's own lemmas can serve in the proof.
-            checked.setdefault("presolve", tuple(step for step in PRESOLVE_STEPS if step != "at-most-ones"))
+        if checked.get("optimizer") == "ip":
+            # It stands for SCIP alone.
+            checked.setdefault("feeding", False)
         options = cls(**checked)
         if options.algorithm == "auto" and options.optimizer == "ip":
             raise UsageError("the algorithm 'auto' is certified, so it cannot use the optimizer 'ip'")
-        if options.algorithm == "auto" and not {"branch-and-cut", "interleaved", "ihs"} & set(
-            options.workers
-        ):
-            raise UsageError("'workers' needs one that proves bounds: branch-and-cut, interleaved or ihs")
+        if options.algorithm == "auto" and set(options.workers).isdisjoint(PROVING_WORKERS):
+            raise UsageError(f"'workers' needs one that proves bounds: {', '.join(PROVING_WORKERS)}")
         return options
 
 

@@ -9,6 +9,7 @@ from certihs.model.context import Context
 from certihs.optimizers.branch_and_cut import BranchAndCut
 from certihs.optimizers.core_guided import CoreGuided
 from certihs.optimizers.improving import ReifiedSearch
+from certihs.optimizers.lookahead import Lookahead
 from certihs.optimizers.mixes import CoreBoosted, Interleaved
 from certihs.optimizers.protocol import Optimizer
 from certihs.optimizers.sis import PlainSearch
@@ -20,6 +21,7 @@ _CERTIFYING: dict[str, Callable[[Context, Objective], Optimizer]] = {
     "core-boosted": CoreBoosted,
     "interleaved": Interleaved,
     "branch-and-cut": BranchAndCut,
+    "lookahead": Lookahead,
 }
 
 

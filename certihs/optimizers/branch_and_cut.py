@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from certihs._kernel import Objective
+from certihs._kernel import Engine, Objective
 from certihs.model import effort
 from certihs.model.context import Budget, Context
 from certihs.optimizers.improving import ReifiedSearch
@@ -10,6 +10,10 @@ from certihs.optimizers.improving import ReifiedSearch
 
 class BranchAndCut(ReifiedSearch):
     is_branching = True
+    engine: Engine
+
+    def new_engine(self, **settings: bool) -> Engine:
+        return self.new_native_engine(**settings)
 
     def __init__(self, context: Context, objective: Objective) -> None:
         super().__init__(context, objective)

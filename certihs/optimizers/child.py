@@ -23,6 +23,10 @@ class ChildFailure(Exception):
     """The child is gone. The message says why, as a verb phrase."""
 
 
+class ChildSilence(ChildFailure):
+    """It was killed for taking too long."""
+
+
 class Child:
     def __init__(self, script: str) -> None:
         pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
@@ -75,7 +79,7 @@ class Child:
         if answer is None:
             self.close()
             if not stop.is_set():
-                raise ChildFailure(f"gave no answer for {patience:.3g} s")
+                raise ChildSilence(f"gave no answer for {patience:.3g} s")
         return answer
 
     def close(self) -> None:

@@ -14,6 +14,7 @@ from certihs.optimizers.minimisation import Minimiser
 from certihs.optimizers.protocol import Cutoff
 from certihs.optimizers.reformulation import Reformulation
 from certihs.optimizers.rounding import gain, round_core
+from certihs.optimizers.sat_engine import SatEngine
 
 
 class CoreGuided(EngineOptimizer):
@@ -34,9 +35,14 @@ class CoreGuided(EngineOptimizer):
         self._probed_threshold: float | None = None
         self._probing_ticks = 0
 
-    def new_engine(self, **settings: bool) -> Engine:
+    def new_engine(self, **settings: bool) -> Engine | SatEngine:
         options = self.context.options
         return super().new_engine(clausal_cores=options.clausal_cores, decision_cores=options.decision_cores)
+
+    @property
+    def forces_phase(self) -> bool:
+        """The assumptions lead away from the best solution."""
+        return False
 
     def step(self, budget: Budget) -> None:
         self.find_core(budget)
@@ -92,12 +98,28 @@ class CoreGuided(EngineOptimizer):
             self._lower_threshold()
         if self.context.options.soft_at_most_ones and self._probed_threshold != self.threshold:
             self._take_at_most_ones(budget)
-        self.reformulation.extend_counters(budget)
+        newest = self.reformulation.extend_counters(budget)
         self._harden(budget)
+        if self.context.options.exhaustion:
+            self._exhaust(newest, budget)
         heaviest_first = sorted(self._stratum(), key=lambda term: term[0], reverse=True)
         self.assumed = dict.fromkeys(-literal for _, literal in heaviest_first)
         self.engine.assume(list(self.assumed))
         budget.spend(effort.STRATUM_PER_COST * len(self.reformulation.weights))
+
+    def _exhaust(self, variables: list[int], budget: Budget) -> None:
+        """Core exhaustion: a counting variable that cannot be false even by itself is a core at once."""
+        while variables and self.minimiser.has_credit and not budget.stop.is_set():
+            variable = variables.pop()
+            self.engine.assume([-variable])
+            outcome = self.minimiser.attempt(budget, self.solve)
+            if outcome == "refuted":
+                break
+            if outcome == "core":
+                self.reformulation.take(self.engine.cores()[0].tighten())
+                self.lower = max(self.lower, self.reformulation.lower)
+                self.context.statistics.counts["exhausted_counts"] += 1
+                variables += self.reformulation.extend_counters(budget)
 
     def _take_at_most_ones(self, budget: Budget) -> None:
         """One such core over k literals stands for k - 1 plain ones, and needs one counting variable."""

@@ -17,7 +17,10 @@ class Counter:
         """The highest count that a solution below the cutoff can have."""
         self.link = core
         """`sum(literals) >= d + sum(counting variables)`."""
+        self.core = core
         self.variables: list[int] = []
+        self.order: list[Constraint] = []
+        """Each variable implies the one before."""
         self._backwards: list[Constraint] = []
 
     @property
@@ -30,6 +33,7 @@ class Counter:
         variable, forward, backward = self.log.define(Inequality(self.terms, self.count))
         self.link = self.log.combine([(self.count - 1, self.link), (1, forward)]).divide(self.count)
         order = [(forward + self._backwards[-1]).tighten()] if self.variables else []
+        self.order += order
         self.variables.append(variable)
         self._backwards.append(backward)
         return [forward, backward], order

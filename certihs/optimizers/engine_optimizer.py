@@ -11,6 +11,7 @@ from certihs.model import effort
 from certihs.model.context import Budget, Context
 from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Answer, Cutoff, Goal, value_of_bound
+from certihs.optimizers.sat_engine import SatEngine
 
 
 class EngineOptimizer(ABC):
@@ -26,7 +27,12 @@ class EngineOptimizer(ABC):
         self.lower: float = objective.constant
         self.engine = self.new_engine()
 
-    def new_engine(self, **settings: bool) -> Engine:
+    def new_engine(self, **settings: bool) -> Engine | SatEngine:
+        if self.context.options.engine == "sat":
+            return self.context.keep(SatEngine(self.context, self.objective))
+        return self.new_native_engine(**settings)
+
+    def new_native_engine(self, **settings: bool) -> Engine:
         engine = self.context.new_engine(**settings)
         if self.is_branching or self.context.options.lp_in_search:
             self.context.relax(engine, self.objective, self.is_branching)
@@ -72,7 +78,12 @@ class EngineOptimizer(ABC):
 
     def follow_cutoff(self, cutoff: Cutoff, budget: Budget) -> None:
         self.install_cutoff(cutoff)
-        self.engine.follow(cutoff.solution, self.context.options.solution_phase)
+        self.engine.follow(cutoff.solution, self.forces_phase)
+
+    @property
+    def forces_phase(self) -> bool:
+        """Whether every decision goes as in the best solution, and not only the next on each variable."""
+        return self.context.options.solution_phase
 
     def install_cutoff(self, cutoff: Cutoff) -> None:
         self.engine.bound_objective(Key.CUTOFF, cutoff.constraint)

@@ -60,7 +60,7 @@ class ReifiedSearch(EngineOptimizer):
         if self.best is not None:
             cost = int(self.best_cost)
             self.improving = ImprovingConstraint(cost, *self.context.log.define(self.objective.below(cost)))
-            self.engine.follow(self.best, self.context.options.solution_phase)
+            self.engine.follow(self.best, self.forces_phase)
             self.follow_improving(self.improving)
         budget.spend(effort.IMPROVING_CONSTRAINT_PER_COST * self.objective.size)
 

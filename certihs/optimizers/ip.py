@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from certihs._kernel import Constraint, Objective, first_violated
 from certihs.model import effort
 from certihs.model.context import Budget, Context
-from certihs.optimizers.child import Child, ChildFailure
+from certihs.optimizers.child import Child, ChildFailure, ChildSilence
 from certihs.optimizers.protocol import Answer, Cutoff, Goal
 
 SERVER = os.path.join(os.path.dirname(__file__), "scip_server.py")
@@ -26,7 +26,9 @@ class IntegerProgram:
         self.context, self.objective = context, objective
         self.constraints: list[Constraint] = []
         self.has_failed = False
-        self._patience = patience
+        self.has_hung = False
+        """Whether that failure was only its taking too long."""
+        self._patience, self._starts = patience, 1
         self._child: Child | None = None
         self._sent = self._size = self._last_variable = 0
         self._is_adviser = context.options.optimizer != "ip"
@@ -44,9 +46,38 @@ class IntegerProgram:
             try:
                 return self._run(budget, cutoff, goal)
             except ChildFailure as failure:
-                self.has_failed = True
-                self.context.notes.append(f"SCIP {failure}; the search went on without it")
+                self._note(failure, budget)
         return Answer(finished=True)
+
+    def pseudo_costs(self, budget: Budget) -> list[tuple[int, float]]:
+        """Those of the last run, by literal."""
+        if self._child is None or self.has_failed or budget.stop.is_set():
+            return []
+        try:
+            self._child.send("pseudo_costs")
+            gains = self._child.receive(budget.stop, self._seconds_to_wait())
+        except ChildFailure as failure:
+            self._note(failure, budget)
+            return []
+        budget.spend(effort.SCIP_CALL_TICKS)
+        return [(literal, gain * self._cost_step) for literal, gain in gains or []]
+
+    def start_again(self) -> None:
+        """In a new process, which is waited for twice as long."""
+        self.has_failed = self.has_hung = False
+        self._child, self._sent, self._size = None, 0, 0
+        self._starts *= 2
+
+    def _note(self, failure: ChildFailure, budget: Budget) -> None:
+        self.has_failed, self.has_hung = True, isinstance(failure, ChildSilence)
+        if self.has_hung:
+            budget.spend(self._starts * effort.SCIP_HANG_TICKS)
+        if self._starts == 1:
+            self.context.notes.append(f"SCIP {failure}; the search went on without it")
+
+    def _seconds_to_wait(self) -> float:
+        growing = self.context.options.ip_patience + 10 * (time.monotonic() - self._started)
+        return self._starts * self._patience if self._patience else growing
 
     def _start(self) -> Child:
         child = Child(SERVER)
@@ -80,10 +111,7 @@ class IntegerProgram:
             None if cutoff is None else (cutoff.value - 1 - constant) // self._cost_step - self._offset + 0.5
         )
         child.send("solve", limit, goal is Goal.ANY, self._nodes)
-        patience = self._patience or self.context.options.ip_patience + 10 * (
-            time.monotonic() - self._started
-        )
-        reply = child.receive(budget.stop, patience)
+        reply = child.receive(budget.stop, self._seconds_to_wait())
         if reply is None:
             self.has_failed = True
             return Answer(finished=False)

@@ -19,11 +19,17 @@ class CoresAndImprovement(CoreGuided, ReifiedSearch):
         super().__init__(context, objective)
         self._is_improving = False
 
+    @property
+    def forces_phase(self) -> bool:
+        return self._is_improving and self.context.options.solution_phase
+
     def find_core(self, budget: Budget, at_most: int | None = None) -> None:
         if self._is_improving:
             self._is_improving = False
             for key in (Key.CUTOFF, Key.REFORMULATED_CUTOFF, Key.IMPROVING, Key.REFORMULATED_IMPROVING):
                 self.engine.remove(key)
+            if solution := self.best or (self.cutoff and self.cutoff.solution):
+                self.engine.follow(solution, self.forces_phase)
         if self.assumed is None:
             self.withdraw_improving()
         super().find_core(budget, at_most)

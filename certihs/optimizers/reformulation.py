@@ -11,13 +11,14 @@ from certihs.model.context import Budget, Context
 from certihs.optimizers.counter import Counter
 from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Cutoff
+from certihs.optimizers.sat_engine import SatEngine
 
 # The eager encoding is quadratic, so larger cores get their variables lazily.
 _EAGER_LIMIT = 300
 
 
 class Reformulation:
-    def __init__(self, context: Context, engine: Engine, objective: Objective) -> None:
+    def __init__(self, context: Context, engine: Engine | SatEngine, objective: Objective) -> None:
         self.context, self.engine = context, engine
         self.weights = {literal: weight for weight, literal in objective.terms}
         self.lower = objective.constant
@@ -26,9 +27,16 @@ class Reformulation:
         """Counters that need their next variable. Until they have it, cores are independent of them."""
         self.ceiling: Constraint | None = None
         """The cutoff, said of the reformulated objective as it was when last hardened."""
+        # A totalizer counts upwards only, and a bound on its count would need all its outputs.
+        is_clausal = isinstance(engine, SatEngine)
+        self._encoding = "totalizer" if is_clausal else context.options.encoding
+        self._limits_counts = context.options.core_upper_bounds and not is_clausal
         self._gap = 0
         self._owners: dict[int, int] = {}
         self._size = 0
+        self._told = 0
+        self._untold: dict[int, tuple[Counter, int]] = {}
+        """The counting variables that `take_news` has not explained, with their counters and places."""
         self._link: Constraint | None = None
 
     def take(self, core: Constraint) -> list[int]:
@@ -37,11 +45,7 @@ class Reformulation:
         weight = min(self.weights[literal] for literal in literals)
         self.lower += weight * core.degree
         counter = Counter(self.context.log, core, weight)
-        if (
-            self.ceiling is not None
-            and self.context.options.core_upper_bounds
-            and core.size > core.degree + 1
-        ):
+        if self.ceiling is not None and self._limits_counts and core.size > core.degree + 1:
             self._limit_count(counter, literals, self.ceiling)
         self.waiting.append(len(self.counters))
         self.counters.append(counter)
@@ -68,25 +72,46 @@ class Reformulation:
             counter.most = len(literals) - limit.degree
             self.engine.add([limit], relax=False)
 
-    def extend_counters(self, budget: Budget) -> None:
-        encoding = self.context.options.encoding
+    def extend_counters(self, budget: Budget) -> list[int]:
+        """Returns the last variable of each counter that got new ones."""
+        newest = []
         for index in self.waiting:
             counter = self.counters[index]
-            is_eager = encoding == "eager-sum" and len(counter.terms) <= _EAGER_LIMIT
+            is_eager = self._encoding == "eager-sum" and len(counter.terms) <= _EAGER_LIMIT
             before = len(counter.variables)
             while not counter.is_complete and (is_eager or len(counter.variables) == before):
-                definition, order = counter.extend()
-                self.engine.add(definition + order if encoding == "lazy-reified" else order, relax=False)
-                self.weights[counter.variables[-1]] = counter.weight
-                budget.spend(effort.COUNTING_VARIABLE_TICKS)
-                budget.spend(effort.COUNTING_VARIABLE_PER_LITERAL * len(counter.terms))
+                self._add_variable(counter, budget)
             if len(counter.variables) > before:
                 self._owners[counter.variables[-1]] = index
+                newest.append(counter.variables[-1])
                 self._link = None
-                if encoding != "lazy-reified":
+                if self._encoding in ("eager-sum", "lazy-sum"):
                     self.engine.replace(Key.FIRST_COUNTER + 2 * index, counter.link)
                     self.engine.replace(Key.FIRST_COUNTER + 2 * index + 1, counter.upper_sum())
         self.waiting.clear()
+        return newest
+
+    def _add_variable(self, counter: Counter, budget: Budget) -> None:
+        (forward, backward), order = counter.extend()
+        definition = {"lazy-reified": [forward, backward], "totalizer": [backward]}.get(self._encoding, [])
+        self.engine.add(definition + order, relax=False)
+        self.weights[counter.variables[-1]] = counter.weight
+        self._untold[counter.variables[-1]] = counter, len(counter.variables) - 1
+        budget.spend(effort.COUNTING_VARIABLE_TICKS)
+        budget.spend(effort.COUNTING_VARIABLE_PER_LITERAL * len(counter.terms))
+
+    def take_news(self) -> list[Constraint]:
+        """The cores since the last call. Where one is the first to have a counting variable, that variable's
+        link and order come before it, so that an LP of them all has at least this lower bound."""
+        news = []
+        for counter in self.counters[self._told :]:
+            for literal in counter.core.literals:
+                if literal in self._untold:
+                    owner, place = self._untold.pop(literal)
+                    news += [owner.link, *owner.order[place - 1 : place]]
+            news.append(counter.core)
+        self._told = len(self.counters)
+        return news
 
     def link(self, budget: Budget) -> Constraint:
         """The objective less the reformulated one, as `>= 0`."""

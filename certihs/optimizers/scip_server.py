@@ -63,5 +63,18 @@ class Server:
         before, self.iterations = self.iterations, model.getNLPIterations() if has_run else 0
         return model.getStatus(), ones, model.getDualbound(), max(0, self.iterations - before)
 
+    def pseudo_costs(self) -> list[tuple[int, float]]:
+        """For both literals of each variable that the last run branched on."""
+        model, directions = self.model, self.library.SCIP_BRANCHDIR
+        if model.getStage() < self.library.SCIP_STAGE.SOLVING:
+            return []
+        gains = []
+        for number, original in self.variables.items():
+            variable = model.getTransformedVar(original)
+            for literal, direction in ((number, directions.UPWARDS), (-number, directions.DOWNWARDS)):
+                if variable.getNBranchings(direction):
+                    gains.append((literal, model.getVarPseudocost(variable, direction)))
+        return gains
+
     def interrupt(self) -> None:
         self.model.interruptSolve()

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from certihs._kernel import Constraint, Inequality, Objective
+from certihs._kernel import Constraint, Engine, Inequality, Objective
 from certihs.model.context import Budget, Context
 from certihs.optimizers.improving import ImprovingConstraint, ReifiedSearch
 from certihs.optimizers.keys import Key
@@ -15,6 +15,11 @@ from certihs.optimizers.protocol import Answer, Cutoff, Goal
 
 
 class PlainSearch(ReifiedSearch):
+    engine: Engine
+
+    def new_engine(self, **settings: bool) -> Engine:
+        return self.new_native_engine(**settings)
+
     def __init__(self, context: Context, objective: Objective) -> None:
         super().__init__(context, objective)
         self.constraints: list[Constraint] = []

@@ -30,6 +30,10 @@ class Bounds:
         """A lower bound on SCIP's word, which only the optimizer `ip` sets."""
         self.units: list[Constraint] = []
         self.cores: list[Constraint] = []
+        self.guided_cores: list[Constraint] = []
+        """Those of core-guided search, with what ties their counting variables to the objective."""
+        self.lemmas: list[tuple[int, Constraint]] = []
+        """Short constraints that any engine may learn, each with a number for the search that derived it."""
         self._fixed: set[int] = set()
         self._is_frozen = False
         self._closed, self._report, self._lock = closed, report, threading.RLock()

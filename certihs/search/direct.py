@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from certihs.model import effort
 from certihs.model.context import Budget, Steps
-from certihs.model.feed import Feed
 from certihs.optimizers.protocol import Goal, Optimizer
 from certihs.search.bounds import Bounds
+from certihs.search.sharing import Exchange
 
 
 def search_directly(optimizer: Optimizer, name: str, bounds: Bounds, budget: Budget) -> Steps[None]:
-    statistics, units = bounds.context.statistics, Feed(bounds.units)
+    statistics, exchange = bounds.context.statistics, Exchange(optimizer, bounds)
     with statistics.timing(name):
         optimizer.add(bounds.problem.constraints)
     while not bounds.is_closed:
         yield from budget.pause()
         with statistics.timing(name):
-            optimizer.add(units.take())
+            exchange.receive()
             answer = optimizer.run(budget, bounds.cutoff, Goal.ANY)
             bounds.take(answer)
-            bounds.fix(optimizer.fixings())
+            exchange.send()
         if answer.solution is not None:
             budget.spend(effort.SOLUTION_PER_TERM * bounds.problem.size)
 
@@ -27,7 +27,10 @@ def search_directly(optimizer: Optimizer, name: str, bounds: Bounds, budget: Bud
 def search_with_scip(
     bounds: Bounds, budget: Budget, trusts: bool, patience: float | None = None
 ) -> Steps[None]:
-    """Takes SCIP's solutions, and if it `trusts` them its bounds. Ends when SCIP has no more to give."""
+    """Takes SCIP's solutions, and if it `trusts` them its bounds. Ends when SCIP has no more to give.
+
+    Where it only looks for solutions, one that has hung is started again in a later turn.
+    """
     from certihs.optimizers.ip import IntegerProgram
 
     scip = IntegerProgram(bounds.context, bounds.problem.objective, patience)
@@ -41,3 +44,6 @@ def search_with_scip(
         if trusts and scip.is_faithful:
             bounds.claim_lower(answer.claim)
         is_finished = answer.finished
+        if scip.has_hung and not trusts:
+            cutoff, is_finished = bounds.cutoff, False
+            scip.start_again()

@@ -69,6 +69,7 @@ def chosen_fixers(context: Context, bounds: Bounds, seeds: Sequence[Constraint])
     fixers = [Hardening(bounds)] if context.options.hardening else []
     if context.options.hitting_set_fixing:
         fixers.append(ReducedCostFixing(bounds, seeds, follows_cores=True))
-    if context.options.instance_fixing:
+    # The LP of a weighted CSP is the bound of soft arc consistency, which cores take long to reach.
+    if context.options.instance_fixing or (context.options.feeding and context.ladders):
         fixers.append(ReducedCostFixing(bounds, bounds.problem.constraints, follows_cores=False))
     return fixers

@@ -6,10 +6,12 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from certihs._kernel import Constraint
+from certihs._kernel import Constraint, first_violated, split_by_tightness, split_by_variables
 from certihs.model import effort
 from certihs.model.context import Budget, Context, Steps
+from certihs.model.feed import Feed
 from certihs.optimizers import chosen_optimizer
+from certihs.optimizers.branch_and_cut import BranchAndCut
 from certihs.optimizers.core_sls import CoreLocalSearch
 from certihs.optimizers.protocol import Answer, Goal
 from certihs.search.bounds import Bounds
@@ -38,6 +40,17 @@ class HittingSets:
         self._last: bytes | None = None
         self._last_call_ticks = 0
         self._unsent: list[Constraint] = []
+        """What the certifying optimizer does not have yet."""
+        self._units = Feed(bounds.units)
+        is_lazy = context.options.lazy_scip and not self.hybrid.trusts_scip
+        self._head_start = self._repaying_ticks() if is_lazy else 0
+        """The certifying optimizer's work on a call before SCIP gets it, unless SCIP answered the last."""
+        self._scip_leads = False
+        self._scips_solution: bytes | None = None
+        self._has_new_pseudo_costs = False
+
+    def _repaying_ticks(self) -> int:
+        return effort.SCIP_REPAID_TICKS
 
     def add(self, constraints: Sequence[Constraint]) -> None:
         self._unsent += constraints
@@ -47,6 +60,7 @@ class HittingSets:
 
     def solve(self, goal: Goal) -> Steps[bytes | None]:
         """Where there is none, the lower bound has been raised to the upper one."""
+        self._take_units()
         found = self._search_locally() if goal is Goal.ANY else None
         if found is None:
             before = self.budget.spent
@@ -54,6 +68,9 @@ class HittingSets:
             self._last_call_ticks = self.budget.spent - before
         self._last = found
         return found
+
+    def _take_units(self) -> None:
+        self.add(split_by_variables(self._units.take(), self.objective.literals)[0])
 
     def _search_locally(self) -> bytes | None:
         """Core-SLS, unless the last call of the optimizers took less work than it would."""
@@ -66,6 +83,12 @@ class HittingSets:
     def _optimize(self, goal: Goal) -> Steps[bytes | None]:
         if self.scip is None or goal not in self.hybrid.scip_goals:
             return (yield from self._certify(goal))
+        if self._head_start and not self._scip_leads:
+            answer = yield from self._run_until(self.budget.spent + self._head_start, goal)
+            if answer.finished:
+                return None if self.bounds.is_closed else answer.solution
+        if self.scip.has_hung and not self.hybrid.trusts_scip and self._head_start:
+            self.scip.start_again()
         found = yield from self._ask_scip(self.scip, goal)
         if self.bounds.is_closed:
             return None
@@ -81,44 +104,65 @@ class HittingSets:
             yield from self.budget.pause()
             before = self.budget.spent
             answer = self._run_scip(scip, goal)
+            self._scip_leads = answer.finished and not scip.has_failed
             if not answer.finished and not self.hybrid.trusts_scip:
-                answer = self._run_beside_scip(self.budget.spent - before, goal, answer.solution)
+                # Departing from the paper, the certifying optimizer gets turns at a long call.
+                ticks = effort.CERTIFYING_RATIO_BESIDE_SCIP * (self.budget.spent - before)
+                answer = yield from self._run_until(self.budget.spent + ticks, goal, answer.solution)
             if answer.finished:
+                self._head_start *= 1 if self._scip_leads else 2
                 return answer.solution
         return None
 
     def _run_scip(self, scip: IntegerProgram, goal: Goal) -> Answer:
         with self.context.statistics.timing("ip"):
             answer = scip.run(self.budget, self.bounds.cutoff, goal)
+        if self.context.options.scip_advice:
+            self._scips_solution = answer.solution or self._scips_solution
+            self._has_new_pseudo_costs = True
         self.claimed = max(self.claimed, min(answer.claim, self.bounds.upper))
         if self.hybrid.trusts_scip and scip.is_faithful:
             self.bounds.claim_lower(self.claimed)
         return answer
 
-    def _run_beside_scip(self, scips_ticks: int, goal: Goal, start: bytes | None) -> Answer:
-        """Departing from the paper, the certifying optimizer gets a turn at a call that SCIP finds long."""
-        turn = Budget(self.budget.stop, effort.CERTIFYING_RATIO_BESIDE_SCIP * scips_ticks)
-        answer = self._run_optimizer(turn, goal, start)
-        while not answer.finished and not turn.is_spent:
-            answer = self._run_optimizer(turn, goal)
-        self.budget.spend(turn.spent)
-        return answer
-
-    def _certify(self, goal: Goal, start: bytes | None = None) -> Steps[bytes | None]:
+    def _run_until(self, spent: float, goal: Goal, start: bytes | None = None) -> Steps[Answer]:
+        """Runs the certifying optimizer until it is finished, or the budget has `spent` so much in all."""
         while True:
             yield from self.budget.pause()
-            answer = self._run_optimizer(self.budget, goal, start)
+            answer = self._run_optimizer(goal, start)
             start = None
-            if answer.finished:
-                return None if self.bounds.is_closed else answer.solution
+            if answer.finished or self.budget.spent >= spent:
+                return answer
 
-    def _run_optimizer(self, budget: Budget, goal: Goal, start: bytes | None = None) -> Answer:
+    def _certify(self, goal: Goal, start: bytes | None = None) -> Steps[bytes | None]:
+        answer = yield from self._run_until(math.inf, goal, start)
+        return None if self.bounds.is_closed else answer.solution
+
+    def _send_constraints(self) -> None:
+        """Those that SCIP's last solution has to spare wait until a hitting set misses one."""
+        self._take_units()
+        waiting: list[Constraint] = []
+        if self._scip_leads and self._scips_solution is not None:
+            self._unsent, waiting = split_by_tightness(self._unsent, self._scips_solution)
+        self.optimizer.add(self._unsent)
+        self._unsent = waiting
+
+    def _send_pseudo_costs(self) -> None:
+        optimizer, self._has_new_pseudo_costs = self.optimizer, False
+        if self.scip is not None and isinstance(optimizer, BranchAndCut):
+            optimizer.engine.suggest_pseudo_costs(self.scip.pseudo_costs(self.budget))
+
+    def _run_optimizer(self, goal: Goal, start: bytes | None = None) -> Answer:
         with self.context.statistics.timing("optimizer"):
-            self.optimizer.add(self._unsent)
-            self._unsent = []
+            self._send_constraints()
+            if self._has_new_pseudo_costs:
+                self._send_pseudo_costs()
             if start is not None:
                 self.optimizer.suggest(start)
-            answer = self.optimizer.run(budget, self.bounds.cutoff, goal)
+            answer = self.optimizer.run(self.budget, self.bounds.cutoff, goal)
+        if answer.solution is not None and first_violated(self._unsent, answer.solution) is not None:
+            self._scips_solution = answer.solution
+            answer = Answer(finished=False, bound=answer.bound)
         self.bounds.raise_lower(answer.bound)
         if self.context.options.unit_fixing:
             self.bounds.fix(self.optimizer.fixings())
@@ -141,14 +185,18 @@ class FullySeeded(HittingSets):
     def solve(self, goal: Goal) -> Steps[bytes | None]:
         return super().solve(Goal.OPTIMUM)
 
+    def _repaying_ticks(self) -> int:
+        """The one call has to be certified whatever SCIP finds, so SCIP can only help with solutions."""
+        return effort.SCIP_JOINS_AT_TICKS
+
     def _run_scip(self, scip: IntegerProgram, goal: Goal) -> Answer:
         answer = super()._run_scip(scip, goal)
         self._offer(answer)
         return answer._replace(solution=None) if answer.finished else answer
 
-    def _run_optimizer(self, budget: Budget, goal: Goal, start: bytes | None = None) -> Answer:
+    def _run_optimizer(self, goal: Goal, start: bytes | None = None) -> Answer:
         """Each solution gives a cutoff at once, so the optimizer need not look past the first."""
-        answer = super()._run_optimizer(budget, Goal.ANY, start)
+        answer = super()._run_optimizer(Goal.ANY, start)
         self._offer(answer)
         return answer._replace(finished=self.bounds.is_closed)
 

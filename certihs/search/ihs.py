@@ -27,21 +27,24 @@ class ImplicitHittingSets:
         self.bounds, self.abstraction = bounds, abstraction
         problem = bounds.problem
         self.objective, constraints = problem.objective, problem.constraints
-        self.oracle = chosen_oracle(context, self.objective, problem.variable_count)
+        self.oracle = chosen_oracle(context, self.objective)
         self.oracle.add(constraints)
         self.extractor = Extractor(
             context, self.oracle, budget, bounds.offer, bounds.cores, abstraction.next_rung
         )
         seeds = split_by_variables(constraints, self.objective.literals)[0] if self.options.seeding else []
-        is_fully_seeded = len(seeds) == len(constraints) and context.plugins.nogood is None
-        kind = FullySeeded if is_fully_seeded else HittingSets
+        self.is_fully_seeded = len(seeds) == len(constraints) and context.plugins.nogood is None
+        kind = FullySeeded if self.is_fully_seeded else HittingSets
         self.hitting_sets = kind(context, bounds, budget)
         self.hitting_sets.add(seeds)
         self.fixers = chosen_fixers(context, bounds, seeds)
         self._cores, self._units = Feed(bounds.cores), Feed(bounds.units)
-        self._definitions, self._links = Feed(abstraction.definitions), Feed(abstraction.links)
+        self._guided_cores = Feed(bounds.guided_cores)
+        self._counting_cores: list[Constraint] = []
+        """Core-guided search's cores over counting variables. They make hitting sets dearer, so they wait."""
+        self._rungs, self._links = Feed(abstraction.rungs), Feed(abstraction.links)
         self._idle_rounds, self._last_bounds = 0, (bounds.lower, bounds.upper)
-        if not is_fully_seeded:
+        if not self.is_fully_seeded:
             abstraction.merge_functions()
 
     def run(self) -> Steps[None]:
@@ -61,10 +64,12 @@ class ImplicitHittingSets:
         """With no hitting set yet, this finds a first solution. It is dropped once the hitting set is no
         longer below the upper bound, and so cannot be one that has to be ruled out."""
         with self.abstraction.lock:
-            self.oracle.add(self._definitions.take())
+            self.oracle.define(self._rungs.take())
             false_terms = self.abstraction.false_terms(hitting_set) if hitting_set else []
         cost = self.objective.value(hitting_set) if hitting_set else -math.inf
         cores = yield from self.extractor.extract(false_terms, lambda: cost >= self.bounds.upper)
+        if self.options.feeding:
+            self.bounds.raise_lower(self.oracle.bound())
         for _, core in cores:
             if core.is_contradiction:
                 self.bounds.raise_lower(core)
@@ -87,16 +92,18 @@ class ImplicitHittingSets:
         if self._idle_rounds == self.options.abstract_after > 0:
             self._idle_rounds = -self._idle_rounds
             self.abstraction.merge_by_cores(self.bounds.cores)
+            self.hitting_sets.add(self._counting_cores)
+            self._counting_cores = []
             self.budget.spend(effort.ABSTRACTING_TICKS)
 
     def _exchange(self) -> None:
-        """Hands the new cores, this search's and any other's, to the optimizer, and the units to both."""
+        """Hands the new cores of all searches to the optimizer, and the units to the oracle."""
         if self.options.unit_fixing:
             self.bounds.fix(self.oracle.fixings())
         # Cores first: the links of all their ladders are then sure to be there.
-        units, cores = self._units.take(), self._cores.take()
-        self.oracle.add(units)
-        self.hitting_sets.add(
-            self._links.take() + cores + split_by_variables(units, self.objective.literals)[0]
-        )
+        cores = self._cores.take()
+        guided, counting = split_by_variables(self._guided_cores.take(), self.objective.literals)
+        self._counting_cores += counting
+        self.hitting_sets.add(self._links.take() + cores + guided)
+        self.oracle.add(self._units.take())
         self.budget.spend(effort.EXCHANGE_PER_COST * self.objective.size)

@@ -7,7 +7,7 @@ rest into one on the whole.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from certihs import _kernel
@@ -30,6 +30,8 @@ class Reduced:
     variable_count: int
     size: int
     """The number of terms in the input, which an exact evaluation reads."""
+    is_clausal: bool
+    """Whether the input has only clauses."""
     open_mask: int = field(repr=False)
     fixed_values: int = field(repr=False)
     """Both are assignments read as numbers, to be combined in one operation."""
@@ -39,7 +41,13 @@ class Reduced:
         """With every variable still open."""
         objective, count = formula.objective or Objective([]), formula.variable_count
         everything, size = int.from_bytes(b"\1" * (count + 1), "little"), formula.term_count + objective.size
-        return cls(objective, constraints, context.log.combine([]), objective, count, size, everything, 0)
+        is_clausal, nothing = formula.count_binary_clauses_and_rows()[1] == 0, context.log.combine([])
+        return cls(objective, constraints, nothing, objective, count, size, is_clausal, everything, 0)
+
+    @property
+    def is_all_seeded(self) -> bool:
+        """Whether every constraint is over the objective's variables."""
+        return not _kernel.split_by_variables(self.constraints, self.objective.literals)[1]
 
     def complete(self, assignment: bytes) -> bytes:
         merged = int.from_bytes(assignment, "little") & self.open_mask | self.fixed_values
@@ -67,10 +75,9 @@ class Reduced:
         )
 
 
-def presolve(context: Context, formula: Formula) -> Reduced | None:
+def presolve(context: Context, formula: Formula, steps: Sequence[str]) -> Reduced | None:
     """None if a stop cuts it short."""
     log, objective = context.log, formula.objective or Objective([])
-    steps = context.options.presolve
     left = _kernel.presolve(log, objective, steps, context.stop) if steps else ([], log.inputs())
     if left is None:
         return None

@@ -9,12 +9,13 @@ from functools import partial
 
 from certihs._kernel import Formula, Objective, cover
 from certihs.model import effort
-from certihs.model.context import Context
+from certihs.model.context import Budget, Context
 from certihs.search.bounds import Bounds
+from certihs.search.decision import Decider, starts_with_cadical
 from certihs.search.heuristics import walk_on_input
 from certihs.search.interval import Interval
-from certihs.search.portfolio import teams
 from certihs.search.presolve import Reduced, presolve
+from certihs.search.teams import teams
 from certihs.search.turns import take_turns
 
 _LP_NOTES = {
@@ -25,11 +26,7 @@ _LP_NOTES = {
 
 def _early_solution(context: Context, formula: Formula, report: Callable[[Interval], None]) -> bytes | None:
     """Presolve takes seconds on a large input, so the user first gets a solution if one is easy to find."""
-    if (
-        formula.term_count < effort.EARLY_SOLUTION_TERMS
-        or not context.options.local_search
-        or context.plugins.nogood
-    ):
+    if not context.options.local_search or context.plugins.nogood:
         return None
     objective, best, upper = formula.objective or Objective([]), None, math.inf
     for find in (partial(cover, formula), partial(walk_on_input, context, formula)):
@@ -43,7 +40,23 @@ def _early_solution(context: Context, formula: Formula, report: Callable[[Interv
     return best
 
 
-def _search_reduced(context: Context, bounds: Bounds) -> None:
+def _presolve(context: Context, formula: Formula, may_remove_solutions: bool) -> Reduced | None:
+    """Once other steps have been written, the checker cannot confirm one that removes solutions."""
+    steps = [step for step in context.options.presolve if may_remove_solutions or step != "dominance"]
+    with context.statistics.timing("presolve"):
+        (presolved,) = context.in_parallel([partial(presolve, context, formula, steps)]) or [None]
+    return presolved
+
+
+def _opening(context: Context, formula: Formula) -> Decider:
+    """CaDiCaL alone, for so long that presolve and the other workers' set-up are cheap beside it."""
+    decider = Decider(context, context.log.inputs())
+    ticks = effort.OPENING_SAT_TICKS + effort.OPENING_SAT_PER_TERM * formula.term_count
+    context.in_parallel([partial(decider.call, Budget(context.stop, ticks))])
+    return decider
+
+
+def _search_reduced(context: Context, bounds: Bounds, decider: Decider | None) -> None:
     problem = bounds.problem
     if not problem.constraints and context.plugins.nogood is None:
         values = bytearray(problem.variable_count + 1)
@@ -53,7 +66,7 @@ def _search_reduced(context: Context, bounds: Bounds) -> None:
     elif problem.constraints and problem.constraints[0].is_contradiction:
         bounds.raise_lower(problem.constraints[0])
     if not context.stop.is_set():
-        works = [partial(take_turns, team, bounds, context.stop) for team in teams(context, bounds)]
+        works = [partial(take_turns, team, bounds, context.stop) for team in teams(context, bounds, decider)]
         context.in_parallel(works)
 
 
@@ -62,18 +75,22 @@ def search(
 ) -> Bounds:
     """Searches until the bounds meet or `context.stop` is set, from the solution `start` if there is one."""
     try:
-        if start is None:
+        is_clausal = starts_with_cadical(context, formula)
+        if start is None and (is_clausal or formula.term_count >= effort.EARLY_SOLUTION_TERMS):
             start = _early_solution(context, formula, report)
-        with context.statistics.timing("presolve"):
-            (presolved,) = context.in_parallel([lambda: presolve(context, formula)]) or [None]
+        decider = _opening(context, formula) if is_clausal and start is None else None
+        is_decided = decider.is_done if decider else is_clausal
+        presolved = None if is_decided else _presolve(context, formula, may_remove_solutions=decider is None)
         # After a stop only the objective is needed, and a large input's constraints take long to list.
         problem = presolved or Reduced.whole(context, formula, [])
         bounds = Bounds(context, problem, context.stop, lambda bounds: report(Interval.of(bounds)))
         if start is not None:
             bounds.offer_whole(start)
+        if decider is not None:
+            decider.conclude(bounds)
         report(Interval.of(bounds))
         if presolved:
-            _search_reduced(context, bounds)
+            _search_reduced(context, bounds, decider)
         bounds.freeze()
         return bounds
     finally:

@@ -21,8 +21,7 @@ class Worker:
     """The work that the others do before its first turn."""
     spent: int = 0
     moved_upper_at: int | None = None
-    moved_lower_at: int | None = None
-    """What it had spent when it last moved each bound."""
+    """What it had spent when it last found a better solution."""
     clock: float = 0.0
     steps: Steps[None] | None = field(default=None, repr=False)
     budget: Budget | None = field(default=None, repr=False)
@@ -42,14 +41,12 @@ def take_turns(workers: Sequence[Worker], bounds: Bounds, stop: Stop) -> None:
         if worker.steps is None or worker.budget is None:
             worker.budget = Budget(stop)
             worker.steps, worker.clock = worker.start(worker.budget), now
-        now, lower, upper = worker.clock, bounds.lower, bounds.upper
+        now, upper = worker.clock, bounds.upper
         worker.budget.ticks = _turn(bounds.problem.size, total)
         if next(worker.steps, True):
             waiting.remove(worker)
         used, worker.spent = worker.budget.spent - worker.spent, worker.budget.spent
         if bounds.upper < upper:
             worker.moved_upper_at = worker.spent
-        if bounds.lower > lower:
-            worker.moved_lower_at = worker.spent
         total += used
         worker.clock += used / worker.share(worker)

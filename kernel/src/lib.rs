@@ -13,6 +13,7 @@ pub mod proof;
 
 pub mod engine;
 pub mod local_search;
+pub mod sat;
 pub mod simplex;
 
 pub mod mixed;

@@ -9,7 +9,7 @@ use certihs_kernel::base::inequality::{Inequality, Objective};
 use certihs_kernel::base::integer::Int;
 use certihs_kernel::base::literal::Literal;
 use certihs_kernel::base::stop::Stop;
-use certihs_kernel::engine::policy::{Learned, Phases, Policy};
+use certihs_kernel::engine::policy::{self, Learned, Phases, Policy, Rephase, Restart};
 use certihs_kernel::engine::{self, Engine, NoAdvisor, Outcome, Statistics};
 use certihs_kernel::proof::constraint::Constraint;
 use certihs_kernel::proof::{Fact, Log, Offer};
@@ -102,7 +102,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, lp: Option<
     Solved { optimum: optimum.expect("a solution was planted"), engine: engine.statistics, tree }
 }
 
-/// Restarts, cleans and reduces at every chance, and tries the value that the usual policy would not.
+/// Restarts, switches modes, rephases, vivifies, cleans and reduces at every chance, and tries the value that the usual policy would not.
 #[derive(Default)]
 struct Restless {
     restarted_at: u64,
@@ -114,8 +114,23 @@ impl Policy for Restless {
         !phases.saved
     }
 
-    fn take_restart(&mut self, statistics: &Statistics) -> bool {
-        std::mem::replace(&mut self.restarted_at, statistics.conflicts) < statistics.conflicts
+    fn wants_targets(&self) -> bool {
+        true
+    }
+
+    fn take_restart(&mut self, statistics: &Statistics) -> Option<Restart> {
+        let turn = statistics.conflicts as usize;
+        let restart = Restart {
+            mode: [policy::Mode::Focused, policy::Mode::Stable][turn / 3 % 2],
+            rephase: [None, Some(Rephase::Best), Some(Rephase::Original), Some(Rephase::Inverted)][turn % 4],
+            vivifying_ticks: 2000,
+        };
+        (std::mem::replace(&mut self.restarted_at, statistics.conflicts) < statistics.conflicts)
+            .then_some(restart)
+    }
+
+    fn vivifies(&self, _: u32) -> bool {
+        true
     }
 
     fn wants_cleaning(&self, _: &Statistics, units: usize) -> bool {
@@ -128,7 +143,7 @@ impl Policy for Restless {
 
     fn note_given(&mut self) {}
 
-    fn note_learned(&mut self, _: usize) {}
+    fn note_learned(&mut self, _: usize, _: u32) {}
 
     /// Ever more seldom, or the search might not end.
     fn take_reduction(&mut self, statistics: &Statistics) -> bool {
@@ -142,7 +157,7 @@ impl Policy for Restless {
 
 #[test]
 fn any_policy_finds_the_same_optimum() {
-    let mut cleanings = 0;
+    let (mut cleanings, mut vivified) = (0, 0);
     for seed in 0..SEEDS {
         let formula = planted(seed, 30);
         let (plain, restless) =
@@ -153,8 +168,9 @@ fn any_policy_finds_the_same_optimum() {
                 && restless.engine.reductions > plain.engine.reductions
         );
         cleanings += restless.engine.cleanings;
+        vivified += restless.engine.vivified;
     }
-    assert!(cleanings > SEEDS);
+    assert!(cleanings > SEEDS && vivified > SEEDS, "{cleanings} {vivified}");
 }
 
 fn crashing(simplex: &mut Simplex, cutoff: f64, pivots: u64, ticks: u64) -> Status {

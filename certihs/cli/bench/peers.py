@@ -17,7 +17,14 @@ import certihs
 from certihs._kernel import Formula
 from certihs.model.result import exact_text
 
-PEERS = {"scip": "pyscipopt", "exact": "exact", "cpsat": "ortools", "rc2": "pysat", "toulbar2": "pytoulbar2"}
+PEERS = {
+    "scip": "pyscipopt",
+    "exact": "exact",
+    "cpsat": "ortools",
+    "rc2": "pysat",
+    "cadical": "pysat",
+    "toulbar2": "pytoulbar2",
+}
 Terms = list[tuple[int, int]]
 
 
@@ -127,15 +134,41 @@ def cpsat(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
     return solve
 
 
+def clauses_of(formula: Formula, peer: str) -> list[list[int]]:
+    inequalities = formula.inequalities()
+    if any(inequality.degree > 1 for inequality in inequalities):
+        sys.exit(f"{peer} takes clauses only")
+    return [inequality.literals for inequality in inequalities if inequality.degree == 1]
+
+
+def values_of(model: list[int] | None, formula: Formula) -> list[int] | None:
+    true = set(model or [])
+    return None if model is None else [each in true for each in range(1, formula.variable_count + 1)]
+
+
+def cadical(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+    """The latest that PySAT has."""
+    from pysat import solvers
+
+    if formula.objective is not None:
+        sys.exit("CaDiCaL takes no objective")
+    solver = getattr(solvers, max(name for name in dir(solvers) if name.startswith("Cadical")))()
+    for clause in clauses_of(formula, "CaDiCaL"):
+        # An empty clause can crash PySAT.
+        solver.append_formula([clause] if clause else [[1], [-1]])
+
+    def solve() -> Claim:
+        return Claim(True, values_of(solver.get_model() if solver.solve() else None, formula))
+
+    return _with_alarm(solve, limit)
+
+
 def rc2(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
     from pysat.examples.rc2 import RC2, RC2Stratified
     from pysat.formula import WCNF
 
     clauses = WCNF()
-    for inequality in formula.inequalities():
-        if inequality.degree > 1:
-            sys.exit("RC2 takes clauses only")
-        clauses.extend([inequality.literals] * (inequality.degree == 1))
+    clauses.extend(clauses_of(formula, "RC2"))
     for cost, literal in formula.objective.terms if formula.objective else []:
         clauses.append([-literal], weight=cost)
 
@@ -143,10 +176,7 @@ def rc2(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
         solver = (RC2Stratified if len(set(clauses.wght)) > 1 else RC2)(
             clauses, adapt=True, exhaust=True, minz=True
         )
-        true = None if (model := solver.compute()) is None else set(model)
-        return Claim(
-            True, None if true is None else [each in true for each in range(1, formula.variable_count + 1)]
-        )
+        return Claim(True, values_of(solver.compute(), formula))
 
     return _with_alarm(solve, limit)
 

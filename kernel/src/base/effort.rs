@@ -13,6 +13,14 @@ pub mod engine {
     pub const POLL_TICKS: u64 = 100_000;
     /// Restarts are apart by this many conflicts, times the Luby sequence.
     pub const RESTART_CONFLICTS: u64 = 100;
+    /// In the focused mode, by at least this many.
+    pub const FOCUSED_RESTART_CONFLICTS: u64 = 10;
+    /// Vivification gets this part of the work.
+    pub const VIVIFYING_PARTS: u64 = 10;
+    /// The first turn of either mode. The turns grow with the square of their number.
+    pub const MODE_TICKS: u64 = 5_000_000;
+    /// Rephasings are apart by this many conflicts, times their number.
+    pub const REPHASING_CONFLICTS: u64 = 1000;
     /// Reductions are apart by one conflict for so many given constraints, within the limits below. More
     /// learned constraints than that would take most of the propagation's time.
     pub const REDUCTION_PARTS: u64 = 3;
@@ -24,6 +32,26 @@ pub mod engine {
     pub const REDUCTION_TERMS: usize = 1_000_000;
     /// Cleaning the root costs about the size of the store, so it waits for much more work than that.
     pub const CLEANING_WAIT_PER_CONSTRAINT: u64 = 2000;
+}
+
+/// Bounding a node by local cores.
+pub mod lookahead {
+    pub const NODE_TICKS: u64 = 10_000_000;
+    /// Failed literals get so many times the work that propagation has taken at the node.
+    pub const FAILED_LITERALS_RATIO: u64 = 2;
+}
+
+/// What CaDiCaL's work and its encodings cost.
+pub mod sat {
+    /// It counts the cache lines that its search touches. These two also pay for its inprocessing.
+    pub const PER_OWN_TICK: u64 = 5;
+    pub const PER_PROPAGATION: u64 = 10;
+    pub const CALL_TICKS: u64 = 2000;
+    pub const PER_ASSUMPTION: u64 = 10;
+    pub const MODEL_PER_VARIABLE: u64 = 20;
+    pub const PER_CLAUSE: u64 = 100;
+    pub const PER_LITERAL: u64 = 10;
+    pub const PER_DEFINED_TERM: u64 = 40;
 }
 
 pub mod presolve {

@@ -1,5 +1,6 @@
 //! Conflict analysis by resolution, with recursive minimisation, logged as one hinted propagation.
 
+use super::local_core::{Cause, Trace};
 use super::store::{Slot, NO_REASON};
 use super::Engine;
 use crate::base::literal::Literal;
@@ -207,12 +208,13 @@ impl Engine {
         fact
     }
 
-    /// Follows reasons back from true `literals` to decisions, whose negations end up in the clause.
-    fn trace(&mut self, literals: &[Literal]) {
+    /// Follows reasons back from true `literals` to decisions, whose negations end up in the clause. So do
+    /// the literals below `level` that are met on the way.
+    fn trace(&mut self, literals: &[Literal], level: u32) {
         self.resolution.pending.extend(literals.iter().map(|&literal| !literal));
         let positions = self.resolution.pending.iter().map(|&literal| self.trail.position_of(literal) + 1);
         let mut end = positions.max().unwrap_or(0);
-        let mut open = self.absorb(0);
+        let mut open = self.absorb(level);
         while open > 0 {
             let literal = self.previous_marked(&mut end);
             open -= 1;
@@ -221,7 +223,7 @@ impl Engine {
                 reason => {
                     self.resolution.resolved.push(reason);
                     self.explain(reason, Some(literal));
-                    open += self.absorb(0);
+                    open += self.absorb(level);
                 }
             }
         }
@@ -230,7 +232,7 @@ impl Engine {
     /// The clause that the decisions behind the true `literal` imply it, with that literal first.
     pub fn derive_implication(&mut self, literal: Literal) -> (Vec<Literal>, Fact) {
         self.resolution.clause.push(literal);
-        self.trace(&[literal]);
+        self.trace(&[literal], 0);
         self.finish_trace()
     }
 
@@ -238,8 +240,27 @@ impl Engine {
     pub fn derive_refutation(&mut self, conflict: Slot) -> (Vec<Literal>, Fact) {
         self.explain(conflict, None);
         self.resolution.resolved.push(conflict);
-        self.trace(&[]);
+        self.trace(&[], 0);
         self.finish_trace()
+    }
+
+    /// Explains `cause` by the decisions above level `node`, and the literals that are assigned there.
+    pub(super) fn trace_above(&mut self, node: u32, cause: Cause, trace: &mut Trace) {
+        match cause {
+            Cause::False(literal) => {
+                self.resolution.clause.push(!literal);
+                self.trace(&[!literal], node + 1);
+            }
+            Cause::Conflict(conflict) => {
+                self.explain(conflict, None);
+                self.resolution.resolved.push(conflict);
+                self.trace(&[], node + 1);
+            }
+        }
+        std::mem::swap(&mut trace.clause, &mut self.resolution.clause);
+        std::mem::swap(&mut trace.fixed, &mut self.resolution.fixed);
+        std::mem::swap(&mut trace.reasons, &mut self.resolution.resolved);
+        self.resolution.reset();
     }
 
     fn finish_trace(&mut self) -> (Vec<Literal>, Fact) {
@@ -263,7 +284,7 @@ impl Engine {
 
     /// The clause of the negated decisions behind the true `literals`, and the hints by which they propagate.
     pub fn decisions_behind(&mut self, literals: &[Literal]) -> (Vec<Literal>, Vec<Fact>) {
-        self.trace(literals);
+        self.trace(literals, 0);
         let clause = self.resolution.clause.clone();
         let Resolution { fixed, resolved, .. } = &mut self.resolution;
         resolved.dedup();

@@ -43,14 +43,20 @@ impl Engine {
 
     fn bump_operand(&mut self, slot: Slot, end: usize) {
         self.statistics.ticks += 8 + 4 * self.store.size(slot) as u64;
-        for &(_, literal) in &self.cutting.operand.terms {
-            let stamp = &mut self.cutting.bumped[literal.variable()];
-            if self.trail.is_false_before(literal, end) && *stamp != self.statistics.conflicts {
-                *stamp = self.statistics.conflicts;
-                self.order.bump(literal.variable());
-            }
+        for index in 0..self.cutting.operand.terms.len() {
+            self.bump_once(self.cutting.operand.terms[index].1, end);
         }
         self.bump_constraint(slot);
+    }
+
+    /// Bumps a literal that is false before position `end`, unless this conflict has.
+    #[inline]
+    pub(super) fn bump_once(&mut self, literal: Literal, end: usize) {
+        let stamp = &mut self.cutting.bumped[literal.variable()];
+        if self.trail.is_false_before(literal, end) && *stamp != self.statistics.conflicts {
+            *stamp = self.statistics.conflicts;
+            self.order.bump(literal.variable());
+        }
     }
 
     /// Cancels the negation of the propagated `pivot` with its reason. `slack` is kept equal to the slack

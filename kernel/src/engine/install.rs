@@ -21,6 +21,25 @@ impl Engine {
         self.add_as(constraint, Origin::Learned);
     }
 
+    /// The same for one that another engine has learned. Its glue is unknown, so its size stands for that.
+    pub fn add_foreign(&mut self, constraint: &Constraint) {
+        let slot = self.store.next_slot();
+        self.add_learned(constraint);
+        if self.store.next_slot() != slot {
+            self.store.records[slot as usize].glue = constraint.terms.len() as u32;
+        }
+    }
+
+    /// Those that conflicts have given since the last call. Under a hypothesis they are no facts.
+    pub fn take_binary_clauses(&mut self) -> Vec<Constraint> {
+        let clauses = self.binary_clauses.replace(Vec::new()).unwrap_or_default();
+        if self.has_hypothesis() {
+            Vec::new()
+        } else {
+            clauses
+        }
+    }
+
     /// Adds `constraint` in place of the last one added with this key.
     pub fn replace(&mut self, key: u32, constraint: &Constraint) {
         self.remove(key);
@@ -51,6 +70,9 @@ impl Engine {
             return;
         }
         let (largest, total) = (constraint.largest().bits(), constraint.total());
+        if origin == Origin::Given && self.settings.widening {
+            self.widest_bits = self.widest_bits.max(largest);
+        }
         if total < constraint.degree {
             self.refute(vec![constraint.fact]);
         } else if largest <= 31 {
@@ -146,6 +168,9 @@ impl Engine {
             self.backtrack(0);
             return self.assign_unit(literals[0], fact);
         };
+        if let (Some(clauses), 2) = (&mut self.binary_clauses, literals.len()) {
+            clauses.push(Constraint::new(Inequality::cardinality(literals.iter().copied(), 1), fact.clone()));
+        }
         literals.swap(1, latest);
         self.backtrack(self.trail.level_of(literals[1]));
         let glue = self.glue(literals.iter().copied());
@@ -158,7 +183,7 @@ impl Engine {
         let slot = self.store.reserve(origin, glue, self.constraint_increment, fact);
         match origin {
             Origin::Keyed(key) => drop(self.keyed.insert(key, slot)),
-            Origin::Learned => self.policy.note_learned(size),
+            Origin::Learned => self.policy.note_learned(size, glue),
             Origin::Given => self.policy.note_given(),
             Origin::Temporary => (),
         }

@@ -10,13 +10,18 @@ pub mod exclusion;
 mod general;
 mod hypothesis;
 mod install;
+mod local_core;
+pub mod lookahead;
 mod order;
 pub mod policy;
+mod queue;
 mod root;
 mod search;
 mod store;
 mod trail;
 mod upkeep;
+mod vivification;
+mod wide;
 
 use rustc_hash::FxHashMap;
 pub use search::{Advice, Advisor, NoAdvisor, Outcome};
@@ -33,6 +38,9 @@ pub struct Settings {
     pub clausal_cores: bool,
     /// Also return a second core, over the assumptions that were decisions.
     pub decision_cores: bool,
+    /// Analyse in unbounded integers once a given row has coefficients past 30 bits.
+    pub widening: bool,
+    pub techniques: policy::Techniques,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -45,6 +53,9 @@ pub struct Statistics {
     pub restarts: u64,
     pub reductions: u64,
     pub cleanings: u64,
+    pub vivified: u64,
+    /// The sum of 2^-depth over the conflicts. In a tree that is about the part of the search space that is closed.
+    pub explored: f64,
 }
 
 pub struct Engine {
@@ -77,6 +88,14 @@ pub struct Engine {
     level_stamps: Vec<u64>,
     level_stamp: u64,
     shuffles_order: bool,
+    /// Of the largest coefficient in a given row. Bounds on the objective do not count: they lose little by rounding.
+    widest_bits: u64,
+    /// Those learned for other engines, once someone has asked for them.
+    binary_clauses: Option<Vec<Constraint>>,
+    mode: policy::Mode,
+    /// The lengths of the trails that the target and the best phases come from.
+    target_length: usize,
+    best_length: usize,
 }
 
 impl Engine {
@@ -89,7 +108,7 @@ impl Engine {
             settings,
             statistics: Statistics::default(),
             refutation: None,
-            policy: Box::new(policy::LubyPolicy::default()),
+            policy: Box::new(policy::TwoModes::new(settings.techniques)),
             trail: Default::default(),
             order: Default::default(),
             random: fastrand::Rng::with_seed(seed),
@@ -109,6 +128,11 @@ impl Engine {
             level_stamps: Vec::new(),
             level_stamp: 0,
             shuffles_order: seed != 0,
+            widest_bits: 0,
+            binary_clauses: None,
+            mode: policy::Mode::Stable,
+            target_length: 0,
+            best_length: 0,
         }
     }
 
@@ -149,8 +173,14 @@ impl Engine {
         for literal in literals {
             self.make_room_for(literal.variable());
             let value = literal.is_positive();
-            self.order.phases[literal.variable()] =
-                policy::Phases { saved: value, preferred: always.then_some(value) };
+            self.order.phases[literal.variable()] = policy::Phases {
+                saved: value,
+                preferred: always.then_some(value),
+                original: value,
+                target: None,
+                best: None,
+            };
+            (self.target_length, self.best_length) = (0, 0);
         }
     }
 

@@ -1,26 +1,43 @@
 //! Which variable to decide next, and with which value.
 
 use super::policy::Phases;
+use super::queue::Queue;
 
 const ABSENT: u32 = u32::MAX;
 const DECAY: f64 = 0.95;
 const RESCALE_ABOVE: f64 = 1e100;
 
-/// A max-heap by activity. Invariant: it holds every active variable that is unassigned.
+/// A max-heap by activity, or in the focused mode a queue by recency.
+/// Invariant: the one in use holds every active variable that is unassigned.
 pub struct Order {
     heap: Vec<u32>,
     places: Vec<u32>,
     activities: Vec<f64>,
     increment: f64,
+    queue: Option<Queue>,
+    /// Those of this conflict, which move in the queue at its end.
+    bumped: Vec<u32>,
     /// Whether the variable occurs in a constraint. Others are never decided.
     pub active: Vec<bool>,
+    /// Whether the variable is never bumped, and so decided after those that are.
+    pub postponed: Vec<bool>,
     pub phases: Vec<Phases>,
 }
 
 impl Default for Order {
     fn default() -> Order {
-        let (heap, places, activities, active, phases) = Default::default();
-        Order { heap, places, activities, increment: 1.0, active, phases }
+        let (heap, places, activities, active, phases, bumped) = Default::default();
+        Order {
+            heap,
+            places,
+            activities,
+            increment: 1.0,
+            queue: None,
+            bumped,
+            active,
+            postponed: Vec::new(),
+            phases,
+        }
     }
 }
 
@@ -29,7 +46,23 @@ impl Order {
         self.places.resize(variables, ABSENT);
         self.activities.resize(variables, 0.0);
         self.active.resize(variables, false);
+        self.postponed.resize(variables, false);
         self.phases.resize(variables, Phases::default());
+        self.queue.iter_mut().for_each(|queue| queue.grow(variables));
+    }
+
+    /// The queue starts in the order of the activities, which rest while it is in use.
+    pub fn set_focused(&mut self, is_focused: bool) {
+        let mut variables: Vec<u32> =
+            (0..self.active.len() as u32).filter(|&each| self.active[each as usize]).collect();
+        if is_focused {
+            let activity = |variable: &u32| self.activities[*variable as usize];
+            variables.sort_by(|left, right| activity(left).total_cmp(&activity(right)));
+            self.queue = Some(Queue::new(variables.into_iter(), self.active.len()));
+        } else {
+            self.queue = None;
+            variables.into_iter().for_each(|variable| self.insert(variable as usize));
+        }
     }
 
     /// `nudge` is far below one bump, and only breaks the first ties.
@@ -38,6 +71,7 @@ impl Order {
         if !self.active[variable] {
             self.active[variable] = true;
             self.activities[variable] += nudge();
+            self.queue.iter_mut().for_each(|queue| queue.push(variable));
             self.insert(variable);
         }
     }
@@ -46,9 +80,23 @@ impl Order {
         self.activities[variable] / self.increment
     }
 
+    /// The `wanted` variables that are not postponed, by rising activity.
+    pub fn by_activity(&self, wanted: impl Fn(usize) -> bool) -> Vec<u32> {
+        let is_listed =
+            |&variable: &usize| self.active[variable] && !self.postponed[variable] && wanted(variable);
+        let mut variables: Vec<u32> =
+            (0..self.active.len()).filter(is_listed).map(|variable| variable as u32).collect();
+        variables.sort_by(|&left, &right| {
+            self.activities[left as usize].total_cmp(&self.activities[right as usize])
+        });
+        variables
+    }
+
     #[inline]
     pub fn insert(&mut self, variable: usize) {
-        if self.places[variable] == ABSENT {
+        if let Some(queue) = &mut self.queue {
+            queue.note_unassigned(variable);
+        } else if self.places[variable] == ABSENT {
             self.heap.push(variable as u32);
             self.sift_up(self.heap.len() - 1);
         }
@@ -56,13 +104,24 @@ impl Order {
 
     #[inline]
     pub fn bump(&mut self, variable: usize) {
+        if self.postponed[variable] {
+            return;
+        }
+        if self.queue.is_some() {
+            return self.bumped.push(variable as u32);
+        }
         self.activities[variable] += self.increment;
         if self.places[variable] != ABSENT {
             self.sift_up(self.places[variable] as usize);
         }
     }
 
+    /// Ends a conflict.
     pub fn decay(&mut self) {
+        if let Some(queue) = &mut self.queue {
+            queue.bump(&mut self.bumped);
+            return self.bumped.clear();
+        }
         self.increment /= DECAY;
         if self.increment > RESCALE_ABOVE {
             self.activities.iter_mut().for_each(|activity| *activity /= RESCALE_ABOVE);
@@ -71,6 +130,9 @@ impl Order {
     }
 
     pub fn pop(&mut self) -> Option<usize> {
+        if let Some(queue) = &mut self.queue {
+            return queue.pop();
+        }
         let last = self.heap.pop()?;
         let top = self.heap.first().copied().unwrap_or(last);
         if !self.heap.is_empty() {

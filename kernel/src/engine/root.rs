@@ -162,31 +162,6 @@ impl Engine {
             .collect()
     }
 
-    /// Learns `clause` if it follows by unit propagation, and says whether it does.
-    pub fn learn_lemma(&mut self, clause: &[Literal]) -> bool {
-        self.backtrack(0);
-        self.make_room_for(clause.iter().map(|literal| literal.variable()).max().unwrap_or(0));
-        if !self.propagate_and_learn() {
-            return true;
-        }
-        let mut derived = None;
-        for &literal in clause {
-            if self.trail.is_true(literal) {
-                derived = Some(self.derive_implication(literal));
-                break;
-            }
-            if self.trail.is_free(literal) {
-                if let Err(conflict) = self.probe(!literal).map(drop) {
-                    derived = Some(self.derive_refutation(conflict));
-                    break;
-                }
-            }
-        }
-        self.undo(0);
-        let lemma = derived.map(|(clause, fact)| Constraint::new(Inequality::cardinality(clause, 1), fact));
-        lemma.inspect(|lemma| self.add_learned(lemma)).is_some()
-    }
-
     /// The learned constraints that `wanted` picks by glue, size, and slack at the fractional `point`.
     pub fn learned(
         &self,

@@ -1,5 +1,6 @@
 //! The conflict-driven loop: propagate, learn, decide.
 
+use super::accumulator::COEFFICIENT_LIMIT;
 use super::general::each_pool;
 use super::store::{Slot, NO_REASON};
 use super::Engine;
@@ -135,8 +136,16 @@ impl Engine {
         if self.trail.level() == 0 {
             return self.refute_by(conflict);
         }
+        let depth = self.trail.level().saturating_sub(self.assumptions.len() as u32);
+        self.statistics.explored += 0.5_f64.powi(depth as i32);
+        if self.policy.wants_targets() && !self.settings.clausal_learning {
+            self.note_target();
+        }
         if !self.learn_by_resolution(conflict, !self.settings.clausal_learning) {
-            self.learn_by_cutting_planes(conflict);
+            match self.widest_bits > u64::from(COEFFICIENT_LIMIT.ilog2()) {
+                true => self.learn_widely(conflict),
+                false => self.learn_by_cutting_planes(conflict),
+            }
         }
         self.decay_activities();
         self.reduce();

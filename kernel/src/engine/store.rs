@@ -38,6 +38,9 @@ pub struct Record {
     pub origin: Origin,
     pub glue: u32,
     pub activity: f32,
+    /// The number of reductions since a conflict last used it.
+    pub idle: u8,
+    pub is_vivified: bool,
     pub fact: Fact,
 }
 
@@ -85,7 +88,7 @@ macro_rules! inspect {
 impl Store {
     /// Takes a slot, whose place the caller fills in.
     pub fn reserve(&mut self, origin: Origin, glue: u32, activity: f32, fact: Fact) -> Slot {
-        let record = Record { place: Place::Free, origin, glue, activity, fact };
+        let record = Record { place: Place::Free, origin, glue, activity, idle: 0, is_vivified: false, fact };
         if let Some(slot) = self.free.pop() {
             self.records[slot as usize] = record;
             return slot;

@@ -78,7 +78,7 @@ impl LocalSearch {
         self.flipped.resize(self.state.values.len(), 0);
         self.state.risen.extend(0..self.state.values.len() as u32);
         let (mut best, mut is_at_best) = (None, false);
-        while self.state.ticks < limit && (self.steps % 256 != 0 || !stop.is_set()) {
+        while self.state.ticks < limit && (!self.steps.is_multiple_of(256) || !stop.is_set()) {
             self.steps += 1;
             self.state.ticks += 20;
             let is_feasible = self.state.violated.members.is_empty();

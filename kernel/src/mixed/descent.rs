@@ -72,15 +72,15 @@ impl Search {
     /// Chooses the node to work on, and returns its decisions. None if it was closed without work.
     fn take_node(&mut self) -> Option<Vec<(Arc<Fork>, Literal)>> {
         let lowest = self.tree.lowest_bound();
-        let is_deep = self.tree.plunges % DEEP_PLUNGES == 0;
+        let is_deep = self.tree.plunges.is_multiple_of(DEEP_PLUNGES);
         let share = if is_deep || self.is_nested { 1.0 } else { PLUNGE_SHARE };
         let is_promising =
             |node: &Node| node.bound <= lowest + share * (self.cutoff() - lowest) || lowest.is_infinite();
         if !self.tree.plunge.last().is_some_and(is_promising)
             || self.tree.closed_in_plunge > self.tree.plunge.len().min(CLOSED_IN_PLUNGE)
         {
-            let by_estimate =
-                (self.tree.plunges + 1) % ESTIMATE_PLUNGES == 0 && self.tree.queued() < SCANNED_NODES;
+            let by_estimate = (self.tree.plunges + 1).is_multiple_of(ESTIMATE_PLUNGES)
+                && self.tree.queued() < SCANNED_NODES;
             self.tree.start_plunge(by_estimate);
         }
         let node = self.tree.plunge.last()?;

@@ -152,11 +152,16 @@ impl Log {
 
     /// At least `degree` of `literals` hold, by propagation on `hints`, which are left empty.
     pub fn cardinality(&self, literals: &[Literal], degree: usize, hints: &mut Vec<Fact>) -> Fact {
+        self.write_if_full(self.cardinality_on_demand(literals, degree, hints))
+    }
+
+    /// The same, written only once a written step uses it.
+    pub fn cardinality_on_demand(&self, literals: &[Literal], degree: usize, hints: &mut Vec<Fact>) -> Fact {
         if !self.is_logging() {
             hints.clear();
             return Fact::Unlogged;
         }
-        self.write_if_full(self.defer(Rule::Cardinality(literals.into(), degree), hints.drain(..).collect()))
+        self.defer(Rule::Cardinality(literals.into(), degree), hints.drain(..).collect())
     }
 
     /// `claim`, by propagation on `hints`.

@@ -13,6 +13,8 @@ use super::{detached_if_long, require};
 use crate::base::inequality::{Inequality, Term};
 use crate::base::literal::Literal;
 use crate::engine::exclusion::at_most_one_cores;
+use crate::engine::lookahead::Lookahead;
+use crate::engine::policy::Techniques;
 use crate::engine::{Engine, NoAdvisor, Outcome, Settings};
 use crate::proof::constraint::Constraint;
 use crate::proof::{Fact, Log};
@@ -23,6 +25,7 @@ use crate::tree::{self, Mode, Relaxation, RootOnly, Separators};
 pub struct PyEngine {
     engine: Engine,
     relaxation: Option<Relaxation>,
+    lookahead: Option<Lookahead>,
     cores: Vec<Constraint>,
     units_taken: usize,
 }
@@ -44,6 +47,9 @@ impl PyEngine {
 
     fn install_objective_bound(&mut self, key: u32, constraint: Constraint) {
         self.engine.replace(key, &constraint);
+        if let Some(lookahead) = &mut self.lookahead {
+            lookahead.set_bound(&mut self.engine, Some(&constraint));
+        }
         if let Some(relaxation) = &mut self.relaxation {
             relaxation.set_cutoff(&mut self.engine, Some(constraint));
         }
@@ -53,17 +59,23 @@ impl PyEngine {
 #[pymethods]
 impl PyEngine {
     #[new]
-    #[pyo3(signature = (log, *, seed = 0, clausal_learning = false, clausal_cores = false, decision_cores = false))]
+    #[pyo3(signature = (log, *, seed = 0, clausal_learning = false, clausal_cores = false, decision_cores = false, policy = Vec::new()))]
     fn new(
         log: Option<&PyLog>,
         seed: u64,
         clausal_learning: bool,
         clausal_cores: bool,
         decision_cores: bool,
+        policy: Vec<String>,
     ) -> PyEngine {
         let log = log.map_or_else(Log::unlogged, |log| log.0.clone());
-        let engine = Engine::new(log, Settings { clausal_learning, clausal_cores, decision_cores }, seed);
-        PyEngine { engine, relaxation: None, cores: Vec::new(), units_taken: 0 }
+        let has = |name: &str| policy.iter().any(|technique| technique == name);
+        let [focusing, targets, tiers, vivification, widening] =
+            ["focusing", "targets", "tiers", "vivification", "widening"].map(has);
+        let techniques = Techniques { focusing, targets, tiers, vivification };
+        let settings = Settings { clausal_learning, clausal_cores, decision_cores, widening, techniques };
+        let engine = Engine::new(log, settings, seed);
+        PyEngine { engine, relaxation: None, lookahead: None, cores: Vec::new(), units_taken: 0 }
     }
 
     #[pyo3(signature = (constraints, *, relax = true))]
@@ -82,6 +94,27 @@ impl PyEngine {
         Ok(())
     }
 
+    fn offer(&mut self, lemmas: Vec<Handle>) -> PyResult<()> {
+        for lemma in unwrap_all(&self.engine.log, &lemmas)? {
+            self.engine.add_foreign(&lemma);
+            if let Some(relaxation) = &mut self.relaxation {
+                relaxation.offer_cut(lemma);
+            }
+        }
+        Ok(())
+    }
+
+    fn new_binary_clauses(&mut self, py: Python<'_>) -> PyResult<Vec<Handle>> {
+        let clauses = self.engine.take_binary_clauses();
+        wrap_all(py, &self.engine.log, clauses)
+    }
+
+    fn suggest_pseudo_costs(&mut self, gains: Vec<(Literal, f64)>) {
+        if let Some(relaxation) = &mut self.relaxation {
+            relaxation.suggest_pseudo_costs(&gains);
+        }
+    }
+
     fn replace(&mut self, key: u32, constraint: Handle) -> PyResult<()> {
         unwrap(&self.engine.log, &constraint).map(|constraint| self.engine.replace(key, constraint))
     }
@@ -95,10 +128,6 @@ impl PyEngine {
         let degree = literals.len();
         self.engine.add(&Constraint::new(Inequality::cardinality(literals, degree), Fact::Unlogged));
         Ok(())
-    }
-
-    fn learn_lemmas(&mut self, py: Python<'_>, clauses: Vec<Vec<Literal>>) -> usize {
-        py.detach(|| clauses.iter().filter(|clause| self.engine.learn_lemma(clause)).count())
     }
 
     fn at_most_one_cores(&mut self, py: Python<'_>, terms: Vec<Term>, ticks: u64) -> PyResult<Vec<Handle>> {
@@ -156,7 +185,10 @@ impl PyEngine {
         let outcome = py.detach(|| match &mut self.relaxation {
             Some(relaxation) if root_only => engine.solve(&mut RootOnly(relaxation), ticks, stop),
             Some(relaxation) => engine.solve(relaxation, ticks, stop),
-            None => engine.solve(&mut NoAdvisor, ticks, stop),
+            None => match &mut self.lookahead {
+                Some(lookahead) => engine.solve(lookahead, ticks, stop),
+                None => engine.solve(&mut NoAdvisor, ticks, stop),
+            },
         });
         match outcome {
             Outcome::Satisfiable => "satisfiable",
@@ -198,6 +230,11 @@ impl PyEngine {
     }
 
     #[getter]
+    fn explored(&self) -> f64 {
+        self.engine.statistics.explored
+    }
+
+    #[getter]
     fn unit_count(&self) -> usize {
         self.engine.unit_count()
     }
@@ -218,13 +255,17 @@ impl PyEngine {
             ("restarts", own.restarts),
             ("reductions", own.reductions),
             ("cleanings", own.cleanings),
+            ("ticks", own.ticks),
+            ("vivified", own.vivified),
             ("lp_builds", lp.builds),
+            ("lp_extensions", lp.extensions),
             ("lp_ticks", lp.ticks),
             ("lp_solves", lp.solves),
             ("lp_pivots", lp.pivots),
             ("lp_conflicts", lp.conflicts),
             ("lp_overruled", lp.overruled),
             ("lp_crashes", lp.has_crashed.into()),
+            ("lookaheads", self.lookahead.as_ref().map_or(0, |lookahead| lookahead.nodes)),
             ("nodes", nodes),
             ("cuts", cuts),
         ])
@@ -255,12 +296,29 @@ impl PyEngine {
         self.relaxation = Some(Relaxation::new(&mut self.engine, objective.0.clone(), settings));
     }
 
+    fn attach_lookahead(&mut self) -> PyResult<()> {
+        require(self.relaxation.is_none(), "an engine takes a relaxation or a lookahead, not both")?;
+        self.engine.settings.clausal_learning = true;
+        self.lookahead = Some(Lookahead::default());
+        Ok(())
+    }
+
+    fn postpone(&mut self, literals: Vec<Literal>) {
+        for literal in literals {
+            self.engine.make_room_for(literal.variable());
+            self.engine.order.postponed[literal.variable()] = true;
+        }
+    }
+
     fn set_branching(&mut self, branching: bool) -> PyResult<()> {
         self.relaxation().map(|(relaxation, engine)| relaxation.set_mode(engine, mode(branching)))
     }
 
     fn set_relaxation_cutoff(&mut self, cutoff: Option<Handle>) -> PyResult<()> {
         let cutoff = cutoff.map(|handle| unwrap(&self.engine.log, &handle).cloned()).transpose()?;
+        if let Some(lookahead) = &mut self.lookahead {
+            lookahead.set_bound(&mut self.engine, cutoff.as_ref());
+        }
         if let Some(relaxation) = &mut self.relaxation {
             relaxation.set_cutoff(&mut self.engine, cutoff);
         }

@@ -63,6 +63,12 @@ impl PyFormula {
         Ok(variables)
     }
 
+    fn count_binary_clauses_and_rows(&self) -> (usize, usize) {
+        let all = || self.0.inequalities.iter().filter(|each| !each.is_trivial());
+        let binary = all().filter(|each| each.is_clause() && each.terms.len() == 2);
+        (binary.count(), all().filter(|each| !each.is_clause()).count())
+    }
+
     fn inequalities(&self) -> Vec<PyInequality> {
         self.0.inequalities.iter().cloned().map(PyInequality).collect()
     }

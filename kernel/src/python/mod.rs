@@ -8,6 +8,7 @@ mod linear;
 mod mixed;
 mod network;
 mod proof;
+mod sat;
 mod statements;
 mod tools;
 
@@ -108,10 +109,12 @@ mod _kernel {
     #[pymodule_export]
     use super::run_veripb;
     #[pymodule_export]
+    use super::sat::PySat;
+    #[pymodule_export]
     use super::statements::{PyStatements, PyWritten};
     #[pymodule_export]
     use super::tools::{
-        components, cover, first_violated, presolve, split_by_variables, PyIncidence, PyLocalSearch, PyMeter,
-        PyStop,
+        components, cover, first_violated, presolve, split_by_tightness, split_by_variables, PyIncidence,
+        PyLocalSearch, PyMeter, PyStop,
     };
 }

@@ -183,3 +183,16 @@ pub fn split_by_variables(
     };
     detached_if_long(py, constraints.len(), || constraints.into_iter().partition(is_inside))
 }
+
+#[pyfunction]
+pub fn split_by_tightness(
+    py: Python<'_>,
+    constraints: Vec<Handle>,
+    assignment: &[u8],
+) -> (Vec<Handle>, Vec<Handle>) {
+    let is_tight = |handle: &Handle| {
+        let constraint = &handle.get().inner;
+        (&constraint.shortfall(assignment) + &constraint.largest()).is_positive()
+    };
+    detached_if_long(py, constraints.len(), || constraints.into_iter().partition(is_tight))
+}

@@ -42,6 +42,12 @@ impl History {
         }
     }
 
+    /// Takes another solver's pseudo-cost, for as many observations as are still missing.
+    pub fn trust(&mut self, literal: Literal, gain: f64) {
+        let known = self.gains.get(literal.index()).map_or(0, |average| average.count);
+        (known..RELIABLE_AFTER).for_each(|_| self.record(literal, 0.0, gain));
+    }
+
     fn mean(&self) -> f64 {
         (self.overall.total / f64::from(self.overall.count.max(1))).max(1e-3)
     }

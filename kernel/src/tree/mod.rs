@@ -18,6 +18,7 @@ use lp::{Lp, Phase};
 
 use crate::base::effort;
 use crate::base::inequality::Objective;
+use crate::base::literal::Literal;
 use crate::engine::{Advice, Advisor, Engine};
 use crate::proof::constraint::Constraint;
 
@@ -97,6 +98,19 @@ impl Relaxation {
         self.lp.pending.push(constraint);
     }
 
+    /// A cut for the pool, which waits for the next rebuild.
+    pub fn offer_cut(&mut self, constraint: Constraint) {
+        self.lp.offered.push(constraint);
+    }
+
+    /// Each gain is in the objective's own units.
+    pub fn suggest_pseudo_costs(&mut self, gains: &[(Literal, f64)]) {
+        let unit = self.lp.program.cost_unit.to_f64().max(1.0);
+        for &(literal, gain) in gains.iter().filter(|entry| entry.1.is_finite()) {
+            self.branching.history.trust(literal, gain / unit);
+        }
+    }
+
     /// `cutoff` bounds the objective from above, perhaps under an assumed literal.
     pub fn set_cutoff(&mut self, engine: &mut Engine, cutoff: Option<Constraint>) {
         self.lp.set_cutoff(engine, cutoff);
@@ -168,7 +182,9 @@ impl Relaxation {
             if restarts {
                 self.next_restart *= effort::branching::RESTART_RATIO;
             }
-            self.lp.rebuild(engine);
+            if restarts || !self.lp.extend(engine) {
+                self.lp.rebuild(engine);
+            }
             self.cuts.end_rounds();
             self.heuristics.stop_rounding();
         }

@@ -281,7 +281,7 @@ impl Cuts {
             proposals.extend(aggregation::separate(
                 &mut rounder,
                 &rows,
-                self.rounds % 2 == 0,
+                self.rounds.is_multiple_of(2),
                 limit,
                 &mut prover.engine.random,
             ));

@@ -71,7 +71,7 @@ impl Search {
     /// Returns whether it found a better solution.
     pub(super) fn search_neighbourhood(&mut self, stop: &Stop) -> bool {
         self.statistics.neighbourhoods += 1;
-        let is_rins = self.best.is_some() && self.heuristics.neighbourhoods.calls % 4 != 0;
+        let is_rins = self.best.is_some() && !self.heuristics.neighbourhoods.calls.is_multiple_of(4);
         // The node gives the point, but its decisions would often leave nothing below the cutoff.
         self.leave_path();
         if !self.fix_neighbourhood(is_rins, stop) {

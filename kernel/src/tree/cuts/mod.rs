@@ -48,7 +48,9 @@ impl Cuts {
 
     /// One round, with a `share` of the usual effort. The last one opens the tree.
     pub fn round(&mut self, engine: &mut Engine, lp: &mut Lp, share: f64, is_integral: bool) -> Advice {
-        let rounds = self.rounds.get_or_insert_with(|| Rounds::new(lp, share / lp.statistics.builds as f64));
+        let rounds = self.rounds.get_or_insert_with(|| {
+            Rounds::new(lp, share / (lp.statistics.builds + lp.statistics.extensions) as f64)
+        });
         let is_first = lp.phase == Phase::FirstSolve;
         lp.phase = Phase::Cutting;
         // A row under a hypothesis would not cancel in the proof of a cut.

@@ -33,6 +33,8 @@ pub struct Statistics {
     pub pivots: u64,
     pub conflicts: u64,
     pub builds: u64,
+    /// Batches of rows that joined a program in place.
+    pub extensions: u64,
     /// Nodes that the simplex called empty, and exact arithmetic did not.
     pub overruled: u64,
     pub has_crashed: bool,
@@ -50,6 +52,8 @@ pub struct Lp {
     pub program: Program,
     /// Constraints that join at the next rebuild.
     pub pending: Vec<Constraint>,
+    /// Cuts from other engines. They join then too, but do not call for it.
+    pub offered: Vec<Constraint>,
     pub phase: Phase,
     pub build: Build,
     pub root: root::Root,
@@ -70,6 +74,7 @@ impl Lp {
         Lp {
             program: Program::default(),
             pending: Vec::new(),
+            offered: Vec::new(),
             phase: Phase::Unbuilt,
             build: Build::default(),
             root: root::Root::default(),

@@ -1,4 +1,4 @@
-//! Making the program afresh, after new constraints or many fixings, with its cuts and basis kept.
+//! Taking in new constraints: in place, or by making the program afresh with its cuts and basis kept.
 
 use super::duals::Cutoff;
 use super::program::Program;
@@ -32,11 +32,37 @@ pub struct Build {
 
 impl Lp {
     pub fn is_outdated(&self, engine: &Engine) -> bool {
+        !self.pending.is_empty() || self.phase == Phase::Unbuilt || self.is_shrunk(engine)
+    }
+
+    fn is_shrunk(&self, engine: &Engine) -> bool {
         let fixed = engine.unit_count() - self.build.units;
-        let is_shrunk = self.phase != Phase::FirstSolve
-            && fixed > 0
-            && REBUILD_PARTS * fixed >= self.program.variables.len();
-        !self.pending.is_empty() || self.phase == Phase::Unbuilt || is_shrunk
+        self.phase != Phase::FirstSolve && fixed > 0 && REBUILD_PARTS * fixed >= self.program.variables.len()
+    }
+
+    /// Pools the pending constraints, which join the simplex once they are violated. The factors and the
+    /// pricing weights stay. Returns false if it takes a rebuild: for new columns, or to drop fixed ones.
+    pub fn extend(&mut self, engine: &mut Engine) -> bool {
+        if self.pending.is_empty() || self.phase == Phase::Unbuilt || self.is_shrunk(engine) {
+            return false;
+        }
+        while let Some(constraint) = self.pending.pop() {
+            engine.statistics.ticks += 50 + 12 * constraint.terms.len() as u64;
+            let simplified = engine.simplify(&constraint);
+            if simplified.is_trivial() {
+                continue;
+            }
+            let Some(row) = self.program.make_row(engine, simplified, false) else {
+                self.pending.push(constraint);
+                return false;
+            };
+            // Joining an old row as its upper side would change what the root's duals refer to.
+            self.program.pool.push(row);
+        }
+        self.phase = Phase::FirstSolve;
+        self.build.ticks = self.statistics.ticks;
+        self.statistics.extensions += 1;
+        true
     }
 
     pub fn rebuild(&mut self, engine: &mut Engine) {
@@ -62,6 +88,8 @@ impl Lp {
             active: !is_large,
             slack: true,
         }));
+        let cut = |constraint| Carried { constraint, is_cut: true, active: false, slack: true };
+        rows.extend(self.offered.drain(..).map(cut));
         rows.retain_mut(|row| {
             engine.statistics.ticks += 50 + 12 * row.constraint.terms.len() as u64;
             row.constraint = engine.simplify(&row.constraint);

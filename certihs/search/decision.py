@@ -1,0 +1,60 @@
+"""CaDiCaL on a problem with no objective."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from certihs._kernel import Constraint, Formula, Sat
+from certihs.model import effort
+from certihs.model.context import Budget, Context, Steps
+from certihs.model.feed import Feed
+from certihs.search.bounds import Bounds
+
+# So many binary clauses for each variable are a sign of at-most-ones, spelled out.
+_DENSE_BINARY_CLAUSES = 8
+
+
+def starts_with_cadical(context: Context, formula: Formula) -> bool:
+    """On plain clauses it simplifies better than presolve does, unless they hide counting arguments."""
+    options = context.options
+    if formula.objective is not None or options.algorithm != "auto" or "sat" not in options.workers:
+        return False
+    binary, others = formula.count_binary_clauses_and_rows()
+    return not others and binary < _DENSE_BINARY_CLAUSES * formula.variable_count
+
+
+class Decider:
+    def __init__(self, context: Context, constraints: Sequence[Constraint]) -> None:
+        self.statistics = context.statistics
+        self.sat = context.keep(Sat(context.log, seed=context.options.seed, incremental=False))
+        self.sat.add(constraints)
+        self.solution: bytes | None = None
+        self.refutation: Constraint | None = None
+
+    @property
+    def is_done(self) -> bool:
+        return self.solution is not None or self.refutation is not None
+
+    def call(self, budget: Budget) -> None:
+        """Each call starts CaDiCaL's schedule of modes and phases anew, so calls grow past any turn."""
+        with self.statistics.timing("sat"):
+            outcome = budget.solve(self.sat, max(budget.ticks, effort.DECIDING_CALL_RATIO * self.sat.ticks))
+        if outcome == "satisfiable":
+            self.solution = self.sat.model()
+        elif outcome == "core":
+            self.refutation = self.sat.core()
+
+    def run(self, bounds: Bounds, budget: Budget) -> Steps[None]:
+        units = Feed(bounds.units)
+        while not self.is_done:
+            yield from budget.pause()
+            self.sat.add(units.take())
+            self.call(budget)
+            bounds.fix(self.sat.new_units())
+        self.conclude(bounds)
+
+    def conclude(self, bounds: Bounds) -> None:
+        """A solution of the input is one of what presolve leaves, too."""
+        if self.solution is not None:
+            bounds.offer(self.solution)
+        bounds.raise_lower(self.refutation)

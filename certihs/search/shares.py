@@ -1,0 +1,65 @@
+"""A worker's claim on the work, by what it has lately got done."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable
+from typing import NamedTuple
+
+from certihs.model import effort
+from certihs.search.bounds import Bounds
+from certihs.search.turns import Worker
+
+
+def fading(policy: effort.Fading, bounds: Bounds) -> Callable[[Worker], float]:
+    """For a search that only looks for solutions."""
+    patience = policy.patience(bounds.problem.size)
+
+    def share(worker: Worker) -> float:
+        last = worker.moved_upper_at or 0
+        fruitless = (worker.spent - last) / (patience + last)
+        return policy.share * (policy.floor + 1 / (1 + fruitless**2))
+
+    return share
+
+
+class Standing(NamedTuple):
+    """How far a search has come by itself."""
+
+    lower: float
+    explored: float = 0.0
+    """The parts of the search space that its tree has closed, added up over its restarts."""
+
+
+class Promise:
+    """For a search that proves bounds: its share is the larger, the more of what it has left to do it did in
+    the later half of its work. Catching up with the others' bound does not count.
+
+    `standing` is set once the search has been made.
+    """
+
+    def __init__(self, policy: effort.Proving, bounds: Bounds) -> None:
+        self.policy, self.bounds = policy, bounds
+        self.standing: Callable[[], Standing] = lambda: Standing(bounds.problem.objective.constant)
+        self._spent: list[int] = []
+        self._standings: list[Standing] = []
+
+    def __call__(self, worker: Worker) -> float:
+        now = self.standing()
+        self._spent.append(worker.spent)
+        self._standings.append(now._replace(lower=self.bounds.lower))
+        halfway = max(0, bisect_right(self._spent, worker.spent // 2) - 1)
+        del self._spent[:halfway], self._standings[:halfway]
+        before = self._standings[0]
+        explored = min(now.explored - before.explored, effort.MOST_EXPLORED)
+        headway = max(self._part_of_gap(before.lower, now.lower) ** 2, math.sqrt(max(0.0, explored)))
+        least = self.policy.leading if now.lower >= self.bounds.lower else self.policy.trailing
+        return least + self.policy.for_headway * headway
+
+    def _part_of_gap(self, before: float, now: float) -> float:
+        """Bounds are exact integers, which can be too large for a float."""
+        cutoff = self.bounds.cutoff
+        if cutoff is None or not before < now < cutoff.value:
+            return 0.0
+        return min(now - before, cutoff.value - now) / (cutoff.value - now)

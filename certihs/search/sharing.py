@@ -1,0 +1,42 @@
+"""What an optimizer on the whole instance passes to the other searches, and takes from them."""
+
+from __future__ import annotations
+
+from certihs._kernel import Constraint
+from certihs.model.feed import Feed
+from certihs.optimizers.core_guided import CoreGuided
+from certihs.optimizers.engine_optimizer import EngineOptimizer
+from certihs.optimizers.protocol import Optimizer
+from certihs.search.bounds import Bounds
+
+# A core is good if it is over the input's variables, and lets fewer than this many of its literals be false.
+_GOOD_CORE_SLACK = 10
+
+
+class Exchange:
+    """Units always. Between the built-in optimizers, also binary clauses and good cores."""
+
+    def __init__(self, optimizer: Optimizer, bounds: Bounds) -> None:
+        self.optimizer, self.bounds, self.options = optimizer, bounds, bounds.context.options
+        self._units, self._lemmas = Feed(bounds.units), Feed(bounds.lemmas)
+
+    def receive(self) -> None:
+        self.optimizer.add(self._units.take())
+        if isinstance(self.optimizer, EngineOptimizer):
+            self.optimizer.engine.offer(
+                [lemma for source, lemma in self._lemmas.take() if source != id(self)]
+            )
+
+    def send(self) -> None:
+        optimizer, bounds = self.optimizer, self.bounds
+        bounds.fix(optimizer.fixings())
+        cores = optimizer.reformulation.take_news() if isinstance(optimizer, CoreGuided) else []
+        if self.options.feeding:
+            bounds.guided_cores += cores
+        if isinstance(optimizer, EngineOptimizer) and self.options.sharing:
+            good = [core for core in cores if core.size - core.degree < _GOOD_CORE_SLACK]
+            lemmas = [each for each in optimizer.engine.new_binary_clauses() + good if self._is_plain(each)]
+            bounds.lemmas += [(id(self), lemma) for lemma in lemmas]
+
+    def _is_plain(self, lemma: Constraint) -> bool:
+        return lemma.size > 1 and abs(lemma.literals[-1]) <= self.bounds.problem.variable_count

@@ -1,0 +1,93 @@
+"""Each search as a worker that takes turns. None is made before its first turn."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from certihs.cores.abstraction import Abstraction
+from certihs.model import effort
+from certihs.model.context import Budget, Context, Steps
+from certihs.optimizers import chosen_optimizer
+from certihs.optimizers.branch_and_cut import BranchAndCut
+from certihs.optimizers.engine_optimizer import EngineOptimizer
+from certihs.optimizers.lookahead import Lookahead
+from certihs.optimizers.protocol import Optimizer
+from certihs.search.bounds import Bounds
+from certihs.search.decision import Decider
+from certihs.search.direct import search_directly, search_with_scip
+from certihs.search.heuristics import Neighbourhoods, search_locally
+from certihs.search.ihs import ImplicitHittingSets
+from certihs.search.shares import Promise, Standing, fading
+from certihs.search.turns import Worker
+
+
+def _standing(optimizer: Optimizer) -> Standing:
+    if isinstance(optimizer, Lookahead) or (isinstance(optimizer, BranchAndCut) and optimizer.is_branching):
+        return Standing(optimizer.lower, optimizer.engine.explored)
+    return Standing(optimizer.lower if isinstance(optimizer, EngineOptimizer) else -math.inf)
+
+
+def direct(
+    context: Context,
+    bounds: Bounds,
+    policy: effort.Proving,
+    name: str | None = None,
+    on_start: Callable[[Optimizer], None] = lambda optimizer: None,
+) -> Worker:
+    """The optimizer that the options name, on the whole instance."""
+    title, promise = name or context.options.optimizer, Promise(policy, bounds)
+
+    def start(budget: Budget) -> Steps[None]:
+        if context.options.optimizer == "ip":
+            yield from search_with_scip(bounds, budget, trusts=True)
+        optimizer = chosen_optimizer(context, bounds.problem.objective)
+        promise.standing = lambda: _standing(optimizer)
+        on_start(optimizer)
+        yield from search_directly(optimizer, title, bounds, budget)
+
+    return Worker(title, start, promise, policy.joins_at(bounds.problem.size))
+
+
+def ihs(
+    context: Context, bounds: Bounds, policy: effort.Proving, shared: Abstraction | None = None
+) -> Worker:
+    promise = Promise(policy, bounds)
+
+    def start(budget: Budget) -> Steps[None]:
+        abstraction = shared or Abstraction(context, bounds.problem.objective)
+        loop = ImplicitHittingSets(context, bounds, abstraction, budget)
+        optimizer = loop.hitting_sets.optimizer
+        # Only then is its tree the instance's.
+        is_whole = loop.is_fully_seeded
+        promise.standing = lambda: _standing(optimizer) if is_whole else Standing(_standing(optimizer).lower)
+        yield from loop.run()
+
+    return Worker("ihs", start, promise, policy.joins_at(bounds.problem.size))
+
+
+def deciding(context: Context, bounds: Bounds, share: float, decider: Decider | None) -> Worker:
+    def start(budget: Budget) -> Steps[None]:
+        return (decider or Decider(context, bounds.problem.constraints)).run(bounds, budget)
+
+    return Worker("sat", start, lambda _: share)
+
+
+def local_search(bounds: Bounds, policy: effort.Fading) -> Worker:
+    return Worker("local-search", lambda budget: search_locally(bounds, budget), fading(policy, bounds))
+
+
+def neighbourhoods(bounds: Bounds, point: Callable[[], list[float]]) -> Worker:
+    return Worker(
+        "neighbourhoods",
+        lambda budget: Neighbourhoods(bounds, budget, point).run(),
+        fading(effort.NEIGHBOURHOODS, bounds),
+        joins_at=effort.NEIGHBOURHOODS.patience(bounds.problem.size),
+    )
+
+
+def scip_heuristic(bounds: Bounds) -> Worker:
+    def start(budget: Budget) -> Steps[None]:
+        return search_with_scip(bounds, budget, False, effort.SCIP_HEURISTIC_PATIENCE_SECONDS)
+
+    return Worker("ihs", start, lambda _: effort.SCIP_HEURISTIC_SHARE, effort.SCIP_JOINS_AT_TICKS)
