@@ -1,27 +1,24 @@
-"""Certified's Table 1 and the Thesis's ablations on a sample: `python benchmarks/papers.py SHARED OUT`."""
+"""Certified's Table 1 and the Thesis's ablations: `python benchmarks/papers.py SHARED OUT [PART]`.
 
+The part is `table` or `ablations`; with none, both run.
+"""
+
+import csv
 import os
 import sys
 from pathlib import Path
 
 from certihs.cli.bench import campaign
 from certihs.cli.bench.report import faults, par2
-from certihs.cli.bench.runs import Task
+from certihs.cli.bench.runs import Record, Task
 
-SECONDS = 2.0
-# One instance from each of eight families, each easy for at least one other solver.
-SAMPLE = [
-    "aries-da_network_50_2",
-    "bogr_6",
-    "data4_3",
-    "fir03_trarea_ac",
-    "j302_9",
-    "knapPI_6_200_",
-    "mps-v2-20-10-lseu",
-    "s4-4-3-9pb",
-]
+SECONDS = 10.0
+SAMPLE_SIZE = 40
+PEERS = ["scip", "roundingsat", "cpsat", "exact"]
 OPTIMIZERS = ["core-guided", "reified-sis", "sis", "core-boosted", "interleaved", "branch-and-cut"]
 HYBRIDS = ["none", "alllb", "forcelb", "optlb"]
+# The loop as the papers have it.
+PLAIN = "--set feeding=off --set lazy_scip=off --set scip_advice=off"
 ABLATIONS = [
     "seeding=off",
     "disjoint_cores=off",
@@ -36,37 +33,63 @@ ABLATIONS = [
     "hitting_set_fixing=on",
     "instance_fixing=on",
     "oracle=sat",
+    "feeding=on",
 ]
 
 
-def main(shared: str, out: str) -> None:
-    paths = [os.path.abspath(next(Path(shared, "instances", "opb").glob(f"*/{name}*"))) for name in SAMPLE]
-    cells = [f"--optimizer {name} --hybrid {hybrid}" for name in OPTIMIZERS for hybrid in HYBRIDS] + [
-        "--optimizer ip --no-proof"
+def sample(shared: str) -> list[str]:
+    """Of the OPB files that a peer of the manifest solves, evenly spaced ones by the fastest peer's time."""
+    folder = Path(shared, "instances")
+    with open(folder / "manifest.tsv") as manifest:
+        rows = [row for row in csv.DictReader(manifest, delimiter="\t") if row["file"].startswith("opb/")]
+    times = {row["file"]: [float(row[peer]) for peer in PEERS if row[peer]] for row in rows}
+    ranked = sorted((min(seconds), name) for name, seconds in times.items() if seconds)
+    places = (len(ranked) * (2 * number + 1) // (2 * SAMPLE_SIZE) for number in range(SAMPLE_SIZE))
+    return [os.path.abspath(folder / ranked[place][1]) for place in places]
+
+
+def measure(paths: list[str], configs: list[str], out: str) -> tuple[dict[str, str], list[Record]]:
+    """Each configuration's cell, and all records."""
+    tasks = [
+        Task(path, each, (*PLAIN.split(), *each.split()), SECONDS, 8000, "")
+        for path in paths
+        for each in configs
     ]
-    configs = [f"{cell} {flag}" for cell in cells for flag in ("--no-local-search", "--local-search")]
-    configs += [f"--hybrid none --set {each}" for each in ("seeding=on", *ABLATIONS)]
-    tasks = [Task(path, each, tuple(each.split()), SECONDS, 8000, "") for path in paths for each in configs]
-    records = list(campaign.run(tasks, 2, None, out))
-
-    def score(config: str) -> str:
+    records, cells = list(campaign.run(tasks, 2, None, out)), {}
+    for config in configs:
         own = [record for record in records if record.solver == config]
-        return f"{sum(record.is_solved for record in own)} ({sum(map(par2, own)) / len(own):.2f})"
+        cells[config] = f"{sum(record.is_solved for record in own)} ({sum(map(par2, own)) / len(own):.2f})"
+    return cells, records
 
-    def pair(cell: str) -> str:
-        return f"{score(f'{cell} --no-local-search')} / {score(f'{cell} --local-search')}"
 
+def table(paths: list[str], out: str) -> list[Record]:
+    rows = {name: [f"--optimizer {name} --hybrid {hybrid}" for hybrid in HYBRIDS] for name in OPTIMIZERS}
+    rows["ip"] = ["--optimizer ip --no-proof"]
+    flags = ("--no-local-search", "--local-search")
+    cells, records = measure(
+        paths, [f"{each} {flag}" for row in rows.values() for each in row for flag in flags], out
+    )
     print(f"| Optimizer | {' | '.join(f'`{hybrid}`' for hybrid in HYBRIDS)} |\n|---|---|---|---|---|")
-    for name in OPTIMIZERS:
-        row = " | ".join(pair(f"--optimizer {name} --hybrid {hybrid}") for hybrid in HYBRIDS)
-        print(f"| `{name}` | {row} |")
-    print(f"| `ip` | {pair(cells[-1])} | | | |\n\n| Change | Solved (PAR-2) |\n|---|---|")
-    for each in ("seeding=on", *ABLATIONS):
-        print(
-            f"| {'none' if each == 'seeding=on' else f'`{each}`'} | {score(f'--hybrid none --set {each}')} |"
-        )
-    accepted = [record.verified for record in records if record.verified is not None]
-    print(f"\n{sum(accepted)} of {len(accepted)} proofs accepted", *faults(records), sep="\n")
+    for name, row in rows.items():
+        pairs = (" / ".join(cells[f"{each} {flag}"] for flag in flags) for each in row)
+        print(f"| `{name}` | {' | '.join(pairs)} |")
+    return records
+
+
+def ablations(paths: list[str], out: str) -> list[Record]:
+    configs = {"none": "--hybrid none"} | {f"`{each}`": f"--hybrid none --set {each}" for each in ABLATIONS}
+    cells, records = measure(paths, list(configs.values()), out)
+    print("| Change | Solved (PAR-2) |\n|---|---|")
+    for change, config in configs.items():
+        print(f"| {change} | {cells[config]} |")
+    return records
+
+
+def main(shared: str, out: str, *parts: str) -> None:
+    for part in parts or ("table", "ablations"):
+        records = {"table": table, "ablations": ablations}[part](sample(shared), out)
+        accepted = [record.verified for record in records if record.verified is not None]
+        print(f"\n{sum(accepted)} of {len(accepted)} proofs accepted", *faults(records), "", sep="\n")
 
 
 if __name__ == "__main__":
