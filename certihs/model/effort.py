@@ -73,7 +73,7 @@ class Schedule(NamedTuple):
 
 
 ALONE = Proving(1.0, 1.0)
-# `benchmarks/workers.py` shows what each worker is worth. On clauses, CaDiCaL's cores and hitting sets lead.
+# `benchmarks/workers.py` shows what each worker is worth.
 OPTIMISING_ROWS = Schedule(
     tree=Proving(0.5, 0.8, 3.0),
     interleaved=Proving(0.3, 1.0, 2.0),

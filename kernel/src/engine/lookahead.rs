@@ -98,7 +98,7 @@ impl Lookahead {
         &mut self.cores[self.core_count].1
     }
 
-    /// Assumes the open literals from `place` on, until that gives the next core.
+    /// Assumes the open literals from place `first` on, until that gives the next core.
     fn find_by_propagation(&mut self, engine: &mut Engine, node: u32, first: usize) -> bool {
         for place in first..self.open.len() {
             let literal = self.open[place];
