@@ -15,7 +15,7 @@ from certihs.cli.bench.runs import Record, Task
 SECONDS = 10.0
 SAMPLE_SIZE = 40
 PEERS = ["scip", "roundingsat", "cpsat", "exact"]
-OPTIMIZERS = ["core-guided", "reified-sis", "sis", "core-boosted", "interleaved", "branch-and-cut"]
+OPTIMIZERS = ["core-guided", "reified-sis", "sis", "core-boosted", "branch-and-cut"]
 HYBRIDS = ["none", "alllb", "forcelb", "optlb"]
 # The loop as the papers have it.
 PLAIN = "--set feeding=off --set lazy_scip=off --set scip_advice=off"
@@ -65,14 +65,11 @@ def measure(paths: list[str], configs: list[str], out: str) -> tuple[dict[str, s
 def table(paths: list[str], out: str) -> list[Record]:
     rows = {name: [f"--optimizer {name} --hybrid {hybrid}" for hybrid in HYBRIDS] for name in OPTIMIZERS}
     rows["ip"] = ["--optimizer ip --no-proof"]
-    flags = ("--no-local-search", "--local-search")
-    cells, records = measure(
-        paths, [f"{each} {flag}" for row in rows.values() for each in row for flag in flags], out
-    )
+    rows = {name: [f"{each} --no-local-search" for each in row] for name, row in rows.items()}
+    cells, records = measure(paths, [each for row in rows.values() for each in row], out)
     print(f"| Optimizer | {' | '.join(f'`{hybrid}`' for hybrid in HYBRIDS)} |\n|---|---|---|---|---|")
     for name, row in rows.items():
-        pairs = (" / ".join(cells[f"{each} {flag}"] for flag in flags) for each in row)
-        print(f"| `{name}` | {' | '.join(pairs)} |")
+        print(f"| `{name}` | {' | '.join(cells[each] for each in row)} |")
     return records
 
 
