@@ -15,7 +15,7 @@ import highspy
 import pyscipopt
 
 import certihs
-from certihs._kernel import Engine, Formula, Stop
+from certihs._kernel import Engine, Formula, Stop, TreeSettings
 from certihs.cli.bench.peers import costs_of, rows
 
 NAMES = ["lseu", "p0201", "p0548", "p2756", "mod008", "stein45", "cap6000", "harp2"]
@@ -72,9 +72,9 @@ def seconds_a_solve(solver: Solver) -> float:
 def ours(problem: certihs.Problem) -> float:
     proof = certihs.Proof(problem)
     engine = Engine(proof.log)
-    engine.attach_relaxation(
-        proof.objective, branching=True, cuts=[], diving=False, pivots_per_conflict=0, dual_noise=0
-    )
+    plain = {"tree_cuts": False, "node_selection": False, "diving": False}
+    settings = TreeSettings(branching=True, cuts=[], pivots_per_conflict=0, dual_noise=0, **plain)
+    engine.attach_relaxation(proof.objective, settings)
     engine.add(proof.constraints)
     start = time.perf_counter()
     while (

@@ -24,12 +24,15 @@ __all__ = [
     "Log",
     "Meter",
     "MixedSearch",
+    "Neighbourhoods",
     "Network",
     "Objective",
     "ReadError",
     "Sat",
     "Statements",
     "Stop",
+    "Subproblem",
+    "TreeSettings",
     "Written",
     "check_lemmas",
     "components",
@@ -375,7 +378,6 @@ class Engine:
         """How much making each literal true raises the LP's bound, for each unit that it moves."""
     def replace(self, key: int, constraint: Constraint) -> None: ...
     def remove(self, key: int) -> None: ...
-    def fix(self, literals: Sequence[int]) -> None: ...
     def at_most_one_cores(self, terms: Sequence[_Term], ticks: int) -> list[Constraint]:
         """Cores in which all literals but one are true, found by probing. Their least weights can be
         taken off `terms` one after another."""
@@ -407,26 +409,54 @@ class Engine:
     @property
     def ticks(self) -> int: ...
     def statistics(self) -> dict[str, int]: ...
-    def attach_relaxation(
-        self,
-        objective: Objective,
-        *,
-        branching: bool,
-        cuts: Sequence[str],
-        diving: bool,
-        pivots_per_conflict: float,
-        dual_noise: float,
-    ) -> None: ...
+    def attach_relaxation(self, objective: Objective, settings: TreeSettings) -> None: ...
     def attach_lookahead(self) -> None:
         """In place of a relaxation: local cores bound the objective at each node."""
     def postpone(self, literals: Sequence[int]) -> None:
         """Their variables are decided after all that have been in a conflict."""
     def set_branching(self, branching: bool) -> None: ...
+    def set_first_order(self, first_order: bool) -> None:
+        """Whether a first-order method solves the relaxation, in the simplex's place."""
     def set_relaxation_cutoff(self, cutoff: Constraint | None) -> None: ...
     @property
     def is_root_done(self) -> bool: ...
-    def take_root_bound(self) -> Constraint | None: ...
-    def root_point(self) -> list[float]: ...
+    def take_root_bound(self) -> Constraint | None:
+        """The newest lower bound that the root or the whole tree has given."""
+
+@final
+class TreeSettings:
+    def __new__(
+        cls,
+        *,
+        branching: bool,
+        cuts: Sequence[str],
+        tree_cuts: bool,
+        node_selection: bool,
+        diving: bool,
+        pivots_per_conflict: float,
+        dual_noise: float,
+    ) -> Self: ...
+
+@final
+class Neighbourhoods:
+    def __new__(cls, constraints: Sequence[Constraint], objective: Objective, seed: int) -> Self: ...
+    def follow_root(self, engine: Engine) -> bool:
+        """Takes the point and the reduced costs of the engine's root. Returns whether it has any."""
+    def choose(
+        self, kind: str, centre: bytes | None, free_part: float, tree: TreeSettings | None
+    ) -> Subproblem | None:
+        """With no centre, that is the root's point, rounded. None if the constraints are refuted."""
+    @property
+    def ticks(self) -> int: ...
+
+@final
+class Subproblem:
+    def search(self, below: int | None, ticks: int, stop: Stop) -> tuple[bytes | None, bool]:
+        """A solution that is cheaper than `below`, and whether there is sure to be none."""
+    @property
+    def ticks(self) -> int: ...
+    @property
+    def has_crashed(self) -> bool: ...
 
 @final
 class Sat:
@@ -470,8 +500,6 @@ class LocalSearch:
 @final
 class Incidence:
     def __new__(cls, constraints: Sequence[Constraint]) -> Self: ...
-    def variables(self) -> list[int]:
-        """Those that occur, in the order that they first do."""
     def rows_of(self, variable: int) -> list[int]: ...
 
 def cover(formula: Formula) -> bytes | None:

@@ -49,6 +49,5 @@ def test_the_incidence_lists_each_variable_s_rows(write):
             constraints = proof.log.inputs()
             rows = [[abs(literal) for literal in each.literals] for each in constraints]
             incidence = Incidence(constraints)
-            assert incidence.variables() == list(dict.fromkeys(each for row in rows for each in row))
             for variable in range(proof.formula.variable_count + 3):
                 assert incidence.rows_of(variable) == [at for at, row in enumerate(rows) if variable in row]

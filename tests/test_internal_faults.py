@@ -9,7 +9,7 @@ import certihs
 from certihs._kernel import Engine, Stop
 from certihs.model import effort
 from certihs.model.context import Budget
-from certihs.search import heuristics, solve
+from certihs.search import neighbourhoods, solve
 
 START = {"x1": 1, "x2": 1, "x3": 1, "x4": 0}
 
@@ -48,9 +48,9 @@ def test_so_is_the_error_of_a_callback(small, tmp_path, callback):
 
 
 def test_the_command_prints_the_solution_and_owns_up(hard, tmp_path):
-    script = """from certihs.search import heuristics
+    script = """from certihs.search import neighbourhoods
 from certihs.cli.main import run
-heuristics.Neighbourhoods.run = lambda _: 1 / 0
+neighbourhoods.Neighbourhoods.run = lambda _: 1 / 0
 run()"""
     command = [sys.executable, "-c", script, "solve", hard, "--proof", tmp_path / "proof"]
     run = subprocess.run(command, capture_output=True, text=True, timeout=200)
@@ -65,14 +65,14 @@ def test_an_overdrawn_allowance_still_runs_the_engine(left, at_most):
 
 
 def test_a_new_cutoff_may_use_up_the_effort_of_a_neighbourhood(hard, monkeypatch):
-    stop, real, searches = Stop(), heuristics.Neighbourhoods._search, []
+    stop, real, searches = Stop(), neighbourhoods.Neighbourhoods._search, []
 
-    def search(self, free):
+    def search(self, subproblem):
         self.effort = 1
-        searches.append(free)
+        searches.append(subproblem)
         if len(searches) == 20:
             stop.set()
-        return real(self, set(self.variables))
+        return real(self, subproblem)
 
-    monkeypatch.setattr(heuristics.Neighbourhoods, "_search", search)
+    monkeypatch.setattr(neighbourhoods.Neighbourhoods, "_search", search)
     assert certihs.solve(hard, stop=stop, check=True).verified and len(searches) >= 20

@@ -22,6 +22,7 @@ KERNEL_FLOORS = [
     ["proof"],
     ["engine", "local_search", "sat", "simplex"],
     ["mixed", "presolve", "tree"],
+    ["neighbourhoods"],
     ["python"],
 ]
 

@@ -30,6 +30,8 @@ CORE_GUIDED_SWITCHES = [
     "engine",
     "exhaustion",
 ]
+# These have tests of their own, here or in `test_tree.py`.
+NEED_LONG_RUNS = ["policy", "tree_cuts", "node_selection", "lp_method"]
 # The search in which a switch acts, where that is not `HITTING_SETS`.
 SEARCHES = {
     **dict.fromkeys(CORE_GUIDED_SWITCHES, CORES),
@@ -60,12 +62,14 @@ def counts(path, options):
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [(name, each) for name in SWITCHES for each in SWITCHES[name] if name != "policy"]
+    ("name", "value"),
+    [(name, each) for name in SWITCHES for each in SWITCHES[name] if name not in NEED_LONG_RUNS],
 )
 def test_a_switch_changes_a_statistic(tmp_path, monkeypatch, name, value):
     if name == "lp_fallback":
-        monkeypatch.setattr(effort, "FIRST_LP_REVIEW_TICKS", 0)
-        monkeypatch.setattr(effort, "SLOW_LP_SOLVE_TICKS", 0)
+        for constant in ("FIRST_LP_REVIEW_TICKS", "FIRST_LP_REVIEW_PER_TERM", "USELESS_LP_TICKS"):
+            monkeypatch.setattr(effort, constant, 0)
+        monkeypatch.setattr(effort, "LP_GRACE_CONFLICTS", -1000)
     search = SEARCHES.get(name, HITTING_SETS)
     assert any(
         counts(path, search) != counts(path, search | {name: value}) for path in inputs(tmp_path, name)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from certihs._kernel import Constraint, Engine, Log, Objective, Stop
+from certihs._kernel import Constraint, Engine, Log, Objective, Stop, TreeSettings
 from certihs.model import effort
 from certihs.model.options import Options
 from certihs.model.threads import in_parallel
@@ -137,13 +137,17 @@ class Context:
 
     def relax(self, engine: Engine, objective: Objective, branching: bool = False) -> None:
         """Gives an empty engine an LP relaxation."""
-        engine.attach_relaxation(
-            objective,
+        engine.attach_relaxation(objective, self.tree_settings(branching))
+
+    def tree_settings(self, branching: bool) -> TreeSettings:
+        return TreeSettings(
             branching=branching,
             cuts=self.options.cuts,
             diving=self.options.diving,
             pivots_per_conflict=self.options.pivots_per_conflict,
             dual_noise=self.options.dual_noise,
+            node_selection=self.options.node_selection,
+            tree_cuts=self.options.tree_cuts,
         )
 
     def retire(self, engine: Solver) -> None:

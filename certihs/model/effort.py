@@ -75,9 +75,9 @@ class Schedule(NamedTuple):
 ALONE = Proving(1.0, 1.0)
 # `benchmarks/workers.py` shows what each worker is worth.
 OPTIMISING_ROWS = Schedule(
-    tree=Proving(0.5, 0.8, 3.0),
-    interleaved=Proving(0.3, 1.0, 2.0),
-    sat=Proving(0.1, 0.4, 1.5, 200_000_000, 1000),
+    tree=Proving(0.7, 1.3, 3.0),
+    interleaved=Proving(0.3, 0.8, 2.0),
+    sat=Proving(0.07, 0.3, 1.5, 200_000_000, 1000),
     ihs=Proving(0.2, 1.0, 2.0, 60_000_000, 300),
     lookahead=Proving(0.1, 0.1, 3.0, 100_000_000, 300),
 )
@@ -109,10 +109,10 @@ OPENING_WALK_PER_TERM = 30
 EARLY_SOLUTION_TERMS = 250_000
 # Of so many turns of local search, one goes to the walk that did not find the last solution.
 WALK_CYCLE_TURNS = 3
-# One neighbourhood's branch-and-cut. After each round it grows by one part in so many.
+# The search of one neighbourhood, which grows by one part in so many of all their work.
 NEIGHBOURHOOD_TICKS = 3_000_000
 NEIGHBOURHOOD_PER_TERM = 20
-NEIGHBOURHOOD_GROWTH_PARTS = 50
+NEIGHBOURHOOD_GROWTH_PARTS = 40
 # Each of the two phases of Core-SLS.
 CORE_SLS_TICKS = 20_000
 CORE_SLS_PER_TERM = 60
@@ -144,6 +144,8 @@ CERTIFYING_RATIO_BESIDE_SCIP = 2
 # SCIP is started for a call that the certifying optimizer has not answered with this much work. Starting it
 # and sending the cores cost about a tenth of that.
 SCIP_REPAID_TICKS = 600_000_000
+# Branch-and-cut is about as fast as SCIP on shorter calls, which it would have to repeat, so it waits longer.
+SCIP_REPAID_RATIO_FOR_TREE = 6
 # A run of SCIP gets this many nodes. An adviser starts with the root alone, and gets twice as many each time.
 SCIP_RUN_NODES = 2000
 # Plain clauses with no objective go to CaDiCaL before presolve, for this long.
@@ -156,10 +158,19 @@ DECIDING_CALL_RATIO = 2
 MIXED_TURN_TICKS = 5_000_000
 MIXED_TURN_PARTS = 50
 
-# Branch-and-cut judges its LP after this much work, and again each time that the work has doubled.
-FIRST_LP_REVIEW_TICKS = 300_000_000
-# The LP is too slow if a solve takes longer on average.
-SLOW_LP_SOLVE_TICKS = 30_000_000
+# Branch-and-cut judges its LP after this much work, and again each time that the work has grown by a part.
+FIRST_LP_REVIEW_TICKS = 60_000_000
+FIRST_LP_REVIEW_PER_TERM = 30
+LP_REVIEW_GROWTH_PARTS = 3
+# The simplex is slow if a solve takes longer on average. A first-order solve usually takes less.
+SLOW_LP_SOLVE_TICKS = 10_000_000
+SLOW_LP_SOLVE_PER_TERM = 100
+# Its solves give tableau rows and trials too, so they are worth so many times a first-order one.
+SIMPLEX_WORTH_RATIO = 2
+# Of simplex, first-order method and conflicts alone, one that did worse still gets this part of the work.
+LP_RETRY_PARTS = 6
+# An LP is not called useless before this much work.
+USELESS_LP_TICKS = 300_000_000
 # It is useless if it finds less than this part of the conflicts, a few of which are let off.
 USELESS_LP_PART = 0.05
 LP_GRACE_CONFLICTS = 100
@@ -185,13 +196,7 @@ COUNTING_VARIABLE_PER_LITERAL = 150
 LINK_PER_LITERAL = 30
 ABSTRACTING_TICKS = 3_000_000
 COMPONENT_PER_VARIABLE = 100
-INCIDENCE_PER_TERM = 40
-CHOOSING_NEIGHBOURHOOD_TICKS = 10_000
-CHOOSING_NEIGHBOURHOOD_PER_VARIABLE = 150
-CONNECTING_PER_VARIABLE = 400
-# Building a neighbourhood's engine takes so many times the ticks that the engine counts.
-NEIGHBOURHOOD_SET_UP_RATIO = 3
-NEIGHBOURHOOD_SET_UP_PER_ROW = 60
+CHOOSING_NEIGHBOURHOOD_TICKS = 20_000
 
 # Prices of SCIP's work, from what it counts.
 SCIP_CALL_TICKS = 500_000

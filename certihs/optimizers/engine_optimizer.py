@@ -17,6 +17,8 @@ from certihs.optimizers.sat_engine import SatEngine
 class EngineOptimizer(ABC):
     is_branching = False
     """Whether the LP leads the search."""
+    runs_on_sat = True
+    """Whether the option `engine` can give it CaDiCaL."""
 
     def __init__(self, context: Context, objective: Objective) -> None:
         self.context, self.objective = context, objective
@@ -28,11 +30,8 @@ class EngineOptimizer(ABC):
         self.engine = self.new_engine()
 
     def new_engine(self, **settings: bool) -> Engine | SatEngine:
-        if self.context.options.engine == "sat":
+        if self.runs_on_sat and self.context.options.engine == "sat":
             return self.context.keep(SatEngine(self.context, self.objective))
-        return self.new_native_engine(**settings)
-
-    def new_native_engine(self, **settings: bool) -> Engine:
         engine = self.context.new_engine(**settings)
         if self.is_branching or self.context.options.lp_in_search:
             self.context.relax(engine, self.objective, self.is_branching)
@@ -65,6 +64,11 @@ class EngineOptimizer(ABC):
     @property
     def upper(self) -> float:
         return min(self.best_cost, math.inf if self.cutoff is None else self.cutoff.value)
+
+    @property
+    def explored(self) -> float:
+        """The parts of the search space that its tree has closed, added up over its restarts."""
+        return 0.0
 
     def is_finished(self, goal: Goal) -> bool:
         return self.lower >= self.upper or (goal is Goal.ANY and self.best is not None)

@@ -28,7 +28,9 @@ class IntegerProgram:
         self.has_failed = False
         self.has_hung = False
         """Whether that failure was only its taking too long."""
-        self._patience, self._starts = patience, 1
+        self._patience = patience
+        self._wait_factor = 1
+        """Doubles each time that it is started again."""
         self._child: Child | None = None
         self._sent = self._size = self._last_variable = 0
         self._is_adviser = context.options.optimizer != "ip"
@@ -66,18 +68,18 @@ class IntegerProgram:
         """In a new process, which is waited for twice as long."""
         self.has_failed = self.has_hung = False
         self._child, self._sent, self._size = None, 0, 0
-        self._starts *= 2
+        self._wait_factor *= 2
 
     def _note(self, failure: ChildFailure, budget: Budget) -> None:
         self.has_failed, self.has_hung = True, isinstance(failure, ChildSilence)
         if self.has_hung:
-            budget.spend(self._starts * effort.SCIP_HANG_TICKS)
-        if self._starts == 1:
+            budget.spend(self._wait_factor * effort.SCIP_HANG_TICKS)
+        if self._wait_factor == 1:
             self.context.notes.append(f"SCIP {failure}; the search went on without it")
 
     def _seconds_to_wait(self) -> float:
         growing = self.context.options.ip_patience + 10 * (time.monotonic() - self._started)
-        return self._starts * self._patience if self._patience else growing
+        return self._wait_factor * self._patience if self._patience else growing
 
     def _start(self) -> Child:
         child = Child(SERVER)

@@ -27,6 +27,10 @@ class Lookahead(ReifiedSearch):
         """Most of its work goes into proving that nothing is better."""
         return False
 
+    @property
+    def explored(self) -> float:
+        return self.engine.explored
+
     def add(self, constraints: Sequence[Constraint]) -> None:
         """A literal that only excuses one constraint follows from the others there, so it is decided last."""
         super().add(constraints)

@@ -6,6 +6,7 @@ The engine gets the bare bound as a hypothesis, which only the proof spells out 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import cast
 
 from certihs._kernel import Constraint, Engine, Inequality, Objective
 from certihs.model.context import Budget, Context
@@ -15,10 +16,8 @@ from certihs.optimizers.protocol import Answer, Cutoff, Goal
 
 
 class PlainSearch(ReifiedSearch):
+    runs_on_sat = False
     engine: Engine
-
-    def new_engine(self, **settings: bool) -> Engine:
-        return self.new_native_engine(**settings)
 
     def __init__(self, context: Context, objective: Objective) -> None:
         super().__init__(context, objective)
@@ -40,7 +39,8 @@ class PlainSearch(ReifiedSearch):
         # An engine that is bound to beat a solution is of no use once that solution is gone.
         if self.is_outdated or (self.hypotheses and self.best_cost > self.hypotheses[-1].value):
             self.context.retire(self.engine)
-            self.engine, self.hypotheses, self.is_outdated = self.new_engine(), [], False
+            self.engine = cast(Engine, self.new_engine())
+            self.hypotheses, self.is_outdated = [], False
             self.cutoff = self.improving = None
             self.engine.add(self.constraints)
             budget.spend(self.engine.ticks)

@@ -50,7 +50,8 @@ class HittingSets:
         self._has_new_pseudo_costs = False
 
     def _repaying_ticks(self) -> int:
-        return effort.SCIP_REPAID_TICKS
+        is_tree = isinstance(self.optimizer, BranchAndCut)
+        return effort.SCIP_REPAID_TICKS * (effort.SCIP_REPAID_RATIO_FOR_TREE if is_tree else 1)
 
     def add(self, constraints: Sequence[Constraint]) -> None:
         self._unsent += constraints

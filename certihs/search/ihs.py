@@ -32,7 +32,7 @@ class ImplicitHittingSets:
         self.extractor = Extractor(
             context, self.oracle, budget, bounds.offer, bounds.cores, abstraction.next_rung
         )
-        seeds = split_by_variables(constraints, self.objective.literals)[0] if self.options.seeding else []
+        seeds = problem.seeds if self.options.seeding else []
         self.is_fully_seeded = len(seeds) == len(constraints) and context.plugins.nogood is None
         kind = FullySeeded if self.is_fully_seeded else HittingSets
         self.hitting_sets = kind(context, bounds, budget)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from certihs._kernel import Engine
 from certihs.model import effort
 from certihs.model.context import Context
 from certihs.model.options import PROVING_WORKERS, Options
@@ -55,15 +56,15 @@ def _schedule(bounds: Bounds, decider: Decider | None) -> effort.Schedule:
 def _tree_and_neighbourhoods(context: Context, bounds: Bounds, schedule: effort.Schedule) -> list[Worker]:
     trees: list[Optimizer] = []
 
-    def root_point() -> list[float]:
-        return trees[0].engine.root_point() if trees and isinstance(trees[0], BranchAndCut) else []
+    def tree_engine() -> Engine | None:
+        return trees[0].engine if trees and isinstance(trees[0], BranchAndCut) else None
 
     tree = workers.direct(
         context.varied(optimizer="branch-and-cut"), bounds, schedule.tree, on_start=trees.append
     )
     if schedule is effort.DECIDING_CLAUSES:
         return [tree]
-    return [tree, workers.neighbourhoods(bounds, root_point)]
+    return [tree, workers.neighbourhoods(bounds, tree_engine)]
 
 
 def _sat(context: Context, bounds: Bounds, schedule: effort.Schedule, decider: Decider | None) -> Worker:

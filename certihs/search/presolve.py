@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from certihs import _kernel
 from certihs._kernel import Constraint, Formula, Objective
@@ -44,10 +45,14 @@ class Reduced:
         is_clausal, nothing = formula.count_binary_clauses_and_rows()[1] == 0, context.log.combine([])
         return cls(objective, constraints, nothing, objective, count, size, is_clausal, everything, 0)
 
+    @cached_property
+    def seeds(self) -> list[Constraint]:
+        """The constraints that are over the objective's variables."""
+        return _kernel.split_by_variables(self.constraints, self.objective.literals)[0]
+
     @property
     def is_all_seeded(self) -> bool:
-        """Whether every constraint is over the objective's variables."""
-        return not _kernel.split_by_variables(self.constraints, self.objective.literals)[1]
+        return len(self.seeds) == len(self.constraints)
 
     def complete(self, assignment: bytes) -> bytes:
         merged = int.from_bytes(assignment, "little") & self.open_mask | self.fixed_values

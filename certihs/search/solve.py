@@ -18,11 +18,6 @@ from certihs.search.presolve import Reduced, presolve
 from certihs.search.teams import teams
 from certihs.search.turns import take_turns
 
-_LP_NOTES = {
-    "lp_crashes": "an LP crashed; the search went on without it",
-    "lp_stalls": "an LP was too slow to branch on; the search went on by conflicts",
-}
-
 
 def _early_solution(context: Context, formula: Formula, report: Callable[[Interval], None]) -> bytes | None:
     """Presolve takes seconds on a large input, so the user first gets a solution if one is easy to find."""
@@ -99,4 +94,5 @@ def search(
         for engine in list(context.engines):
             with contextlib.suppress(RuntimeError):  # Work that was left behind may still have it.
                 context.statistics.counts.update(engine.statistics())
-        context.notes += (note for name, note in _LP_NOTES.items() if context.statistics.counts[name])
+        if context.statistics.counts["lp_crashes"]:
+            context.notes.append("an LP crashed; the search went on without it")

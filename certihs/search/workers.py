@@ -5,27 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+from certihs._kernel import Engine
 from certihs.cores.abstraction import Abstraction
 from certihs.model import effort
 from certihs.model.context import Budget, Context, Steps
 from certihs.optimizers import chosen_optimizer
-from certihs.optimizers.branch_and_cut import BranchAndCut
 from certihs.optimizers.engine_optimizer import EngineOptimizer
-from certihs.optimizers.lookahead import Lookahead
 from certihs.optimizers.protocol import Optimizer
 from certihs.search.bounds import Bounds
 from certihs.search.decision import Decider
 from certihs.search.direct import search_directly, search_with_scip
-from certihs.search.heuristics import Neighbourhoods, search_locally
+from certihs.search.heuristics import search_locally
 from certihs.search.ihs import ImplicitHittingSets
+from certihs.search.neighbourhoods import Neighbourhoods
 from certihs.search.shares import Promise, Standing, fading
 from certihs.search.turns import Worker
 
 
 def _standing(optimizer: Optimizer) -> Standing:
-    if isinstance(optimizer, Lookahead) or (isinstance(optimizer, BranchAndCut) and optimizer.is_branching):
-        return Standing(optimizer.lower, optimizer.engine.explored)
-    return Standing(optimizer.lower if isinstance(optimizer, EngineOptimizer) else -math.inf)
+    """A user's own optimizer does not say where it stands."""
+    if isinstance(optimizer, EngineOptimizer):
+        return Standing(optimizer.lower, optimizer.explored)
+    return Standing(-math.inf)
 
 
 def direct(
@@ -77,10 +78,10 @@ def local_search(bounds: Bounds, policy: effort.Fading) -> Worker:
     return Worker("local-search", lambda budget: search_locally(bounds, budget), fading(policy, bounds))
 
 
-def neighbourhoods(bounds: Bounds, point: Callable[[], list[float]]) -> Worker:
+def neighbourhoods(bounds: Bounds, tree: Callable[[], Engine | None]) -> Worker:
     return Worker(
         "neighbourhoods",
-        lambda budget: Neighbourhoods(bounds, budget, point).run(),
+        lambda budget: Neighbourhoods(bounds, budget, tree).run(),
         fading(effort.NEIGHBOURHOODS, bounds),
         joins_at=effort.NEIGHBOURHOODS.patience(bounds.problem.size),
     )

@@ -20,5 +20,7 @@ pub mod mixed;
 pub mod presolve;
 pub mod tree;
 
+pub mod neighbourhoods;
+
 #[cfg(feature = "python")]
 mod python;

@@ -57,12 +57,19 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, lp: Option<
         engine.policy = policy;
     }
     let mut relaxation = lp.map(|(mode, solver)| {
-        let separators =
-            Separators { cliques: true, knapsack: true, zero_half: true, gomory: true, learned: true };
+        let separators = Separators {
+            cliques: true,
+            knapsack: true,
+            zero_half: true,
+            gomory: true,
+            learned: true,
+            in_tree: true,
+        };
         let settings = tree::Settings {
             mode,
             separators,
             diving: true,
+            node_selection: true,
             pivots_per_conflict: 1.0,
             dual_noise: 0.0,
             solver,

@@ -75,6 +75,26 @@ pub mod lp {
     pub const REBUILD_PARTS: usize = 8;
     /// Scanning the pool of rows waits for so many times the work of the last scan.
     pub const POOL_SCAN_WAIT_RATIO: u64 = 4;
+    /// A first solve gives a bound before its end once it has taken this long.
+    pub const INTERIM_TICKS: u64 = 30_000_000;
+    pub const INTERIM_PER_COLUMN: u64 = 400;
+}
+
+pub mod first_order {
+    /// A solve takes at most so many steps: the first at a root, and any other.
+    pub const ROOT_STEPS: u64 = 20_000;
+    pub const NODE_STEPS: u64 = 1500;
+}
+
+/// Node selection.
+pub mod frontier {
+    /// Going to another node, with the first solve there, gets this part of the work on the relaxation.
+    pub const JUMP_PARTS: u64 = 4;
+    /// The open nodes' certificates may take this much memory, and more as the work grows.
+    pub const BYTES: usize = 64 << 20;
+    pub const TICKS_A_BYTE: u64 = 500;
+    /// The tree's bound is proved again each time that the work has grown by this part.
+    pub const PROOF_GROWTH_PARTS: u64 = 3;
 }
 
 /// The LP of a conflict-driven search, which has to earn its solves.
@@ -101,7 +121,23 @@ pub mod cuts {
     pub const FIRST_SOLVE_RATIO: u64 = 4;
     /// One separator's work in one round, as a part of that.
     pub const SEPARATOR_PARTS: u64 = 20;
+    /// In all, a separator gets this and a share of the engine's work, which is larger as more of the cuts are its own.
+    pub const SEPARATOR_CREDIT_TICKS: u64 = 20_000_000;
+    pub const SEPARATOR_SHARE: f64 = 0.03;
+    pub const SHARE_IF_ALL_CUTS: f64 = 0.6;
+    /// Probing for cliques gets so many times that, since its results are kept.
+    pub const PROBING_RATIO: u64 = 4;
+    /// Or they take what is left of this part of all work on the relaxation.
+    pub const SERIES_PARTS: u64 = 6;
+    /// A series that ran out while it still moved the bound goes on once the work has grown so many times, and
+    /// then with a larger part.
+    pub const RESUMING_RATIO: u64 = 2;
+    pub const UNFINISHED_SERIES_PARTS: u64 = 1;
+    /// Past these limits they go on only while each closes this part of the gap.
     pub const ROUNDS: u32 = 60;
+    pub const PAYING_PART: f64 = 0.01;
+    /// In the tree a round waits for so many times the work of the last. Each that does little doubles that.
+    pub const TREE_WAIT_RATIO: u64 = 4;
     /// The rounds end when so many in a row have hardly moved the bound.
     pub const STALLED_ROUNDS: u32 = 4;
 }
@@ -134,6 +170,8 @@ pub mod diving {
     pub const NODES_BETWEEN: u64 = 30;
     /// Deeper in the tree than this, most of a dive's choices have been made for it.
     pub const DEEPEST_START: usize = 8;
+    /// A dive in batches decides this part of the fractional columns between two solves.
+    pub const BATCH_PARTS: f64 = 12.0;
     /// A dive ends after so many conflicts.
     pub const CONFLICTS: u64 = 8;
 }

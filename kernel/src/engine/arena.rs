@@ -7,7 +7,8 @@ use crate::base::literal::Literal;
 const SIZE: usize = 0;
 const SLOT: usize = 1;
 const DEGREE: usize = 2;
-/// Where the last search for a new watch ended.
+/// Where the last search for a new watch ended. In an at-most-one, which watches all its literals, the place of
+/// the one that last made it propagate.
 const RESUME: usize = 3;
 const HEADER: usize = 4;
 
@@ -47,6 +48,14 @@ impl Arena {
     #[inline]
     pub fn literals(&self, offset: u32) -> &[Literal] {
         &self.words[offset as usize + HEADER..][..self.field(offset, SIZE)]
+    }
+
+    /// For an at-most-one, the literal that last made it propagate.
+    #[inline]
+    pub fn only_false(&self, offset: u32) -> Option<Literal> {
+        let literals = self.literals(offset);
+        let is_at_most_one = self.degree(offset) > 1 && literals.len() == self.degree(offset) + 1;
+        literals.get(self.field(offset, RESUME)).copied().filter(|_| is_at_most_one)
     }
 
     /// Precondition: there are more than `degree` literals, and the best watches come first.
@@ -177,7 +186,9 @@ impl Arena {
         let (header, rest) = constraint.split_first_chunk_mut::<HEADER>().expect("a header");
         let literals = &mut rest[..header[SIZE].index()];
         let (watched, index) = (header[DEGREE].index() + 1, watch.blocker.index());
-        if let Some(found) = find_unfalsified(literals, watched, header[RESUME].index(), trail) {
+        let is_at_most_one = watched == literals.len();
+        let resume = if is_at_most_one { watched } else { header[RESUME].index() };
+        if let Some(found) = find_unfalsified(literals, watched, resume, trail) {
             header[RESUME] = Literal(found as u32);
             literals.swap(index, found);
             self.watches[literals[index].index()].push(watch);
@@ -188,6 +199,9 @@ impl Arena {
         if literals[..watched].iter().any(|&literal| literal != falsified && value(trail, literal) < 0) {
             *conflict = Some(header[SLOT].0);
         } else {
+            if is_at_most_one {
+                header[RESUME] = watch.blocker;
+            }
             for &literal in &literals[..watched] {
                 if value(trail, literal) == 0 {
                     trail.assign(literal, header[SLOT].0);

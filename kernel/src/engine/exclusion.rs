@@ -11,13 +11,8 @@ use crate::proof::at_most_one::AtMostOne;
 use crate::proof::constraint::Constraint;
 
 /// The graph on the places of `literals`: each has an edge to those that it makes false. Probes until the
-/// engine's ticks reach `tick_limit`. `failed` gets each conflict, and says whether to go on.
-pub fn probe_graph(
-    engine: &mut Engine,
-    literals: &[Literal],
-    tick_limit: u64,
-    failed: impl Fn(&mut Engine, Slot) -> bool,
-) -> Result<ConflictGraph<()>, Slot> {
+/// engine's ticks reach `tick_limit`, and learns from failed literals. None once that refutes the constraints.
+fn probe_graph(engine: &mut Engine, literals: &[Literal], tick_limit: u64) -> Option<ConflictGraph<()>> {
     let mut places = vec![None; 2 * engine.variable_end()];
     literals.iter().zip(0..).for_each(|(literal, place)| places[literal.index()] = Some(place));
     let mut edges = vec![Vec::new(); literals.len()];
@@ -31,23 +26,24 @@ pub fn probe_graph(
                 engine.undo(0);
             }
             Err(conflict) => {
-                if !failed(engine, conflict) {
-                    return Err(conflict);
+                engine.learn(conflict);
+                if !engine.propagate_and_learn() {
+                    return None;
                 }
             }
         }
     }
-    Ok(ConflictGraph::new(edges))
+    Some(ConflictGraph::new(edges))
 }
 
 /// Probes `literal`, and makes it a member if that falsifies all the others. Its level stays open.
-pub fn try_to_extend(engine: &mut Engine, clique: &mut AtMostOne, literal: Literal) -> Result<bool, Slot> {
+fn try_to_extend(engine: &mut Engine, clique: &mut AtMostOne, literal: Literal) -> Result<bool, Slot> {
     engine.probe(literal)?;
     let excluded: Vec<Literal> = clique.members.iter().map(|&member| !member).collect();
     let fits = excluded.iter().all(|&other| engine.trail.is_true(other) && other != literal);
     if fits {
         let hints = engine.hints_for(&excluded);
-        clique.push(&engine.log, literal, hints);
+        clique.push(literal, hints);
     }
     Ok(fits)
 }
@@ -59,14 +55,10 @@ pub fn at_most_one_cores(engine: &mut Engine, terms: &[Term], ticks: u64) -> Vec
     let literals: Vec<Literal> = terms.iter().map(|term| !term.1).collect();
     engine.backtrack(0);
     engine.make_room_for(literals.iter().map(|literal| literal.variable()).max().unwrap_or(0));
-    let learn = |engine: &mut Engine, conflict| {
-        engine.learn(conflict);
-        engine.propagate_and_learn()
-    };
     if !engine.propagate_and_learn() {
         return cores;
     }
-    let Ok(graph) = probe_graph(engine, &literals, tick_limit - ticks / 2, learn) else { return cores };
+    let Some(graph) = probe_graph(engine, &literals, tick_limit - ticks / 2) else { return cores };
     let mut weights: Vec<_> = terms.iter().map(|term| term.0.clone()).collect();
     // Literals with few neighbours have few chances of a clique, so they go first.
     let mut order: Vec<usize> = (0..literals.len()).filter(|&place| graph.degree(place) > 0).collect();
@@ -83,7 +75,7 @@ pub fn at_most_one_cores(engine: &mut Engine, terms: &[Term], ticks: u64) -> Vec
                 break;
             }
             engine.statistics.ticks += (graph.degree(start) * 10 + members.len().pow(2)) as u64;
-            let mut clique = AtMostOne::new(&engine.log, literals[start]);
+            let mut clique = AtMostOne::new(literals[start]);
             for &member in &members[1..] {
                 match try_to_extend(engine, &mut clique, literals[member as usize]) {
                     Ok(true) => engine.undo(0),

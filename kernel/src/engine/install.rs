@@ -23,9 +23,7 @@ impl Engine {
 
     /// The same for one that another engine has learned. Its glue is unknown, so its size stands for that.
     pub fn add_foreign(&mut self, constraint: &Constraint) {
-        let slot = self.store.next_slot();
-        self.add_learned(constraint);
-        if self.store.next_slot() != slot {
+        if let Some(slot) = self.add_as(constraint, Origin::Learned) {
             self.store.records[slot as usize].glue = constraint.terms.len() as u32;
         }
     }
@@ -59,15 +57,16 @@ impl Engine {
         }
     }
 
-    pub(super) fn add_as(&mut self, constraint: &Constraint, origin: Origin) {
+    /// Returns its slot, unless the constraint is trivial, a contradiction or only fixes literals.
+    pub(super) fn add_as(&mut self, constraint: &Constraint, origin: Origin) -> Option<Slot> {
         if self.refutation.is_some() {
-            return;
+            return None;
         }
         self.activate(constraint.literals(), constraint.last_variable());
         self.statistics.ticks += 4 * constraint.terms.len() as u64;
         let constraint = self.simplify(constraint);
         if constraint.is_trivial() {
-            return;
+            return None;
         }
         let (largest, total) = (constraint.largest().bits(), constraint.total());
         if origin == Origin::Given && self.settings.widening {
@@ -75,25 +74,26 @@ impl Engine {
         }
         if total < constraint.degree {
             self.refute(vec![constraint.fact]);
+            None
         } else if largest <= 31 {
-            self.install_converted::<i32>(constraint, origin);
+            self.install_converted::<i32>(constraint, origin)
         } else if largest <= 62 {
-            self.install_converted::<i64>(constraint, origin);
+            self.install_converted::<i64>(constraint, origin)
         } else if total.bits() <= 125 {
-            self.install_converted::<i128>(constraint, origin);
+            self.install_converted::<i128>(constraint, origin)
         } else {
-            self.install_converted::<Int>(constraint, origin);
+            self.install_converted::<Int>(constraint, origin)
         }
     }
 
-    fn install_converted<C: Coefficient>(&mut self, constraint: Constraint, origin: Origin) {
+    fn install_converted<C: Coefficient>(&mut self, constraint: Constraint, origin: Origin) -> Option<Slot> {
         let Inequality { terms, degree } = &*constraint.inequality;
         let mut terms: Vec<_> = terms.iter().map(|term| (C::from_int(&term.0), term.1)).collect();
         terms.sort_by(|left, right| right.0.cmp(&left.0));
         let degree = C::sum_from_int(degree);
         let (level, slack) = self.assertion_level(&terms, &degree);
         self.backtrack(level);
-        self.install(terms, degree, slack, constraint.fact, origin);
+        self.install(terms, degree, slack, constraint.fact, origin)
     }
 
     /// The first level at which the constraint propagates, or else the last at which it is not violated,
@@ -137,11 +137,12 @@ impl Engine {
         slack: C::Sum,
         fact: Fact,
         origin: Origin,
-    ) {
+    ) -> Option<Slot> {
         let implied = terms.iter().take_while(|term| term.0.widen() > slack).map(|term| term.1);
         let implied: Vec<Literal> = implied.filter(|&literal| self.trail.is_free(literal)).collect();
         if self.trail.level() == 0 && implied.len() == terms.len() {
-            return self.assign_units(&implied, vec![fact]);
+            self.assign_units(&implied, vec![fact]);
+            return None;
         }
         let glue = self.glue(terms.iter().map(|term| term.1));
         let slot = self.reserve(origin, glue, terms.len(), fact);
@@ -159,6 +160,7 @@ impl Engine {
             C::place(index)
         };
         implied.into_iter().for_each(|literal| self.trail.assign(literal, slot));
+        Some(slot)
     }
 
     /// Learns a clause whose literals, but for the first, are false.

@@ -178,8 +178,9 @@ impl Lookahead {
 
     /// The same with failed literals.
     fn exhaust_failed_literals(&mut self, engine: &mut Engine, node: u32, mut slack: i64) -> i64 {
-        let mut variables =
-            engine.order.by_activity(|variable| engine.trail.is_free(Literal::new(variable, true)));
+        let mut variables = engine.order.by_activity(|variable| {
+            !engine.order.postponed[variable] && engine.trail.is_free(Literal::new(variable, true))
+        });
         engine.statistics.ticks += (engine.variable_end() + 10 * variables.len()) as u64;
         while slack >= 0 && self.find_by_failed_literals(engine, node, &mut variables) {
             let (weight, place) = self.take_core(engine, node);

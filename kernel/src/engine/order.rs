@@ -53,11 +53,8 @@ impl Order {
 
     /// The queue starts in the order of the activities, which rest while it is in use.
     pub fn set_focused(&mut self, is_focused: bool) {
-        let mut variables: Vec<u32> =
-            (0..self.active.len() as u32).filter(|&each| self.active[each as usize]).collect();
+        let variables = self.by_activity(|_| true);
         if is_focused {
-            let activity = |variable: &u32| self.activities[*variable as usize];
-            variables.sort_by(|left, right| activity(left).total_cmp(&activity(right)));
             self.queue = Some(Queue::new(variables.into_iter(), self.active.len()));
         } else {
             self.queue = None;
@@ -80,10 +77,9 @@ impl Order {
         self.activities[variable] / self.increment
     }
 
-    /// The `wanted` variables that are not postponed, by rising activity.
+    /// The active variables that are `wanted`, by rising activity.
     pub fn by_activity(&self, wanted: impl Fn(usize) -> bool) -> Vec<u32> {
-        let is_listed =
-            |&variable: &usize| self.active[variable] && !self.postponed[variable] && wanted(variable);
+        let is_listed = |&variable: &usize| self.active[variable] && wanted(variable);
         let mut variables: Vec<u32> =
             (0..self.active.len()).filter(is_listed).map(|variable| variable as u32).collect();
         variables.sort_by(|&left, &right| {

@@ -72,6 +72,17 @@ impl Engine {
         hints
     }
 
+    /// The hints by which the decision of the first level propagates all its other literals.
+    pub fn first_level_hints(&self) -> Vec<Fact> {
+        if !self.log.is_logging() {
+            return Vec::new();
+        }
+        let implied = &self.trail.literals[self.unit_count() + 1..self.trail.end_of(1)];
+        let mut reasons: Vec<Slot> = implied.iter().map(|&literal| self.trail.reason_of(literal)).collect();
+        reasons.dedup();
+        reasons.into_iter().flat_map(|slot| self.root_hints(slot, self.unit_count())).collect()
+    }
+
     /// Precondition: the engine is at the root, and `literal` is free.
     pub(super) fn assign_unit(&mut self, literal: Literal, fact: Fact) {
         self.trail.assign(literal, NO_REASON);
@@ -144,9 +155,7 @@ impl Engine {
         self.statistics.cleanings += 1;
         self.policy.note_cleaning(&self.statistics, self.unit_count(), self.store.records.len());
         for (constraint, origin, glue, activity) in rewritten {
-            let slot = self.store.next_slot();
-            self.add_as(&constraint, origin);
-            if self.store.next_slot() != slot {
+            if let Some(slot) = self.add_as(&constraint, origin) {
                 let record = &mut self.store.records[slot as usize];
                 (record.glue, record.activity) = (glue, activity);
             }
@@ -160,6 +169,22 @@ impl Engine {
             .map(|constraint| self.simplify(constraint))
             .filter(|left| !left.is_trivial())
             .collect()
+    }
+
+    /// The literals of a level above the root that learned constraints imply, each with its reason.
+    pub fn learned_reasons(&mut self, level: u32) -> Vec<(Literal, Constraint)> {
+        let start = level.checked_sub(1).map_or(self.unit_count(), |below| self.trail.end_of(below));
+        let literals = &self.trail.literals[start..self.trail.end_of(level)];
+        let reasons = literals.iter().map(|&literal| (literal, self.trail.reason_of(literal)));
+        let is_learned =
+            |slot: Slot| slot != NO_REASON && self.store.records[slot as usize].origin == Origin::Learned;
+        let learned: Vec<_> = reasons
+            .filter(|entry| is_learned(entry.1))
+            .map(|(literal, slot)| (literal, self.store.constraint(slot)))
+            .collect();
+        self.statistics.ticks +=
+            (literals.len() + 20 * learned.iter().map(|entry| entry.1.terms.len()).sum::<usize>()) as u64;
+        learned
     }
 
     /// The learned constraints that `wanted` picks by glue, size, and slack at the fractional `point`.

@@ -97,10 +97,6 @@ impl Store {
         self.records.len() as Slot - 1
     }
 
-    pub fn next_slot(&self) -> Slot {
-        self.free.last().copied().unwrap_or(self.records.len() as Slot)
-    }
-
     pub fn slots(&self) -> impl Iterator<Item = Slot> + '_ {
         (0..self.records.len() as Slot).filter(|&slot| self.records[slot as usize].place != Place::Free)
     }
@@ -169,6 +165,13 @@ impl Store {
         output: &mut Vec<Literal>,
     ) {
         let end = implied.map_or(usize::MAX, |literal| trail.position_of(literal));
+        if let (Some(_), Place::Arena(offset)) = (implied, self.records[slot as usize].place) {
+            if let Some(literal) =
+                self.arena.only_false(offset).filter(|&each| trail.is_false_before(each, end))
+            {
+                return output.push(literal);
+            }
+        }
         inspect!(
             self,
             slot,

@@ -91,6 +91,10 @@ impl Trail {
         self.is_true(literal) && self.level_of(literal) == 0
     }
 
+    pub fn is_decision(&self, literal: Literal) -> bool {
+        self.is_true(literal) && self.level_of(literal) > 0 && self.reason_of(literal) == NO_REASON
+    }
+
     /// Precondition: `literal` is free.
     #[inline]
     pub fn assign(&mut self, literal: Literal, reason: Slot) {

@@ -52,11 +52,10 @@ impl Engine {
             // It need not subsume the old one, which is only learned and so can go all the same.
             self.store.delete(slot);
             self.statistics.vivified += 1;
-            let new_slot = self.store.next_slot();
             let glue = glue.min(shorter.len() as u32);
-            self.add_learned(&Constraint::new(Inequality::cardinality(shorter, 1), fact));
-            if self.store.next_slot() != new_slot {
-                let record = &mut self.store.records[new_slot as usize];
+            let clause = Constraint::new(Inequality::cardinality(shorter, 1), fact);
+            if let Some(slot) = self.add_as(&clause, Origin::Learned) {
+                let record = &mut self.store.records[slot as usize];
                 (record.glue, record.is_vivified) = (glue, true);
             }
         }

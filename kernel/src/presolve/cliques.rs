@@ -70,14 +70,14 @@ impl Cover {
     }
 
     fn derive(&mut self, log: &Log, members: &[u32], constraints: &[Constraint]) -> Constraint {
-        let mut clique = AtMostOne::new(log, Literal(members[0]));
+        let mut clique = AtMostOne::new(Literal(members[0]));
         for (count, &member) in members.iter().enumerate().skip(1) {
             let mut hints = Vec::new();
             for clause in members[..count].iter().filter_map(|&other| self.graph.label(member, other)) {
                 self.covered[clause as usize] = true;
                 hints.push(constraints[clause as usize].fact.clone());
             }
-            clique.push(log, Literal(member), hints);
+            clique.push(Literal(member), hints);
         }
         clique.finish(log)
     }

@@ -1,39 +1,56 @@
-//! Deriving that at most one literal of a clique is true, one member at a time.
+//! Deriving that at most one literal of a clique is true, in a proof that is linear in its size.
+//!
+//! Suppose that two are true. The last member is then false, since it excludes all the others. So two of the
+//! others are true, and so on down to the first alone.
 
+use std::sync::Arc;
+
+use super::fact::Rule;
 use crate::base::inequality::Inequality;
 use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
-use crate::proof::{Derivation, Fact, Log};
+use crate::proof::{Fact, Log};
 
 pub struct AtMostOne {
     pub members: Vec<Literal>,
-    derivation: Derivation,
+    /// For each member but the first, how many of the hints are its own.
+    hint_counts: Vec<u32>,
+    hints: Vec<Fact>,
 }
 
 impl AtMostOne {
-    pub fn new(log: &Log, first: Literal) -> AtMostOne {
-        AtMostOne { members: vec![first], derivation: log.derivation() }
+    pub fn new(first: Literal) -> AtMostOne {
+        AtMostOne { members: vec![first], hint_counts: Vec::new(), hints: Vec::new() }
     }
 
     /// `hints` propagate from `literal` that all the members are false.
-    pub fn push(&mut self, log: &Log, literal: Literal, hints: Vec<Fact>) {
-        if log.is_logging() {
-            let size = self.members.len();
-            let none = Inequality::cardinality(self.members.iter().map(|&member| !member), size);
-            let star = log.propagation(none.when(literal), hints);
-            if size == 1 {
-                self.derivation.push(&star.fact);
-            } else {
-                self.derivation.multiply(size).push(&star.fact).add().divide(size + 1);
-            }
-        }
+    pub fn push(&mut self, literal: Literal, hints: impl IntoIterator<Item = Fact>) {
+        let before = self.hints.len();
+        self.hints.extend(hints);
+        self.hint_counts.push((self.hints.len() - before) as u32);
         self.members.push(literal);
     }
 
-    /// Precondition: there are two members or more.
-    pub fn finish(mut self, log: &Log) -> Constraint {
+    /// Precondition: there are two members or more, of different variables.
+    pub fn finish(self, log: &Log) -> Constraint {
         let inequality =
             Inequality::cardinality(self.members.iter().map(|&member| !member), self.members.len() - 1);
-        Constraint::new(inequality, log.polish_on_demand(&mut self.derivation))
+        let fact = match log.is_logging() {
+            true => {
+                log.defer(Rule::AtMostOne(self.members.into(), self.hint_counts.into()), self.hints.into())
+            }
+            false => Fact::Unlogged,
+        };
+        Constraint::new(inequality, fact)
+    }
+}
+
+impl Log {
+    /// `literal` implies that all of `excluded` are false, by propagation on `hints`. Written on demand.
+    pub fn exclusion(&self, literal: Literal, excluded: &Arc<[Literal]>, hints: Vec<Fact>) -> Fact {
+        match self.is_logging() {
+            true => self.defer(Rule::Exclusion(literal, excluded.clone()), hints.into()),
+            false => Fact::Unlogged,
+        }
     }
 }

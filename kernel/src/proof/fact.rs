@@ -28,6 +28,10 @@ pub enum Rule {
     Propagation(Arc<Inequality>),
     /// The code derives a contradiction from the premises and the claim's negation.
     Contradiction(Arc<Inequality>, Code),
+    /// The literal implies that the others are false, by propagation.
+    Exclusion(Literal, Arc<[Literal]>),
+    /// See `at_most_one.rs`.
+    AtMostOne(Box<[Literal]>, Box<[u32]>),
     /// The objective is below this value, which a known solution has.
     Cutoff(Int),
     /// A core of a mixed model, with the text of its sum. To VeriPB it is an input.
@@ -46,7 +50,9 @@ impl Step {
             Rule::Cardinality(literals, _) => size_of_val(&**literals),
             Rule::Propagation(claim) => size_of_val(&*claim.terms),
             Rule::Contradiction(claim, code) => size_of_val(&*claim.terms) + code.bytes(),
-            Rule::Cutoff(_) => 0,
+            Rule::AtMostOne(members, counts) => size_of_val(&**members) + size_of_val(&**counts),
+            // The literals are their finder's.
+            Rule::Exclusion(..) | Rule::Cutoff(_) => 0,
             Rule::Core(statement, sum) => statement.len() + sum.len(),
         };
         size_of::<Node>() + body + size_of_val(&*self.premises)

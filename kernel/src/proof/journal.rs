@@ -101,6 +101,8 @@ impl Journal {
             Rule::Cardinality(literals, degree) => writer.cardinality(literals, *degree, &step.premises),
             Rule::Propagation(claim) => writer.propagation(claim, &step.premises),
             Rule::Contradiction(claim, code) => writer.contradiction(claim, code, &step.premises),
+            Rule::Exclusion(literal, excluded) => writer.exclusion(*literal, excluded, &step.premises),
+            Rule::AtMostOne(members, counts) => writer.at_most_one(members, counts, &step.premises),
             Rule::Core(statement, sum) => writer.core(statement, sum),
             Rule::Cutoff(value) => {
                 let (logged, id) = self.logged.as_ref().expect("a cutoff comes from a solution");

@@ -25,7 +25,7 @@ use crate::base::inequality::Inequality;
 use crate::base::integer::Int;
 use crate::base::literal::{Literal, VARIABLE_LIMIT};
 use crate::base::stop::Stop;
-use crate::proof::constraint::Constraint;
+use crate::proof::constraint::{Constraint, Draft};
 
 struct Shared {
     formula: Arc<Formula>,
@@ -45,6 +45,14 @@ pub struct Definition {
     pub forward: Constraint,
     /// The literal's negation implies the inequality's.
     pub backward: Constraint,
+}
+
+impl Definition {
+    /// The negation of the defined inequality, since `unit` says that the literal is false.
+    pub fn refuted_by(&self, log: &Log, unit: &Constraint) -> Constraint {
+        let weight = self.backward.term_of(self.literal.variable()).map_or(Int::ZERO, |term| term.0.clone());
+        Draft::sum(log, [(Int::ONE, &self.backward), (weight, unit)]).finish_on_demand(log)
+    }
 }
 
 pub enum Offer {

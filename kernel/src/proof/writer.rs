@@ -206,6 +206,36 @@ impl Writer {
         self.text("qed :").id(contradiction).end_rule()
     }
 
+    pub fn exclusion(&mut self, literal: Literal, excluded: &[Literal], premises: &[Fact]) -> u64 {
+        self.text("rup").count(excluded.len() as u64).literal(!literal);
+        for &other in excluded {
+            self.text(" 1").literal(!other);
+        }
+        self.text(" >=").count(excluded.len() as u64).hints(premises)
+    }
+
+    /// Each member but the first has so many of the premises, in order.
+    pub fn at_most_one(&mut self, members: &[Literal], counts: &[u32], mut premises: &[Fact]) -> u64 {
+        self.text("pbc");
+        for &member in members {
+            self.text(" 1").literal(!member);
+        }
+        self.text(" >=").count(members.len() as u64 - 1).text(" : subproof\n");
+        self.last_id += 1;
+        let mut two_are_true = self.last_id;
+        for (&member, &count) in members[1..].iter().zip(counts).rev() {
+            let own;
+            (premises, own) = premises.split_at(premises.len() - count as usize);
+            self.text("rup 1").literal(!member).text(" >= 1 : ~");
+            for premise in own {
+                self.id(premise.id());
+            }
+            let is_false = self.id(two_are_true).end_rule();
+            two_are_true = self.text("pol").id(two_are_true).id(is_false).text(" +").end_rule();
+        }
+        self.text("qed :").id(two_are_true).end_rule()
+    }
+
     /// The witness makes each of its literals true.
     pub fn redundant(&mut self, claim: &Inequality, witness: &[Literal]) -> u64 {
         self.text("red").inequality(claim).text(" :");

@@ -10,21 +10,21 @@ use super::algebra::{unwrap, unwrap_all, wrap, wrap_all, Handle, PyObjective};
 use super::proof::PyLog;
 use super::tools::PyStop;
 use super::{detached_if_long, require};
-use crate::base::inequality::{Inequality, Term};
+use crate::base::inequality::Term;
 use crate::base::literal::Literal;
 use crate::engine::exclusion::at_most_one_cores;
 use crate::engine::lookahead::Lookahead;
 use crate::engine::policy::Techniques;
 use crate::engine::{Engine, NoAdvisor, Outcome, Settings};
 use crate::proof::constraint::Constraint;
-use crate::proof::{Fact, Log};
+use crate::proof::Log;
 use crate::simplex::Simplex;
 use crate::tree::{self, Mode, Relaxation, RootOnly, Separators};
 
 #[pyclass(name = "Engine", module = "certihs._kernel")]
 pub struct PyEngine {
     engine: Engine,
-    relaxation: Option<Relaxation>,
+    pub(super) relaxation: Option<Relaxation>,
     lookahead: Option<Lookahead>,
     cores: Vec<Constraint>,
     units_taken: usize,
@@ -35,6 +35,37 @@ fn mode(branching: bool) -> Mode {
         Mode::Branching
     } else {
         Mode::Budgeted
+    }
+}
+
+#[pyclass(name = "TreeSettings", module = "certihs._kernel", frozen)]
+pub struct PyTreeSettings(pub tree::Settings);
+
+#[pymethods]
+impl PyTreeSettings {
+    #[new]
+    #[pyo3(signature = (*, branching, cuts, tree_cuts, node_selection, diving, pivots_per_conflict, dual_noise))]
+    fn new(
+        branching: bool,
+        cuts: Vec<String>,
+        tree_cuts: bool,
+        node_selection: bool,
+        diving: bool,
+        pivots_per_conflict: f64,
+        dual_noise: f64,
+    ) -> PyTreeSettings {
+        let has = |name: &str| cuts.iter().any(|cut| cut == name);
+        let [cliques, knapsack, zero_half, gomory, learned] =
+            ["clique", "knapsack", "zero-half", "gomory", "learned"].map(has);
+        PyTreeSettings(tree::Settings {
+            mode: mode(branching),
+            separators: Separators { cliques, knapsack, zero_half, gomory, learned, in_tree: tree_cuts },
+            diving,
+            node_selection,
+            pivots_per_conflict,
+            dual_noise,
+            solver: Simplex::solve,
+        })
     }
 }
 
@@ -121,13 +152,6 @@ impl PyEngine {
 
     fn remove(&mut self, key: u32) {
         self.engine.remove(key);
-    }
-
-    fn fix(&mut self, literals: Vec<Literal>) -> PyResult<()> {
-        require(!self.engine.log.is_logging(), "only an engine without a log takes literals on trust")?;
-        let degree = literals.len();
-        self.engine.add(&Constraint::new(Inequality::cardinality(literals, degree), Fact::Unlogged));
-        Ok(())
     }
 
     fn at_most_one_cores(&mut self, py: Python<'_>, terms: Vec<Term>, ticks: u64) -> PyResult<Vec<Handle>> {
@@ -246,7 +270,7 @@ impl PyEngine {
 
     fn statistics(&self) -> HashMap<&'static str, u64> {
         let own = self.engine.statistics;
-        let tree::Statistics { lp, nodes, cuts } =
+        let tree::Statistics { lp, nodes, cuts, jumps } =
             self.relaxation.as_ref().map(Relaxation::statistics).unwrap_or_default();
         HashMap::from([
             ("conflicts", own.conflicts),
@@ -261,6 +285,8 @@ impl PyEngine {
             ("lp_extensions", lp.extensions),
             ("lp_ticks", lp.ticks),
             ("lp_solves", lp.solves),
+            ("lp_solve_ticks", lp.solve_ticks),
+            ("lp_rough_solves", lp.rough_solves),
             ("lp_pivots", lp.pivots),
             ("lp_conflicts", lp.conflicts),
             ("lp_overruled", lp.overruled),
@@ -268,32 +294,13 @@ impl PyEngine {
             ("lookaheads", self.lookahead.as_ref().map_or(0, |lookahead| lookahead.nodes)),
             ("nodes", nodes),
             ("cuts", cuts),
+            ("jumps", jumps),
+            ("first_order_steps", lp.first_order_steps),
         ])
     }
 
-    #[pyo3(signature = (objective, *, branching, cuts, diving, pivots_per_conflict, dual_noise))]
-    fn attach_relaxation(
-        &mut self,
-        objective: &PyObjective,
-        branching: bool,
-        cuts: Vec<String>,
-        diving: bool,
-        pivots_per_conflict: f64,
-        dual_noise: f64,
-    ) {
-        let has = |name: &str| cuts.iter().any(|cut| cut == name);
-        let [cliques, knapsack, zero_half, gomory, learned] =
-            ["clique", "knapsack", "zero-half", "gomory", "learned"].map(has);
-        let separators = Separators { cliques, knapsack, zero_half, gomory, learned };
-        let settings = tree::Settings {
-            mode: mode(branching),
-            separators,
-            diving,
-            pivots_per_conflict,
-            dual_noise,
-            solver: Simplex::solve,
-        };
-        self.relaxation = Some(Relaxation::new(&mut self.engine, objective.0.clone(), settings));
+    fn attach_relaxation(&mut self, objective: &PyObjective, settings: &PyTreeSettings) {
+        self.relaxation = Some(Relaxation::new(&mut self.engine, objective.0.clone(), settings.0));
     }
 
     fn attach_lookahead(&mut self) -> PyResult<()> {
@@ -314,6 +321,10 @@ impl PyEngine {
         self.relaxation().map(|(relaxation, engine)| relaxation.set_mode(engine, mode(branching)))
     }
 
+    fn set_first_order(&mut self, first_order: bool) -> PyResult<()> {
+        self.relaxation().map(|(relaxation, _)| relaxation.set_first_order(first_order))
+    }
+
     fn set_relaxation_cutoff(&mut self, cutoff: Option<Handle>) -> PyResult<()> {
         let cutoff = cutoff.map(|handle| unwrap(&self.engine.log, &handle).cloned()).transpose()?;
         if let Some(lookahead) = &mut self.lookahead {
@@ -331,14 +342,10 @@ impl PyEngine {
     }
 
     fn take_root_bound(&mut self, py: Python<'_>) -> PyResult<Option<Handle>> {
-        let bound = self.relaxation.as_mut().and_then(Relaxation::take_root_bound);
+        let bound = self.relaxation.as_mut().and_then(Relaxation::take_bound);
         bound
             .filter(|_| !self.engine.has_hypothesis())
             .map(|bound| wrap(py, &self.engine.log, bound))
             .transpose()
-    }
-
-    fn root_point(&self) -> Vec<f32> {
-        self.relaxation.as_ref().map(|relaxation| relaxation.root_point().to_vec()).unwrap_or_default()
     }
 }

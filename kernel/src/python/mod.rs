@@ -6,6 +6,7 @@ mod formula;
 mod fractions;
 mod linear;
 mod mixed;
+mod neighbourhoods;
 mod network;
 mod proof;
 mod sat;
@@ -93,7 +94,7 @@ mod _kernel {
     #[pymodule_export]
     use super::algebra::{PyConstraint, PyInequality, PyObjective};
     #[pymodule_export]
-    use super::engine::PyEngine;
+    use super::engine::{PyEngine, PyTreeSettings};
     #[pymodule_export]
     use super::formula::{read_dimacs, with_blockers, PyBuilder, PyFormula, ReadError};
     #[pymodule_export]
@@ -102,6 +103,8 @@ mod _kernel {
     use super::linear::{read_lp, read_mps, PyLinearModel};
     #[pymodule_export]
     use super::mixed::{check_lemmas, PyMixedSearch};
+    #[pymodule_export]
+    use super::neighbourhoods::{PyNeighbourhoods, PySubproblem};
     #[pymodule_export]
     use super::network::{read_cfn, read_wcsp, PyNetwork};
     #[pymodule_export]

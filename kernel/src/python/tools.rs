@@ -125,10 +125,6 @@ impl PyIncidence {
         PyIncidence(detached_if_long(py, constraints.len(), || Incidence::new(&inequalities(&constraints))))
     }
 
-    fn variables(&self) -> &[usize] {
-        &self.0.variables
-    }
-
     fn rows_of(&self, variable: usize) -> &[u32] {
         self.0.rows_of(variable)
     }

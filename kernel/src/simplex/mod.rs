@@ -8,6 +8,7 @@
 mod dual;
 mod elimination;
 mod factor;
+pub mod first_order;
 mod phases;
 mod primal;
 mod ratio;
@@ -104,6 +105,8 @@ pub struct Simplex {
     candidates: Vec<ratio::Candidate>,
     ray_sign: f64,
     blocked_position: usize,
+    /// Changes with the rows and the bounds.
+    version: u64,
     pub pivots: u64,
     own_work: u64,
 }
@@ -136,6 +139,7 @@ impl Simplex {
     /// Adds `lower <= entries <= upper`, with a basic logical variable.
     pub fn add_row(&mut self, entries: Vec<Entry>, lower: f64, upper: f64) {
         let row = self.rows.len() as u32;
+        self.version += 1;
         entries.iter().for_each(|&(column, value)| self.columns[column as usize].push((row, value)));
         self.rows.push(entries);
         self.push_variable(0.0, -upper, -lower, row);
@@ -147,6 +151,7 @@ impl Simplex {
             let mut flags = std::iter::repeat_n(&true, first).chain(keep);
             items.retain(|_| flags.next().is_some_and(|&kept| kept));
         }
+        self.version += 1;
         let (first, state) = (self.columns.len(), &mut self.state);
         retain(&mut self.rows, 0, keep);
         for values in
@@ -179,6 +184,7 @@ impl Simplex {
 
     pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
         (self.state.lower[column], self.state.upper[column]) = (lower, upper);
+        self.version += 1;
         self.stale |= (upper - lower).is_infinite() && !self.is_basic(column);
         match self.state.positions[column] {
             _ if self.stale => (),
@@ -202,6 +208,10 @@ impl Simplex {
         if !std::mem::replace(&mut self.suspected[position], true) {
             self.suspects.push(position as u32);
         }
+    }
+
+    pub fn term_count(&self) -> usize {
+        self.rows.iter().map(Vec::len).sum()
     }
 
     /// The columns' values.

@@ -52,6 +52,17 @@ impl History {
         (self.overall.total / f64::from(self.overall.count.max(1))).max(1e-3)
     }
 
+    /// The rise of the bound under an average branch.
+    pub fn typical_gain(&self) -> f64 {
+        0.5 * self.mean()
+    }
+
+    /// The search has gone elsewhere, so the next bounds say nothing of the last decisions.
+    pub fn leave_path(&mut self) {
+        self.path.clear();
+        self.last = None;
+    }
+
     /// The rise expected from making true a literal that has `value` now.
     pub fn estimate(&self, literal: Literal, value: f64) -> f64 {
         let known = self.gains.get(literal.index()).filter(|average| average.count > 0);
@@ -150,7 +161,8 @@ impl Branching {
             let Candidate { literal, value, .. } = candidate;
             let overdrawn = effort::TRIALS_PARTS * self.trial_ticks
                 >= effort::TRIALS_PARTS * effort::TRIALS_TICKS + lp.statistics.ticks;
-            let may_try = candidates.len() > 1 && !overdrawn && trials < effort::CANDIDATES;
+            let may_try =
+                !lp.is_first_order() && candidates.len() > 1 && !overdrawn && trials < effort::CANDIDATES;
             if may_try && !self.history.is_reliable(literal) {
                 if trials == 0 {
                     lp.program.simplex.begin_trials();

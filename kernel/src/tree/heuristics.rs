@@ -16,9 +16,14 @@ enum Rule {
     Nearest,
     /// Towards the best solution so far.
     Guided,
+    /// Up, for a part of the fractional columns at a time.
+    Batches,
 }
 
-const RULES: [Rule; 5] = [Rule::Rounding, Rule::LargestUp, Rule::Cheapest, Rule::Guided, Rule::Nearest];
+const RULES: [Rule; 6] =
+    [Rule::Rounding, Rule::Batches, Rule::LargestUp, Rule::Cheapest, Rule::Guided, Rule::Nearest];
+/// A first-order solve is too dear for one decision.
+const FIRST_ORDER_RULES: [Rule; 2] = [Rule::Rounding, Rule::Batches];
 
 struct Dive {
     rule: Rule,
@@ -55,7 +60,7 @@ impl Heuristics {
 
     /// Has the engine decide every free column as the point suggests, the surest first, until a conflict.
     pub fn round(&mut self, engine: &mut Engine, lp: &Lp) -> Advice {
-        let values = lp.program.simplex.point().iter().enumerate();
+        let values = lp.program.point().iter().enumerate();
         let rounded = values.map(|(column, &value)| (value, lp.program.literal(column, value > 0.5)));
         let mut open: Vec<(f64, Literal)> = rounded.filter(|entry| engine.trail.is_free(entry.1)).collect();
         // The ones go first. Then the zeros, from the smallest, so that propagation picks the largest.
@@ -93,6 +98,31 @@ impl Heuristics {
         is_deeper
     }
 
+    /// Ends a dive or a rounding that the engine has left.
+    pub fn abandon(&mut self, lp: &Lp) {
+        self.diving_ticks += self.dive.take().map_or(0, |dive| lp.statistics.ticks - dive.ticks);
+        self.stop_rounding();
+    }
+
+    /// Has the engine make true a part of the fractional literals, the largest first.
+    fn round_batch(&mut self, engine: &mut Engine, candidates: &[(Literal, f64)]) -> Advice {
+        let noisy =
+            |&(literal, value): &(Literal, f64)| (value * (1.0 + 0.05 * engine.random.f64()), literal);
+        let mut rated: Vec<(f64, Literal)> = candidates.iter().map(noisy).collect();
+        rated.sort_by(|left, right| right.0.total_cmp(&left.0));
+        engine.statistics.ticks += 20 * rated.len() as u64;
+        // The batch has that part of the columns' total, so that many small values count as few.
+        let mut room = rated.iter().map(|entry| entry.0).sum::<f64>() / effort::BATCH_PARTS;
+        let count = rated.iter().position(|entry| {
+            room -= (1.0 - entry.0).max(0.05) * 2.0;
+            room < 0.0
+        });
+        rated.truncate(count.map_or(usize::MAX, |count| count.max(1)));
+        self.rounding = rated.into_iter().rev().map(|entry| entry.1).collect();
+        self.rounding_conflicts = engine.statistics.conflicts;
+        self.continue_rounding(engine).unwrap_or(Advice::Nothing)
+    }
+
     fn is_dive_due(&self, engine: &Engine, lp: &Lp, nodes: u64) -> bool {
         let parts = if lp.has_cutoff() { effort::PARTS } else { effort::PARTS_WITHOUT_SOLUTION };
         let is_paid = self.diving_ticks * parts < effort::CREDIT_TICKS + lp.statistics.ticks;
@@ -110,8 +140,9 @@ impl Heuristics {
         candidates: &[(Literal, f64)],
     ) -> Option<Advice> {
         if !self.is_diving() && self.is_dive_due(engine, lp, branching.nodes) {
+            let rules: &[Rule] = if lp.is_first_order() { &FIRST_ORDER_RULES } else { &RULES };
             self.dive = Some(Dive {
-                rule: RULES[self.dives as usize % RULES.len()],
+                rule: rules[self.dives as usize % rules.len()],
                 level: engine.trail.level(),
                 conflicts: engine.statistics.conflicts,
                 ticks: lp.statistics.ticks,
@@ -121,6 +152,9 @@ impl Heuristics {
         let rule = self.dive.as_ref()?.rule;
         if rule == Rule::Rounding {
             return Some(self.round(engine, lp));
+        }
+        if rule == Rule::Batches {
+            return Some(self.round_batch(engine, candidates));
         }
         let rate = |&(literal, value): &(Literal, f64)| {
             let towards = |up: bool| if up { (value, literal) } else { (1.0 - value, !literal) };

@@ -3,6 +3,7 @@
 
 mod branching;
 mod cuts;
+mod frontier;
 mod heuristics;
 mod lp;
 mod node;
@@ -12,6 +13,7 @@ use std::panic::{catch_unwind, resume_unwind, AssertUnwindSafe};
 use branching::Branching;
 use cuts::Cuts;
 pub use cuts::Separators;
+use frontier::Frontier;
 use heuristics::Heuristics;
 pub use lp::Solver;
 use lp::{Lp, Phase};
@@ -38,6 +40,7 @@ pub struct Settings {
     pub mode: Mode,
     pub separators: Separators,
     pub diving: bool,
+    pub node_selection: bool,
     pub pivots_per_conflict: f64,
     /// The relative noise put on every multiplier, to show that no answer rests on them.
     pub dual_noise: f64,
@@ -50,6 +53,7 @@ pub struct Statistics {
     pub lp: lp::Statistics,
     pub nodes: u64,
     pub cuts: u64,
+    pub jumps: u64,
 }
 
 pub struct Relaxation {
@@ -57,6 +61,8 @@ pub struct Relaxation {
     cuts: Cuts,
     branching: Branching,
     heuristics: Heuristics,
+    frontier: Frontier,
+    selects_nodes: bool,
     mode: Mode,
     pivots_per_conflict: f64,
     /// The LP's count of conflicts at which the tree restarts.
@@ -72,6 +78,8 @@ impl Relaxation {
             cuts: Cuts::new(settings.separators),
             branching: Branching::default(),
             heuristics: Heuristics::new(settings.diving),
+            frontier: Frontier::default(),
+            selects_nodes: settings.node_selection,
             mode: settings.mode,
             pivots_per_conflict: settings.pivots_per_conflict,
             next_restart: effort::branching::FIRST_RESTART_CONFLICTS,
@@ -81,7 +89,12 @@ impl Relaxation {
     }
 
     pub fn statistics(&self) -> Statistics {
-        Statistics { lp: self.lp.statistics, nodes: self.branching.nodes, cuts: self.cuts.count }
+        Statistics {
+            lp: self.lp.statistics,
+            nodes: self.branching.nodes,
+            cuts: self.cuts.count,
+            jumps: self.frontier.jumps,
+        }
     }
 
     /// A tree search learns clauses, which cost far less to derive and check than the dense constraints
@@ -89,8 +102,13 @@ impl Relaxation {
     pub fn set_mode(&mut self, engine: &mut Engine, mode: Mode) {
         self.heuristics.end_dive(engine, &self.lp);
         engine.backtrack(0);
+        self.frontier.restart();
         self.mode = mode;
         engine.settings.clausal_learning = mode == Mode::Branching;
+    }
+
+    pub fn set_first_order(&mut self, is_first_order: bool) {
+        self.lp.set_first_order(is_first_order);
     }
 
     /// Precondition: the engine has the constraint too.
@@ -128,8 +146,15 @@ impl Relaxation {
         self.lp.statistics.has_crashed || self.lp.phase == Phase::Tree && self.lp.pending.is_empty()
     }
 
-    pub fn take_root_bound(&mut self) -> Option<Constraint> {
-        self.lp.root.bound.take()
+    /// The newest bound of the root or of the whole tree.
+    pub fn take_bound(&mut self) -> Option<Constraint> {
+        let bounds = [self.lp.root.bound.take(), self.frontier.bound.take()];
+        bounds.into_iter().flatten().max_by(|left, right| left.degree.cmp(&right.degree))
+    }
+
+    /// By variable, those at the last root.
+    pub fn root_reduced_costs(&self) -> &[f32] {
+        &self.lp.root.reduced_costs
     }
 
     /// By variable, the values at the last root.
@@ -169,21 +194,52 @@ impl Relaxation {
         Some(ticks.min(self.credit(engine))).filter(|&ticks| ticks >= least)
     }
 
+    /// Takes the engine to the frontier's current cube, once the root is done.
+    fn steer(&mut self, engine: &mut Engine) -> Option<Advice> {
+        if self.frontier.is_split() && (engine.assumption_count() > 0 || engine.has_hypothesis()) {
+            self.frontier.restart();
+        }
+        if !self.frontier.is_split() || self.lp.phase != Phase::Tree || self.wants_root(engine) {
+            return None;
+        }
+        let before = engine.statistics.ticks;
+        let advice = self.frontier.steer(engine, &self.lp)?;
+        self.lp.statistics.ticks += engine.statistics.ticks - before;
+        self.heuristics.abandon(&self.lp);
+        self.branching.history.leave_path();
+        Some(advice)
+    }
+
+    fn is_restart_due(&self) -> bool {
+        let has_pruned_enough = self.lp.statistics.conflicts >= self.next_restart;
+        self.mode == Mode::Branching
+            && self.lp.phase == Phase::Tree
+            && (has_pruned_enough || self.cuts.wants_root(&self.lp))
+    }
+
+    fn wants_root(&self, engine: &Engine) -> bool {
+        self.lp.is_outdated(engine) || self.is_restart_due()
+    }
+
     fn step(&mut self, engine: &mut Engine, ticks: u64) -> Advice {
         let top = engine.assumption_count() as u32;
-        let restarts = self.mode == Mode::Branching && self.lp.statistics.conflicts >= self.next_restart;
+        let restarts = self.is_restart_due();
         let has_left_root = self.lp.phase != Phase::Tree && engine.trail.level() > top;
-        if self.lp.is_outdated(engine) || restarts || has_left_root {
+        if self.wants_root(engine) || has_left_root {
             self.heuristics.end_dive(engine, &self.lp);
             if engine.trail.level() > top {
                 engine.backtrack(top);
                 return Advice::Changed;
             }
-            if restarts {
+            if restarts && self.lp.statistics.conflicts >= self.next_restart {
                 self.next_restart *= effort::branching::RESTART_RATIO;
+            }
+            if restarts || !self.lp.pending.is_empty() {
+                self.frontier.restart();
             }
             if restarts || !self.lp.extend(engine) {
                 self.lp.rebuild(engine);
+                self.frontier.forget_duals();
             }
             self.cuts.end_rounds();
             self.heuristics.stop_rounding();
@@ -232,6 +288,9 @@ impl Advisor for Relaxation {
     fn advise(&mut self, engine: &mut Engine, tick_limit: u64) -> Advice {
         if self.lp.statistics.has_crashed {
             return Advice::Nothing;
+        }
+        if let Some(advice) = self.steer(engine) {
+            return advice;
         }
         if let Some(advice) = self.heuristics.continue_rounding(engine) {
             return advice;

@@ -8,15 +8,19 @@ use crate::simplex::Status;
 
 impl Relaxation {
     pub(super) fn solve_node(&mut self, engine: &mut Engine, ticks: u64) -> Advice {
-        let Relaxation { lp, cuts, branching, heuristics, .. } = self;
+        let Relaxation { lp, cuts, branching, heuristics, frontier, .. } = self;
         let is_branching = self.mode == Mode::Branching;
         let may_give_up = !is_branching && lp.phase == Phase::Tree;
         let pivots = if may_give_up { budgeted::SOLVE_PIVOTS } else { u64::MAX };
         let (status, conflict) = lp.solve_node(engine, pivots, ticks);
         if status == Status::Unfinished {
+            if is_branching && lp.phase == Phase::FirstSolve {
+                lp.note_unfinished_root(engine);
+            }
             return if is_branching { Advice::Changed } else { Advice::Nothing };
         }
         branching.history.observe(engine, lp.bound_after(status));
+        cuts.judge_round_in_tree(lp, lp.bound_after(status), branching.history.typical_gain());
         if let Some(conflict) = conflict {
             return conflict;
         }
@@ -44,8 +48,16 @@ impl Relaxation {
         if !is_branching {
             return Advice::Nothing;
         }
-        heuristics
-            .dive(engine, lp, branching, &candidates)
-            .unwrap_or_else(|| branching.branch(engine, lp, candidates))
+        if let Some(advice) = heuristics.dive(engine, lp, branching, &candidates) {
+            return advice;
+        }
+        if let Some(advice) = cuts.round_in_tree(engine, lp) {
+            return advice;
+        }
+        let is_unconditional = engine.assumption_count() == 0 && !engine.has_hypothesis();
+        if self.selects_nodes && is_unconditional && frontier.visit(engine, lp) {
+            return Advice::Changed;
+        }
+        branching.branch(engine, lp, candidates)
     }
 }

@@ -14,7 +14,7 @@ pub fn separate(engine: &Engine, program: &mut Program, scratch: &mut Scratch, t
     let work_limit = scratch.work + ticks;
     let mut cuts = Vec::new();
     let mut columns: Vec<(f64, usize)> = Vec::new();
-    for (column, &value) in program.simplex.point().iter().enumerate() {
+    for (column, &value) in program.point().iter().enumerate() {
         if (0.01..0.99).contains(&value) && program.simplex.is_basic(column) {
             columns.push((value * (1.0 - value) / program.simplex.edge_weight(column), column));
         }

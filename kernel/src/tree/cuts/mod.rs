@@ -1,25 +1,31 @@
-//! Rounds of cuts at the top of the tree: ask every separator, and keep a strong and varied few.
+//! Rounds of cuts, in series at the top of the tree and singly below it.
 
 mod cliques;
+mod exclusions;
 mod gomory;
 mod knapsack;
 mod rounding;
+mod selection;
 mod zero_half;
 
-use rounding::{Scratch, LEAST_EFFICACY};
+use exclusions::Exclusions;
+use rounding::Scratch;
+use selection::{select, Separator, Yields, SEPARATORS};
 
 use super::lp::program::{Program, Row};
 use super::lp::{Lp, Phase, SMALL_PROGRAM};
 use crate::base::effort::cuts as effort;
-use crate::engine::{Advice, Engine, Slot};
+use crate::engine::{Advice, Engine};
 
-const PARALLEL_ABOVE: f64 = 0.8;
 /// During the rounds, slack rows go back to the pool after this many solves without a multiplier.
 const ROW_LIFE: u64 = 3;
 /// Learned constraints are tried in the first rounds, if they are short and clearly violated.
 const LEARNED_ROUNDS: u32 = 2;
 const LEARNED_SIZE: usize = 300;
 const LEARNED_VIOLATION: f64 = 0.05;
+/// A round has stalled unless it closes this part of the gap, and gains at least so much.
+const NOTICEABLE_PART: f64 = 0.002;
+const LEAST_GAIN: f64 = 2e-3;
 
 #[derive(Clone, Copy)]
 pub struct Separators {
@@ -28,18 +34,49 @@ pub struct Separators {
     pub zero_half: bool,
     pub gomory: bool,
     pub learned: bool,
+    pub in_tree: bool,
 }
 
 pub struct Cuts {
     separators: Separators,
     rounds: Option<Rounds>,
+    exclusions: Exclusions,
+    scratch: Scratch,
+    yields: Yields,
+    /// The work of all series so far, with their solves.
+    series_ticks: u64,
+    /// If the last series ran out of budget, the work on the relaxation at which it goes on.
+    resumes_at: Option<u64>,
+    tree: TreeRounds,
     /// How many have gone into a program.
     pub count: u64,
 }
 
+/// When the next round in the tree is due.
+struct TreeRounds {
+    /// The work on the relaxation and the bound before the last round, until its effect is known.
+    last: Option<(u64, f64)>,
+    wait_ratio: u64,
+    due: u64,
+}
+
 impl Cuts {
     pub fn new(separators: Separators) -> Cuts {
-        Cuts { separators, rounds: None, count: 0 }
+        Cuts {
+            separators,
+            rounds: None,
+            exclusions: Exclusions::default(),
+            scratch: Scratch::default(),
+            yields: Yields::default(),
+            series_ticks: 0,
+            resumes_at: None,
+            tree: TreeRounds { last: None, wait_ratio: effort::TREE_WAIT_RATIO, due: 0 },
+            count: 0,
+        }
+    }
+
+    pub fn wants_root(&self, lp: &Lp) -> bool {
+        self.resumes_at.is_some_and(|ticks| lp.statistics.ticks >= ticks)
     }
 
     pub fn end_rounds(&mut self) {
@@ -49,7 +86,12 @@ impl Cuts {
     /// One round, with a `share` of the usual effort. The last one opens the tree.
     pub fn round(&mut self, engine: &mut Engine, lp: &mut Lp, share: f64, is_integral: bool) -> Advice {
         let rounds = self.rounds.get_or_insert_with(|| {
-            Rounds::new(lp, share / (lp.statistics.builds + lp.statistics.extensions) as f64)
+            let parts = if self.resumes_at.take().is_some() {
+                effort::UNFINISHED_SERIES_PARTS
+            } else {
+                effort::SERIES_PARTS
+            };
+            Rounds::new(lp, share, parts, self.series_ticks)
         });
         let is_first = lp.phase == Phase::FirstSolve;
         lp.phase = Phase::Cutting;
@@ -57,18 +99,21 @@ impl Cuts {
         let goes_on = !is_integral && !engine.has_hypothesis() && rounds.goes_on(lp);
         if is_first || !goes_on {
             lp.note_root(engine);
+        } else {
+            lp.note_unfinished_root(engine);
         }
         let mut added = 0;
         if goes_on {
-            match rounds.separate(engine, &mut lp.program, self.separators) {
-                Ok(count) => added = count,
-                Err(conflict) => return Advice::Conflict(conflict),
-            }
+            let wanted = Separators {
+                learned: self.separators.learned && rounds.count <= LEARNED_ROUNDS,
+                ..self.separators
+            };
+            let ticks = rounds.separator_ticks;
+            added = self.separate(engine, &mut lp.program, wanted, ticks);
         }
-        self.count += added as u64;
         let now = lp.program.solves;
         if added > 0 {
-            let is_large = lp.program.active.len() > 5 * SMALL_PROGRAM;
+            let is_large = lp.program.active.len() > 5 * SMALL_PROGRAM && !lp.is_first_order();
             let may_leave = |row: &Row| row.is_cut || is_large && row.upper.is_none();
             lp.program.deactivate(|row| row.last_used + ROW_LIFE <= now && may_leave(row));
         } else {
@@ -77,12 +122,84 @@ impl Cuts {
             }
             lp.program.deactivate(|row| row.is_cut && row.last_used < now);
             lp.phase = Phase::Tree;
-            self.end_rounds();
+            if let Some(rounds) = self.rounds.take() {
+                self.series_ticks += lp.statistics.ticks - rounds.start_ticks;
+                let is_unfinished = !goes_on && !is_integral && rounds.count > 1 && rounds.stalls == 0;
+                self.resumes_at = is_unfinished.then_some(effort::RESUMING_RATIO * lp.statistics.ticks);
+            }
+            self.tree.due = self.tree.due.max(lp.statistics.ticks + effort::SERIES_TICKS);
         }
         if is_first || added == 0 {
             lp.share_root_duals(engine);
         }
         Advice::Changed
+    }
+
+    /// A round at a node, if one is due. The cuts hold in the whole tree.
+    pub fn round_in_tree(&mut self, engine: &mut Engine, lp: &mut Lp) -> Option<Advice> {
+        let is_due =
+            self.separators.in_tree && lp.statistics.ticks >= self.tree.due && self.tree.last.is_none();
+        if !is_due || engine.has_hypothesis() {
+            return None;
+        }
+        self.tree.last = Some((lp.statistics.ticks, lp.program.bound()));
+        let wanted = Separators { learned: false, ..self.separators };
+        self.separate(engine, &mut lp.program, wanted, effort::SERIES_TICKS / effort::SEPARATOR_PARTS);
+        Some(Advice::Changed)
+    }
+
+    /// Takes the `bound` of the solve after such a round, which should gain as much as a typical `branching` does.
+    pub fn judge_round_in_tree(&mut self, lp: &Lp, bound: f64, branching: f64) {
+        let Some((ticks, before)) = self.tree.last.take() else { return };
+        let ratio = &mut self.tree.wait_ratio;
+        *ratio = if bound - before >= branching {
+            effort::TREE_WAIT_RATIO.max(*ratio / 2)
+        } else {
+            ratio.saturating_mul(2)
+        };
+        self.tree.due = lp
+            .statistics
+            .ticks
+            .saturating_add(ratio.saturating_mul(lp.statistics.ticks - ticks + effort::SERIES_TICKS / 100));
+    }
+
+    /// Returns how many cuts went into the program, or literals were fixed. Each separator gets `ticks`.
+    fn separate(
+        &mut self,
+        engine: &mut Engine,
+        program: &mut Program,
+        wanted: Separators,
+        ticks: u64,
+    ) -> usize {
+        let (units, mut cuts) = (engine.unit_count(), Vec::new());
+        let is_wanted = [
+            wanted.cliques,
+            wanted.knapsack,
+            wanted.zero_half,
+            wanted.gomory && program.first_order.is_none(),
+            wanted.learned,
+        ];
+        for separator in SEPARATORS.into_iter().filter(|&each| is_wanted[each as usize]) {
+            if !self.yields.is_paid(separator, engine.statistics.ticks) {
+                continue;
+            }
+            let (before, scratch) = (engine.statistics.ticks, &mut self.scratch);
+            let found = match separator {
+                Separator::Cliques => cliques::separate(engine, program, &mut self.exclusions, ticks),
+                Separator::Knapsack => knapsack::separate(engine, program, scratch, ticks),
+                Separator::ZeroHalf => zero_half::separate(engine, program, scratch, ticks),
+                Separator::Gomory => gomory::separate(engine, program, scratch, ticks),
+                Separator::Learned => violated_learned(engine, program),
+            };
+            engine.statistics.ticks += std::mem::take(&mut scratch.work);
+            self.yields.note_work(separator, engine.statistics.ticks - before);
+            cuts.extend(found.into_iter().map(|cut| (separator, cut)));
+        }
+        let taken = select(program, cuts, &mut engine.statistics.ticks);
+        let added = taken.len();
+        self.yields.note_cuts(taken);
+        self.count += added as u64;
+        added + engine.unit_count() - units
     }
 }
 
@@ -94,14 +211,18 @@ struct Rounds {
     last_bound: f64,
     tick_limit: u64,
     separator_ticks: u64,
-    scratch: Scratch,
+    start_ticks: u64,
 }
 
 impl Rounds {
-    /// Starts after the first solve of a program.
-    fn new(lp: &Lp, share: f64) -> Rounds {
+    /// Starts after the first solve of a program. All series get one of so many `parts` of the work, and have
+    /// `spent` so much.
+    fn new(lp: &Lp, share: f64, parts: u64, spent: u64) -> Rounds {
         let first_solve = lp.statistics.ticks - lp.build.ticks;
-        let budget = ((effort::SERIES_TICKS + effort::FIRST_SOLVE_RATIO * first_solve) as f64 * share) as u64;
+        let series = lp.statistics.builds + lp.statistics.extensions;
+        let own = (effort::SERIES_TICKS + effort::FIRST_SOLVE_RATIO * first_solve) / series;
+        let earned = (lp.statistics.ticks / parts).saturating_sub(spent);
+        let budget = (own.max(earned) as f64 * share) as u64;
         Rounds {
             count: 0,
             stalls: 0,
@@ -109,7 +230,7 @@ impl Rounds {
             last_bound: lp.program.bound(),
             tick_limit: lp.statistics.ticks + budget,
             separator_ticks: budget / effort::SEPARATOR_PARTS,
-            scratch: Scratch::default(),
+            start_ticks: lp.statistics.ticks,
         }
     }
 
@@ -117,85 +238,29 @@ impl Rounds {
     fn goes_on(&mut self, lp: &Lp) -> bool {
         let bound = lp.program.bound();
         let gained = bound - self.last_bound;
-        let gap =
-            lp.cost_limit().map_or(0.0, |limit| (limit - bound).min(10.0 * (bound - self.first_bound) + 1.0));
-        let noticeable = (0.01 * (bound - self.first_bound)).max(0.005 * gap).max(2e-3);
+        // A poor cutoff, or none, says nothing of the gap.
+        let gap = (10.0 * (bound - self.first_bound) + 1.0)
+            .min(lp.cost_limit().map_or(f64::INFINITY, |limit| limit - bound));
+        let noticeable = (NOTICEABLE_PART * gap.max(2.0 * (bound - self.first_bound))).max(LEAST_GAIN);
         if gained > noticeable || self.count == 0 {
             (self.stalls, self.last_bound) = (0, bound);
         } else {
             self.stalls += 1;
         }
         self.count += 1;
-        self.count <= effort::ROUNDS
-            && self.stalls < effort::STALLED_ROUNDS
-            && lp.statistics.ticks < self.tick_limit
-    }
-
-    /// Returns how many cuts went into the program, or the conflict of a failed literal.
-    fn separate(
-        &mut self,
-        engine: &mut Engine,
-        program: &mut Program,
-        wanted: Separators,
-    ) -> Result<usize, Slot> {
-        let (mut cuts, scratch) = (Vec::new(), &mut self.scratch);
-        if wanted.cliques && engine.trail.level() == 0 {
-            cuts.extend(cliques::separate(engine, program, self.separator_ticks)?);
-        }
-        if wanted.knapsack {
-            cuts.extend(knapsack::separate(engine, program, scratch, self.separator_ticks));
-        }
-        if wanted.zero_half {
-            cuts.extend(zero_half::separate(engine, program, scratch, self.separator_ticks));
-        }
-        if wanted.gomory {
-            cuts.extend(gomory::separate(engine, program, scratch, self.separator_ticks));
-        }
-        if wanted.learned && self.count <= LEARNED_ROUNDS {
-            let point =
-                |literal| program.value(literal).unwrap_or(f64::from(!engine.trail.is_unit(!literal)));
-            for constraint in
-                engine.learned(point, |_, size, slack| size <= LEARNED_SIZE && slack < -LEARNED_VIOLATION)
-            {
-                let constraint = engine.simplify(&constraint);
-                cuts.extend(program.make_row(engine, constraint, true));
-            }
-        }
-        let added = select(program, cuts, &mut scratch.work);
-        engine.statistics.ticks += std::mem::take(&mut scratch.work);
-        Ok(added)
+        let is_paying = gained > noticeable && gained > effort::PAYING_PART * gap;
+        let has_budget = self.count <= effort::ROUNDS && lp.statistics.ticks < self.tick_limit;
+        (has_budget || is_paying) && self.stalls < effort::STALLED_ROUNDS
     }
 }
 
-/// Greedily takes efficacious, sparse cuts that are not nearly parallel to one already taken.
-fn select(program: &mut Program, cuts: Vec<Row>, work: &mut u64) -> usize {
-    let columns = program.variables.len();
-    let rate = |cut: Row| {
-        let efficacy = cut.efficacy(program.simplex.point());
-        (efficacy > LEAST_EFFICACY).then(|| (efficacy / (20.0 + cut.terms.len() as f64).powf(0.25), cut))
+/// The engine's learned constraints that are short and clearly violated.
+fn violated_learned(engine: &mut Engine, program: &Program) -> Vec<Row> {
+    let point = |literal| program.value(literal).unwrap_or(f64::from(!engine.trail.is_unit(!literal)));
+    let violated = engine.learned(point, |_, size, slack| size <= LEARNED_SIZE && slack < -LEARNED_VIOLATION);
+    let make_row = |constraint| {
+        let constraint = engine.simplify(constraint);
+        program.make_row(engine, constraint, true)
     };
-    let mut rated: Vec<(f64, Row)> = cuts.into_iter().filter_map(rate).collect();
-    rated.sort_by(|left, right| right.0.total_cmp(&left.0));
-    let given = program.pool.iter().filter(|row| !row.is_cut);
-    let mut room = (2000 + given.map(|row| row.terms.len()).sum::<usize>() / 4) as i64;
-    let floor = rated.first().map_or(0.0, |best| 0.1 * best.0);
-    let mut taken: Vec<Vec<(usize, f64)>> = vec![Vec::new(); columns];
-    let mut count = 0;
-    for (_, cut) in rated.into_iter().take_while(|cut| cut.0 >= floor) {
-        let (norm, mut products) = (cut.norm(), vec![0.0; count]);
-        for &(column, coefficient) in &cut.terms {
-            taken[column as usize]
-                .iter()
-                .for_each(|&(other, entry)| products[other] += entry * f64::from(coefficient));
-            *work += 4 + taken[column as usize].len() as u64;
-        }
-        if room > 0 && products.iter().all(|product| product / norm < PARALLEL_ABOVE) {
-            cut.terms.iter().for_each(|term| taken[term.0 as usize].push((count, f64::from(term.1) / norm)));
-            room -= cut.terms.len() as i64;
-            count += 1;
-            let index = program.insert(cut);
-            program.activate(index);
-        }
-    }
-    count
+    violated.iter().filter_map(make_row).collect()
 }

@@ -83,7 +83,7 @@ impl Combination {
     /// Each variable appears as the literal that is nearer to 0 at the point.
     /// Precondition: the factors are below 2^31.
     pub fn new(program: &Program, sides: &[(i64, Side)], scratch: &mut Scratch) -> Combination {
-        let (point, mut right, mut slacks) = (program.simplex.point(), 0, Vec::new());
+        let (point, mut right, mut slacks) = (program.point(), 0, Vec::new());
         for &(factor, side) in sides {
             right += scratch.add_side(program, side, factor.into());
             let (_, sign, bound) = program.side(side);

@@ -44,7 +44,7 @@ fn tight_sides(program: &Program) -> Vec<(f64, Side)> {
 pub fn separate(engine: &Engine, program: &Program, scratch: &mut Scratch, ticks: u64) -> Vec<Row> {
     let work_limit = scratch.work + ticks;
     let mut cuts = Vec::new();
-    let (point, sides) = (program.simplex.point(), tight_sides(program));
+    let (point, sides) = (program.point(), tight_sides(program));
     let distance = |column: usize| point[column].min(1.0 - point[column]);
     let mut columns: Vec<usize> = (0..point.len()).filter(|&column| distance(column) > FRACTIONAL).collect();
     columns.sort_by(|&left, &right| distance(right).total_cmp(&distance(left)));
@@ -107,6 +107,9 @@ pub fn separate(engine: &Engine, program: &Program, scratch: &mut Scratch, ticks
     found.iter_mut().for_each(|(rating, row)| *rating = (1.0 - *rating) / f64::from(size(row)).sqrt());
     found.sort_by(|left, right| right.0.total_cmp(&left.0));
     for (_, row) in found.into_iter().take(CUT_LIMIT) {
+        if scratch.work > work_limit + ticks {
+            break;
+        }
         let chosen = ones(row.bits.into_iter()).filter_map(|bit| bit.checked_sub(columns.len()));
         let chosen: Vec<(i64, Side)> = chosen.map(|number| (1, sides[number].1)).collect();
         let size_limit = 300 + program.variables.len() / 2;

@@ -32,15 +32,15 @@ impl Cutoff {
         let constraint = draft.finish_on_demand(&engine.log);
         let inside = constraint.terms.iter().filter(|term| program.column(term.1).is_some());
         let limit = (&inside.map(|term| &term.0).sum::<Int>() - &constraint.degree).to_f64();
-        let fits = program.has_objective && constraint.largest().bits().max(constraint.degree.bits()) <= 54;
+        let fits = constraint.largest().bits().max(constraint.degree.bits()) <= 54;
         fits.then(|| Cutoff { limit, largest: constraint.largest().to_f64(), constraint })
     }
 }
 
 /// Integer multipliers for sides of rows, and `scale` for the cutoff.
 pub struct Multipliers {
-    sides: Vec<(i64, Side)>,
-    scale: i64,
+    pub(super) sides: Vec<(i64, Side)>,
+    pub(super) scale: i64,
 }
 
 impl Multipliers {

@@ -1,6 +1,8 @@
 //! The LP of the engine's current node: solving it, and what follows from that in exact arithmetic.
 
+pub mod certificate;
 pub mod duals;
+mod method;
 pub mod program;
 mod rebuild;
 mod root;
@@ -30,7 +32,11 @@ pub struct Statistics {
     /// All work on the relaxation, cuts and branching included.
     pub ticks: u64,
     pub solves: u64,
+    /// The work of those alone, and how many of them the first-order method left before they were accurate.
+    pub solve_ticks: u64,
+    pub rough_solves: u64,
     pub pivots: u64,
+    pub first_order_steps: u64,
     pub conflicts: u64,
     pub builds: u64,
     /// Batches of rows that joined a program in place.
@@ -63,6 +69,8 @@ pub struct Lp {
     objective: Objective,
     given_cutoff: Option<Constraint>,
     cutoff: Option<Cutoff>,
+    fixed_part: Option<Constraint>,
+    is_first_order: bool,
     next_pool_scan: u64,
     solver: Solver,
     dual_noise: f64,
@@ -83,6 +91,8 @@ impl Lp {
             objective,
             given_cutoff: None,
             cutoff: None,
+            fixed_part: None,
+            is_first_order: false,
             next_pool_scan: 0,
             solver,
             dual_noise,
@@ -108,7 +118,7 @@ impl Lp {
 
     /// The work of this program's simplex and of all before it.
     pub fn simplex_ticks(&self) -> u64 {
-        self.build.earlier_simplex_ticks + self.program.simplex.ticks()
+        self.build.earlier_simplex_ticks + self.program.solving_ticks()
     }
 
     pub fn is_in_simplex(&self) -> bool {
@@ -133,16 +143,20 @@ impl Lp {
             (limit - self.program.offset) * self.program.cost_scale
         });
         self.is_in_simplex = true;
-        let status = (self.solver)(&mut self.program.simplex, cutoff, pivots, ticks);
+        let status = match self.is_first_order {
+            true => self.approximate(engine, cutoff, ticks),
+            false => (self.solver)(&mut self.program.simplex, cutoff, pivots, ticks),
+        };
         self.is_in_simplex = false;
         status
     }
 
     /// Solves and prunes, and counts that. Trials of strong branching do not come here.
     pub fn solve_node(&mut self, engine: &mut Engine, pivots: u64, ticks: u64) -> (Status, Option<Advice>) {
-        let before = self.program.simplex.pivots;
+        let (before, ticks_before) = (self.program.simplex.pivots, self.simplex_ticks());
         let status = self.solve(engine, pivots, ticks);
         self.statistics.pivots += self.program.simplex.pivots - before;
+        self.statistics.solve_ticks += self.simplex_ticks() - ticks_before;
         if status == Status::Unfinished {
             return (status, None);
         }
@@ -162,7 +176,7 @@ impl Lp {
 
     /// The free columns that are not integral, as positive literals with their values.
     pub fn fractional(&self, engine: &Engine) -> Vec<(Literal, f64)> {
-        let values = self.program.simplex.point().iter().enumerate();
+        let values = self.program.point().iter().enumerate();
         let inside = values.filter(|entry| (FRACTIONAL..1.0 - FRACTIONAL).contains(entry.1));
         let literals = inside.map(|(column, &value)| (self.program.literal(column, true), value));
         literals.filter(|entry| engine.trail.is_free(entry.0)).collect()
@@ -177,13 +191,13 @@ impl Lp {
         multipliers
     }
 
-    fn duals(&self, engine: &mut Engine, precise: bool) -> Multipliers {
-        let duals = self.disturb(engine, self.program.simplex.duals());
+    pub fn duals(&self, engine: &mut Engine, precise: bool) -> Multipliers {
+        let duals = self.disturb(engine, self.program.duals());
         round_duals(&self.program, &duals, self.cutoff.as_ref(), precise)
     }
 
     fn ray(&self, engine: &mut Engine, precise: bool) -> Multipliers {
-        let ray = self.disturb(engine, self.program.simplex.ray());
+        let ray = self.disturb(engine, self.program.ray());
         Multipliers::round(&self.program, &ray, 1.0, 1.0, precise)
     }
 
@@ -213,7 +227,7 @@ impl Lp {
         let is_too_dear = |(column, cost): (usize, &f64)| {
             cost.abs() > gap && engine.trail.is_free(program.literal(column, true))
         };
-        if !program.simplex.reduced_costs().iter().enumerate().any(is_too_dear) {
+        if !program.reduced_costs().iter().enumerate().any(is_too_dear) {
             return false;
         }
         matches!(self.duals(engine, false).apply(engine, program, Some(cutoff), true), Advice::Changed)

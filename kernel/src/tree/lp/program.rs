@@ -10,13 +10,15 @@ use crate::base::integer::Int;
 use crate::base::literal::Literal;
 use crate::engine::Engine;
 use crate::proof::constraint::Constraint;
+use crate::simplex::first_order::FirstOrder;
 use crate::simplex::Simplex;
 
 const NO_COLUMN: u32 = u32::MAX;
 /// Rows with larger coefficients are divided down, which only weakens them.
 const ROW_BITS: u64 = 30;
-/// An objective with a larger total is left out.
+/// An objective with a larger total than the first is divided, and rounded up, to have the second.
 const OBJECTIVE_BITS: u64 = 52;
+const ROUNDED_OBJECTIVE_BITS: u64 = 40;
 const LARGEST_COST: f64 = 1e4;
 /// The cost perturbations add up to about this share of the objective's smallest step.
 const PERTURBATION: f64 = 0.03;
@@ -74,17 +76,22 @@ pub struct Side {
 #[derive(Default)]
 pub struct Program {
     pub simplex: Simplex,
+    /// While there is one, it solves in the simplex's place.
+    pub first_order: Option<FirstOrder>,
+    /// The same while the simplex solves.
+    pub(super) resting: Option<FirstOrder>,
     pub pool: Vec<Row>,
     /// The pool index of each row of the simplex.
     pub active: Vec<usize>,
     /// By column.
     pub variables: Vec<u32>,
     columns: Vec<u32>,
-    /// The exact costs, over their common divisor `cost_unit`, are `costs * x + offset`.
+    /// The costs over `cost_unit`, rounded up, are `costs * x + offset`. It is their common divisor unless they
+    /// are too large, and so that rounding adds `cost_excess` in all.
     pub costs: Vec<f64>,
     pub offset: f64,
     pub cost_unit: Int,
-    pub has_objective: bool,
+    pub cost_excess: Int,
     /// The simplex has the costs times this.
     pub cost_scale: f64,
     /// How far the perturbed objective can be above the true one.
@@ -114,10 +121,14 @@ impl Program {
         }
         program.cost_unit = terms.iter().fold(Int::ZERO, |divisor, term| divisor.gcd(&term.0)).max(Int::ONE);
         let total: Int = terms.iter().map(|term| &term.0).sum();
-        program.has_objective = total.divide_down(&program.cost_unit).bits() <= OBJECTIVE_BITS;
+        if total.divide_down(&program.cost_unit).bits() > OBJECTIVE_BITS {
+            program.cost_unit = total.divide_down(&Int::from(1_i64 << ROUNDED_OBJECTIVE_BITS));
+        }
         program.costs = vec![0.0; program.variables.len()];
-        for (cost, literal) in terms.into_iter().filter(|_| program.has_objective) {
-            let cost = cost.divide_down(&program.cost_unit).to_f64();
+        for (exact, literal) in terms {
+            let rounded = exact.divide_up(&program.cost_unit);
+            program.cost_excess += &(&(&rounded * &program.cost_unit) - exact);
+            let cost = rounded.to_f64();
             program.costs[program.columns[literal.variable()] as usize] =
                 if literal.is_positive() { cost } else { -cost };
             program.offset += if literal.is_positive() { 0.0 } else { cost };
@@ -151,19 +162,52 @@ impl Program {
 
     /// The literal's value at the last point, if it has a column.
     pub fn value(&self, literal: Literal) -> Option<f64> {
-        let value = self.simplex.point()[self.column(literal)?];
+        let value = self.point()[self.column(literal)?];
         Some(if literal.is_positive() { value } else { 1.0 - value })
     }
 
     /// The true cost of the last point, in cost units above the fixed part.
     pub fn cost(&self) -> f64 {
-        self.offset
-            + self.costs.iter().zip(self.simplex.point()).map(|(cost, value)| cost * value).sum::<f64>()
+        self.offset + self.costs.iter().zip(self.point()).map(|(cost, value)| cost * value).sum::<f64>()
     }
 
     /// The perturbed dual bound, in the same units.
     pub fn bound(&self) -> f64 {
-        self.offset + self.simplex.objective() / self.cost_scale
+        let bound = self.first_order.as_ref().map_or(self.simplex.objective(), |method| method.bound);
+        self.offset + bound / self.cost_scale
+    }
+
+    /// By column. This and the next three are the last solve's.
+    #[inline]
+    pub fn point(&self) -> &[f64] {
+        self.first_order.as_ref().map_or(self.simplex.point(), |method| &method.point)
+    }
+
+    pub fn reduced_costs(&self) -> &[f64] {
+        self.first_order.as_ref().map_or(self.simplex.reduced_costs(), |method| &method.reduced_costs)
+    }
+
+    /// By place in the simplex: positive for a lower side, negative for an upper side.
+    pub fn duals(&self) -> Vec<(usize, f64)> {
+        match &self.first_order {
+            Some(method) => method.duals.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect(),
+            None => self.simplex.duals(),
+        }
+    }
+
+    /// After `Status::Infeasible`: multipliers, as for `duals`, whose sum violates the bounds.
+    pub fn ray(&self) -> Vec<(usize, f64)> {
+        if self.first_order.is_none() {
+            return self.simplex.ray();
+        }
+        let duals = self.duals();
+        let largest = duals.iter().fold(0.0, |largest: f64, entry| largest.max(entry.1.abs()));
+        duals.into_iter().map(|(place, dual)| (place, dual / largest)).collect()
+    }
+
+    /// The work of both methods.
+    pub fn solving_ticks(&self) -> u64 {
+        self.simplex.ticks() + self.first_order.as_ref().map_or(0, |method| method.ticks)
     }
 
     pub fn side(&self, side: Side) -> (&Constraint, i64, i64) {
@@ -234,13 +278,19 @@ impl Program {
     }
 
     pub fn is_slack(&self, place: usize) -> bool {
-        self.simplex.is_basic(self.variables.len() + place)
+        match &self.first_order {
+            Some(method) => method.duals.get(place).is_none_or(|&dual| dual == 0.0),
+            None => self.simplex.is_basic(self.variables.len() + place),
+        }
     }
 
     /// The side of a row in the simplex that the point is nearest to, and its slack.
     pub fn nearest_side(&self, place: usize) -> (Side, f64) {
         let row = &self.pool[self.active[place]];
-        let activity = self.simplex.activity(place) * row.largest;
+        let activity = match self.first_order {
+            Some(_) => row.activity(self.point()),
+            None => self.simplex.activity(place) * row.largest,
+        };
         let (above, below) = (activity - row.low as f64, row.high as f64 - activity);
         let is_upper = row.upper.is_some() && below < above;
         (Side { row: self.active[place], is_upper }, if is_upper { below } else { above })
@@ -254,6 +304,10 @@ impl Program {
             self.active.iter().zip(&keep).for_each(|(&index, &kept)| self.pool[index].active = kept);
             self.active.retain(|&index| self.pool[index].active);
             self.simplex.retain_rows(&keep);
+            for method in self.first_order.iter_mut().chain(&mut self.resting) {
+                let mut flags = keep.iter();
+                method.duals.retain(|_| flags.next() == Some(&true));
+            }
         }
     }
 
@@ -262,7 +316,7 @@ impl Program {
     pub fn activate_violated(&mut self, limit: usize) -> (usize, u64) {
         let (mut violated, mut work) = (Vec::new(), self.pool.len() as u64);
         for (index, row) in self.pool.iter().enumerate().filter(|entry| !entry.1.active) {
-            let efficacy = row.efficacy(self.simplex.point());
+            let efficacy = row.efficacy(self.point());
             work += 2 + row.terms.len() as u64 / 2;
             let least = if row.is_cut { VIOLATED_CUT } else { VIOLATED_ROW };
             if efficacy > least {

@@ -20,6 +20,8 @@ struct Carried {
     is_cut: bool,
     active: bool,
     slack: bool,
+    /// Its multiplier, if it is the row's lower side, and otherwise 0.
+    dual: f64,
 }
 
 /// How things stood at the last rebuild.
@@ -28,6 +30,12 @@ pub struct Build {
     units: usize,
     pub ticks: u64,
     pub(super) earlier_simplex_ticks: u64,
+}
+
+/// The price covers making a row of it, too.
+fn simplify(engine: &mut Engine, constraint: &Constraint) -> Constraint {
+    engine.statistics.ticks += 50 + 12 * constraint.terms.len() as u64;
+    engine.simplify(constraint)
 }
 
 impl Lp {
@@ -47,8 +55,7 @@ impl Lp {
             return false;
         }
         while let Some(constraint) = self.pending.pop() {
-            engine.statistics.ticks += 50 + 12 * constraint.terms.len() as u64;
-            let simplified = engine.simplify(&constraint);
+            let simplified = simplify(engine, &constraint);
             if simplified.is_trivial() {
                 continue;
             }
@@ -75,11 +82,17 @@ impl Lp {
             engine.order.active.iter().filter(|&&active| active).count().saturating_sub(engine.unit_count());
         let is_large = self.pending.len() > EAGER_ROWS.max(ROWS_A_COLUMN * columns);
         let mut rows = Vec::new();
-        for (row, slack) in old.pool.iter().zip(slack) {
+        for ((row, slack), dual) in old.pool.iter().zip(slack).zip(old.pooled_duals()) {
             let (is_cut, active) = (row.is_cut, row.active);
             if !is_cut || active || old.solves < row.last_used + CUT_LIFE {
-                let sides = [&row.lower].into_iter().chain(&row.upper).cloned();
-                rows.extend(sides.map(|constraint| Carried { constraint, is_cut, active, slack }));
+                let sides = [&row.lower].into_iter().chain(&row.upper).cloned().zip([dual, 0.0]);
+                rows.extend(sides.map(|(constraint, dual)| Carried {
+                    constraint,
+                    is_cut,
+                    active,
+                    slack,
+                    dual,
+                }));
             }
         }
         rows.extend(self.pending.drain(..).map(|constraint| Carried {
@@ -87,18 +100,19 @@ impl Lp {
             is_cut: false,
             active: !is_large,
             slack: true,
+            dual: 0.0,
         }));
-        let cut = |constraint| Carried { constraint, is_cut: true, active: false, slack: true };
+        let cut = |constraint| Carried { constraint, is_cut: true, active: false, slack: true, dual: 0.0 };
         rows.extend(self.offered.drain(..).map(cut));
         rows.retain_mut(|row| {
-            engine.statistics.ticks += 50 + 12 * row.constraint.terms.len() as u64;
-            row.constraint = engine.simplify(&row.constraint);
+            row.constraint = simplify(engine, &row.constraint);
             !row.constraint.is_trivial()
         });
         let mut program = Program::new(engine, &self.objective, rows.iter().map(|row| &row.constraint));
-        let mut wanted = Vec::new();
-        for Carried { constraint, is_cut, active, slack } in rows {
+        let (mut wanted, mut duals) = (Vec::new(), vec![0.0; rows.len()]);
+        for Carried { constraint, is_cut, active, slack, dual } in rows {
             if let Some(index) = program.make_row(engine, constraint, is_cut).map(|row| program.insert(row)) {
+                duals[index] += dual;
                 if active || program.pool[index].upper.is_some() {
                     wanted.push((index, slack));
                 }
@@ -115,6 +129,10 @@ impl Lp {
                 old.column(program.literal(column, true)).is_some_and(|column| old.simplex.is_basic(column));
             program.simplex.set_basic(column, was_basic);
         }
+        if old.first_order.is_some() {
+            program.resume_first_order(&old, &duals);
+        }
+        self.fixed_part = None;
         self.cutoff = self.given_cutoff.as_ref().and_then(|given| Cutoff::new(engine, &program, given));
         self.program = program;
         self.root.forget_duals();

@@ -2,6 +2,7 @@
 
 use super::duals::Multipliers;
 use super::Lp;
+use crate::base::effort::lp::{INTERIM_PER_COLUMN, INTERIM_TICKS};
 use crate::base::literal::Literal;
 use crate::engine::Engine;
 use crate::proof::constraint::Constraint;
@@ -17,6 +18,10 @@ pub struct Root {
     pub bound: Option<Constraint>,
     /// By variable.
     pub point: Vec<f32>,
+    /// By variable, in the objective's smallest steps.
+    pub reduced_costs: Vec<f32>,
+    /// The work on the relaxation after which an unfinished solve next gives its bound.
+    next_interim: u64,
 }
 
 impl Root {
@@ -26,20 +31,32 @@ impl Root {
 }
 
 impl Lp {
-    /// Precondition: the program has just been solved at the top of the tree.
+    /// Both methods have a bound at any time. A long first solve or series of cuts gives that each time that the work has grown by half.
+    pub fn note_unfinished_root(&mut self, engine: &mut Engine) {
+        let least = INTERIM_TICKS + INTERIM_PER_COLUMN * self.program.variables.len() as u64;
+        if self.statistics.ticks >= self.root.next_interim.max(self.build.ticks + least) {
+            self.root.next_interim = self.statistics.ticks + self.statistics.ticks / 2;
+            self.note_root(engine);
+        }
+    }
+
+    /// Precondition: the last solve was at the top of the tree.
     pub fn note_root(&mut self, engine: &mut Engine) {
         engine.derive_root_units();
         let duals = self.duals(engine, false);
-        if self.program.has_objective {
-            self.root.bound = Some(duals.bound(engine, &self.program, &self.objective));
-            engine.statistics.ticks += 100 * self.program.variables.len() as u64;
-        }
+        self.root.bound = Some(duals.bound(engine, &self.program, &self.objective));
+        engine.statistics.ticks += 100 * self.program.variables.len() as u64;
         self.root.duals = Some(duals);
         let value = |variable| {
             let literal = Literal::new(variable, true);
             self.program.value(literal).unwrap_or(f64::from(engine.trail.is_true(literal))) as f32
         };
-        self.root.point = (0..engine.variable_end()).map(value).collect();
+        self.root.point =
+            (0..engine.variable_end()).map(|variable| value(variable).clamp(0.0, 1.0)).collect();
+        self.root.reduced_costs = vec![0.0; engine.variable_end()];
+        for (&variable, cost) in self.program.variables.iter().zip(self.program.reduced_costs()) {
+            self.root.reduced_costs[variable as usize] = (cost / self.program.cost_scale) as f32;
+        }
     }
 
     /// Lets the engine propagate the root's reduced costs everywhere in the tree.

@@ -16,7 +16,7 @@ impl Lp {
     pub(super) fn note_used_rows(&mut self, engine: &mut Engine) {
         let program = &mut self.program;
         program.solves += 1;
-        for (place, _) in program.simplex.duals() {
+        for (place, _) in program.duals() {
             program.pool[program.active[place]].last_used = program.solves;
         }
         engine.statistics.ticks += (2 * program.variables.len() + program.active.len()) as u64;
@@ -32,13 +32,14 @@ impl Lp {
             (false, _) => ROW_LIFE,
         };
         if now % life == 0 && may_drop {
-            let keeps_given = rows <= SMALL_PROGRAM && !is_tall;
+            let keeps_given = self.is_first_order || rows <= SMALL_PROGRAM && !is_tall;
             self.program.deactivate(|row| {
                 row.last_used + life <= now && (row.is_cut || !keeps_given && row.upper.is_none())
             });
         }
         if must_scan || self.statistics.ticks >= self.next_pool_scan {
-            let (added, work) = self.program.activate_violated(50 + self.program.variables.len() / 2);
+            let limit = if self.is_first_order { usize::MAX } else { 50 + self.program.variables.len() / 2 };
+            let (added, work) = self.program.activate_violated(limit);
             engine.statistics.ticks += work;
             self.next_pool_scan = self.statistics.ticks + POOL_SCAN_WAIT_RATIO * work;
             if added > 0 {

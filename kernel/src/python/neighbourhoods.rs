@@ -1,0 +1,94 @@
+//! Large neighbourhood search.
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use super::algebra::{Handle, PyObjective};
+use super::engine::{PyEngine, PyTreeSettings};
+use super::tools::PyStop;
+use crate::base::integer::Int;
+use crate::neighbourhoods::{Found, Guide, Kind, Neighbourhoods, Subproblem};
+
+#[pyclass(name = "Neighbourhoods", module = "certihs._kernel")]
+pub struct PyNeighbourhoods {
+    inner: Neighbourhoods,
+    point: Vec<f32>,
+    reduced_costs: Vec<f32>,
+}
+
+#[pymethods]
+impl PyNeighbourhoods {
+    #[new]
+    fn new(py: Python<'_>, constraints: Vec<Handle>, objective: &PyObjective, seed: u64) -> PyNeighbourhoods {
+        let rows = constraints.iter().map(|constraint| constraint.get().inner.inequality.clone()).collect();
+        let inner = py.detach(|| Neighbourhoods::new(rows, objective.0.clone(), seed));
+        PyNeighbourhoods { inner, point: Vec::new(), reduced_costs: Vec::new() }
+    }
+
+    fn follow_root(&mut self, engine: &PyEngine) -> bool {
+        if let Some(relaxation) = engine.relaxation.as_ref() {
+            self.point = relaxation.root_point().to_vec();
+            self.reduced_costs = relaxation.root_reduced_costs().to_vec();
+        }
+        !self.point.is_empty()
+    }
+
+    fn choose(
+        &mut self,
+        py: Python<'_>,
+        kind: &str,
+        centre: Option<&[u8]>,
+        free_part: f64,
+        tree: Option<&PyTreeSettings>,
+    ) -> PyResult<Option<PySubproblem>> {
+        let kind = match kind {
+            "disputed" => Kind::Disputed,
+            "core" => Kind::Core,
+            "connected" => Kind::Connected,
+            "random-choices" => Kind::RandomChoices,
+            "connected-choices" => Kind::ConnectedChoices,
+            _ => return Err(PyValueError::new_err("there is no such kind of neighbourhood")),
+        };
+        let rounded = || self.point.iter().map(|&value| u8::from(value > 0.5)).collect();
+        let centre: Vec<u8> = centre.map_or_else(rounded, <[u8]>::to_vec);
+        let guide = Guide { centre: &centre, point: &self.point, reduced_costs: &self.reduced_costs };
+        let (inner, tree) = (&mut self.inner, tree.map(|tree| tree.0));
+        Ok(py.detach(|| inner.choose(kind, &guide, free_part, tree)).map(PySubproblem))
+    }
+
+    #[getter]
+    fn ticks(&self) -> u64 {
+        self.inner.ticks()
+    }
+}
+
+#[pyclass(name = "Subproblem", module = "certihs._kernel")]
+pub struct PySubproblem(Subproblem);
+
+#[pymethods]
+impl PySubproblem {
+    fn search<'py>(
+        &mut self,
+        py: Python<'py>,
+        below: Option<Int>,
+        ticks: u64,
+        stop: &PyStop,
+    ) -> (Option<Bound<'py, PyBytes>>, bool) {
+        match py.detach(|| self.0.search(below, ticks, &stop.0)) {
+            Found::Solution(values) => (Some(PyBytes::new(py, &values)), false),
+            Found::Exhausted => (None, true),
+            Found::Unknown => (None, false),
+        }
+    }
+
+    #[getter]
+    fn ticks(&self) -> u64 {
+        self.0.ticks()
+    }
+
+    #[getter]
+    fn has_crashed(&self) -> bool {
+        self.0.has_crashed()
+    }
+}
