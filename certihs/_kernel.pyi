@@ -15,10 +15,12 @@ __all__ = [
     "Builder",
     "Constraint",
     "Engine",
+    "Extension",
     "Formula",
     "Fractions",
     "Incidence",
     "Inequality",
+    "Jump",
     "LinearModel",
     "LocalSearch",
     "Log",
@@ -27,6 +29,7 @@ __all__ = [
     "Neighbourhoods",
     "Network",
     "Objective",
+    "Presolved",
     "ReadError",
     "Sat",
     "Statements",
@@ -498,6 +501,18 @@ class LocalSearch:
     def ticks(self) -> int: ...
 
 @final
+class Jump:
+    def __new__(cls, constraints: Sequence[Constraint], objective: Objective, seed: int) -> Self: ...
+    @property
+    def coverage(self) -> float:
+        """The part of the variables that are in exactly-one constraints."""
+    def move_to(self, assignment: bytes) -> None: ...
+    def search(self, below: int | None, ticks: int, stop: Stop) -> bytes | None:
+        """As that of `LocalSearch`."""
+    @property
+    def ticks(self) -> int: ...
+
+@final
 class Incidence:
     def __new__(cls, constraints: Sequence[Constraint]) -> Self: ...
     def rows_of(self, variable: int) -> list[int]: ...
@@ -505,10 +520,39 @@ class Incidence:
 def cover(formula: Formula) -> bytes | None:
     """A greedy solution, by literals whose negations are in no constraint; None if those do not suffice."""
 
+@final
+class Extension:
+    @property
+    def eliminated(self) -> int: ...
+    def extend(self, assignment: bytes) -> bytes:
+        """Gives the eliminated variables their values."""
+
+@final
+class Presolved:
+    @property
+    def units(self) -> list[Constraint]: ...
+    @property
+    def constraints(self) -> list[Constraint]: ...
+    @property
+    def objective(self) -> Objective:
+        """Without the eliminated variables, but with the fixed ones."""
+    @property
+    def link(self) -> Constraint:
+        """Says that the given objective is no less."""
+    @property
+    def extension(self) -> Extension: ...
+    @property
+    def ticks(self) -> int: ...
+
 def presolve(
-    log: Log, objective: Objective, steps: Sequence[str], stop: Stop
-) -> tuple[list[Constraint], list[Constraint]] | None:
-    """The units, and the remaining constraints; None after a stop."""
+    log: Log,
+    constraints: Sequence[Constraint] | None,
+    objective: Objective,
+    steps: Sequence[str],
+    ticks: int,
+    stop: Stop,
+) -> Presolved | None:
+    """Of the log's inputs, unless `constraints` are given. Each step gets `ticks`. None after a stop."""
 
 def components(constraints: Sequence[Constraint]) -> list[tuple[list[int], list[int]]]:
     """For each independent part, the indices of its constraints and its variables."""

@@ -309,7 +309,7 @@ def test_a_stop_does_not_wait_for_a_step_that_ignores_it(small, monkeypatch, ste
         solve, step, presolve if step == "presolve" else lambda *_: [[Worker("stuck", stuck)]]
     )
     start = {"x1": 1, "x2": 1, "x3": 1, "x4": 0}
-    result = certihs.solve(small, stop=stop, initial_solution=start, check=True)
+    result = certihs.solve(small, stop=stop, initial_solution=start, check=True, presolve="probing")
     returned.set()
     assert (result.status, result.verified) == ("satisfiable", True) and result.objective <= 13
 

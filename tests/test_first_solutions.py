@@ -1,12 +1,13 @@
-"""The tables and the greedy pass that give a large input its first solution."""
+"""The tables, the greedy pass and the jumps that give an input its first solution."""
 
+import itertools
 import random
 
 import pytest
-from instances import generate
+from instances import generate, structured
 
 import certihs
-from certihs._kernel import Incidence, cover
+from certihs._kernel import Incidence, Jump, cover
 from certihs.api.reading import Input
 
 
@@ -51,3 +52,49 @@ def test_the_incidence_lists_each_variable_s_rows(write):
             incidence = Incidence(constraints)
             for variable in range(proof.formula.variable_count + 3):
                 assert incidence.rows_of(variable) == [at for at, row in enumerate(rows) if variable in row]
+
+
+def packing(seed, bins=12, capacity=100):
+    """Items that fill the bins but for three units each. Each has a price in each bin."""
+    chance, sizes = random.Random(seed), []
+    for _ in range(bins):
+        cuts = [0, *sorted(chance.sample(range(1, capacity - 3), 5)), capacity - 3]
+        sizes += [high - low for low, high in itertools.pairwise(cuts)]
+    items, places = range(len(sizes)), range(bins)
+    lines = [
+        "min: "
+        + " ".join(f"+{chance.randint(1, 9)} x{item}_{place}" for item in items for place in places)
+        + " ;"
+    ]
+    lines += [" ".join(f"+1 x{item}_{place}" for place in places) + " = 1 ;" for item in items]
+    lines += [
+        " ".join(f"+{sizes[item]} x{item}_{place}" for item in items) + f" <= {capacity} ;"
+        for place in places
+    ]
+    return "\n".join(lines) + "\n"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_jumps_pack_full_bins_and_then_improve(write, seed):
+    with certihs.Proof(certihs.read(write("model.opb", packing(seed))), None) as proof:
+        jump, values = Jump(proof.constraints, proof.objective, seed), [None]
+        assert jump.coverage == 1
+        for _ in range(200):
+            if found := jump.search(values[-1], 50_000, certihs.Stop()):
+                assert proof.formula.first_violated(found) is None
+                values.append(proof.objective.value(found))
+        assert len(values) > 2 and values[1:] == sorted(set(values[1:]), reverse=True)
+
+
+def test_what_jumps_find_is_a_cheaper_solution_from_any_start(write):
+    finds = 0
+    for seed in range(100):
+        with certihs.Proof(certihs.read(write("model.opb", structured(seed).opb())), None) as proof:
+            chance, size = random.Random(seed), proof.formula.variable_count + 1
+            jump, below = Jump(proof.constraints, proof.objective, seed), chance.choice([None, 3, 0])
+            jump.move_to(bytes(chance.randint(0, 1) for _ in range(size)))
+            if found := jump.search(below, 100_000, certihs.Stop()):
+                assert proof.formula.first_violated(found.ljust(size, b"\0")) is None
+                assert below is None or proof.objective.value(found) < below
+                finds += 1
+    assert finds > 40

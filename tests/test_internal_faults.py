@@ -42,8 +42,9 @@ def test_a_failing_step_is_raised_with_the_result_and_its_proof(write, tmp_path,
 
 @pytest.mark.parametrize("callback", ["on_solution", "on_bound"])
 def test_so_is_the_error_of_a_callback(small, tmp_path, callback):
+    options = {callback: lambda _: 1 / 0, "initial_solution": START, "presolve": "probing"}
     with pytest.raises(ZeroDivisionError) as raised:
-        certihs.solve(small, proof=tmp_path / "proof", initial_solution=START, **{callback: lambda _: 1 / 0})
+        certihs.solve(small, proof=tmp_path / "proof", **options)
     assert raised.value.result.objective == 13 and proves(small, tmp_path / "proof", raised.value.result)
 
 

@@ -105,3 +105,51 @@ def generate(seed, variables=None, wide=False):
     if shape < 0.1:
         return Instance(count, rows, [(-cost, literal) for cost, literal in objective], maximise=True)
     return Instance(count, rows, None if shape < 0.14 else objective)
+
+
+def structured(seed, variables=None):
+    """What modellers write and presolve looks for: gates, choices, slacks, equivalences and like columns."""
+    chance = random.Random(f"structured {seed}")
+    count = variables or chance.randint(6, 13)
+    planted = {f"x{variable}": chance.randint(0, 1) for variable in range(1, count + 1)}
+    negations = chance.choice([0, 0.3])
+
+    def literals(length):
+        chosen = chance.sample(range(1, count + 1), length)
+        return [-variable if chance.random() < negations else variable for variable in chosen]
+
+    def ones(chosen):
+        return [(1, literal) for literal in chosen]
+
+    def gate():
+        output, *inputs = literals(chance.randint(2, 4))
+        implied = [(ones([-output, each]), ">=", 1) for each in inputs]
+        return [*implied, (ones([output, *(-each for each in inputs)]), ">=", 1)]
+
+    def clique():
+        members = literals(chance.randint(4, 5))
+        return [
+            (ones(members[:-1]), "<=", 1),
+            *[(ones([each, members[-1]]), "<=", 1) for each in members[:-1]],
+        ]
+
+    def weighted(relation):
+        terms = [(chance.choice([1, 1, 2, 3, 5]), literal) for literal in literals(chance.randint(3, 5))]
+        return [(terms, relation, total(terms, planted))]
+
+    kinds = [
+        gate,
+        clique,
+        lambda: [(ones(literals(chance.randint(3, 5))), "=", 1)],
+        lambda: [(ones(literals(chance.randint(3, 4))), "<=", 1)],
+        lambda: [(ones(literals(chance.randint(2, 4))), ">=", 1)],
+        lambda: weighted("="),
+        lambda: weighted(">="),
+    ]
+    rows, kinds = [], chance.sample(kinds, 4)
+    for _ in range(chance.randint(count // 3, count)):
+        tries = (chance.choice(kinds)() for _ in range(20))
+        fitting = (each for each in tries if Instance(count, each, None).is_feasible(planted))
+        rows += chance.choice(kinds)() if chance.random() < 0.03 else next(fitting, [])
+    paying = literals(round(count * chance.choice([0.3, 0.6, 1])))
+    return Instance(count, rows, [(chance.choice([-3, -1, 1, 2, 2, 7]), literal) for literal in paying])

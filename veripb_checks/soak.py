@@ -9,14 +9,14 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from instances import generate
+from instances import generate, structured
 from judge import judge, random_options
 
 
 def soak_one(seed, folder, threads=1):
-    """One in five instances has wide coefficients, and one in ten is too large for brute force."""
+    """One in five has wide coefficients, one in seven structure, and one in ten is too large to enumerate."""
     variables = 20 + seed // 10 % 50 if seed % 10 == 3 else None
-    instance = generate(seed, variables, wide=seed % 5 == 1)
+    instance = structured(seed, variables) if seed % 7 == 6 else generate(seed, variables, wide=seed % 5 == 1)
     limit = {"time_limit": 1} if variables else {}
     checker = os.environ.get("VERIPB")
     return judge(

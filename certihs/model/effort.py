@@ -38,6 +38,8 @@ class Fading(NamedTuple):
         return self.patience_ticks + self.patience_per_term * terms
 
 
+# While a problem with an objective has no solution, at least this part of such a share stays.
+FLOOR_WITHOUT_SOLUTION = 0.2
 LOCAL_SEARCH = Fading(share=1.0, floor=0.03, patience_ticks=3_000_000, patience_per_term=30)
 # Beside a search that the user chose, it should not take much.
 LOCAL_SEARCH_AS_HELPER = LOCAL_SEARCH._replace(share=0.3)
@@ -107,7 +109,7 @@ MOST_EXPLORED = 16.0
 OPENING_WALK_PER_TERM = 30
 # With this many terms presolve takes seconds, so that walk comes before it too.
 EARLY_SOLUTION_TERMS = 250_000
-# Of so many turns of local search, one goes to the walk that did not find the last solution.
+# Of so many turns of local search, one goes to a walk that did not find the last solution.
 WALK_CYCLE_TURNS = 3
 # The search of one neighbourhood, which grows by one part in so many of all their work.
 NEIGHBOURHOOD_TICKS = 3_000_000
@@ -116,6 +118,17 @@ NEIGHBOURHOOD_GROWTH_PARTS = 40
 # Each of the two phases of Core-SLS.
 CORE_SLS_TICKS = 20_000
 CORE_SLS_PER_TERM = 60
+# Each step of the first presolve may cost this, and more on a large input, up to about a fifth of a second.
+PRESOLVE_STEP_TICKS = 5_000_000
+PRESOLVE_STEP_PER_TERM = 40
+LONGEST_PRESOLVE_STEP_TICKS = 40_000_000
+# Presolve comes back with twice the budget once it has paid for its last call and saved up a step's.
+PRESOLVE_SHARE = 0.03
+PRESOLVE_JOINS_AT_TICKS = 100_000_000
+# It need not wait once this part of the variables has been fixed since.
+MANY_FIXINGS_PART = 0.4
+# The workers start again on what it leaves, if that has at most this part of the terms that they work on.
+RESTARTING_PART = 0.4
 # For all the components that presolve solves.
 COMPONENTS_TICKS = 200_000_000
 

@@ -30,9 +30,20 @@ PRESOLVE_STEPS = (
     "equivalences",
     "tightening",
     "at-most-ones",
+    "clique-merging",
+    "elimination",
     "components",
 )
-WORKERS = ("local-search", "branch-and-cut", "interleaved", "neighbourhoods", "ihs", "sat", "lookahead")
+WORKERS = (
+    "local-search",
+    "branch-and-cut",
+    "interleaved",
+    "neighbourhoods",
+    "ihs",
+    "sat",
+    "lookahead",
+    "presolve",
+)
 POLICY = ("focusing", "targets", "tiers", "vivification", "widening")
 ENGINES = ("cutting-planes", "sat")
 PROVING_WORKERS = ("branch-and-cut", "interleaved", "sat", "lookahead", "ihs")

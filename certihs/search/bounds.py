@@ -22,12 +22,22 @@ class Bounds:
         self, context: Context, problem: Reduced, closed: Stop, report: Callable[[Bounds], None]
     ) -> None:
         """`closed` is set once the bounds meet. `report` is called at each change, one call at a time."""
-        self.context, self.problem = context, problem
+        self.context = context
         self.cutoff: Cutoff | None = None
-        self.witness: Constraint | None = None
         self.lower: float = problem.objective.constant
         self.claimed: float = -math.inf
         """A lower bound on SCIP's word, which only the optimizer `ip` sets."""
+        self._whole_cutoff: Constraint | None = None
+        self._witness: tuple[Reduced, Constraint | None] = problem, None
+        """The lower bound's constraint, with the problem that it is about."""
+        self._is_frozen = False
+        self._closed, self._report, self._lock = closed, report, threading.RLock()
+        self._start(problem)
+
+    def _start(self, problem: Reduced) -> None:
+        self.problem = problem
+        self.successor: Reduced | None = None
+        """A smaller problem, for which the searches of this one are to end."""
         self.units: list[Constraint] = []
         self.cores: list[Constraint] = []
         self.guided_cores: list[Constraint] = []
@@ -35,8 +45,16 @@ class Bounds:
         self.lemmas: list[tuple[int, Constraint]] = []
         """Short constraints that any engine may learn, each with a number for the search that derived it."""
         self._fixed: set[int] = set()
-        self._is_frozen = False
-        self._closed, self._report, self._lock = closed, report, threading.RLock()
+
+    def move_to(self, problem: Reduced) -> None:
+        """Keeps only the bounds. Precondition: no search is running."""
+        with self._lock:
+            self._start(problem)
+            if self.cutoff is not None and self._whole_cutoff is not None:
+                self.cutoff = self.cutoff._replace(constraint=self._whole_cutoff + problem.fixed_cost)
+            if problem.objective.constant > self.lower and not self._is_frozen:
+                self.lower, self._witness = problem.objective.constant, (problem, None)
+                self._changed()
 
     @property
     def upper(self) -> float:
@@ -57,6 +75,7 @@ class Bounds:
             if self._is_frozen or (improvement := self.context.log.offer(assignment)) is None:
                 return False
             value, constraint = improvement
+            self._whole_cutoff = constraint
             self.cutoff = Cutoff(value, constraint + self.problem.fixed_cost, self.context.log.best() or b"")
             self._changed()
             return True
@@ -64,7 +83,7 @@ class Bounds:
     def raise_lower(self, bound: Constraint | None) -> None:
         with self._lock:
             if (value := value_of_bound(self.problem.objective, bound)) > self.lower and not self._is_frozen:
-                self.lower, self.witness = value, bound
+                self.lower, self._witness = value, (self.problem, bound)
                 self._changed()
 
     def claim_lower(self, value: float) -> None:
@@ -94,11 +113,13 @@ class Bounds:
 
     def whole_witness(self) -> Constraint:
         """The lower bound's constraint, in the terms of the input."""
-        fixed_cost = self.problem.fixed_cost
-        if self.witness is not None and self.witness.is_contradiction:
-            return self.witness
-        return (fixed_cost if self.witness is None else fixed_cost + self.witness).bound(
-            self.problem.whole_objective
+        problem, witness = self._witness
+        if witness is None:
+            return problem.fixed_cost.bound(problem.whole_objective)
+        return (
+            witness
+            if witness.is_contradiction
+            else (problem.fixed_cost + witness).bound(problem.whole_objective)
         )
 
     def _changed(self) -> None:

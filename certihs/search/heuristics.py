@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
-from certihs._kernel import Formula, LocalSearch, Objective, Stop, first_violated
+import itertools
+from collections import deque
+
+from certihs._kernel import Formula, Jump, LocalSearch, Objective, Stop, first_violated
 from certihs.model import effort
 from certihs.model.context import Budget, Context, Steps
 from certihs.optimizers.protocol import Cutoff
 from certihs.search.bounds import Bounds
+
+_SWAPPING, _WEIGHTED, _JUMPING = "swapping", "weighted", "jumping"
+# Jumps are tried where this part of the variables is in exactly-one constraints.
+_JUMPING_COVERAGE = 0.4
 
 
 def _opening_walk(walk: LocalSearch, terms: int, stop: Stop) -> bytes | None:
@@ -23,30 +30,54 @@ def walk_on_input(context: Context, formula: Formula) -> bytes | None:
     return found and found.ljust(formula.variable_count + 1, b"\0")
 
 
+class _Walk:
+    """One kind of walk, with weights of its own. It goes on from the best solution whenever that is new."""
+
+    def __init__(self, bounds: Bounds, kind: str) -> None:
+        problem, seed = bounds.problem, bounds.context.options.seed
+        self.kind = kind
+        self.seen: Cutoff | None = None
+        self.state: Jump | LocalSearch
+        if kind == _JUMPING:
+            self.state = Jump(problem.constraints, problem.objective, seed)
+        else:
+            self.state = LocalSearch(problem.objective, seed)
+            self.state.add(problem.constraints)
+        self.suits_problem = not isinstance(self.state, Jump) or self.state.coverage >= _JUMPING_COVERAGE
+
+    def search(self, cutoff: Cutoff | None, budget: Budget) -> bytes | None:
+        if cutoff is not None and cutoff is not self.seen:
+            self.state.move_to(cutoff.solution)
+        below = cutoff.value if cutoff else None
+        if isinstance(self.state, Jump):
+            return self.state.search(below, budget.ticks, budget.stop)
+        return self.state.search(below, budget.ticks, budget.stop, swapping=self.kind == _SWAPPING)
+
+
 def search_locally(bounds: Bounds, budget: Budget) -> Steps[None]:
-    """Two walks with weights of their own. The one that last found a solution gets most of the turns."""
-    problem, context = bounds.problem, bounds.context
-    walks: dict[bool, tuple[LocalSearch, Cutoff | None]] = {}
-    favourite, turn = True, 0
-    while True:
+    """The walk that last found a solution gets most of the turns, and the others take the rest in order."""
+    problem, walks = bounds.problem, dict[str, _Walk]()
+    favourite, others = _SWAPPING, deque([_WEIGHTED, _JUMPING])
+    for turn in itertools.count(1):
         yield from budget.pause()
-        turn += 1
-        is_others_turn = turn % effort.WALK_CYCLE_TURNS == effort.WALK_CYCLE_TURNS - 1
-        swapping = not favourite if is_others_turn else favourite
-        with context.statistics.timing("local-search"):
-            if swapping not in walks:
-                walks[swapping] = LocalSearch(problem.objective, context.options.seed), None
-                walks[swapping][0].add(problem.constraints)
-            walk, seen = walks[swapping]
-            cutoff, before = bounds.cutoff, walk.ticks
-            if cutoff is not None and cutoff is not seen:
-                walk.move_to(cutoff.solution)
-            found = walk.search(
-                cutoff.value if cutoff else None, budget.ticks, budget.stop, swapping=swapping
-            )
-            if turn == 1 and not found and cutoff is None:
-                found = _opening_walk(walk, problem.size, budget.stop)
-            budget.spend(max(walk.ticks - before, budget.ticks))
-            if found and first_violated(problem.constraints, found) is None and bounds.offer(found):
-                favourite = swapping
-            walks[swapping] = walk, bounds.cutoff
+        kind = favourite
+        # Until there is a solution, the favourite has not earned more than half.
+        cycle = effort.WALK_CYCLE_TURNS if bounds.cutoff else 2
+        if turn % cycle == cycle - 1 and turn > 1:
+            kind = others[0]
+            others.rotate(-1)
+        with bounds.context.statistics.timing("local-search"):
+            walk = walks[kind] = walks.get(kind) or _Walk(bounds, kind)
+            if not walk.suits_problem:
+                others.remove(kind)
+                budget.spend(walks.pop(kind).state.ticks)
+                continue
+            before = walk.state.ticks
+            found = walk.search(bounds.cutoff, budget)
+            if turn == 1 and not found and bounds.cutoff is None and isinstance(walk.state, LocalSearch):
+                found = _opening_walk(walk.state, problem.size, budget.stop)
+            budget.spend(max(walk.state.ticks - before, budget.ticks))
+            is_better = found and first_violated(problem.constraints, found) is None and bounds.offer(found)
+            if is_better and kind != favourite:
+                others[others.index(kind)], favourite = favourite, kind
+            walk.seen = bounds.cutoff

@@ -30,6 +30,9 @@ def portfolio(context: Context, bounds: Bounds, decider: Decider | None) -> list
     ]
     if bounds.problem.objective.size or not _has_other_prover(options, "lookahead"):
         sides[1].append(workers.direct(context.varied(optimizer="lookahead"), bounds, schedule.lookahead))
+    # A CaDiCaL that has had the input simplifies it by itself.
+    if options.presolve and decider is None:
+        sides[1].append(workers.presolve(bounds))
     if options.local_search:
         sides[1].insert(0, workers.local_search(bounds, schedule.local_search))
     sides = [[worker for worker in side if worker.name in options.workers] for side in sides]

@@ -1,8 +1,8 @@
 """Presolve, and the way between the input and what is left of it.
 
-Fixed literals and solved components leave the objective through one constraint, `fixed_cost`, which
-says what they cost at least. Adding it turns a cutoff on the whole into one on the rest, and a bound on the
-rest into one on the whole.
+Fixed literals, eliminated ones and solved components leave the objective through one constraint,
+`fixed_cost`, which says that the input's objective is no less than what is left. Adding it turns a cutoff
+on the whole into one on the rest, and a bound on the rest into one on the whole.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from certihs import _kernel
-from certihs._kernel import Constraint, Formula, Objective
+from certihs._kernel import Constraint, Extension, Formula, Log, Objective, Presolved
 from certihs.model import effort
 from certihs.model.context import Budget, Context
 from certihs.optimizers import certifying_optimizer
@@ -36,6 +36,8 @@ class Reduced:
     open_mask: int = field(repr=False)
     fixed_values: int = field(repr=False)
     """Both are assignments read as numbers, to be combined in one operation."""
+    extensions: tuple[Extension, ...] = ()
+    """Those of each presolve, the last first."""
 
     @classmethod
     def whole(cls, context: Context, formula: Formula, constraints: list[Constraint]) -> Reduced:
@@ -50,13 +52,47 @@ class Reduced:
         """The constraints that are over the objective's variables."""
         return _kernel.split_by_variables(self.constraints, self.objective.literals)[0]
 
+    @cached_property
+    def open_terms(self) -> int:
+        return self.objective.size + sum(constraint.size for constraint in self.constraints)
+
+    @property
+    def eliminated(self) -> int:
+        return sum(extension.eliminated for extension in self.extensions)
+
+    @property
+    def open_variables(self) -> int:
+        return self.open_mask.bit_count() - 1 - self.eliminated
+
+    @property
+    def is_refuted(self) -> bool:
+        return bool(self.constraints) and self.constraints[0].is_contradiction
+
     @property
     def is_all_seeded(self) -> bool:
         return len(self.seeds) == len(self.constraints)
 
     def complete(self, assignment: bytes) -> bytes:
         merged = int.from_bytes(assignment, "little") & self.open_mask | self.fixed_values
-        return merged.to_bytes(self.variable_count + 1, "little")
+        assignment = merged.to_bytes(self.variable_count + 1, "little")
+        for extension in self.extensions:
+            assignment = extension.extend(assignment)
+        return assignment
+
+    def after(self, log: Log, presolved: Presolved) -> Reduced:
+        problem = replace(
+            self,
+            objective=presolved.objective,
+            constraints=presolved.constraints,
+            fixed_cost=self.fixed_cost + presolved.link,
+            extensions=(presolved.extension, *self.extensions),
+        )
+        if not (units := presolved.units):
+            return problem
+        costs = {literal: cost for cost, literal in problem.objective.terms}
+        literals = [unit.literals[0] for unit in units]
+        paid = [(costs[each], unit) for each, unit in zip(literals, units, strict=True) if each in costs]
+        return problem.without(literals, log.combine(paid), problem.constraints)
 
     def without(self, literals: Iterable[int], bound: Constraint, constraints: list[Constraint]) -> Reduced:
         """Takes out the variables of the true `literals`. They cost as little as `bound` says they can."""
@@ -82,28 +118,25 @@ class Reduced:
 
 def presolve(context: Context, formula: Formula, steps: Sequence[str]) -> Reduced | None:
     """None if a stop cuts it short."""
-    log, objective = context.log, formula.objective or Objective([])
-    left = _kernel.presolve(log, objective, steps, context.stop) if steps else ([], log.inputs())
-    if left is None:
+    if not steps:
+        return Reduced.whole(context, formula, context.log.inputs())
+    whole = Reduced.whole(context, formula, [])
+    ticks = first_step_ticks(whole)
+    presolved = _kernel.presolve(context.log, None, whole.objective, steps, ticks, context.stop)
+    if presolved is None:
         return None
-    units, constraints = left
-    problem = Reduced.whole(context, formula, constraints)
-    if units:
-        costs = {literal: cost for cost, literal in objective.terms}
-        literals = [unit.literals[0] for unit in units]
-        paid = [
-            (costs[literal], unit) for literal, unit in zip(literals, units, strict=True) if literal in costs
-        ]
-        problem = problem.without(literals, log.combine(paid), constraints)
-    return (
-        _solve_components(context, problem)
-        if "components" in steps and not context.stop.is_set()
-        else problem
-    )
+    return without_components(context, whole.after(context.log, presolved), steps)
 
 
-def _solve_components(context: Context, problem: Reduced) -> Reduced:
+def first_step_ticks(problem: Reduced) -> int:
+    ticks = effort.PRESOLVE_STEP_TICKS + effort.PRESOLVE_STEP_PER_TERM * problem.size
+    return min(ticks, effort.LONGEST_PRESOLVE_STEP_TICKS)
+
+
+def without_components(context: Context, problem: Reduced, steps: Sequence[str]) -> Reduced:
     """Solves what it can of all components but the largest, the smallest first."""
+    if "components" not in steps or context.stop.is_set():
+        return problem
     parts = sorted(_kernel.components(problem.constraints), key=lambda part: len(part[1]))[:-1]
     tiny = [part for part in parts if len(part[1]) <= _TINY_COMPONENT]
     groups = [("core-guided", tiny)] if tiny else []

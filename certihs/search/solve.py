@@ -14,7 +14,7 @@ from certihs.search.bounds import Bounds
 from certihs.search.decision import Decider, starts_with_cadical
 from certihs.search.heuristics import walk_on_input
 from certihs.search.interval import Interval
-from certihs.search.presolve import Reduced, presolve
+from certihs.search.presolve import Reduced, presolve, without_components
 from certihs.search.teams import teams
 from certihs.search.turns import take_turns
 
@@ -58,11 +58,31 @@ def _search_reduced(context: Context, bounds: Bounds, decider: Decider | None) -
         for literal in problem.objective.literals:
             values[abs(literal)] = literal < 0
         bounds.offer(bytes(values))
-    elif problem.constraints and problem.constraints[0].is_contradiction:
+    elif problem.is_refuted:
         bounds.raise_lower(problem.constraints[0])
     if not context.stop.is_set():
         works = [partial(take_turns, team, bounds, context.stop) for team in teams(context, bounds, decider)]
         context.in_parallel(works)
+
+
+def _end_workers(context: Context) -> None:
+    while context.closers:
+        context.closers.pop()()
+    for engine in list(context.engines):
+        with contextlib.suppress(RuntimeError):  # Work that was left behind may still have it.
+            context.retire(engine)
+
+
+def _search_with_restarts(context: Context, bounds: Bounds, decider: Decider | None) -> None:
+    _search_reduced(context, bounds, decider)
+    while bounds.successor is not None and not context.stop.is_set():
+        _end_workers(context)
+        context.statistics.counts["presolve_restarts"] += 1
+        finish = partial(without_components, context, bounds.successor, context.options.presolve)
+        for problem in context.in_parallel([finish]):
+            bounds.move_to(problem)
+            _search_reduced(context, bounds, decider)
+    context.statistics.counts["eliminated"] = bounds.problem.eliminated
 
 
 def search(
@@ -85,14 +105,10 @@ def search(
             decider.conclude(bounds)
         report(Interval.of(bounds))
         if presolved:
-            _search_reduced(context, bounds, decider)
+            _search_with_restarts(context, bounds, decider)
         bounds.freeze()
         return bounds
     finally:
-        for close in context.closers:
-            close()
-        for engine in list(context.engines):
-            with contextlib.suppress(RuntimeError):  # Work that was left behind may still have it.
-                context.statistics.counts.update(engine.statistics())
+        _end_workers(context)
         if context.statistics.counts["lp_crashes"]:
             context.notes.append("an LP crashed; the search went on without it")

@@ -33,9 +33,9 @@ def _turn(terms: int, past_work: int) -> int:
 
 
 def take_turns(workers: Sequence[Worker], bounds: Bounds, stop: Stop) -> None:
-    """Gives each turn to the worker that is furthest behind its share, until `stop` or all have ended."""
+    """Gives each turn to the worker furthest behind its share, until `stop`, a restart or their end."""
     waiting, total, now = list(workers), 0, 0.0
-    while waiting and not stop.is_set():
+    while waiting and not stop.is_set() and bounds.successor is None:
         ready = [worker for worker in waiting if worker.joins_at <= total] or waiting[:1]
         worker = min(ready, key=lambda worker: worker.clock)
         if worker.steps is None or worker.budget is None:

@@ -17,6 +17,7 @@ from certihs.search.decision import Decider
 from certihs.search.direct import search_directly, search_with_scip
 from certihs.search.heuristics import search_locally
 from certihs.search.ihs import ImplicitHittingSets
+from certihs.search.inprocessing import presolve_again
 from certihs.search.neighbourhoods import Neighbourhoods
 from certihs.search.shares import Promise, Standing, fading
 from certihs.search.turns import Worker
@@ -84,6 +85,15 @@ def neighbourhoods(bounds: Bounds, tree: Callable[[], Engine | None]) -> Worker:
         lambda budget: Neighbourhoods(bounds, budget, tree).run(),
         fading(effort.NEIGHBOURHOODS, bounds),
         joins_at=effort.NEIGHBOURHOODS.patience(bounds.problem.size),
+    )
+
+
+def presolve(bounds: Bounds) -> Worker:
+    return Worker(
+        "presolve",
+        lambda budget: presolve_again(bounds, budget),
+        lambda _: effort.PRESOLVE_SHARE,
+        effort.PRESOLVE_JOINS_AT_TICKS,
     )
 
 

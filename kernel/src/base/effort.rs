@@ -55,14 +55,11 @@ pub mod sat {
 }
 
 pub mod presolve {
-    /// Each step may cost this, and more on a large input, up to about a fifth of a second.
-    pub const STEP_TICKS: u64 = 5_000_000;
-    pub const STEP_PER_TERM: u64 = 40;
-    pub const LONGEST_STEP_TICKS: u64 = 40_000_000;
-    /// Probing starts with a part of its budget, and earns the rest by what it finds.
-    pub const PROBING_START_PARTS: u64 = 4;
+    /// Probing and elimination start with a part of their budgets, and earn the rest by what they find.
+    pub const START_PARTS: u64 = 4;
     pub const PROBING_PER_FIND: u64 = 20_000;
-    /// What a round of probing costs beside the engine's own count: simplifying and substituting.
+    pub const ELIMINATION_PER_FIND: u64 = 2000;
+    /// What a pass over all rows costs: to list, simplify or substitute them.
     pub const ROUND_PER_TERM: u64 = 20;
 }
 

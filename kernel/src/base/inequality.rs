@@ -116,6 +116,11 @@ impl Inequality {
         self.degree.is_one()
     }
 
+    /// Whether it says that at most one of its literals is false.
+    pub fn is_at_most_one(&self) -> bool {
+        &self.degree + &Int::ONE == self.terms.len().into() && self.terms.iter().all(|term| term.0.is_one())
+    }
+
     pub fn holds(&self, assignment: &[u8]) -> bool {
         value_of(&self.terms, assignment) >= self.degree
     }

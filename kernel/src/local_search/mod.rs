@@ -1,6 +1,8 @@
 //! Stochastic local search with dynamic constraint weights. It only proposes assignments.
 
+mod choices;
 pub mod cover;
+pub mod jump;
 mod occurrences;
 mod state;
 

@@ -35,7 +35,8 @@ pub fn fix_pure_literals(
     (!pure.is_empty()).then(|| log.reduce(Inequality::cardinality(pure.iter().copied(), pure.len()), pure))
 }
 
-/// Makes a literal false where another, no dearer, can stand in for it in all its clauses.
+/// Makes a literal false where another, no dearer, can stand in for it: the other satisfies each row that
+/// has the literal, and is opposed only by clauses and at-most-ones that oppose the literal too.
 pub fn fix_dominated_literals(log: &Log, table: &mut Table, objective: &Objective) -> Vec<Constraint> {
     let mut fixings = Vec::new();
     for literal in table.literals() {
@@ -45,28 +46,29 @@ pub fn fix_dominated_literals(log: &Log, table: &mut Table, objective: &Objectiv
         }
         let mut work = 4 + u64::from(table.count(literal));
         let shortest = table.rows_with(literal).min_by_key(|row| row.terms.len());
-        let shortest = shortest.filter(|_| table.rows_with(literal).all(|row| row.is_clause()));
         let stands_in = |&other: &Literal| {
             work += 2;
             let fits = other != literal
                 && table.count(other) >= table.count(literal)
                 && table.count(!other) <= table.count(!literal);
-            let mut both = |row: &Constraint, literal| {
-                work += 8;
-                row.is_clause() && has(row, literal)
+            let satisfies = |row: &Constraint| {
+                has(row, other) && row.term_of(other.variable()).is_some_and(|term| term.0 >= row.degree)
             };
+            let opposes = |row: &Constraint| has(row, !literal) && (row.is_clause() || row.is_at_most_one());
             fits && table.is_free(other)
-                && table.rows_with(literal).all(|row| both(row, other))
-                && table.rows_with(!other).all(|row| both(row, !literal))
+                && table.rows_with(literal).inspect(|_| work += 8).all(satisfies)
+                && table.rows_with(!other).inspect(|_| work += 8).all(opposes)
                 && cost(objective, other) <= price
         };
         let substitute = shortest.and_then(|row| row.literals().find(stands_in));
         table.work += work;
         if let Some(other) = substitute {
             fixings.push(log.reduce(Inequality::cardinality([!literal], 1), vec![!literal, other]));
+            // Each step makes the checker read the objective and the rows that it touches.
+            let rows = table.rows_with(!literal).chain(table.rows_with(!other));
+            table.work +=
+                objective.terms.len() as u64 / 4 + rows.map(|row| row.terms.len() as u64).sum::<u64>();
             table.fix(!literal);
-            // Each step makes the checker read the objective.
-            table.work += objective.terms.len() as u64 / 4;
         }
     }
     fixings

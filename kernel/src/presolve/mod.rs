@@ -1,19 +1,27 @@
-//! Certified presolve. Its result has the same optimum as its input, over the same variables, and each of
-//! its solutions is one of the input.
+//! Certified presolve. Its result has the same optimum as its input, and each of its solutions extends to one
+//! of the input that costs the same. Variables keep their numbers.
 
 mod cliques;
 pub mod components;
+mod costs;
 mod dominance;
+mod elimination;
+pub mod extension;
+mod merging;
 mod probing;
 mod table;
 
 use crate::base::effort::presolve as effort;
-use crate::base::inequality::Objective;
+use crate::base::inequality::{Inequality, Objective};
 use crate::base::integer::Int;
 use crate::base::stop::Stop;
 use crate::engine::{Engine, Settings};
 use crate::proof::constraint::Constraint;
 use crate::proof::Log;
+use costs::Costs;
+use elimination::Eliminator;
+use extension::Extension;
+use table::Table;
 
 #[derive(Clone, Copy)]
 pub struct Steps {
@@ -24,71 +32,56 @@ pub struct Steps {
     pub equivalences: bool,
     pub tightening: bool,
     pub at_most_ones: bool,
+    pub clique_merging: bool,
+    pub elimination: bool,
 }
 
 pub struct Presolved {
     pub units: Vec<Constraint>,
     /// Free of fixed literals; a single contradiction if the input is refuted.
     pub constraints: Vec<Constraint>,
+    /// Free of eliminated variables.
+    pub objective: Objective,
+    /// Says that the input's objective is no less.
+    pub link: Constraint,
+    pub extension: Extension,
+    pub ticks: u64,
 }
 
-/// Precondition: `constraints` are all those of the proof.
+/// Each step may cost about `budget` ticks. Precondition for `dominance`: `constraints` are all those of the proof.
 pub fn presolve(
     log: &Log,
     constraints: Vec<Constraint>,
     objective: &Objective,
     steps: Steps,
+    budget: u64,
     stop: &Stop,
 ) -> Presolved {
-    let size: usize = constraints.iter().map(|constraint| constraint.terms.len()).sum();
-    let budget = (effort::STEP_TICKS + effort::STEP_PER_TERM * size as u64).min(effort::LONGEST_STEP_TICKS);
-    let mut state = Presolved { units: Vec::new(), constraints };
+    let (objective, link) = (objective.clone(), log.propagation(Inequality::default(), Vec::new()));
+    let mut state = Presolved {
+        units: Vec::new(),
+        constraints,
+        objective,
+        link,
+        extension: Extension::default(),
+        ticks: 0,
+    };
+    let is_open = |state: &Presolved| !state.is_refuted() && !stop.is_set();
     state.with_engine(log, stop, |_| ());
     // The checker confirms a dominance by propagation alone, so these go before any other reasoning.
-    if !state.is_refuted() && !stop.is_set() {
-        let mut table =
-            table::Table::new(std::mem::take(&mut state.constraints), log.variable_count(), budget);
-        let may_reduce = steps.dominance && log.accepts_reductions();
-        let mut fixings = Vec::new();
-        loop {
-            let before = (fixings.len(), table.removed);
-            if may_reduce {
-                fixings.extend(dominance::fix_pure_literals(log, &mut table, objective, &state.units));
-            }
-            if steps.subsumption {
-                table.remove_subsumed();
-            }
-            if may_reduce {
-                fixings.extend(dominance::fix_dominated_literals(log, &mut table, objective));
-            }
-            if before == (fixings.len(), table.removed) || table.work > budget || stop.is_set() {
-                break;
-            }
-        }
-        state.constraints = fixings.into_iter().chain(table.into_constraints()).collect();
+    if is_open(&state) {
+        state.strike(log, steps, budget, stop);
     }
-    // Substitution can uncover more equivalences, so the rounds go on while they find some and are cheap.
-    let (mut is_replaced, mut spent) = (vec![false; log.variable_count() + 1], 0);
-    loop {
-        let mut equivalences = Vec::new();
-        state.with_engine(log, stop, |engine| {
-            if steps.probing && spent < budget {
-                equivalences = probing::probe_variables(engine, &is_replaced, budget - spent, stop);
-            }
-            spent += engine.statistics.ticks + effort::ROUND_PER_TERM * size as u64;
-        });
-        if !steps.equivalences || equivalences.is_empty() || state.is_refuted() || stop.is_set() {
-            break;
-        }
-        equivalences.iter().for_each(|equivalence| is_replaced[equivalence.literal.variable()] = true);
-        probing::substitute(log, &mut state.constraints, equivalences);
-    }
-    // After a stop the constraints may not have been simplified, which tightening relies on.
-    if steps.tightening && !state.is_refuted() && !stop.is_set() {
+    state.probe(log, steps, budget, stop);
+    // After a stop the constraints may not have been simplified, which the other steps rely on.
+    if steps.tightening && is_open(&state) {
         state.constraints.iter_mut().for_each(|constraint| tighten(log, constraint));
     }
-    if steps.at_most_ones && !stop.is_set() {
+    if steps.at_most_ones && is_open(&state) {
         cliques::merge_binary_clauses(log, &mut state.constraints, budget);
+    }
+    if (steps.clique_merging || steps.elimination) && is_open(&state) {
+        state.shrink(log, steps, budget, stop);
     }
     state
 }
@@ -96,6 +89,81 @@ pub fn presolve(
 impl Presolved {
     fn is_refuted(&self) -> bool {
         self.constraints.first().is_some_and(|first| first.is_contradiction())
+    }
+
+    fn size(&self) -> u64 {
+        self.constraints.iter().map(|constraint| constraint.terms.len() as u64).sum()
+    }
+
+    fn take_table(&mut self, log: &Log, budget: u64) -> Table {
+        self.ticks += effort::ROUND_PER_TERM * self.size();
+        Table::new(std::mem::take(&mut self.constraints), log.variable_count(), budget)
+    }
+
+    /// Subsumption and dominance, until neither finds more.
+    fn strike(&mut self, log: &Log, steps: Steps, budget: u64, stop: &Stop) {
+        let mut table = self.take_table(log, budget);
+        let may_reduce = steps.dominance && log.accepts_reductions();
+        let mut fixings = Vec::new();
+        loop {
+            let before = (fixings.len(), table.removed);
+            if may_reduce {
+                fixings.extend(dominance::fix_pure_literals(log, &mut table, &self.objective, &self.units));
+            }
+            if steps.subsumption {
+                table.remove_subsumed();
+            }
+            if may_reduce {
+                fixings.extend(dominance::fix_dominated_literals(log, &mut table, &self.objective));
+            }
+            if before == (fixings.len(), table.removed) || table.work > budget || stop.is_set() {
+                break;
+            }
+        }
+        self.ticks += table.work;
+        self.constraints = fixings.into_iter().chain(table.into_constraints()).collect();
+    }
+
+    /// Substitution can uncover more equivalences, so the rounds go on while they find some and are cheap.
+    fn probe(&mut self, log: &Log, steps: Steps, budget: u64, stop: &Stop) {
+        let (mut is_replaced, start) = (vec![false; log.variable_count() + 1], self.ticks);
+        loop {
+            let (mut equivalences, left) = (Vec::new(), budget.saturating_sub(self.ticks - start));
+            self.with_engine(log, stop, |engine| {
+                if steps.probing && left > 0 {
+                    equivalences = probing::probe_variables(engine, &is_replaced, left, stop);
+                }
+            });
+            if !steps.equivalences || equivalences.is_empty() || self.is_refuted() || stop.is_set() {
+                return;
+            }
+            equivalences.iter().for_each(|equivalence| is_replaced[equivalence.literal.variable()] = true);
+            probing::substitute(log, &mut self.constraints, equivalences);
+        }
+    }
+
+    /// Clique merging, and then elimination.
+    fn shrink(&mut self, log: &Log, steps: Steps, budget: u64, stop: &Stop) {
+        let mut table = self.take_table(log, budget);
+        self.units.iter().flat_map(|unit| unit.literals()).for_each(|literal| drop(table.fix(literal)));
+        if steps.clique_merging {
+            merging::merge_at_most_ones(log, &mut table);
+        }
+        if steps.elimination {
+            table.budget = table.work + budget;
+            let earned = table.work + budget / effort::START_PARTS;
+            let mut costs = Costs::new(&self.objective, log.variable_count());
+            let extension = &mut self.extension;
+            Eliminator { log, table: &mut table, costs: &mut costs, extension, earned }
+                .run(steps.subsumption, stop);
+            (self.objective, self.link) = costs.finish(log);
+        }
+        let propagates = table.indexed_rows().any(|(_, row)| row.total() < &row.degree + &row.largest());
+        self.ticks += table.work;
+        self.constraints = table.into_constraints().collect();
+        if propagates {
+            self.with_engine(log, stop, |_| ());
+        }
     }
 
     /// Propagates, lets `work` go on with the engine, and takes back what is left of the constraints.
@@ -113,6 +181,7 @@ impl Presolved {
         }
         let is_open = engine.propagate_and_learn();
         self.units = engine.units_from(0);
+        self.ticks += engine.statistics.ticks + effort::ROUND_PER_TERM * self.size();
         if is_open {
             self.constraints = engine.simplified(std::mem::take(&mut self.constraints));
         } else {

@@ -45,7 +45,7 @@ pub fn probe_variables(
     let (mut equivalences, mut is_merged) = (Vec::new(), is_replaced.to_vec());
     for variable in 1..engine.variable_end() {
         let finds = (engine.unit_count() - first_units + equivalences.len()) as u64;
-        let earned = budget / effort::PROBING_START_PARTS + effort::PROBING_PER_FIND * finds;
+        let earned = budget / effort::START_PARTS + effort::PROBING_PER_FIND * finds;
         let is_spent = engine.statistics.ticks - start > budget.min(earned);
         if is_spent || !engine.propagate_and_learn() || (variable % 64 == 0 && stop.is_set()) {
             break;

@@ -47,11 +47,40 @@ impl Table {
         !self.fixed[literal.index()] && !self.fixed[(!literal).index()]
     }
 
-    pub fn rows_with(&self, literal: Literal) -> impl Iterator<Item = &Constraint> {
-        self.occurrences[literal.index()].iter().filter_map(|&row| self.rows[row as usize].as_ref())
+    /// Whether its variable is free and has had rows here. An earlier presolve may have taken out any other.
+    pub fn is_open(&self, literal: Literal) -> bool {
+        let has_had_rows = |literal: Literal| !self.occurrences[literal.index()].is_empty();
+        self.is_free(literal) && (has_had_rows(literal) || has_had_rows(!literal))
     }
 
-    fn strike(&mut self, row: u32) -> Option<Constraint> {
+    pub fn rows_with(&self, literal: Literal) -> impl Iterator<Item = &Constraint> {
+        self.indexed_rows_with(literal).map(|entry| entry.1)
+    }
+
+    pub fn indexed_rows_with(&self, literal: Literal) -> impl Iterator<Item = (u32, &Constraint)> {
+        self.occurrences[literal.index()]
+            .iter()
+            .filter_map(|&row| Some((row, self.rows[row as usize].as_ref()?)))
+    }
+
+    pub fn indexed_rows(&self) -> impl Iterator<Item = (u32, &Constraint)> + Clone {
+        self.rows.iter().zip(0..).filter_map(|(row, index)| Some((index, row.as_ref()?)))
+    }
+
+    pub fn is_live(&self, row: u32) -> bool {
+        self.rows[row as usize].is_some()
+    }
+
+    pub fn push(&mut self, constraint: Constraint) {
+        for literal in constraint.literals() {
+            self.occurrences[literal.index()].push(self.rows.len() as u32);
+            self.counts[literal.index()] += 1;
+        }
+        self.rows.push(Some(constraint));
+        self.has_no_duplicates = false;
+    }
+
+    pub fn strike(&mut self, row: u32) -> Option<Constraint> {
         let constraint = self.rows[row as usize].take()?;
         constraint.literals().for_each(|literal| self.counts[literal.index()] -= 1);
         self.removed += 1;
@@ -76,7 +105,7 @@ impl Table {
     pub fn remove_subsumed(&mut self) {
         let mut strongest: FxHashMap<&[Term], (u32, &Constraint)> = FxHashMap::default();
         let mut weaker = Vec::new();
-        let live = self.rows.iter().zip(0..).filter_map(|(row, index)| Some((index, row.as_ref()?)));
+        let live = self.indexed_rows();
         for (index, row) in live.clone().filter(|_| !self.has_no_duplicates) {
             let best = strongest.entry(&row.terms).or_insert((index, row));
             if best.0 != index {

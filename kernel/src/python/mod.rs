@@ -8,6 +8,7 @@ mod linear;
 mod mixed;
 mod neighbourhoods;
 mod network;
+mod presolve;
 mod proof;
 mod sat;
 mod statements;
@@ -108,6 +109,8 @@ mod _kernel {
     #[pymodule_export]
     use super::network::{read_cfn, read_wcsp, PyNetwork};
     #[pymodule_export]
+    use super::presolve::{components, presolve, PyExtension, PyPresolved};
+    #[pymodule_export]
     use super::proof::PyLog;
     #[pymodule_export]
     use super::run_veripb;
@@ -117,7 +120,7 @@ mod _kernel {
     use super::statements::{PyStatements, PyWritten};
     #[pymodule_export]
     use super::tools::{
-        components, cover, first_violated, presolve, split_by_tightness, split_by_variables, PyIncidence,
-        PyLocalSearch, PyMeter, PyStop,
+        cover, first_violated, split_by_tightness, split_by_variables, PyIncidence, PyJump, PyLocalSearch,
+        PyMeter, PyStop,
     };
 }

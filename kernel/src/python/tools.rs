@@ -1,20 +1,19 @@
-//! The stop flag, the meter, local search, presolve, and passes over many constraints at once.
+//! The stop flag, the meter, local search, and passes over many constraints at once.
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use super::algebra::{wrap_all, Handle, PyObjective};
+use super::algebra::{Handle, PyObjective};
 use super::detached_if_long;
 use super::formula::PyFormula;
-use super::proof::PyLog;
 use crate::base::incidence::Incidence;
 use crate::base::inequality::Inequality;
 use crate::base::integer::Int;
 use crate::base::literal::Literal;
 use crate::base::meter::Meter;
 use crate::base::stop::Stop;
+use crate::local_search::jump::Jump;
 use crate::local_search::{LocalSearch, Walk};
-use crate::presolve::Steps;
 
 #[pyclass(name = "Stop", module = "certihs._kernel", frozen)]
 pub struct PyStop(pub Stop);
@@ -111,7 +110,47 @@ impl PyLocalSearch {
     }
 }
 
-fn inequalities(constraints: &[Handle]) -> Vec<&Inequality> {
+#[pyclass(name = "Jump", module = "certihs._kernel")]
+pub struct PyJump {
+    jump: Jump,
+    constant: Int,
+}
+
+#[pymethods]
+impl PyJump {
+    #[new]
+    fn new(py: Python<'_>, constraints: Vec<Handle>, objective: &PyObjective, seed: u64) -> PyJump {
+        let jump = py.detach(|| Jump::new(&inequalities(&constraints), &objective.0, seed));
+        PyJump { jump, constant: objective.0.constant.clone() }
+    }
+
+    #[getter]
+    fn coverage(&self) -> f64 {
+        self.jump.coverage()
+    }
+
+    fn move_to(&mut self, py: Python<'_>, assignment: &[u8]) {
+        detached_if_long(py, assignment.len(), || self.jump.move_to(assignment));
+    }
+
+    fn search<'py>(
+        &mut self,
+        py: Python<'py>,
+        below: Option<Int>,
+        ticks: u64,
+        stop: &PyStop,
+    ) -> Option<Bound<'py, PyBytes>> {
+        let below = below.map_or(f64::INFINITY, |below| (&below - &self.constant).to_f64());
+        py.detach(|| self.jump.search(below, ticks, &stop.0)).map(|found| PyBytes::new(py, &found))
+    }
+
+    #[getter]
+    fn ticks(&self) -> u64 {
+        self.jump.ticks
+    }
+}
+
+pub fn inequalities(constraints: &[Handle]) -> Vec<&Inequality> {
     constraints.iter().map(|constraint| &*constraint.get().inner.inequality).collect()
 }
 
@@ -133,31 +172,6 @@ impl PyIncidence {
 #[pyfunction]
 pub fn cover<'py>(py: Python<'py>, formula: &PyFormula) -> Option<Bound<'py, PyBytes>> {
     py.detach(|| crate::local_search::cover::cover(&formula.0)).map(|found| PyBytes::new(py, &found))
-}
-
-#[pyfunction]
-pub fn presolve(
-    py: Python<'_>,
-    log: &PyLog,
-    objective: &PyObjective,
-    steps: Vec<String>,
-    stop: &PyStop,
-) -> PyResult<Option<(Vec<Handle>, Vec<Handle>)>> {
-    let names = ["subsumption", "dominance", "probing", "equivalences", "tightening", "at-most-ones"];
-    let [subsumption, dominance, probing, equivalences, tightening, at_most_ones] =
-        names.map(|name| steps.iter().any(|step| step == name));
-    let steps = Steps { subsumption, dominance, probing, equivalences, tightening, at_most_ones };
-    let result = py.detach(|| {
-        let result = crate::presolve::presolve(&log.0, log.0.inputs(), &objective.0, steps, &stop.0);
-        (!stop.0.is_set()).then_some(result)
-    });
-    let Some(result) = result else { return Ok(None) };
-    Ok(Some((wrap_all(py, &log.0, result.units)?, wrap_all(py, &log.0, result.constraints)?)))
-}
-
-#[pyfunction]
-pub fn components(py: Python<'_>, constraints: Vec<Handle>) -> Vec<(Vec<usize>, Vec<usize>)> {
-    py.detach(|| crate::presolve::components::components(&inequalities(&constraints)))
 }
 
 #[pyfunction]
