@@ -31,6 +31,7 @@ __all__ = [
     "Objective",
     "Presolved",
     "ReadError",
+    "RootPoint",
     "Sat",
     "Statements",
     "Stop",
@@ -420,11 +421,16 @@ class Engine:
     def set_branching(self, branching: bool) -> None: ...
     def set_first_order(self, first_order: bool) -> None:
         """Whether a first-order method solves the relaxation, in the simplex's place."""
+    def root_point(self) -> RootPoint | None: ...
     def set_relaxation_cutoff(self, cutoff: Constraint | None) -> None: ...
     @property
     def is_root_done(self) -> bool: ...
     def take_root_bound(self) -> Constraint | None:
         """The newest lower bound that the root or the whole tree has given."""
+
+@final
+class RootPoint:
+    """The values and reduced costs at an LP's last root."""
 
 @final
 class TreeSettings:
@@ -443,8 +449,7 @@ class TreeSettings:
 @final
 class Neighbourhoods:
     def __new__(cls, constraints: Sequence[Constraint], objective: Objective, seed: int) -> Self: ...
-    def follow_root(self, engine: Engine) -> bool:
-        """Takes the point and the reduced costs of the engine's root. Returns whether it has any."""
+    def follow_root(self, root: RootPoint) -> None: ...
     def choose(
         self, kind: str, centre: bytes | None, free_part: float, tree: TreeSettings | None
     ) -> Subproblem | None:

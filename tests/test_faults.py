@@ -292,7 +292,7 @@ def test_a_compressed_proof_may_be_written_while_python_holds_its_lock(small, tm
 def test_a_stop_does_not_wait_for_a_step_that_ignores_it(small, monkeypatch, step):
     """The step ends only after the solve has returned, so waiting for it would never end."""
     from certihs.search import solve
-    from certihs.search.turns import Worker
+    from certihs.search.turns import Team, Worker
 
     stop, returned, real = certihs.Stop(), threading.Event(), solve.presolve
 
@@ -306,7 +306,7 @@ def test_a_stop_does_not_wait_for_a_step_that_ignores_it(small, monkeypatch, ste
         stuck()
 
     monkeypatch.setattr(
-        solve, step, presolve if step == "presolve" else lambda *_: [[Worker("stuck", stuck)]]
+        solve, step, presolve if step == "presolve" else lambda *_: [Team([Worker("stuck", stuck)])]
     )
     start = {"x1": 1, "x2": 1, "x3": 1, "x4": 0}
     result = certihs.solve(small, stop=stop, initial_solution=start, check=True, presolve="probing")

@@ -44,7 +44,7 @@ LOCAL_SEARCH = Fading(share=1.0, floor=0.03, patience_ticks=3_000_000, patience_
 # Beside a search that the user chose, it should not take much.
 LOCAL_SEARCH_AS_HELPER = LOCAL_SEARCH._replace(share=0.3)
 # They join once the others have worked for their patience, since they need a solution or an LP point.
-NEIGHBOURHOODS = Fading(share=0.5, floor=0.1, patience_ticks=30_000_000, patience_per_term=100)
+NEIGHBOURHOODS = Fading(share=0.5, floor=0.4, patience_ticks=30_000_000, patience_per_term=100)
 
 
 class Proving(NamedTuple):
@@ -101,6 +101,9 @@ DECIDING_CLAUSES = DECIDING_ROWS._replace(
 # The hitting-set loop of `--algorithm ihs`, and the core-guided search beside it.
 FED = Proving(0.8, 1.0, 2.0)
 FEEDING = Proving(0.3, 0.5, 1.5)
+# A trailing search's share falls once its own gap is this many times the common one, down to this part.
+CLOSE_GAP_RATIO = 2
+LEAST_CLOSENESS = 0.2
 # Restarts and backjumps make a tree close the same part many times. Few take more than this to finish.
 MOST_EXPLORED = 16.0
 
@@ -115,6 +118,8 @@ WALK_CYCLE_TURNS = 3
 NEIGHBOURHOOD_TICKS = 3_000_000
 NEIGHBOURHOOD_PER_TERM = 20
 NEIGHBOURHOOD_GROWTH_PARTS = 40
+# One search in so many takes a first solution that is only as good as the best.
+PLATEAU_TRIES = 2
 # Each of the two phases of Core-SLS.
 CORE_SLS_TICKS = 20_000
 CORE_SLS_PER_TERM = 60

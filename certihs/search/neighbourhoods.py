@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from certihs import _kernel
-from certihs._kernel import Engine, Subproblem
+from certihs._kernel import RootPoint, Subproblem
 from certihs.model import effort
 from certihs.model.context import Budget, Steps
 from certihs.search.bounds import Bounds
@@ -50,9 +50,9 @@ class Arm:
 class Neighbourhoods:
     """The arms share the work by their recent successes."""
 
-    def __init__(self, bounds: Bounds, budget: Budget, tree: Callable[[], Engine | None]) -> None:
-        """`tree` gives an engine on this thread that has the instance's LP, once there is one."""
-        self.bounds, self.budget, self.tree = bounds, budget, tree
+    def __init__(self, bounds: Bounds, budget: Budget, root: Callable[[], RootPoint | None]) -> None:
+        """`root` gives the point of the instance's LP, once there is one."""
+        self.bounds, self.budget, self.root = bounds, budget, root
         self.context, problem = bounds.context, bounds.problem
         with self.context.statistics.timing("neighbourhoods"):
             self.chooser = _kernel.Neighbourhoods(
@@ -61,6 +61,9 @@ class Neighbourhoods:
         budget.spend(self.chooser.ticks)
         kinds = _AROUND_THE_LP + _AROUND_A_SOLUTION
         self.arms = [Arm(kind, is_branching) for is_branching in (True, False) for kind in kinds]
+        self.centre: bytes | None = None
+        """A solution as good as the best. It moves about, so that a plateau does not hold the search."""
+        self._tries = 0
         self.effort = effort.NEIGHBOURHOOD_TICKS + effort.NEIGHBOURHOOD_PER_TERM * problem.size
 
     def run(self) -> Steps[None]:
@@ -83,8 +86,9 @@ class Neighbourhoods:
             self.effort += (self.budget.spent - before) // effort.NEIGHBOURHOOD_GROWTH_PARTS
 
     def _usable_arms(self) -> list[Arm]:
-        tree, kinds = self.tree(), list[str]()
-        if tree is not None and self.chooser.follow_root(tree):
+        kinds = list[str]()
+        if (root := self.root()) is not None:
+            self.chooser.follow_root(root)
             kinds += _AROUND_THE_LP
         if self.bounds.cutoff is not None:
             kinds += _AROUND_A_SOLUTION
@@ -93,8 +97,12 @@ class Neighbourhoods:
     def _choose(self, arm: Arm) -> Subproblem | None:
         cutoff, before = self.bounds.cutoff, self.chooser.ticks
         tree = self.context.tree_settings(branching=True) if arm.is_branching else None
+        if cutoff and (
+            self.centre is None or self.bounds.problem.objective.value(self.centre) > cutoff.value
+        ):
+            self.centre = cutoff.solution
         with self.context.statistics.timing("neighbourhoods"):
-            subproblem = self.chooser.choose(arm.kind, cutoff and cutoff.solution, arm.free_part, tree)
+            subproblem = self.chooser.choose(arm.kind, self.centre, arm.free_part, tree)
         self.budget.spend(self.chooser.ticks - before + effort.CHOOSING_NEIGHBOURHOOD_TICKS)
         self.budget.spend(subproblem.ticks if subproblem else 0)
         return subproblem
@@ -103,14 +111,18 @@ class Neighbourhoods:
         """Returns whether it found a better solution, and whether the neighbourhood has none left."""
         bounds, limit = self.bounds, subproblem.ticks + self.effort
         has_improved = is_exhausted = False
+        self._tries += 1
+        takes_equal = self._tries % effort.PLATEAU_TRIES == 0
         while subproblem.ticks < limit and not is_exhausted and not subproblem.has_crashed:
             yield from self.budget.pause()
             before, cutoff = subproblem.ticks, bounds.cutoff
             with self.context.statistics.timing("neighbourhoods"):
                 ticks = min(self.budget.ticks, limit - before)
-                solution, is_exhausted = subproblem.search(cutoff and cutoff.value, ticks, self.budget.stop)
+                below = cutoff.value + takes_equal if cutoff else None
+                solution, is_exhausted = subproblem.search(below, ticks, self.budget.stop)
                 self.budget.spend(subproblem.ticks - before + effort.CALL_TICKS)
                 if solution is not None:
+                    self.centre, takes_equal = solution, False
                     has_improved |= bounds.offer(solution)
                     self.budget.spend(effort.SOLUTION_PER_TERM * bounds.problem.size)
         if subproblem.has_crashed:

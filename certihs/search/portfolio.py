@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from certihs._kernel import Engine
+from certihs._kernel import RootPoint
 from certihs.model import effort
 from certihs.model.context import Context
 from certihs.model.options import PROVING_WORKERS, Options
@@ -11,38 +11,32 @@ from certihs.optimizers.protocol import Optimizer
 from certihs.search import workers
 from certihs.search.bounds import Bounds
 from certihs.search.decision import Decider
-from certihs.search.turns import Worker
+from certihs.search.turns import Team, Worker
 
 _FURTHER_OPTIMIZERS = ("core-guided", "branch-and-cut", "reified-sis", "interleaved")
 
 
-def portfolio(context: Context, bounds: Bounds, decider: Decider | None) -> list[list[Worker]]:
-    """The workers of each thread. Two threads part the LP from the cutting-planes engine."""
+def portfolio(context: Context, bounds: Bounds, decider: Decider | None) -> list[Team]:
+    """The team of each thread. The first two threads have the same one."""
     options = context.options
     schedule = _schedule(bounds, decider)
     by_conflicts = context.varied(optimizer="interleaved", lp_in_search=False)
-    sides = [
-        [*_tree_and_neighbourhoods(context, bounds, schedule), _sat(context, bounds, schedule, decider)],
-        [
-            workers.direct(by_conflicts, bounds, schedule.interleaved),
-            *_hitting_sets(context, bounds, schedule),
-        ],
-    ]
+    chosen = [workers.local_search(bounds, schedule.local_search)] if options.local_search else []
+    chosen.append(workers.direct(by_conflicts, bounds, schedule.interleaved))
+    chosen += _hitting_sets(context, bounds, schedule)
     if bounds.problem.objective.size or not _has_other_prover(options, "lookahead"):
-        sides[1].append(workers.direct(context.varied(optimizer="lookahead"), bounds, schedule.lookahead))
+        chosen.append(workers.direct(context.varied(optimizer="lookahead"), bounds, schedule.lookahead))
     # A CaDiCaL that has had the input simplifies it by itself.
     if options.presolve and decider is None:
-        sides[1].append(workers.presolve(bounds))
-    if options.local_search:
-        sides[1].insert(0, workers.local_search(bounds, schedule.local_search))
-    sides = [[worker for worker in side if worker.name in options.workers] for side in sides]
-    if options.threads == 1:
-        return [sides[1] + sides[0]]
+        chosen.append(workers.presolve(bounds))
+    chosen += _tree_and_neighbourhoods(context, bounds, schedule)
+    chosen.append(_sat(context, bounds, schedule, decider))
+    teams = [Team([worker for worker in chosen if worker.name in options.workers])] * min(2, options.threads)
     for number in range(options.threads - 2):
         optimizer = _FURTHER_OPTIMIZERS[number % len(_FURTHER_OPTIMIZERS)]
         varied = context.varied(optimizer=optimizer, seed=options.seed + 1 + number)
-        sides.append([workers.direct(varied, bounds, effort.ALONE)])
-    return sides
+        teams.append(Team([workers.direct(varied, bounds, effort.ALONE)]))
+    return teams
 
 
 def _has_other_prover(options: Options, name: str) -> bool:
@@ -57,17 +51,18 @@ def _schedule(bounds: Bounds, decider: Decider | None) -> effort.Schedule:
 
 
 def _tree_and_neighbourhoods(context: Context, bounds: Bounds, schedule: effort.Schedule) -> list[Worker]:
-    trees: list[Optimizer] = []
+    root: RootPoint | None = None
 
-    def tree_engine() -> Engine | None:
-        return trees[0].engine if trees and isinstance(trees[0], BranchAndCut) else None
+    def note_root(optimizer: Optimizer) -> None:
+        nonlocal root
+        if isinstance(optimizer, BranchAndCut):
+            root = optimizer.engine.root_point()
 
-    tree = workers.direct(
-        context.varied(optimizer="branch-and-cut"), bounds, schedule.tree, on_start=trees.append
-    )
+    by_tree = context.varied(optimizer="branch-and-cut")
+    tree = workers.direct(by_tree, bounds, schedule.tree, after_turn=note_root)
     if schedule is effort.DECIDING_CLAUSES:
         return [tree]
-    return [tree, workers.neighbourhoods(bounds, tree_engine)]
+    return [tree, workers.neighbourhoods(bounds, lambda: root)]
 
 
 def _sat(context: Context, bounds: Bounds, schedule: effort.Schedule, decider: Decider | None) -> Worker:

@@ -56,8 +56,17 @@ class Promise:
         before = self._standings[0]
         explored = min(now.explored - before.explored, effort.MOST_EXPLORED)
         headway = max(self._part_of_gap(before.lower, now.lower) ** 2, math.sqrt(max(0.0, explored)))
-        least = self.policy.leading if now.lower >= self.bounds.lower else self.policy.trailing
+        is_leading = now.lower >= self.bounds.lower
+        least = self.policy.leading if is_leading else self.policy.trailing * self._closeness(now.lower)
         return least + self.policy.for_headway * headway
+
+    def _closeness(self, lower: float) -> float:
+        """A search whose own gap is many times the common one is unlikely to be the one that closes it."""
+        cutoff, common = self.bounds.cutoff, self.bounds.lower
+        if cutoff is None or not -math.inf < lower < common < cutoff.value:
+            return 1.0
+        part = (cutoff.value - common) / (cutoff.value - lower)
+        return max(effort.LEAST_CLOSENESS, min(1.0, math.sqrt(effort.CLOSE_GAP_RATIO * part)))
 
     def _part_of_gap(self, before: float, now: float) -> float:
         """Bounds are exact integers, which can be too large for a float."""

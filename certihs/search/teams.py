@@ -9,11 +9,11 @@ from certihs.search import workers
 from certihs.search.bounds import Bounds
 from certihs.search.decision import Decider
 from certihs.search.portfolio import portfolio
-from certihs.search.turns import Worker
+from certihs.search.turns import Team, Worker
 
 
-def teams(context: Context, bounds: Bounds, decider: Decider | None) -> list[list[Worker]]:
-    """The workers of each thread. `decider` is a CaDiCaL that has been at the problem before presolve."""
+def teams(context: Context, bounds: Bounds, decider: Decider | None) -> list[Team]:
+    """The team of each thread. `decider` is a CaDiCaL that has been at the problem before presolve."""
     options = context.options
     if options.algorithm == "auto":
         return portfolio(context, bounds, decider)
@@ -28,7 +28,7 @@ def teams(context: Context, bounds: Bounds, decider: Decider | None) -> list[lis
         dealt[-1].append(_feeder(context, bounds))
     if options.local_search and context.plugins.nogood is None:
         dealt[-1].insert(0, workers.local_search(bounds, effort.LOCAL_SEARCH_AS_HELPER))
-    return dealt
+    return [Team(each) for each in dealt]
 
 
 def _hitting_set_loops(context: Context, bounds: Bounds) -> list[Worker]:

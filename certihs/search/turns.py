@@ -1,7 +1,9 @@
-"""Searches taking turns by deterministic work on one thread."""
+"""Searches taking turns by deterministic work."""
 
 from __future__ import annotations
 
+import threading
+from bisect import insort
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -11,7 +13,7 @@ from certihs.model.context import Budget, Steps
 from certihs.search.bounds import Bounds
 
 
-@dataclass
+@dataclass(eq=False)
 class Worker:
     name: str
     start: Callable[[Budget], Steps[None]]
@@ -32,21 +34,48 @@ def _turn(terms: int, past_work: int) -> int:
     return min(ticks, effort.LONGEST_TURN_TICKS)
 
 
-def take_turns(workers: Sequence[Worker], bounds: Bounds, stop: Stop) -> None:
-    """Gives each turn to the worker furthest behind its share, until `stop`, a restart or their end."""
-    waiting, total, now = list(workers), 0, 0.0
-    while waiting and not stop.is_set() and bounds.successor is None:
-        ready = [worker for worker in waiting if worker.joins_at <= total] or waiting[:1]
-        worker = min(ready, key=lambda worker: worker.clock)
+class Team:
+    """Workers that share some threads. A worker is on one thread at a time, so one with most of the shares
+    gets a thread to itself."""
+
+    def __init__(self, workers: Sequence[Worker]) -> None:
+        self.waiting = list(workers)
+        self.spent = 0
+        self._now = 0.0
+        self._lock = threading.Lock()
+        self._order = {worker: place for place, worker in enumerate(workers)}
+
+    def take_next(self) -> Worker | None:
+        """The one that is furthest behind its share."""
+        with self._lock:
+            ready = [worker for worker in self.waiting if worker.joins_at <= self.spent] or self.waiting[:1]
+            if not ready:
+                return None
+            worker = min(ready, key=lambda worker: worker.clock)
+            if worker.steps is None:
+                worker.clock = self._now
+            self._now = max(self._now, worker.clock)
+            self.waiting.remove(worker)
+            return worker
+
+    def give_back(self, worker: Worker, used: int, has_ended: bool) -> None:
+        with self._lock:
+            self.spent += used
+            if not has_ended:
+                insort(self.waiting, worker, key=self._order.__getitem__)
+
+
+def take_turns(team: Team, bounds: Bounds, stop: Stop) -> None:
+    """One thread's part, until `stop`, a restart, or no worker is left for it."""
+    while not stop.is_set() and bounds.successor is None and (worker := team.take_next()):
         if worker.steps is None or worker.budget is None:
             worker.budget = Budget(stop)
-            worker.steps, worker.clock = worker.start(worker.budget), now
-        now, upper = worker.clock, bounds.upper
-        worker.budget.ticks = _turn(bounds.problem.size, total)
-        if next(worker.steps, True):
-            waiting.remove(worker)
+            worker.steps = worker.start(worker.budget)
+        upper = bounds.upper
+        worker.budget.ticks = _turn(bounds.problem.size, team.spent)
+        has_ended = bool(next(worker.steps, True))
         used, worker.spent = worker.budget.spent - worker.spent, worker.budget.spent
         if bounds.upper < upper:
             worker.moved_upper_at = worker.spent
-        total += used
         worker.clock += used / worker.share(worker)
+        team.give_back(worker, used, has_ended)

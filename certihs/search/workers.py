@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from certihs._kernel import Engine
+from certihs._kernel import RootPoint
 from certihs.cores.abstraction import Abstraction
 from certihs.model import effort
 from certihs.model.context import Budget, Context, Steps
@@ -35,7 +35,7 @@ def direct(
     bounds: Bounds,
     policy: effort.Proving,
     name: str | None = None,
-    on_start: Callable[[Optimizer], None] = lambda optimizer: None,
+    after_turn: Callable[[Optimizer], None] = lambda optimizer: None,
 ) -> Worker:
     """The optimizer that the options name, on the whole instance."""
     title, promise = name or context.options.optimizer, Promise(policy, bounds)
@@ -45,8 +45,9 @@ def direct(
             yield from search_with_scip(bounds, budget, trusts=True)
         optimizer = chosen_optimizer(context, bounds.problem.objective)
         promise.standing = lambda: _standing(optimizer)
-        on_start(optimizer)
-        yield from search_directly(optimizer, title, bounds, budget)
+        for _ in search_directly(optimizer, title, bounds, budget):
+            after_turn(optimizer)
+            yield
 
     return Worker(title, start, promise, policy.joins_at(bounds.problem.size))
 
@@ -79,10 +80,10 @@ def local_search(bounds: Bounds, policy: effort.Fading) -> Worker:
     return Worker("local-search", lambda budget: search_locally(bounds, budget), fading(policy, bounds))
 
 
-def neighbourhoods(bounds: Bounds, tree: Callable[[], Engine | None]) -> Worker:
+def neighbourhoods(bounds: Bounds, root: Callable[[], RootPoint | None]) -> Worker:
     return Worker(
         "neighbourhoods",
-        lambda budget: Neighbourhoods(bounds, budget, tree).run(),
+        lambda budget: Neighbourhoods(bounds, budget, root).run(),
         fading(effort.NEIGHBOURHOODS, bounds),
         joins_at=effort.NEIGHBOURHOODS.patience(bounds.problem.size),
     )

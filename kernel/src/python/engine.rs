@@ -24,7 +24,7 @@ use crate::tree::{self, Mode, Relaxation, RootOnly, Separators};
 #[pyclass(name = "Engine", module = "certihs._kernel")]
 pub struct PyEngine {
     engine: Engine,
-    pub(super) relaxation: Option<Relaxation>,
+    relaxation: Option<Relaxation>,
     lookahead: Option<Lookahead>,
     cores: Vec<Constraint>,
     units_taken: usize,
@@ -67,6 +67,13 @@ impl PyTreeSettings {
             solver: Simplex::solve,
         })
     }
+}
+
+/// A copy, by variable, that other threads can read while the engine goes on.
+#[pyclass(name = "RootPoint", module = "certihs._kernel", frozen)]
+pub struct PyRootPoint {
+    pub point: Vec<f32>,
+    pub reduced_costs: Vec<f32>,
 }
 
 impl PyEngine {
@@ -323,6 +330,14 @@ impl PyEngine {
 
     fn set_first_order(&mut self, first_order: bool) -> PyResult<()> {
         self.relaxation().map(|(relaxation, _)| relaxation.set_first_order(first_order))
+    }
+
+    fn root_point(&self) -> Option<PyRootPoint> {
+        let relaxation = self.relaxation.as_ref().filter(|relaxation| !relaxation.root_point().is_empty())?;
+        Some(PyRootPoint {
+            point: relaxation.root_point().to_vec(),
+            reduced_costs: relaxation.root_reduced_costs().to_vec(),
+        })
     }
 
     fn set_relaxation_cutoff(&mut self, cutoff: Option<Handle>) -> PyResult<()> {

@@ -95,7 +95,7 @@ mod _kernel {
     #[pymodule_export]
     use super::algebra::{PyConstraint, PyInequality, PyObjective};
     #[pymodule_export]
-    use super::engine::{PyEngine, PyTreeSettings};
+    use super::engine::{PyEngine, PyRootPoint, PyTreeSettings};
     #[pymodule_export]
     use super::formula::{read_dimacs, with_blockers, PyBuilder, PyFormula, ReadError};
     #[pymodule_export]

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use super::algebra::{Handle, PyObjective};
-use super::engine::{PyEngine, PyTreeSettings};
+use super::engine::{PyRootPoint, PyTreeSettings};
 use super::tools::PyStop;
 use crate::base::integer::Int;
 use crate::neighbourhoods::{Found, Guide, Kind, Neighbourhoods, Subproblem};
@@ -26,12 +26,9 @@ impl PyNeighbourhoods {
         PyNeighbourhoods { inner, point: Vec::new(), reduced_costs: Vec::new() }
     }
 
-    fn follow_root(&mut self, engine: &PyEngine) -> bool {
-        if let Some(relaxation) = engine.relaxation.as_ref() {
-            self.point = relaxation.root_point().to_vec();
-            self.reduced_costs = relaxation.root_reduced_costs().to_vec();
-        }
-        !self.point.is_empty()
+    fn follow_root(&mut self, root: &PyRootPoint) {
+        self.point.clone_from(&root.point);
+        self.reduced_costs.clone_from(&root.reduced_costs);
     }
 
     fn choose(
