@@ -14,6 +14,7 @@ from typing_extensions import disjoint_base
 __all__ = [
     "Builder",
     "Constraint",
+    "Construction",
     "Engine",
     "Extension",
     "Formula",
@@ -447,6 +448,16 @@ class TreeSettings:
     ) -> Self: ...
 
 @final
+class Construction:
+    def __new__(cls, constraints: Sequence[Constraint], objective: Objective) -> Self: ...
+    def follow(self, rule: str) -> None:
+        """Starts again from the root."""
+    def search(self, ticks: int, stop: Stop) -> tuple[bytes | None, bool]:
+        """A solution, and whether there is none."""
+    @property
+    def ticks(self) -> int: ...
+
+@final
 class Neighbourhoods:
     def __new__(cls, constraints: Sequence[Constraint], objective: Objective, seed: int) -> Self: ...
     def follow_root(self, root: RootPoint) -> None: ...
@@ -511,8 +522,10 @@ class Jump:
     @property
     def coverage(self) -> float:
         """The part of the variables that are in exactly-one constraints."""
+    @property
+    def has_capacities(self) -> bool: ...
     def move_to(self, assignment: bytes) -> None: ...
-    def search(self, below: int | None, ticks: int, stop: Stop) -> bytes | None:
+    def search(self, below: int | None, ticks: int, stop: Stop, repacking: bool) -> bytes | None:
         """As that of `LocalSearch`."""
     @property
     def ticks(self) -> int: ...

@@ -1,13 +1,14 @@
 """The tables, the greedy pass and the jumps that give an input its first solution."""
 
 import itertools
+import itertools
 import random
 
 import pytest
 from instances import generate, structured
 
 import certihs
-from certihs._kernel import Incidence, Jump, cover
+from certihs._kernel import Construction, Incidence, Jump, cover
 from certihs.api.reading import Input
 
 
@@ -74,27 +75,69 @@ def packing(seed, bins=12, capacity=100):
     return "\n".join(lines) + "\n"
 
 
+@pytest.mark.parametrize("repacking", [False, True])
 @pytest.mark.parametrize("seed", range(3))
-def test_jumps_pack_full_bins_and_then_improve(write, seed):
+def test_jumps_pack_full_bins_and_then_improve(write, seed, repacking):
     with certihs.Proof(certihs.read(write("model.opb", packing(seed))), None) as proof:
         jump, values = Jump(proof.constraints, proof.objective, seed), [None]
-        assert jump.coverage == 1
+        assert jump.coverage == 1 and jump.has_capacities
         for _ in range(200):
-            if found := jump.search(values[-1], 50_000, certihs.Stop()):
+            if found := jump.search(values[-1], 50_000, certihs.Stop(), repacking):
                 assert proof.formula.first_violated(found) is None
                 values.append(proof.objective.value(found))
         assert len(values) > 2 and values[1:] == sorted(set(values[1:]), reverse=True)
 
 
-def test_what_jumps_find_is_a_cheaper_solution_from_any_start(write):
+@pytest.mark.parametrize("repacking", [False, True])
+def test_what_jumps_find_is_a_cheaper_solution_from_any_start(write, repacking):
     finds = 0
     for seed in range(100):
         with certihs.Proof(certihs.read(write("model.opb", structured(seed).opb())), None) as proof:
             chance, size = random.Random(seed), proof.formula.variable_count + 1
             jump, below = Jump(proof.constraints, proof.objective, seed), chance.choice([None, 3, 0])
             jump.move_to(bytes(chance.randint(0, 1) for _ in range(size)))
-            if found := jump.search(below, 100_000, certihs.Stop()):
+            if found := jump.search(below, 100_000, certihs.Stop(), repacking):
                 assert proof.formula.first_violated(found.ljust(size, b"\0")) is None
                 assert below is None or proof.objective.value(found) < below
                 finds += 1
     assert finds > 40
+
+
+@pytest.mark.parametrize("rule", ["locks", "lowest"])
+def test_fix_and_propagate_finds_a_solution_exactly_if_there_is_one(write, rule):
+    outcomes = set()
+    for seed in range(100):
+        instance = structured(seed)
+        with certihs.Proof(certihs.read(write("model.opb", instance.opb())), None) as proof:
+            construction = Construction(proof.constraints, proof.objective)
+            construction.follow(rule)
+            found, has_none = construction.search(10**9, certihs.Stop())
+            assert has_none == (found is None) == (instance.optimum() is None)
+            size = proof.formula.variable_count + 1
+            assert has_none or proof.formula.first_violated(found.ljust(size, b"\0")) is None
+            outcomes.add(has_none)
+    assert outcomes == {False, True}
+
+
+def golomb_ruler(marks, bits):
+    """The marks are in binary, and the file names them from the last to the first."""
+
+    def mark(number, factor=1):
+        return " ".join(f"{factor << bit:+} m{number}_{bit}" for bit in range(bits))
+
+    lines = [f"min: {mark(marks - 1)} ;"]
+    lines += [f"{mark(number)} {mark(number - 1, -1)} >= 1 ;" for number in range(marks - 1, 0, -1)]
+    pairs = itertools.combinations(itertools.combinations(range(marks), 2), 2)
+    for switch, ((first, second), (third, fourth)) in enumerate(pairs):
+        difference = f"{mark(second)} {mark(first, -1)} {mark(fourth, -1)} {mark(third)} +{2 << bits} s{switch}"
+        lines += [f"{difference} >= 1 ;", f"{difference} <= {(2 << bits) - 1} ;"]
+    return "\n".join(lines) + "\n"
+
+
+def test_the_lowest_values_of_ordered_integers_make_the_greedy_ruler(write):
+    problem = certihs.read(write("ruler.opb", golomb_ruler(8, 6)))
+    with certihs.Proof(problem, None) as proof:
+        construction = Construction(proof.constraints, proof.objective)
+        construction.follow("lowest")
+        found, _ = construction.search(10**8, certihs.Stop())
+        assert proof.objective.value(found) == 44  # 0 1 3 7 12 20 30 44

@@ -45,6 +45,8 @@ LOCAL_SEARCH = Fading(share=1.0, floor=0.03, patience_ticks=3_000_000, patience_
 LOCAL_SEARCH_AS_HELPER = LOCAL_SEARCH._replace(share=0.3)
 # They join once the others have worked for their patience, since they need a solution or an LP point.
 NEIGHBOURHOODS = Fading(share=0.5, floor=0.4, patience_ticks=30_000_000, patience_per_term=100)
+# It too waits for its patience, since most instances have a solution by then.
+CONSTRUCTION = Fading(share=1.0, floor=0.1, patience_ticks=20_000_000, patience_per_term=40)
 
 
 class Proving(NamedTuple):
@@ -120,6 +122,10 @@ NEIGHBOURHOOD_PER_TERM = 20
 NEIGHBOURHOOD_GROWTH_PARTS = 40
 # One search in so many takes a first solution that is only as good as the best.
 PLATEAU_TRIES = 2
+# The first attempt of fix-and-propagate. Each is longer than the last by one part in so many.
+CONSTRUCTION_TICKS = 5_000_000
+CONSTRUCTION_PER_TERM = 20
+CONSTRUCTION_GROWTH_PARTS = 2
 # Each of the two phases of Core-SLS.
 CORE_SLS_TICKS = 20_000
 CORE_SLS_PER_TERM = 60

@@ -36,6 +36,7 @@ PRESOLVE_STEPS = (
 )
 WORKERS = (
     "local-search",
+    "construction",
     "branch-and-cut",
     "interleaved",
     "neighbourhoods",

@@ -11,7 +11,7 @@ from certihs.model.context import Budget, Context, Steps
 from certihs.optimizers.protocol import Cutoff
 from certihs.search.bounds import Bounds
 
-_SWAPPING, _WEIGHTED, _JUMPING = "swapping", "weighted", "jumping"
+_SWAPPING, _WEIGHTED, _JUMPING, _REPACKING = "swapping", "weighted", "jumping", "repacking"
 # Jumps are tried where this part of the variables is in exactly-one constraints.
 _JUMPING_COVERAGE = 0.4
 
@@ -38,26 +38,30 @@ class _Walk:
         self.kind = kind
         self.seen: Cutoff | None = None
         self.state: Jump | LocalSearch
-        if kind == _JUMPING:
+        if kind in (_JUMPING, _REPACKING):
             self.state = Jump(problem.constraints, problem.objective, seed)
         else:
             self.state = LocalSearch(problem.objective, seed)
             self.state.add(problem.constraints)
-        self.suits_problem = not isinstance(self.state, Jump) or self.state.coverage >= _JUMPING_COVERAGE
+
+    def suits_problem(self) -> bool:
+        if not isinstance(self.state, Jump):
+            return True
+        return self.state.coverage >= _JUMPING_COVERAGE and (self.kind == _JUMPING or self.state.has_capacities)
 
     def search(self, cutoff: Cutoff | None, budget: Budget) -> bytes | None:
         if cutoff is not None and cutoff is not self.seen:
             self.state.move_to(cutoff.solution)
         below = cutoff.value if cutoff else None
         if isinstance(self.state, Jump):
-            return self.state.search(below, budget.ticks, budget.stop)
+            return self.state.search(below, budget.ticks, budget.stop, repacking=self.kind == _REPACKING)
         return self.state.search(below, budget.ticks, budget.stop, swapping=self.kind == _SWAPPING)
 
 
 def search_locally(bounds: Bounds, budget: Budget) -> Steps[None]:
     """The walk that last found a solution gets most of the turns, and the others take the rest in order."""
     problem, walks = bounds.problem, dict[str, _Walk]()
-    favourite, others = _SWAPPING, deque([_WEIGHTED, _JUMPING])
+    favourite, others = _SWAPPING, deque([_WEIGHTED, _JUMPING, _REPACKING])
     for turn in itertools.count(1):
         yield from budget.pause()
         kind = favourite
@@ -67,11 +71,13 @@ def search_locally(bounds: Bounds, budget: Budget) -> Steps[None]:
             kind = others[0]
             others.rotate(-1)
         with bounds.context.statistics.timing("local-search"):
-            walk = walks[kind] = walks.get(kind) or _Walk(bounds, kind)
-            if not walk.suits_problem:
-                others.remove(kind)
-                budget.spend(walks.pop(kind).state.ticks)
-                continue
+            if kind not in walks:
+                walks[kind] = _Walk(bounds, kind)
+                if not walks[kind].suits_problem():
+                    others.remove(kind)
+                    budget.spend(walks.pop(kind).state.ticks)
+                    continue
+            walk = walks[kind]
             before = walk.state.ticks
             found = walk.search(bounds.cutoff, budget)
             if turn == 1 and not found and bounds.cutoff is None and isinstance(walk.state, LocalSearch):

@@ -26,6 +26,8 @@ def portfolio(context: Context, bounds: Bounds, decider: Decider | None) -> list
     chosen += _hitting_sets(context, bounds, schedule)
     if bounds.problem.objective.size or not _has_other_prover(options, "lookahead"):
         chosen.append(workers.direct(context.varied(optimizer="lookahead"), bounds, schedule.lookahead))
+    if schedule is not effort.DECIDING_CLAUSES:
+        chosen.append(workers.construction(bounds))
     # A CaDiCaL that has had the input simplifies it by itself.
     if options.presolve and decider is None:
         chosen.append(workers.presolve(bounds))

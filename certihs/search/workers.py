@@ -13,6 +13,7 @@ from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.engine_optimizer import EngineOptimizer
 from certihs.optimizers.protocol import Optimizer
 from certihs.search.bounds import Bounds
+from certihs.search.construction import construct
 from certihs.search.decision import Decider
 from certihs.search.direct import search_directly, search_with_scip
 from certihs.search.heuristics import search_locally
@@ -78,6 +79,15 @@ def deciding(context: Context, bounds: Bounds, share: float, decider: Decider | 
 
 def local_search(bounds: Bounds, policy: effort.Fading) -> Worker:
     return Worker("local-search", lambda budget: search_locally(bounds, budget), fading(policy, bounds))
+
+
+def construction(bounds: Bounds) -> Worker:
+    return Worker(
+        "construction",
+        lambda budget: construct(bounds, budget),
+        fading(effort.CONSTRUCTION, bounds),
+        joins_at=effort.CONSTRUCTION.patience(bounds.problem.size),
+    )
 
 
 def neighbourhoods(bounds: Bounds, root: Callable[[], RootPoint | None]) -> Worker:

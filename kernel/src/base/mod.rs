@@ -3,6 +3,7 @@
 pub mod builder;
 pub mod conflict_graph;
 pub mod decimal;
+pub mod digits;
 pub mod effort;
 pub mod formula;
 pub mod incidence;

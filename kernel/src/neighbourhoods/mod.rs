@@ -1,11 +1,13 @@
 //! Large neighbourhood search: most variables are fixed, and the rest become a small problem of their own. It only
 //! proposes assignments, and logs nothing.
 
+mod construction;
 mod orders;
 mod subproblem;
 
 use std::sync::Arc;
 
+pub use construction::{Construction, Rule};
 pub use orders::{Guide, Kind};
 pub use subproblem::{Found, Subproblem};
 

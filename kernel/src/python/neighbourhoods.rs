@@ -8,7 +8,7 @@ use super::algebra::{Handle, PyObjective};
 use super::engine::{PyRootPoint, PyTreeSettings};
 use super::tools::PyStop;
 use crate::base::integer::Int;
-use crate::neighbourhoods::{Found, Guide, Kind, Neighbourhoods, Subproblem};
+use crate::neighbourhoods::{Construction, Found, Guide, Kind, Neighbourhoods, Rule, Subproblem};
 
 #[pyclass(name = "Neighbourhoods", module = "certihs._kernel")]
 pub struct PyNeighbourhoods {
@@ -72,11 +72,7 @@ impl PySubproblem {
         ticks: u64,
         stop: &PyStop,
     ) -> (Option<Bound<'py, PyBytes>>, bool) {
-        match py.detach(|| self.0.search(below, ticks, &stop.0)) {
-            Found::Solution(values) => (Some(PyBytes::new(py, &values)), false),
-            Found::Exhausted => (None, true),
-            Found::Unknown => (None, false),
-        }
+        outcome(py, py.detach(|| self.0.search(below, ticks, &stop.0)))
     }
 
     #[getter]
@@ -87,5 +83,50 @@ impl PySubproblem {
     #[getter]
     fn has_crashed(&self) -> bool {
         self.0.has_crashed()
+    }
+}
+
+#[pyclass(name = "Construction", module = "certihs._kernel")]
+pub struct PyConstruction(Construction);
+
+#[pymethods]
+impl PyConstruction {
+    #[new]
+    fn new(py: Python<'_>, constraints: Vec<Handle>, objective: &PyObjective) -> PyConstruction {
+        let rows = constraints.iter().map(|constraint| constraint.get().inner.inequality.clone()).collect();
+        PyConstruction(py.detach(|| Construction::new(rows, &objective.0)))
+    }
+
+    fn follow(&mut self, py: Python<'_>, rule: &str) -> PyResult<()> {
+        let rule = match rule {
+            "lowest" => Rule::Lowest,
+            "locks" => Rule::Locks,
+            _ => return Err(PyValueError::new_err("there is no such rule")),
+        };
+        py.detach(|| self.0.follow(rule));
+        Ok(())
+    }
+
+    fn search<'py>(
+        &mut self,
+        py: Python<'py>,
+        ticks: u64,
+        stop: &PyStop,
+    ) -> (Option<Bound<'py, PyBytes>>, bool) {
+        outcome(py, py.detach(|| self.0.search(ticks, &stop.0)))
+    }
+
+    #[getter]
+    fn ticks(&self) -> u64 {
+        self.0.ticks()
+    }
+}
+
+/// The solution, and whether there is none left.
+fn outcome(py: Python<'_>, found: Found) -> (Option<Bound<'_, PyBytes>>, bool) {
+    match found {
+        Found::Solution(values) => (Some(PyBytes::new(py, &values)), false),
+        Found::Exhausted => (None, true),
+        Found::Unknown => (None, false),
     }
 }

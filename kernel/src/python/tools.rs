@@ -129,6 +129,11 @@ impl PyJump {
         self.jump.coverage()
     }
 
+    #[getter]
+    fn has_capacities(&self) -> bool {
+        self.jump.has_capacities()
+    }
+
     fn move_to(&mut self, py: Python<'_>, assignment: &[u8]) {
         detached_if_long(py, assignment.len(), || self.jump.move_to(assignment));
     }
@@ -139,9 +144,10 @@ impl PyJump {
         below: Option<Int>,
         ticks: u64,
         stop: &PyStop,
+        repacking: bool,
     ) -> Option<Bound<'py, PyBytes>> {
         let below = below.map_or(f64::INFINITY, |below| (&below - &self.constant).to_f64());
-        py.detach(|| self.jump.search(below, ticks, &stop.0)).map(|found| PyBytes::new(py, &found))
+        py.detach(|| self.jump.search(below, ticks, &stop.0, repacking)).map(|found| PyBytes::new(py, &found))
     }
 
     #[getter]

@@ -3,6 +3,8 @@
 //! A walk by flips has to break such a constraint on its way between two assignments, and so is lost on
 //! assignment and packing problems. Moves are rated when they are wanted; no scores are kept.
 
+mod repacking;
+
 use std::ops::Range;
 
 use super::choices::Choices;
@@ -140,11 +142,12 @@ impl Jump {
     }
 
     /// The cheapest assignment met that seems feasible and costs less than `below`, leaving out the constant.
-    pub fn search(&mut self, below: f64, ticks: u64, stop: &Stop) -> Option<Vec<u8>> {
+    pub fn search(&mut self, below: f64, ticks: u64, stop: &Stop, repacks: bool) -> Option<Vec<u8>> {
         let (limit, mut best) = (self.ticks.saturating_add(ticks), None);
         self.allow(below - 1.0);
         while self.ticks < limit && !stop.is_set() {
             match self.random.choice(&self.violated.members) {
+                Some(&row) if repacks => self.mend_by_repacking(row as usize),
                 Some(&row) => self.mend(row as usize),
                 None => {
                     best = Some(self.values.clone());
@@ -216,13 +219,11 @@ impl Jump {
         let chosen = self.chosen[choice as usize];
         let leaving = self.gain(!chosen);
         self.shift(!chosen);
-        let size = self.members[choice as usize].len();
         let mut best = None;
         if member == literal {
             best = Some(Move { gain: leaving + self.gain(literal), literal });
         } else {
-            let start = self.random.usize(..size);
-            for place in (start..size).chain(0..start).take(VALUES) {
+            for place in self.some_values(choice as usize) {
                 let literal = self.members[choice as usize][place];
                 if literal != chosen {
                     best = better(best, Some(Move { gain: leaving + self.gain(literal), literal }));
@@ -233,6 +234,13 @@ impl Jump {
         best
     }
 
+    /// Places among the choice's members, from a random one on.
+    fn some_values(&mut self, choice: usize) -> impl Iterator<Item = usize> {
+        let size = self.members[choice].len();
+        let start = self.random.usize(..size);
+        (start..size).chain(0..start).take(VALUES)
+    }
+
     /// By how much the penalty falls if the false `literal` alone is made true.
     #[inline]
     fn gain(&mut self, literal: Literal) -> f64 {
@@ -240,7 +248,7 @@ impl Jump {
         for (occurrences, sign) in
             [(self.occurrences.of(literal), 1.0), (self.occurrences.of(!literal), -1.0)]
         {
-            self.ticks += 2 + occurrences.len() as u64;
+            self.ticks += 1 + occurrences.len() as u64 / 2;
             for &(index, coefficient) in occurrences {
                 let row = &self.rows[index as usize];
                 gain += row.weight
@@ -255,7 +263,7 @@ impl Jump {
         for (occurrences, sign) in
             [(self.occurrences.of(literal), 1.0), (self.occurrences.of(!literal), -1.0)]
         {
-            self.ticks += 2 + occurrences.len() as u64;
+            self.ticks += 1 + occurrences.len() as u64 / 2;
             for &(index, coefficient) in occurrences {
                 self.rows[index as usize].excess += sign * f64::from(coefficient);
             }

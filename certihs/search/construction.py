@@ -1,0 +1,38 @@
+"""Fix-and-propagate, until some search has a solution (`neighbourhoods/construction.rs`). It logs nothing."""
+
+from __future__ import annotations
+
+import itertools
+
+from certihs._kernel import Construction
+from certihs.model import effort
+from certihs.model.context import Budget, Steps
+from certihs.search.bounds import Bounds
+
+_RULES = ("locks", "lowest")
+
+
+def construct(bounds: Bounds, budget: Budget) -> Steps[None]:
+    """The rules take turns, and each attempt is longer than the last."""
+    if bounds.cutoff is not None:
+        return
+    problem, statistics = bounds.problem, bounds.context.statistics
+    with statistics.timing("construction"):
+        construction = Construction(problem.constraints, problem.objective)
+    attempt = effort.CONSTRUCTION_TICKS + effort.CONSTRUCTION_PER_TERM * problem.size
+    for rule in itertools.cycle(_RULES):
+        with statistics.timing("construction"):
+            construction.follow(rule)
+        limit = construction.ticks + attempt
+        while construction.ticks < limit:
+            budget.spend(construction.ticks - budget.spent)
+            yield from budget.pause()
+            if bounds.cutoff is not None:
+                return
+            with statistics.timing("construction"):
+                solution, has_none = construction.search(min(budget.ticks, limit - construction.ticks), budget.stop)
+            if solution is not None:
+                bounds.offer(solution)
+            if solution is not None or has_none:
+                return
+        attempt += attempt // effort.CONSTRUCTION_GROWTH_PARTS
