@@ -129,7 +129,9 @@ def golomb_ruler(marks, bits):
     lines += [f"{mark(number)} {mark(number - 1, -1)} >= 1 ;" for number in range(marks - 1, 0, -1)]
     pairs = itertools.combinations(itertools.combinations(range(marks), 2), 2)
     for switch, ((first, second), (third, fourth)) in enumerate(pairs):
-        difference = f"{mark(second)} {mark(first, -1)} {mark(fourth, -1)} {mark(third)} +{2 << bits} s{switch}"
+        difference = (
+            f"{mark(second)} {mark(first, -1)} {mark(fourth, -1)} {mark(third)} +{2 << bits} s{switch}"
+        )
         lines += [f"{difference} >= 1 ;", f"{difference} <= {(2 << bits) - 1} ;"]
     return "\n".join(lines) + "\n"
 

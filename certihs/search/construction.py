@@ -4,12 +4,27 @@ from __future__ import annotations
 
 import itertools
 
-from certihs._kernel import Construction
+from certihs._kernel import Construction, Formula, Objective
 from certihs.model import effort
-from certihs.model.context import Budget, Steps
+from certihs.model.context import Budget, Context, Steps
 from certihs.search.bounds import Bounds
 
 _RULES = ("locks", "lowest")
+
+
+def _first_attempt(terms: int) -> int:
+    return effort.CONSTRUCTION_TICKS + effort.CONSTRUCTION_PER_TERM * terms
+
+
+def construct_on_input(context: Context, formula: Formula) -> bytes | None:
+    """One attempt by each rule, before presolve."""
+    construction = Construction(context.log.inputs(), formula.objective or Objective([]))
+    for rule in _RULES:
+        construction.follow(rule)
+        solution, _ = construction.search(_first_attempt(formula.term_count), context.stop)
+        if solution is not None:
+            return solution.ljust(formula.variable_count + 1, b"\0")
+    return None
 
 
 def construct(bounds: Bounds, budget: Budget) -> Steps[None]:
@@ -19,7 +34,7 @@ def construct(bounds: Bounds, budget: Budget) -> Steps[None]:
     problem, statistics = bounds.problem, bounds.context.statistics
     with statistics.timing("construction"):
         construction = Construction(problem.constraints, problem.objective)
-    attempt = effort.CONSTRUCTION_TICKS + effort.CONSTRUCTION_PER_TERM * problem.size
+    attempt = _first_attempt(problem.size)
     for rule in itertools.cycle(_RULES):
         with statistics.timing("construction"):
             construction.follow(rule)
@@ -30,7 +45,9 @@ def construct(bounds: Bounds, budget: Budget) -> Steps[None]:
             if bounds.cutoff is not None:
                 return
             with statistics.timing("construction"):
-                solution, has_none = construction.search(min(budget.ticks, limit - construction.ticks), budget.stop)
+                solution, has_none = construction.search(
+                    min(budget.ticks, limit - construction.ticks), budget.stop
+                )
             if solution is not None:
                 bounds.offer(solution)
             if solution is not None or has_none:

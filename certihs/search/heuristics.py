@@ -47,7 +47,9 @@ class _Walk:
     def suits_problem(self) -> bool:
         if not isinstance(self.state, Jump):
             return True
-        return self.state.coverage >= _JUMPING_COVERAGE and (self.kind == _JUMPING or self.state.has_capacities)
+        return self.state.coverage >= _JUMPING_COVERAGE and (
+            self.kind == _JUMPING or self.state.has_capacities
+        )
 
     def search(self, cutoff: Cutoff | None, budget: Budget) -> bytes | None:
         if cutoff is not None and cutoff is not self.seen:

@@ -11,6 +11,7 @@ from certihs._kernel import Formula, Objective, cover
 from certihs.model import effort
 from certihs.model.context import Budget, Context
 from certihs.search.bounds import Bounds
+from certihs.search.construction import construct_on_input
 from certihs.search.decision import Decider, starts_with_cadical
 from certihs.search.heuristics import walk_on_input
 from certihs.search.interval import Interval
@@ -24,8 +25,12 @@ def _early_solution(context: Context, formula: Formula, report: Callable[[Interv
     if not context.options.local_search or context.plugins.nogood:
         return None
     objective, best, upper = formula.objective or Objective([]), None, math.inf
-    for find in (partial(cover, formula), partial(walk_on_input, context, formula)):
-        if upper == objective.constant:
+    finders = [partial(cover, formula), partial(walk_on_input, context, formula)]
+    last_resort = partial(construct_on_input, context, formula)
+    if formula.objective is not None and "construction" in context.options.workers:
+        finders.append(last_resort)
+    for find in finders:
+        if upper == objective.constant or (find is last_resort and best is not None):
             break
         with context.statistics.timing("local-search"):
             (found,) = context.in_parallel([find]) or [None]
