@@ -106,3 +106,14 @@ def test_toulbar2s_value_keeps_its_decimals(cli, write):
     path = write("net.cfn", "{{net <9.0} [2] [{[0] [4 -2.5]}]}")
     run = cli("bench", path, "--peer", "toulbar2", "--time-limit", 60)
     assert run.returncode == 0 and "toulbar2 net.cfn: optimal -2.5" in run.stdout
+
+
+def test_highs_is_a_peer(cli, write):
+    run = cli(
+        "bench",
+        write("a.opb", SMALL),
+        write("b.opb", "+1 x +1 y = 1 ;\n+1 x -1 y = 0 ;\n"),
+        "--peer",
+        "highs",
+    )
+    assert "highs a.opb: optimal 7" in run.stdout and "highs b.opb: infeasible" in run.stdout

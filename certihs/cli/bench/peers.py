@@ -1,4 +1,4 @@
-"""Other solvers on one thread, as a script: `python -m certihs.cli.bench.peers NAME FILE SECONDS`.
+"""Other solvers on one core, as a script: `python -m certihs.cli.bench.peers NAME FILE SECONDS`.
 
 Each is handed the model through its Python interface, off the clock. Its solution is evaluated exactly.
 """
@@ -20,11 +20,15 @@ from certihs.model.result import exact_text
 PEERS = {
     "scip": "pyscipopt",
     "exact": "exact",
+    "highs": "highspy",
     "cpsat": "ortools",
+    "cpsat8": "ortools",
     "rc2": "pysat",
     "cadical": "pysat",
     "toulbar2": "pytoulbar2",
 }
+# With fewer workers CP-SAT leaves out most of its portfolio.
+_CPSAT_PORTFOLIO = 8
 Terms = list[tuple[int, int]]
 
 
@@ -85,6 +89,29 @@ def scip(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
     return solve
 
 
+def highs(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+    import highspy
+
+    solver, count = highspy.Highs(), formula.variable_count
+    for option in [("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0), ("time_limit", limit)]:
+        solver.setOptionValue(*option)
+    solver.addVars(count, [0] * count, [1] * count)
+    solver.changeColsIntegrality(count, range(count), [highspy.HighsVarType.kInteger] * count)
+    for cost, variable in costs_of(formula):
+        solver.changeColCost(variable - 1, cost)
+    for terms, right, is_equality in rows(formula):
+        columns, sizes = [term[1] - 1 for term in terms], [term[0] for term in terms]
+        solver.addRow(right, right if is_equality else highspy.kHighsInf, len(terms), columns, sizes)
+
+    def solve() -> Claim:
+        solver.run()
+        has_solution = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        values = list(map(round, solver.getSolution().col_value)) if has_solution else None
+        return Claim(solver.getModelStatus().name in ("kOptimal", "kInfeasible"), values)
+
+    return solve
+
+
 def load_exact(formula: Formula) -> Any:
     import exact
 
@@ -110,11 +137,11 @@ def exact(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
     return solve
 
 
-def cpsat(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+def cpsat(formula: Formula, path: str, limit: float, workers: int = 1) -> Callable[[], Claim]:
     from ortools.sat.python import cp_model
 
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, limit
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = workers, limit
     columns = [model.new_bool_var("") for _ in range(formula.variable_count)]
 
     def total(terms: Terms) -> Any:
@@ -131,6 +158,17 @@ def cpsat(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
         values = list(map(solver.value, columns)) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
         return Claim(status in (cp_model.OPTIMAL, cp_model.INFEASIBLE), values)
 
+    return solve
+
+
+def cpsat8(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+    """Its workers share the core that the system has given this run."""
+    import psutil
+
+    if not hasattr(os, "sched_setaffinity"):
+        sys.exit("this system cannot keep CP-SAT's workers to one core")
+    solve = cpsat(formula, path, limit, _CPSAT_PORTFOLIO)
+    os.sched_setaffinity(0, [psutil.Process().cpu_num()])
     return solve
 
 
