@@ -51,7 +51,7 @@ pub mod sat {
     pub const MODEL_PER_VARIABLE: u64 = 20;
     pub const PER_CLAUSE: u64 = 100;
     pub const PER_LITERAL: u64 = 10;
-    pub const PER_DEFINED_TERM: u64 = 40;
+    pub const PER_DEFINITION: u64 = 800;
 }
 
 pub mod presolve {

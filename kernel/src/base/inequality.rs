@@ -36,7 +36,7 @@ fn normalize(terms: &mut Vec<Term>) -> Int {
     constant
 }
 
-fn value_of(terms: &[Term], assignment: &[u8]) -> Int {
+pub fn value_of(terms: &[Term], assignment: &[u8]) -> Int {
     terms.iter().filter(|term| term.1.holds(assignment)).map(|term| &term.0).sum()
 }
 

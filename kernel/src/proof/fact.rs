@@ -16,6 +16,8 @@ pub enum Fact {
     Unlogged,
     /// An input or a definition, which is never deleted.
     Fixed(u64),
+    /// The half of a definition that says what this literal implies. It may still be waiting.
+    Defined(Literal),
     Derived(Arc<Node>),
 }
 
@@ -113,10 +115,10 @@ impl Drop for Node {
 }
 
 impl Fact {
-    /// The proof ID, or 0 while there is none.
+    /// The proof ID, or 0 while there is none. Only the journal knows that of a `Defined`.
     pub(super) fn id(&self) -> u64 {
         match self {
-            Fact::Unlogged => 0,
+            Fact::Unlogged | Fact::Defined(_) => 0,
             Fact::Fixed(id) => *id,
             Fact::Derived(node) => node.id.load(Ordering::Relaxed),
         }

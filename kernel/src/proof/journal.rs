@@ -3,9 +3,10 @@
 use std::sync::atomic::Ordering;
 use std::sync::Arc;
 
+use super::definitions::Definitions;
 use super::fact::{lock, Fact, Ledger, Node, Rule, Step};
 use super::writer::Writer;
-use crate::base::inequality::{Inequality, Objective};
+use crate::base::inequality::Inequality;
 use crate::base::integer::Int;
 use crate::base::literal::Literal;
 
@@ -21,10 +22,7 @@ pub struct Solution {
 pub struct Journal {
     pub writer: Option<Writer>,
     pub ledger: Arc<Ledger>,
-    pub input_variables: usize,
-    /// Variable `input_variables + 1 + i` is true exactly when sum `i` reaches its degree. Bounds on one
-    /// objective come in long runs, which share their terms.
-    pub definitions: Vec<(Arc<Objective>, Int)>,
+    pub definitions: Definitions,
     /// Constraints that remove solutions, each with the literals that repair a solution it removes.
     pub reductions: Vec<(Arc<Inequality>, Vec<Literal>)>,
     pub best: Option<Solution>,
@@ -44,23 +42,6 @@ impl Journal {
         }
     }
 
-    pub fn add_definition(&mut self, Inequality { terms, degree }: Inequality) {
-        let shared = self.definitions.last().map(|last| last.0.clone()).filter(|last| last.terms == terms);
-        self.definitions
-            .push((shared.unwrap_or_else(|| Arc::new(Objective { terms, constant: Int::ZERO })), degree));
-    }
-
-    /// Gives every defined variable the value that its definition dictates.
-    fn extend(&self, assignment: &[u8]) -> Vec<u8> {
-        let mut extended = assignment.to_vec();
-        extended.resize(self.input_variables + 1, 0);
-        for run in self.definitions.chunk_by(|left, right| Arc::ptr_eq(&left.0, &right.0)) {
-            let value = run[0].0.value(&extended);
-            extended.extend(run.iter().map(|(_, degree)| u8::from(value >= *degree)));
-        }
-        extended
-    }
-
     pub fn write_deletions(&mut self, at_least: usize) {
         let mut forgotten = lock(&self.ledger.forgotten);
         if let Some(writer) = self.writer.as_mut().filter(|_| forgotten.len() >= at_least.max(1)) {
@@ -71,6 +52,9 @@ impl Journal {
 
     /// Writes `fact` and whatever it rests on that is still unwritten. Returns its ID.
     pub fn force(&mut self, fact: &Fact) -> u64 {
+        if let (Fact::Defined(literal), Some(writer)) = (fact, &mut self.writer) {
+            return self.definitions.id(*literal, writer);
+        }
         let mut stack: Vec<(Arc<Node>, Step, usize)> = Vec::new();
         let open = |fact: &Fact| match fact {
             Fact::Derived(node) if fact.id() == 0 => node.take_step().map(|step| (node.clone(), step, 0)),
@@ -78,8 +62,11 @@ impl Journal {
         };
         stack.extend(open(fact));
         while let Some((_, step, next)) = stack.last_mut() {
-            if let Some(premise) = step.premises.get(*next) {
+            if let Some(premise) = step.premises.get_mut(*next) {
                 *next += 1;
+                if matches!(premise, Fact::Defined(_)) {
+                    *premise = Fact::Fixed(self.force(premise));
+                }
                 let opened = open(premise);
                 stack.extend(opened);
             } else if let Some((node, step, _)) = stack.pop() {
@@ -98,7 +85,11 @@ impl Journal {
         let Some(writer) = &mut self.writer else { return 0 };
         match &step.rule {
             Rule::Polish(code) => writer.polish(code, &step.premises),
-            Rule::Cardinality(literals, degree) => writer.cardinality(literals, *degree, &step.premises),
+            Rule::Cardinality(literals, degree) => {
+                // A clause can have a literal that none of its premises has.
+                literals.iter().for_each(|&literal| self.definitions.require(literal, writer));
+                writer.cardinality(literals, *degree, &step.premises)
+            }
             Rule::Propagation(claim) => writer.propagation(claim, &step.premises),
             Rule::Contradiction(claim, code) => writer.contradiction(claim, code, &step.premises),
             Rule::Exclusion(literal, excluded) => writer.exclusion(*literal, excluded, &step.premises),
@@ -119,9 +110,9 @@ impl Journal {
         }
         self.write_deletions(1);
         let Some(best) = &self.best else { return };
-        let assignment = self.extend(&best.assignment);
+        let literals = self.definitions.extend(&best.assignment);
         if let Some(writer) = &mut self.writer {
-            self.logged = Some((best.value.clone(), writer.improving_solution(&assignment)));
+            self.logged = Some((best.value.clone(), writer.improving_solution(&literals)));
         }
     }
 }

@@ -5,6 +5,7 @@
 
 pub mod at_most_one;
 pub mod constraint;
+mod definitions;
 mod derivation;
 mod fact;
 mod journal;
@@ -14,6 +15,8 @@ use std::io::Write;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
+pub use definitions::Span;
+use definitions::{halves, Definitions};
 pub use derivation::Derivation;
 pub use fact::Fact;
 use fact::{lock, Ledger, Node, Rule, Step};
@@ -23,7 +26,7 @@ use writer::{Conclusion, Writer};
 use crate::base::formula::Formula;
 use crate::base::inequality::Inequality;
 use crate::base::integer::Int;
-use crate::base::literal::{Literal, VARIABLE_LIMIT};
+use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 use crate::proof::constraint::{Constraint, Draft};
 
@@ -85,8 +88,7 @@ impl Log {
         let journal = Mutex::new(Journal {
             writer,
             ledger: ledger.clone(),
-            input_variables: formula.names.count(),
-            definitions: Vec::new(),
+            definitions: Definitions::after(formula.names.count()),
             reductions: Vec::new(),
             best: None,
             logged: None,
@@ -113,7 +115,7 @@ impl Log {
     }
 
     pub fn variable_count(&self) -> usize {
-        self.formula().names.count() + lock(&self.0.journal).definitions.len()
+        self.formula().names.count() + lock(&self.0.journal).definitions.count()
     }
 
     pub fn inputs(&self) -> Vec<Constraint> {
@@ -198,22 +200,30 @@ impl Log {
         lock(&self.0.journal).force(fact)
     }
 
-    fn write_redundant(journal: &mut Journal, claim: Inequality, witness: &[Literal]) -> Constraint {
-        journal.write_deletions(1);
-        let id = journal.writer.as_mut().map(|writer| writer.redundant(&claim, witness));
-        Constraint { inequality: Arc::new(claim), fact: id.map_or(Fact::Unlogged, Fact::Fixed) }
-    }
-
     /// A fresh variable for `inequality`, defined in both directions so that every solution extends to it.
     pub fn define(&self, inequality: Inequality) -> Definition {
         let mut journal = lock(&self.0.journal);
-        let variable = journal.input_variables + journal.definitions.len() + 1;
-        assert!(variable <= VARIABLE_LIMIT, "too many variables");
-        let literal = Literal::new(variable, true);
-        let forward = Log::write_redundant(&mut journal, inequality.when(literal), &[!literal]);
-        let backward = Log::write_redundant(&mut journal, inequality.negated().when(!literal), &[literal]);
-        journal.add_definition(inequality);
-        Definition { literal, forward, backward }
+        let sum = journal.definitions.span_of(&inequality.terms);
+        let literal = journal.definitions.add(sum, inequality.degree.clone());
+        journal.write_deletions(1);
+        let mut written = |half: Inequality, cause: Literal| Constraint {
+            inequality: Arc::new(half),
+            fact: if self.is_logging() {
+                Fact::Fixed(journal.force(&Fact::Defined(cause)))
+            } else {
+                Fact::Unlogged
+            },
+        };
+        let [forward, backward] = halves(&inequality, literal);
+        Definition { literal, forward: written(forward, literal), backward: written(backward, !literal) }
+    }
+
+    /// The same, written only once a written step uses it. Returns the literal, and the facts of both halves.
+    /// Precondition: among the steps that spell the variable out, there are only those of `cardinality`.
+    pub fn define_on_demand(&self, sum: Span, degree: Int) -> (Literal, [Fact; 2]) {
+        let literal = lock(&self.0.journal).definitions.add(sum, degree);
+        let fact = |cause| if self.is_logging() { Fact::Defined(cause) } else { Fact::Unlogged };
+        (literal, [literal, !literal].map(fact))
     }
 
     /// Adds `claim`, which removes solutions: making the `witness` true turns each into one no worse.
@@ -221,7 +231,10 @@ impl Log {
     /// Precondition: claim and witness are over input variables, and nothing has been defined yet.
     pub fn reduce(&self, claim: Inequality, witness: Vec<Literal>) -> Constraint {
         let mut journal = lock(&self.0.journal);
-        let constraint = Log::write_redundant(&mut journal, claim, &witness);
+        journal.write_deletions(1);
+        let id = journal.writer.as_mut().map(|writer| writer.redundant(&claim, &witness));
+        let constraint =
+            Constraint { inequality: Arc::new(claim), fact: id.map_or(Fact::Unlogged, Fact::Fixed) };
         journal.reductions.push((constraint.inequality.clone(), witness));
         constraint
     }
@@ -229,7 +242,7 @@ impl Log {
     /// Whether `reduce` may still be called.
     pub fn accepts_reductions(&self) -> bool {
         let journal = lock(&self.0.journal);
-        journal.definitions.is_empty() && journal.best.is_none()
+        journal.definitions.count() == 0 && journal.best.is_none()
     }
 
     /// Evaluates `assignment` exactly against the input, and keeps it if it is the best so far.

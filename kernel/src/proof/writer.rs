@@ -123,13 +123,20 @@ impl Writer {
         self.text(" >=").number(&inequality.degree)
     }
 
-    fn assignment(&mut self, assignment: &[u8]) -> &mut Writer {
+    fn solution(&mut self, literals: &[Literal]) -> &mut Writer {
         // VeriPB takes an empty list for no solution, so a formula without variables gets a spare one.
-        let assignment = if assignment.len() < 2 { &[0, 0] } else { assignment };
-        for (variable, &value) in assignment.iter().enumerate().skip(1) {
-            self.literal(Literal::new(variable, value != 0));
+        let spare = [Literal::new(1, false)];
+        for &literal in if literals.is_empty() { &spare } else { literals } {
+            self.literal(literal);
         }
         self
+    }
+
+    fn assignment(&mut self, assignment: &[u8]) -> &mut Writer {
+        let values = assignment.iter().enumerate().skip(1);
+        self.solution(
+            &values.map(|(variable, &value)| Literal::new(variable, value != 0)).collect::<Vec<_>>(),
+        )
     }
 
     /// Ends a rule that adds a constraint, and returns that constraint's ID.
@@ -246,8 +253,8 @@ impl Writer {
         self.end_rule()
     }
 
-    pub fn improving_solution(&mut self, assignment: &[u8]) -> u64 {
-        self.text("soli").assignment(assignment).end_rule()
+    pub fn improving_solution(&mut self, literals: &[Literal]) -> u64 {
+        self.text("soli").solution(literals).end_rule()
     }
 
     /// A copy of constraint `id` with its degree lowered by `amount`, through `x + ~x = 1`.

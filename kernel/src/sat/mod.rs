@@ -174,7 +174,7 @@ impl Sat {
         while self.statistics.ticks < tick_limit && !stop.is_set() {
             let Some((constraint, usage)) = self.waiting.pop_front() else { break };
             let encoding = self.encoder.encode(&constraint, usage);
-            self.statistics.ticks += effort::PER_DEFINED_TERM * encoding.defined_terms;
+            self.statistics.ticks += effort::PER_DEFINITION * encoding.variables.len() as u64;
             encoding.clauses.into_iter().for_each(|clause| self.add_clause(clause));
             if usage == Use::Incremental {
                 for literal in encoding.variables {

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::{Encoding, Reified, Row};
 use crate::base::integer::Int;
 use crate::base::literal::Literal;
-use crate::proof::Fact;
+use crate::proof::{Fact, Span};
 
 pub(super) struct Adder {
     /// From the lowest. A bit that is always 0 has no literal.
@@ -61,9 +61,9 @@ impl Adder {
 /// Adds two or three literals. Returns the sum, the carry, and that the inputs are at least `2 carry + sum`.
 fn add(inputs: &[Literal], encoding: &mut Encoding) -> (Literal, Literal, Fact) {
     let mut terms: Vec<_> = inputs.iter().map(|&literal| (Int::ONE, literal)).collect();
-    let carry = encoding.define(terms.clone(), Int::Small(2));
+    let carry = encoding.define(Span::of(terms.clone()), Int::Small(2));
     terms.push((Int::Small(2), !carry.literal));
-    let sum = encoding.define(terms, Int::Small(3));
+    let sum = encoding.define(Span::of(terms), Int::Small(3));
     let definitions: Vec<Fact> =
         [&carry, &sum].iter().flat_map(|each| [&each.forward, &each.backward]).flatten().cloned().collect();
     let output = |reified: &Reified, value: bool| if value { reified.literal } else { !reified.literal };

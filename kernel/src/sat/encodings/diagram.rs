@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::{Encoding, Reified, Row};
 use crate::base::integer::Int;
+use crate::proof::Span;
 
 /// A diagram propagates all that its row does, and adders do not. So one bound may take this many nodes for
 /// each adder that it saves.
@@ -33,6 +34,7 @@ struct Node {
 }
 
 pub(super) struct Diagram {
+    excess: Span,
     weights: Vec<i64>,
     /// By place: the weight from there on.
     rests: Vec<i64>,
@@ -56,7 +58,14 @@ impl Diagram {
             rests[place] = rests[place + 1] + weights[place];
         }
         let levels = vec![BTreeMap::new(); weights.len()];
-        Diagram { weights, rests, nodes: Vec::new(), levels, variables: Vec::new() }
+        Diagram {
+            excess: Span::of(row.excess.clone()),
+            weights,
+            rests,
+            nodes: Vec::new(),
+            levels,
+            variables: Vec::new(),
+        }
     }
 
     /// A literal that the clauses make true once the row's excess reaches its limit. None if that takes too
@@ -98,7 +107,7 @@ impl Diagram {
 
     fn define_next(&mut self, row: &Row, encoding: &mut Encoding) {
         let Node { place, limit, children: [without, with] } = self.nodes[self.variables.len()];
-        let variable = encoding.define(row.excess[place..].to_vec(), Int::from(limit));
+        let variable = encoding.define(self.excess.part(place..self.weights.len()), Int::from(limit));
         let literal = Reified::itself(row.excess[place].1);
         if let Child::Node(child) = without {
             encoding.add_step(&[&self.variables[child]], &variable);

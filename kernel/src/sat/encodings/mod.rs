@@ -14,11 +14,11 @@ use rustc_hash::FxHashMap;
 use totalizer::Totalizer;
 
 use super::Use;
-use crate::base::inequality::{Inequality, Term};
+use crate::base::inequality::Term;
 use crate::base::integer::Int;
 use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
-use crate::proof::{Fact, Log};
+use crate::proof::{Fact, Log, Span};
 
 pub struct Clause {
     pub literals: Vec<Literal>,
@@ -29,8 +29,6 @@ pub struct Clause {
 pub struct Encoding {
     pub clauses: Vec<Clause>,
     pub variables: Vec<Literal>,
-    /// The size of the variables' definitions.
-    pub defined_terms: u64,
     log: Log,
 }
 
@@ -50,15 +48,10 @@ impl Reified {
 }
 
 impl Encoding {
-    fn define(&mut self, terms: Vec<Term>, degree: Int) -> Reified {
-        self.defined_terms += terms.len() as u64;
-        let definition = self.log.define(Inequality::new(terms, degree));
-        self.variables.push(definition.literal);
-        Reified {
-            literal: definition.literal,
-            forward: Some(definition.forward.fact),
-            backward: Some(definition.backward.fact),
-        }
+    fn define(&mut self, sum: Span, degree: Int) -> Reified {
+        let (literal, [forward, backward]) = self.log.define_on_demand(sum, degree);
+        self.variables.push(literal);
+        Reified { literal, forward: Some(forward), backward: Some(backward) }
     }
 
     fn add_by_propagation(&mut self, literals: Vec<Literal>, mut hints: Vec<Fact>) {
@@ -144,8 +137,7 @@ impl Encoder {
 
     /// Takes the first that is small enough: the prime implicates, a totalizer, a decision diagram, adders.
     pub fn encode(&mut self, constraint: &Constraint, usage: Use) -> Encoding {
-        let mut encoding =
-            Encoding { clauses: Vec::new(), variables: Vec::new(), defined_terms: 0, log: self.log.clone() };
+        let mut encoding = Encoding { clauses: Vec::new(), variables: Vec::new(), log: self.log.clone() };
         if constraint.is_trivial() {
             return encoding;
         }

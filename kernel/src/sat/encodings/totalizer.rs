@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::{Encoding, Reified, Row};
-use crate::base::inequality::Term;
 use crate::base::integer::Int;
+use crate::proof::Span;
 
 /// A bound of k on n literals takes about n * min(k, n - k) clauses.
 const CLAUSE_LIMIT: usize = 300_000;
 
 pub(super) struct Totalizer {
-    size: usize,
+    /// Each with the weight 1.
+    leaves: Span,
     /// By count.
     outputs: BTreeMap<usize, Reified>,
     halves: Option<Box<[Totalizer; 2]>>,
@@ -29,36 +30,41 @@ impl Totalizer {
     }
 
     pub fn new(row: &Row) -> Totalizer {
-        Totalizer::of_size(row.excess.len())
+        Totalizer::over(Span::of(row.excess.iter().map(|term| (Int::ONE, term.1)).collect()))
     }
 
-    fn of_size(size: usize) -> Totalizer {
-        let halves = (size > 1).then(|| Box::new([size / 2, size - size / 2].map(Totalizer::of_size)));
-        Totalizer { size, outputs: BTreeMap::new(), halves }
+    fn over(leaves: Span) -> Totalizer {
+        let size = leaves.terms().len();
+        let half = |range| Totalizer::over(leaves.part(range));
+        let halves = (size > 1).then(|| Box::new([0..size / 2, size / 2..size].map(half)));
+        Totalizer { leaves, outputs: BTreeMap::new(), halves }
+    }
+
+    fn size(&self) -> usize {
+        self.leaves.terms().len()
     }
 
     /// A literal that the clauses make true once the row's excess reaches its limit.
     pub fn reaching(&mut self, row: &Row, encoding: &mut Encoding) -> Reified {
-        let mut output = self.output(&row.excess, count_of(row), encoding);
+        let mut output = self.output(count_of(row), encoding);
         // The outputs count, and the row weighs.
         let forward = output.forward.unwrap_or_default();
         output.forward = Some(encoding.sum([(row.excess[0].0.clone(), &forward)]));
         output
     }
 
-    /// Precondition: `count` is from 1 to the number of `leaves`, which are this node's.
-    fn output(&mut self, leaves: &[Term], count: usize, encoding: &mut Encoding) -> Reified {
-        let Some(halves) = &mut self.halves else { return Reified::itself(leaves[0].1) };
+    /// Precondition: `count` is from 1 to the number of leaves.
+    fn output(&mut self, count: usize, encoding: &mut Encoding) -> Reified {
+        let Some(halves) = &mut self.halves else { return Reified::itself(self.leaves.terms()[0].1) };
         if let Some(output) = self.outputs.get(&count) {
             return output.clone();
         }
-        let output = encoding.define(leaves.iter().map(|leaf| (Int::ONE, leaf.1)).collect(), count.into());
+        let output = encoding.define(self.leaves.clone(), count.into());
         let [left, right] = &mut **halves;
-        let (left_leaves, right_leaves) = leaves.split_at(left.size);
-        for from_left in count.saturating_sub(right.size)..=count.min(left.size) {
+        for from_left in count.saturating_sub(right.size())..=count.min(left.size()) {
             let from_right = count - from_left;
-            let left_output = (from_left > 0).then(|| left.output(left_leaves, from_left, encoding));
-            let right_output = (from_right > 0).then(|| right.output(right_leaves, from_right, encoding));
+            let left_output = (from_left > 0).then(|| left.output(from_left, encoding));
+            let right_output = (from_right > 0).then(|| right.output(from_right, encoding));
             let causes: Vec<&Reified> = left_output.iter().chain(&right_output).collect();
             encoding.add_step(&causes, &output);
         }

@@ -1,0 +1,126 @@
+//! Fresh variables, each true exactly when a sum reaches a degree.
+//!
+//! A variable has to be fresh when its definition is written, so that comes before the first step that names it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::writer::Writer;
+use crate::base::inequality::{value_of, Inequality, Term};
+use crate::base::integer::Int;
+use crate::base::literal::{Literal, VARIABLE_LIMIT};
+
+/// Some terms of a list that many definitions share.
+#[derive(Clone)]
+pub struct Span {
+    terms: Arc<[Term]>,
+    range: Range<usize>,
+}
+
+impl Span {
+    pub fn of(terms: Vec<Term>) -> Span {
+        Span { range: 0..terms.len(), terms: terms.into() }
+    }
+
+    pub fn part(&self, range: Range<usize>) -> Span {
+        Span {
+            terms: self.terms.clone(),
+            range: self.range.start + range.start..self.range.start + range.end,
+        }
+    }
+
+    pub fn terms(&self) -> &[Term] {
+        &self.terms[self.range.clone()]
+    }
+
+    fn is_same(&self, other: &Span) -> bool {
+        Arc::ptr_eq(&self.terms, &other.terms) && self.range == other.range
+    }
+}
+
+struct Entry {
+    sum: Span,
+    degree: Int,
+    /// Once it is written: the ID of the half that the variable implies. The other half has the next.
+    id: Option<u64>,
+}
+
+/// The two halves of a definition: what the `literal` implies, and what its negation does.
+pub fn halves(inequality: &Inequality, literal: Literal) -> [Inequality; 2] {
+    [inequality.when(literal), inequality.negated().when(!literal)]
+}
+
+pub struct Definitions {
+    /// The variable of the first entry.
+    first: usize,
+    entries: Vec<Entry>,
+}
+
+impl Definitions {
+    pub fn after(input_variables: usize) -> Definitions {
+        Definitions { first: input_variables + 1, entries: Vec::new() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Bounds on one objective come in long runs, which share their terms.
+    pub fn span_of(&self, terms: &[Term]) -> Span {
+        let last = self.entries.last().map(|last| &last.sum).filter(|last| last.terms() == terms);
+        last.cloned().unwrap_or_else(|| Span::of(terms.to_vec()))
+    }
+
+    pub fn add(&mut self, sum: Span, degree: Int) -> Literal {
+        let variable = self.first + self.entries.len();
+        assert!(variable <= VARIABLE_LIMIT, "too many variables");
+        self.entries.push(Entry { sum, degree, id: None });
+        Literal::new(variable, true)
+    }
+
+    fn is_waiting(&self, literal: Literal) -> bool {
+        let entry = literal.variable().checked_sub(self.first).and_then(|index| self.entries.get(index));
+        entry.is_some_and(|entry| entry.id.is_none())
+    }
+
+    /// Writes the definition of the literal's variable if that is waiting, after those that it is over.
+    pub fn require(&mut self, literal: Literal, writer: &mut Writer) {
+        if !self.is_waiting(literal) {
+            return;
+        }
+        let mut stack = vec![Literal::new(literal.variable(), true)];
+        while let Some(&literal) = stack.last() {
+            let index = literal.variable() - self.first;
+            let Entry { sum, degree, .. } = &self.entries[index];
+            if let Some(term) = sum.terms().iter().find(|term| self.is_waiting(term.1)) {
+                stack.push(Literal::new(term.1.variable(), true));
+                continue;
+            }
+            let [forward, backward] = halves(&Inequality::new(sum.terms().to_vec(), degree.clone()), literal);
+            self.entries[index].id = Some(writer.redundant(&forward, &[!literal]));
+            writer.redundant(&backward, &[literal]);
+            stack.pop();
+        }
+    }
+
+    /// The ID of the half that says what `literal` implies.
+    pub fn id(&mut self, literal: Literal, writer: &mut Writer) -> u64 {
+        self.require(literal, writer);
+        let forward = self.entries[literal.variable() - self.first].id.expect("it has been written");
+        forward + u64::from(!literal.is_positive())
+    }
+
+    /// The literals of an assignment to the input's variables, and those that the written definitions dictate.
+    pub fn extend(&self, assignment: &[u8]) -> Vec<Literal> {
+        let mut values = assignment.to_vec();
+        values.resize(self.first, 0);
+        for run in self.entries.chunk_by(|left, right| left.sum.is_same(&right.sum)) {
+            let is_needed = run.iter().any(|entry| entry.id.is_some());
+            let value = if is_needed { value_of(run[0].sum.terms(), &values) } else { Int::ZERO };
+            values.extend(run.iter().map(|entry| u8::from(value >= entry.degree)));
+        }
+        let literals =
+            values.iter().enumerate().skip(1).map(|(variable, &value)| Literal::new(variable, value != 0));
+        literals.filter(|&literal| !self.is_waiting(literal)).collect()
+    }
+}
