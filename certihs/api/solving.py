@@ -176,6 +176,7 @@ class Run:
                 bounds = search(context, translation.formula, start, self._report)
                 with context.statistics.timing("proof"), self._noting_failure():
                     proof.conclude(bounds.whole_witness())
+                context.engines.clear()
                 return Interval.of(bounds)
 
         def search_model() -> Interval:

@@ -71,17 +71,19 @@ def _search_reduced(context: Context, bounds: Bounds, decider: Decider | None) -
 
 
 def _end_workers(context: Context) -> None:
+    """Their engines stay in the context, since freeing them takes time."""
     while context.closers:
         context.closers.pop()()
     for engine in list(context.engines):
         with contextlib.suppress(RuntimeError):  # Work that was left behind may still have it.
-            context.retire(engine)
+            context.statistics.counts.update(engine.statistics())
 
 
 def _search_with_restarts(context: Context, bounds: Bounds, decider: Decider | None) -> None:
     _search_reduced(context, bounds, decider)
     while bounds.successor is not None and not context.stop.is_set():
         _end_workers(context)
+        context.engines.clear()
         context.statistics.counts["presolve_restarts"] += 1
         finish = partial(without_components, context, bounds.successor, context.options.presolve)
         for problem in context.in_parallel([finish]):

@@ -12,7 +12,7 @@ mod journal;
 mod writer;
 
 use std::io::Write;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 pub use definitions::Span;
@@ -36,6 +36,7 @@ struct Shared {
     buffer_bytes: usize,
     ledger: Arc<Ledger>,
     journal: Mutex<Journal>,
+    is_concluded: AtomicBool,
 }
 
 #[derive(Clone)]
@@ -93,7 +94,14 @@ impl Log {
             best: None,
             logged: None,
         });
-        Log(Arc::new(Shared { formula, logging, buffer_bytes, ledger, journal }))
+        Log(Arc::new(Shared {
+            formula,
+            logging,
+            buffer_bytes,
+            ledger,
+            journal,
+            is_concluded: AtomicBool::new(false),
+        }))
     }
 
     /// For searches whose only results are solutions.
@@ -315,6 +323,7 @@ impl Log {
         let refuted = witness.is_contradiction();
         let mut guard = lock(&self.0.journal);
         let journal = &mut *guard;
+        self.0.is_concluded.store(true, Ordering::Relaxed);
         let needs_witness = objective.is_some() || (refuted && journal.best.is_none());
         let id = if needs_witness { journal.force(&witness.fact) } else { 0 };
         let best = journal.best.as_ref().map(|best| (&best.value, best.assignment.as_slice()));
@@ -330,6 +339,10 @@ impl Log {
         writer.conclude(&conclusion);
         writer.close();
         writer.error.take().map_or(Ok(()), Err)
+    }
+
+    pub fn is_concluded(&self) -> bool {
+        self.0.is_concluded.load(Ordering::Relaxed)
     }
 
     /// Closes the output without a conclusion.

@@ -30,6 +30,15 @@ pub struct PyEngine {
     units_taken: usize,
 }
 
+impl Drop for PyEngine {
+    fn drop(&mut self) {
+        super::free_in_background(&self.engine.log.clone(), self.engine.statistics.ticks, || {
+            let empty = Engine::new(Log::unlogged(), Settings::default(), 0);
+            (std::mem::replace(&mut self.engine, empty), self.relaxation.take(), self.lookahead.take())
+        });
+    }
+}
+
 fn mode(branching: bool) -> Mode {
     if branching {
         Mode::Branching

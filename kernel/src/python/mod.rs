@@ -21,6 +21,7 @@ use pyo3::types::PyInt;
 
 use crate::base::integer::Int;
 use crate::base::literal::Literal;
+use crate::proof::Log;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -72,6 +73,17 @@ fn detached_if_long<T: Send>(py: Python<'_>, items: usize, work: impl FnOnce() -
         py.detach(work)
     } else {
         work()
+    }
+}
+
+/// Freeing what a long search has built can take seconds, for which its answer should not wait. Before the
+/// conclusion it has to, or the proof's deletions would depend on the clock.
+fn free_in_background<T: Send + 'static>(log: &Log, ticks: u64, take: impl FnOnce() -> T) {
+    const LONG_SEARCH_TICKS: u64 = 10_000_000;
+    if log.is_concluded() && ticks >= LONG_SEARCH_TICKS {
+        let remains = take();
+        // If there is no thread to be had, they are freed here.
+        drop(std::thread::Builder::new().spawn(move || drop(remains)));
     }
 }
 

@@ -9,10 +9,11 @@ use rustc_hash::FxHashSet;
 
 use super::algebra::{unwrap_all, wrap, wrap_all, Handle};
 use super::proof::PyLog;
-use super::require;
 use super::tools::PyStop;
+use super::{free_in_background, require};
 use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
+use crate::proof::Log;
 use crate::sat::{Outcome, Sat, Use};
 
 #[pyclass(name = "Sat", module = "certihs._kernel")]
@@ -21,6 +22,14 @@ pub struct PySat {
     assumptions: Vec<Literal>,
     random: fastrand::Rng,
     core: Option<Constraint>,
+}
+
+impl Drop for PySat {
+    fn drop(&mut self) {
+        free_in_background(&self.sat.log.clone(), self.sat.statistics.ticks, || {
+            std::mem::replace(&mut self.sat, Sat::new(Log::unlogged(), 0, false))
+        });
+    }
 }
 
 #[pymethods]
