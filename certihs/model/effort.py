@@ -120,8 +120,6 @@ WALK_CYCLE_TURNS = 3
 NEIGHBOURHOOD_TICKS = 3_000_000
 NEIGHBOURHOOD_PER_TERM = 20
 NEIGHBOURHOOD_GROWTH_PARTS = 40
-# One search in so many takes a first solution that is only as good as the best.
-PLATEAU_TRIES = 2
 # The first attempt of fix-and-propagate. Each is longer than the last by one part in so many.
 CONSTRUCTION_TICKS = 5_000_000
 CONSTRUCTION_PER_TERM = 20

@@ -61,9 +61,6 @@ class Neighbourhoods:
         budget.spend(self.chooser.ticks)
         kinds = _AROUND_THE_LP + _AROUND_A_SOLUTION
         self.arms = [Arm(kind, is_branching) for is_branching in (True, False) for kind in kinds]
-        self.centre: bytes | None = None
-        """A solution as good as the best. It moves about, so that a plateau does not hold the search."""
-        self._tries = 0
         self.effort = effort.NEIGHBOURHOOD_TICKS + effort.NEIGHBOURHOOD_PER_TERM * problem.size
 
     def run(self) -> Steps[None]:
@@ -97,12 +94,8 @@ class Neighbourhoods:
     def _choose(self, arm: Arm) -> Subproblem | None:
         cutoff, before = self.bounds.cutoff, self.chooser.ticks
         tree = self.context.tree_settings(branching=True) if arm.is_branching else None
-        if cutoff and (
-            self.centre is None or self.bounds.problem.objective.value(self.centre) > cutoff.value
-        ):
-            self.centre = cutoff.solution
         with self.context.statistics.timing("neighbourhoods"):
-            subproblem = self.chooser.choose(arm.kind, self.centre, arm.free_part, tree)
+            subproblem = self.chooser.choose(arm.kind, cutoff and cutoff.solution, arm.free_part, tree)
         self.budget.spend(self.chooser.ticks - before + effort.CHOOSING_NEIGHBOURHOOD_TICKS)
         self.budget.spend(subproblem.ticks if subproblem else 0)
         return subproblem
@@ -111,18 +104,14 @@ class Neighbourhoods:
         """Returns whether it found a better solution, and whether the neighbourhood has none left."""
         bounds, limit = self.bounds, subproblem.ticks + self.effort
         has_improved = is_exhausted = False
-        self._tries += 1
-        takes_equal = self._tries % effort.PLATEAU_TRIES == 0
         while subproblem.ticks < limit and not is_exhausted and not subproblem.has_crashed:
             yield from self.budget.pause()
             before, cutoff = subproblem.ticks, bounds.cutoff
             with self.context.statistics.timing("neighbourhoods"):
                 ticks = min(self.budget.ticks, limit - before)
-                below = cutoff.value + takes_equal if cutoff else None
-                solution, is_exhausted = subproblem.search(below, ticks, self.budget.stop)
+                solution, is_exhausted = subproblem.search(cutoff and cutoff.value, ticks, self.budget.stop)
                 self.budget.spend(subproblem.ticks - before + effort.CALL_TICKS)
                 if solution is not None:
-                    self.centre, takes_equal = solution, False
                     has_improved |= bounds.offer(solution)
                     self.budget.spend(effort.SOLUTION_PER_TERM * bounds.problem.size)
         if subproblem.has_crashed:
