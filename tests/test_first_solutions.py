@@ -1,7 +1,6 @@
 """The tables, the greedy pass and the jumps that give an input its first solution."""
 
 import itertools
-import itertools
 import random
 
 import pytest

@@ -191,3 +191,14 @@ def test_the_optimizers_run_on_cadical(tmp_path, optimizer, algorithm):
         assert result.status != "unknown"
         clauses += result.statistics.get("sat_clauses", 0)
     assert clauses > 1000
+
+
+def test_an_encoding_that_no_step_needs_is_not_written(tmp_path):
+    """The clauses alone are refuted. The row takes a decision diagram."""
+    row = " ".join(f"+{weight} y{weight}" for weight in range(3, 30)) + " >= 200 ;\n"
+    clauses = "".join(f"+1 {first}a +1 {second}b >= 1 ;\n" for first in ("", "~") for second in ("", "~"))
+    path, proof = tmp_path / "model.opb", tmp_path / "proof.pbp"
+    path.write_text(row + clauses)
+    result = certihs.solve(path, proof=proof, check=True, workers=("sat",), presolve=(), local_search=False)
+    assert (result.status, result.verified) == ("infeasible", True)
+    assert result.statistics["sat_clauses"] > 1000 and "red " not in proof.read_text()

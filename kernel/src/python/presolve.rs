@@ -76,7 +76,7 @@ pub fn presolve(
     Ok(Some(PyPresolved {
         units: wrap_all(py, log, result.units)?,
         constraints: wrap_all(py, log, result.constraints)?,
-        objective: Py::new(py, PyObjective(result.objective.into()))?,
+        objective: Py::new(py, PyObjective(result.objective))?,
         link: wrap(py, log, result.link)?,
         extension: Py::new(py, PyExtension { inner: result.extension, variable_end })?,
         ticks: result.ticks,

@@ -132,8 +132,8 @@ impl Jump {
 
     /// Each choice goes to its first member that is true in `assignment`, if there is one.
     pub fn move_to(&mut self, assignment: &[u8]) {
-        for variable in 1..self.values.len().min(assignment.len()) {
-            let literal = Literal::new(variable, assignment[variable] != 0);
+        for (variable, &value) in assignment.iter().enumerate().take(self.values.len()).skip(1) {
+            let literal = Literal::new(variable, value != 0);
             let is_move = self.choice_of[variable].is_none_or(|entry| entry.1 == literal);
             if is_move && !literal.holds(&self.values) {
                 self.make(literal);
