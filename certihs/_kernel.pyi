@@ -138,7 +138,7 @@ class Formula:
     def variables(self, prefix: str = "") -> dict[str, int]:
         """Those whose names have the prefix, with x2 before x10."""
     def inequalities(self) -> list[Inequality]: ...
-    def count_binary_clauses_and_rows(self) -> tuple[int, int]:
+    def count_binary_clauses_and_row_terms(self) -> tuple[int, int]:
         """A row is any inequality that is not a clause."""
     def first_violated(self, assignment: bytes) -> int | None: ...
     def violation(self, assignment: bytes, kind: str) -> tuple[str, int] | None:

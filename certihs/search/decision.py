@@ -19,8 +19,8 @@ def starts_with_cadical(context: Context, formula: Formula) -> bool:
     options = context.options
     if formula.objective is not None or options.algorithm != "auto" or "sat" not in options.workers:
         return False
-    binary, others = formula.count_binary_clauses_and_rows()
-    return not others and binary < _DENSE_BINARY_CLAUSES * formula.variable_count
+    binary, row_terms = formula.count_binary_clauses_and_row_terms()
+    return not row_terms and binary < _DENSE_BINARY_CLAUSES * formula.variable_count
 
 
 class Decider:

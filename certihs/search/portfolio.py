@@ -70,7 +70,10 @@ def _tree_and_neighbourhoods(context: Context, bounds: Bounds, schedule: effort.
 def _sat(context: Context, bounds: Bounds, schedule: effort.Schedule, decider: Decider | None) -> Worker:
     if not bounds.problem.objective.size:
         return workers.deciding(context, bounds, schedule.sat.leading, decider)
-    return workers.direct(context.varied(optimizer="core-guided", engine="sat"), bounds, schedule.sat, "sat")
+    by_cadical = context.varied(optimizer="core-guided", engine="sat")
+    worker = workers.direct(by_cadical, bounds, schedule.sat, "sat")
+    worker.joins_at += effort.SAT_JOINS_AT_PER_SQUARED_TERM * bounds.problem.row_terms**2
+    return worker
 
 
 def _hitting_sets(context: Context, bounds: Bounds, schedule: effort.Schedule) -> list[Worker]:

@@ -31,8 +31,8 @@ class Reduced:
     variable_count: int
     size: int
     """The number of terms in the input, which an exact evaluation reads."""
-    is_clausal: bool
-    """Whether the input has only clauses."""
+    row_terms: int
+    """Of those, the ones in constraints that are no clauses."""
     open_mask: int = field(repr=False)
     fixed_values: int = field(repr=False)
     """Both are assignments read as numbers, to be combined in one operation."""
@@ -44,8 +44,12 @@ class Reduced:
         """With every variable still open."""
         objective, count = formula.objective or Objective([]), formula.variable_count
         everything, size = int.from_bytes(b"\1" * (count + 1), "little"), formula.term_count + objective.size
-        is_clausal, nothing = formula.count_binary_clauses_and_rows()[1] == 0, context.log.combine([])
-        return cls(objective, constraints, nothing, objective, count, size, is_clausal, everything, 0)
+        row_terms, nothing = formula.count_binary_clauses_and_row_terms()[1], context.log.combine([])
+        return cls(objective, constraints, nothing, objective, count, size, row_terms, everything, 0)
+
+    @property
+    def is_clausal(self) -> bool:
+        return self.row_terms == 0
 
     @cached_property
     def seeds(self) -> list[Constraint]:

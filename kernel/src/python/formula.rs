@@ -63,10 +63,10 @@ impl PyFormula {
         Ok(variables)
     }
 
-    fn count_binary_clauses_and_rows(&self) -> (usize, usize) {
+    fn count_binary_clauses_and_row_terms(&self) -> (usize, usize) {
         let all = || self.0.inequalities.iter().filter(|each| !each.is_trivial());
         let binary = all().filter(|each| each.is_clause() && each.terms.len() == 2);
-        (binary.count(), all().filter(|each| !each.is_clause()).count())
+        (binary.count(), all().filter(|each| !each.is_clause()).map(|each| each.terms.len()).sum())
     }
 
     fn inequalities(&self) -> Vec<PyInequality> {
