@@ -72,7 +72,8 @@ def _sat(context: Context, bounds: Bounds, schedule: effort.Schedule, decider: D
         return workers.deciding(context, bounds, schedule.sat.leading, decider)
     by_cadical = context.varied(optimizer="core-guided", engine="sat")
     worker = workers.direct(by_cadical, bounds, schedule.sat, "sat")
-    worker.joins_at += effort.SAT_JOINS_AT_PER_SQUARED_TERM * bounds.problem.row_terms**2
+    if _has_other_prover(context.options, "sat"):
+        worker.joins_at += effort.SAT_JOINS_AT_PER_SQUARED_TERM * bounds.problem.row_terms**2
     return worker
 
 
