@@ -92,8 +92,8 @@ OPTIMISING_CLAUSES = Schedule(
     ihs=Proving(0.8, 2.0, 2.0, 40_000_000, 100),
     lookahead=Proving(0.25, 0.25, 3.0, 40_000_000, 100),
 )
-# A term of a row takes CaDiCaL kilobytes of clauses, and it seldom wins where there are many. So it waits so much
-# longer for the square of their number: some seconds for 10,000, and ten minutes for 200,000.
+# A term of a row takes CaDiCaL kilobytes of clauses, and it seldom wins where there are many. So it waits
+# longer, by the square of their number: some seconds for 10,000, and ten minutes for 200,000.
 SAT_JOINS_AT_PER_SQUARED_TERM = 5
 # With no objective no bound moves, so all count as leading. The last two run only where nothing else does.
 DECIDING_ROWS = Schedule(Proving(0.4, 0.4, 0.5), ALONE, sat=Proving(0.4, 0.4), ihs=ALONE, lookahead=ALONE)
