@@ -9,6 +9,7 @@ from instances import generate, structured
 import certihs
 from certihs._kernel import Construction, Incidence, Jump, cover
 from certihs.api.reading import Input
+from certihs.model import effort
 
 
 def formula_of(write, text):
@@ -142,3 +143,19 @@ def test_the_lowest_values_of_ordered_integers_make_the_greedy_ruler(write):
         construction.follow("lowest")
         found, _ = construction.search(10**8, certihs.Stop())
         assert proof.objective.value(found) == 44  # 0 1 3 7 12 20 30 44
+
+
+def test_a_constructed_solution_is_reported_and_then_improved(write, monkeypatch):
+    monkeypatch.setattr(
+        effort, "CONSTRUCTION", effort.CONSTRUCTION._replace(patience_ticks=1, patience_per_term=0)
+    )
+    monkeypatch.setattr(effort, "SHORTEST_TURN_TICKS", 1000)
+    path, values = write("ruler.opb", golomb_ruler(5, 5)), []
+    result = certihs.solve(
+        path,
+        check=True,
+        workers=("construction", "sat"),
+        on_solution=lambda progress: values.append(progress.objective),
+    )
+    assert (result.objective, result.verified) == (11, True) and values[0] > 11
+    assert result.statistics["calls"]["construction"] > 0

@@ -101,6 +101,8 @@ class Context:
     list_ladders: Callable[[], Sequence[Ladder]] = tuple
     plugins: Plugins = field(default_factory=Plugins)
     engines: list[Solver] = field(default_factory=list)
+    constructed_values: list[int] = field(default_factory=list)
+    """Those of the solutions that were made with no regard to the objective."""
     closers: list[Callable[[], None]] = field(default_factory=list)
     """Called when the search ends, to stop what it has started."""
     failures: list[BaseException] = field(default_factory=list)

@@ -38,7 +38,7 @@ class Fading(NamedTuple):
         return self.patience_ticks + self.patience_per_term * terms
 
 
-# While a problem with an objective has no solution, at least this part of such a share stays.
+# With an objective and no solution but a constructed one, at least this part of such a share stays.
 FLOOR_WITHOUT_SOLUTION = 0.2
 LOCAL_SEARCH = Fading(share=1.0, floor=0.03, patience_ticks=3_000_000, patience_per_term=30)
 # Beside a search that the user chose, it should not take much.

@@ -61,6 +61,12 @@ class Bounds:
         return math.inf if self.cutoff is None else self.cutoff.value
 
     @property
+    def searched_cutoff(self) -> Cutoff | None:
+        """The cutoff, unless its solution was only constructed. That is no place for a walk to start from."""
+        cutoff = self.cutoff
+        return cutoff if cutoff and cutoff.value not in self.context.constructed_values else None
+
+    @property
     def is_closed(self) -> bool:
         return max(self.lower, self.claimed) >= self.upper
 

@@ -18,11 +18,13 @@ def _first_attempt(terms: int) -> int:
 
 def construct_on_input(context: Context, formula: Formula) -> bytes | None:
     """One attempt by each rule, before presolve."""
-    construction = Construction(context.log.inputs(), formula.objective or Objective([]))
+    objective = formula.objective or Objective([])
+    construction = Construction(context.log.inputs(), objective)
     for rule in _RULES:
         construction.follow(rule)
         solution, _ = construction.search(_first_attempt(formula.term_count), context.stop)
         if solution is not None:
+            context.constructed_values.append(objective.value(solution))
             return solution.ljust(formula.variable_count + 1, b"\0")
     return None
 
@@ -49,6 +51,7 @@ def construct(bounds: Bounds, budget: Budget) -> Steps[None]:
                     min(budget.ticks, limit - construction.ticks), budget.stop
                 )
             if solution is not None:
+                bounds.context.constructed_values.append(problem.objective.value(solution))
                 bounds.offer(solution)
             if solution is not None or has_none:
                 return

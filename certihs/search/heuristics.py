@@ -68,7 +68,7 @@ def search_locally(bounds: Bounds, budget: Budget) -> Steps[None]:
         yield from budget.pause()
         kind = favourite
         # Until there is a solution, the favourite has not earned more than half.
-        cycle = effort.WALK_CYCLE_TURNS if bounds.cutoff else 2
+        cycle = effort.WALK_CYCLE_TURNS if bounds.searched_cutoff else 2
         if turn % cycle == cycle - 1 and turn > 1:
             kind = others[0]
             others.rotate(-1)
@@ -81,7 +81,7 @@ def search_locally(bounds: Bounds, budget: Budget) -> Steps[None]:
                     continue
             walk = walks[kind]
             before = walk.state.ticks
-            found = walk.search(bounds.cutoff, budget)
+            found = walk.search(bounds.searched_cutoff, budget)
             if turn == 1 and not found and bounds.cutoff is None and isinstance(walk.state, LocalSearch):
                 found = _opening_walk(walk.state, problem.size, budget.stop)
             budget.spend(max(walk.state.ticks - before, budget.ticks))

@@ -19,7 +19,7 @@ def fading(policy: effort.Fading, bounds: Bounds) -> Callable[[Worker], float]:
     def share(worker: Worker) -> float:
         last = worker.moved_upper_at or 0
         fruitless = (worker.spent - last) / (patience + last)
-        is_needed = bounds.cutoff is None and bounds.problem.whole_objective.size > 0
+        is_needed = bounds.searched_cutoff is None and bounds.problem.whole_objective.size > 0
         floor = max(policy.floor, effort.FLOOR_WITHOUT_SOLUTION) if is_needed else policy.floor
         return policy.share * (floor + 1 / (1 + fruitless**2))
 
