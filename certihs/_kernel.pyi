@@ -30,6 +30,7 @@ __all__ = [
     "Neighbourhoods",
     "Network",
     "Objective",
+    "Parities",
     "Presolved",
     "ReadError",
     "RootPoint",
@@ -42,6 +43,7 @@ __all__ = [
     "check_lemmas",
     "components",
     "cover",
+    "find_structure",
     "first_violated",
     "presolve",
     "read_cfn",
@@ -415,6 +417,8 @@ class Engine:
     def ticks(self) -> int: ...
     def statistics(self) -> dict[str, int]: ...
     def attach_relaxation(self, objective: Objective, settings: TreeSettings) -> None: ...
+    def attach_parities(self, parities: Parities) -> bool:
+        """Gauss-Jordan elimination over the variables that it has now. Returns whether there is any to do."""
     def attach_lookahead(self) -> None:
         """In place of a relaxation: local cores bound the objective at each node."""
     def postpone(self, literals: Sequence[int]) -> None:
@@ -442,6 +446,7 @@ class TreeSettings:
         cuts: Sequence[str],
         tree_cuts: bool,
         node_selection: bool,
+        integer_branching: bool,
         diving: bool,
         pivots_per_conflict: float,
         dual_noise: float,
@@ -459,7 +464,9 @@ class Construction:
 
 @final
 class Neighbourhoods:
-    def __new__(cls, constraints: Sequence[Constraint], objective: Objective, seed: int) -> Self: ...
+    def __new__(
+        cls, log: Log, constraints: Sequence[Constraint], objective: Objective, seed: int
+    ) -> Self: ...
     def follow_root(self, root: RootPoint) -> None: ...
     def choose(
         self, kind: str, centre: bytes | None, free_part: float, tree: TreeSettings | None
@@ -546,11 +553,24 @@ class Extension:
         """Gives the eliminated variables their values."""
 
 @final
+class Parities:
+    @property
+    def proper_terms(self) -> int:
+        """In the rows of those that are more than an exactly-one or an equivalence."""
+
+@final
 class Presolved:
     @property
     def units(self) -> list[Constraint]: ...
     @property
     def constraints(self) -> list[Constraint]: ...
+    @property
+    def breaking(self) -> list[Constraint]:
+        """Clauses that break symmetries. The proof has them, but a solution need not obey them."""
+    @property
+    def symmetries(self) -> int: ...
+    @property
+    def parities(self) -> Parities | None: ...
     @property
     def objective(self) -> Objective:
         """Without the eliminated variables, but with the fixed ones."""
@@ -569,8 +589,14 @@ def presolve(
     steps: Sequence[str],
     ticks: int,
     stop: Stop,
+    breaking: Sequence[Constraint] = ...,
 ) -> Presolved | None:
     """Of the log's inputs, unless `constraints` are given. Each step gets `ticks`. None after a stop."""
+
+def find_structure(
+    log: Log, steps: Sequence[str], stop: Stop
+) -> tuple[list[Constraint], list[Constraint], int]:
+    """What the inputs' parities imply, what breaks their symmetries, and how many symmetries that took."""
 
 def components(constraints: Sequence[Constraint]) -> list[tuple[list[int], list[int]]]:
     """For each independent part, the indices of its constraints and its variables."""

@@ -6,7 +6,9 @@ import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
+import pytest
 from conftest import SMALL
 from test_formats import SAMPLES
 
@@ -106,6 +108,12 @@ def test_toulbar2s_value_keeps_its_decimals(cli, write):
     path = write("net.cfn", "{{net <9.0} [2] [{[0] [4 -2.5]}]}")
     run = cli("bench", path, "--peer", "toulbar2", "--time-limit", 60)
     assert run.returncode == 0 and "toulbar2 net.cfn: optimal -2.5" in run.stdout
+
+
+@pytest.mark.parametrize("peer", ["scip-file", "highs-file"])
+def test_a_peer_can_read_an_integer_program_itself(cli, peer):
+    run = cli("bench", Path(__file__).parent.parent / "examples" / "fleet.lp", "--peer", peer)
+    assert run.returncode == 0 and f"{peer} fleet.lp: optimal 38" in run.stdout
 
 
 def test_highs_is_a_peer(cli, write):

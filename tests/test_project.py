@@ -21,6 +21,7 @@ KERNEL_FLOORS = [
     ["lemmas", "readers"],
     ["proof"],
     ["engine", "local_search", "sat", "simplex"],
+    ["parity", "symmetry"],
     ["mixed", "presolve", "tree"],
     ["neighbourhoods"],
     ["python"],

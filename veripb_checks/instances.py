@@ -153,3 +153,29 @@ def structured(seed, variables=None):
         rows += chance.choice(kinds)() if chance.random() < 0.03 else next(fitting, [])
     paying = literals(round(count * chance.choice([0.3, 0.6, 1])))
     return Instance(count, rows, [(chance.choice([-3, -1, 1, 2, 2, 7]), literal) for literal in paying])
+
+
+def integral(seed, variables=None):
+    """Integers in binary digits, in knapsack, covering and balance rows. A few rows have single digits."""
+    chance = random.Random(f"integral {seed}")
+    count, integers = variables or chance.randint(8, 14), []
+    while (used := sum(map(len, integers))) < count:
+        integers.append(range(used + 1, min(count, used + chance.choice([1, 2, 3, 3, 4, 5])) + 1))
+    planted = {f"x{variable}": chance.randint(0, 1) for variable in range(1, count + 1)}
+    largest = chance.choice([3, 30, 1000, 2**33])
+
+    def weighted(chosen, negative_share):
+        factors = [chance.randint(1, largest) * (-1) ** (chance.random() < negative_share) for _ in chosen]
+        pairs = zip(factors, chosen, strict=True)
+        return [(factor << power, digit) for factor, digits in pairs for power, digit in enumerate(digits)]
+
+    rows, negative_share = [], chance.choice([0, 0, 0.3])
+    for _ in range(chance.randint(2, 2 + len(integers))):
+        chosen = chance.sample(integers, chance.randint(2, min(8, len(integers))))
+        terms, relation = weighted(chosen, negative_share), chance.choice([">="] * 6 + ["<=", "<=", "="])
+        room = {">=": -1, "<=": 1, "=": chance.random() < 0.2}[relation] * chance.randint(0, largest)
+        rows.append((terms, relation, total(terms, planted) + room))
+    if chance.random() < 0.2:
+        rows.append(([(1, variable) for variable in chance.sample(range(1, count + 1), 3)], "<=", 2))
+    paying = [digits for digits in integers if chance.random() < 0.9]
+    return Instance(count, rows, weighted(paying, negative_share) or None)

@@ -46,6 +46,7 @@ SWITCHES = {
     "cuts": [(), *[(cut,) for cut in CUTS]],
     "tree_cuts": [False],
     "node_selection": [False],
+    "integer_branching": [False],
     "lp_method": ["simplex", "first-order"],
     "diving": [False],
     "lp_fallback": [False],

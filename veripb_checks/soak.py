@@ -7,16 +7,27 @@ import os
 import sys
 import tempfile
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
-from instances import generate, structured
+from families import symmetric, with_parities
+from instances import generate, integral, structured
 from judge import judge, random_options
+
+SPECIAL = [integral, structured, symmetric, partial(symmetric, is_spoilt=True), with_parities]
+COUNTED = ("cores", "cuts", "nodes", "symmetries")
 
 
 def soak_one(seed, folder, threads=1):
-    """One in five has wide coefficients, one in seven structure, and one in ten is too large to enumerate."""
+    """Five in eleven are of a special kind. Of the rest one in five has wide coefficients.
+
+    One in ten is too large to enumerate.
+    """
     variables = 20 + seed // 10 % 50 if seed % 10 == 3 else None
-    instance = structured(seed, variables) if seed % 7 == 6 else generate(seed, variables, wide=seed % 5 == 1)
+    if seed % 11 < len(SPECIAL):
+        instance = SPECIAL[seed % 11](seed, variables)
+    else:
+        instance = generate(seed, variables, wide=seed % 5 == 1)
     limit = {"time_limit": 1} if variables else {}
     checker = os.environ.get("VERIPB")
     return judge(
@@ -39,7 +50,7 @@ def main(count, first=0, threads=1):
                 tally.update(
                     {
                         result.status: 1,
-                        **{name: result.statistics.get(name, 0) for name in ("cores", "cuts", "nodes")},
+                        **{name: result.statistics.get(name, 0) for name in COUNTED},
                     }
                 )
     print(dict(tally))

@@ -11,12 +11,12 @@ from test_long_runs import covering
 import certihs
 from certihs import _kernel
 from certihs.model import effort
-from certihs.model.options import PRESOLVE_STEPS, WORKERS
+from certihs.model.options import PRESOLVE_STEPS, REMOVING_STEPS, WORKERS
 from certihs.search import solve
 from certihs.search.bounds import Bounds
 from certihs.search.presolve import presolve
 
-KEEPING = [step for step in PRESOLVE_STEPS if step != "dominance"]
+KEEPING = [step for step in PRESOLVE_STEPS if step not in REMOVING_STEPS]
 
 
 def presolved(instance, folder, steps):
@@ -86,7 +86,7 @@ def test_the_dearer_of_two_like_columns_of_a_partitioning_is_fixed(tmp_path):
 @pytest.fixture
 def eager_restarts(monkeypatch):
     """The first presolve does nothing, and the workers start again if a later one takes anything out."""
-    monkeypatch.setattr(solve, "presolve", lambda context, formula, _: presolve(context, formula, ()))
+    monkeypatch.setattr(solve, "presolve", lambda context, formula, *_: presolve(context, formula, ()))
     monkeypatch.setattr(effort, "PRESOLVE_JOINS_AT_TICKS", 0)
     monkeypatch.setattr(effort, "PRESOLVE_SHARE", 100.0)
     monkeypatch.setattr(effort, "PRESOLVE_STEP_TICKS", 20_000)

@@ -30,8 +30,8 @@ CORE_GUIDED_SWITCHES = [
     "engine",
     "exhaustion",
 ]
-# These have tests of their own, here or in `test_tree.py`.
-NEED_LONG_RUNS = ["policy", "tree_cuts", "node_selection", "lp_method"]
+# These have tests of their own, here, in `test_tree.py` or in `test_integers.py`.
+NEED_LONG_RUNS = ["policy", "tree_cuts", "node_selection", "lp_method", "integer_branching"]
 # The search in which a switch acts, where that is not `HITTING_SETS`.
 SEARCHES = {
     **dict.fromkeys(CORE_GUIDED_SWITCHES, CORES),

@@ -113,7 +113,13 @@ def test_a_large_clique_has_a_proof_of_linear_size(tmp_path):
 def test_a_neighbourhood_has_only_solutions_and_ends_with_none_worse_than_its_centre(
     tmp_path, kind, is_branching
 ):
-    plain = {"tree_cuts": True, "node_selection": True, "diving": True, "dual_noise": 0}
+    plain = {
+        "tree_cuts": True,
+        "node_selection": True,
+        "integer_branching": True,
+        "diving": True,
+        "dual_noise": 0,
+    }
     tree = TreeSettings(branching=True, cuts=["clique"], pivots_per_conflict=1, **plain)
     improved = 0
     for seed in range(30):
@@ -127,7 +133,7 @@ def test_a_neighbourhood_has_only_solutions_and_ends_with_none_worse_than_its_ce
             centre = bytearray(proof.formula.variable_count + 1)
             for name, variable in proof.variables.items():
                 centre[variable] = start.get(name, 0)
-            chooser = Neighbourhoods(proof.constraints, proof.objective, seed)
+            chooser = Neighbourhoods(proof.log, proof.constraints, proof.objective, seed)
             subproblem = chooser.choose(kind, bytes(centre), 0.5, tree if is_branching else None)
             values = [proof.objective.value(bytes(centre)) + 1]
             while (outcome := subproblem.search(values[-1], 10**9, Stop()))[0] is not None:

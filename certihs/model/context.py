@@ -149,6 +149,7 @@ class Context:
             pivots_per_conflict=self.options.pivots_per_conflict,
             dual_noise=self.options.dual_noise,
             node_selection=self.options.node_selection,
+            integer_branching=branching and self.options.integer_branching,
             tree_cuts=self.options.tree_cuts,
         )
 

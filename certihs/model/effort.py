@@ -17,8 +17,9 @@ TURNS_IN_PAST_WORK = 100
 # Longer turns would keep one worker's solution from the others.
 LONGEST_TURN_TICKS = 30_000_000
 
-# Where seeding takes every constraint, SCIP joins after about forty seconds' work.
-SCIP_JOINS_AT_TICKS = 8_000_000_000
+# Where seeding takes every constraint, SCIP joins after about three minutes' work. On a large model its root
+# often outlasts the patience below, and nothing else runs meanwhile.
+SCIP_JOINS_AT_TICKS = 40_000_000_000
 # Where SCIP only looks for solutions, it is given up after so many seconds of silence.
 SCIP_HEURISTIC_SHARE = 0.1
 SCIP_HEURISTIC_PATIENCE_SECONDS = 10.0
@@ -103,13 +104,20 @@ DECIDING_CLAUSES = DECIDING_ROWS._replace(
     sat=ALONE,
     local_search=LOCAL_SEARCH._replace(share=0.2),
 )
+# Elimination in search joins where parities have this part of the terms. It gets the least share, and the
+# other too if it finds something after each decision.
+PARITY_PART = 0.5
+PARITY_JOINS_AT_TICKS = 20_000_000
+LEAST_PARITY_SHARE = 0.02
+PARITY_SHARE = 1.0
 # The hitting-set loop of `--algorithm ihs`, and the core-guided search beside it.
 FED = Proving(0.8, 1.0, 2.0)
 FEEDING = Proving(0.3, 0.5, 1.5)
 # A trailing search's share falls once its own gap is this many times the common one, down to this part.
 CLOSE_GAP_RATIO = 2
 LEAST_CLOSENESS = 0.2
-# Restarts and backjumps make a tree close the same part many times. Few take more than this to finish.
+# Restarts and backjumps make a tree close the same part many times. Few take more than this to finish, so
+# past it a tree's headway counts less and less.
 MOST_EXPLORED = 16.0
 
 # Local search's first turn may go on for this long. The others' first turns go on setting up, which on a

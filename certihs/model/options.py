@@ -26,6 +26,9 @@ CUTS = ("clique", "knapsack", "zero-half", "gomory", "learned")
 PRESOLVE_STEPS = (
     "subsumption",
     "dominance",
+    "symmetry",
+    "lexicographic",
+    "parity",
     "probing",
     "equivalences",
     "tightening",
@@ -34,6 +37,8 @@ PRESOLVE_STEPS = (
     "elimination",
     "components",
 )
+REMOVING_STEPS = ("dominance", "symmetry", "lexicographic")
+"""Those that remove solutions."""
 WORKERS = (
     "local-search",
     "construction",
@@ -44,6 +49,7 @@ WORKERS = (
     "sat",
     "lookahead",
     "presolve",
+    "parity",
 )
 POLICY = ("focusing", "targets", "tiers", "vivification", "widening")
 ENGINES = ("cutting-planes", "sat")
@@ -109,6 +115,9 @@ class Options:
     pivots_per_conflict: float = _option(1.0, "that LP's budget")
     cuts: tuple[str, ...] = _option(CUTS, "the separators", CUTS)
     tree_cuts: bool = _option(True, "branch-and-cut separates below the root too")
+    integer_branching: bool = _option(
+        True, "branch-and-cut takes binary digits for the integer that they spell"
+    )
     node_selection: bool = _option(True, "branch-and-cut goes to the lowest bound, and proves that")
     lp_method: str = _option("auto", "what solves branch-and-cut's LP", ("auto", "simplex", "first-order"))
     diving: bool = _option(True, "rounding and dives in branch-and-cut")

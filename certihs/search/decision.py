@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
-from certihs._kernel import Constraint, Formula, Sat
+from certihs._kernel import Constraint, Formula, Sat, find_structure
 from certihs.model import effort
 from certihs.model.context import Budget, Context, Steps
 from certihs.model.feed import Feed
@@ -58,3 +60,22 @@ class Decider:
         if self.solution is not None:
             bounds.offer(self.solution)
         bounds.raise_lower(self.refutation)
+
+
+class Opening(NamedTuple):
+    decider: Decider
+    breaking: list[Constraint]
+    """What it has beside the input, to break symmetries."""
+
+
+def open_with_cadical(context: Context, formula: Formula) -> Opening:
+    """CaDiCaL alone, for so long that presolve and the other workers' set-up are cheap beside it. Only
+    symmetry and parity come first, since it has no way to either."""
+    find = partial(find_structure, context.log, context.options.presolve, context.stop)
+    with context.statistics.timing("structure"):
+        ((implied, breaking, symmetries),) = context.in_parallel([find]) or [([], [], 0)]
+    context.statistics.counts["symmetries"] += symmetries
+    decider = Decider(context, [*implied, *context.log.inputs(), *breaking])
+    ticks = effort.OPENING_SAT_TICKS + effort.OPENING_SAT_PER_TERM * formula.term_count
+    context.in_parallel([partial(decider.call, Budget(context.stop, ticks))])
+    return Opening(decider, breaking)

@@ -37,6 +37,10 @@ class ImplicitHittingSets:
         kind = FullySeeded if self.is_fully_seeded else HittingSets
         self.hitting_sets = kind(context, bounds, budget)
         self.hitting_sets.add(seeds)
+        # With every constraint seeded, each hitting set has to be a solution to the oracle too.
+        over_costs = split_by_variables(problem.breaking, self.objective.literals)[0]
+        self.oracle.add(over_costs if self.is_fully_seeded else problem.breaking)
+        self.hitting_sets.add(over_costs if self.options.seeding else [])
         self.fixers = chosen_fixers(context, bounds, seeds)
         self._cores, self._units = Feed(bounds.cores), Feed(bounds.units)
         self._guided_cores = Feed(bounds.guided_cores)

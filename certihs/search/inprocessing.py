@@ -25,7 +25,9 @@ def presolve_again(bounds: Bounds, budget: Budget) -> Steps[None]:
             step_ticks *= 2
         rows, steps = problem.constraints + bounds.units, context.options.presolve
         with context.statistics.timing("presolve"):
-            presolved = _kernel.presolve(context.log, rows, problem.objective, steps, step_ticks, budget.stop)
+            presolved = _kernel.presolve(
+                context.log, rows, problem.objective, steps, step_ticks, budget.stop, problem.breaking
+            )
             if presolved is None:
                 return
             bounds.fix(presolved.units)

@@ -56,7 +56,7 @@ class Neighbourhoods:
         self.context, problem = bounds.context, bounds.problem
         with self.context.statistics.timing("neighbourhoods"):
             self.chooser = _kernel.Neighbourhoods(
-                problem.constraints, problem.objective, self.context.options.seed
+                self.context.log, problem.constraints, problem.objective, self.context.options.seed
             )
         budget.spend(self.chooser.ticks)
         kinds = _AROUND_THE_LP + _AROUND_A_SOLUTION

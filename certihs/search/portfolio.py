@@ -31,6 +31,9 @@ def portfolio(context: Context, bounds: Bounds, decider: Decider | None) -> list
     # A CaDiCaL that has had the input simplifies it by itself.
     if options.presolve and decider is None:
         chosen.append(workers.presolve(bounds))
+    parities = bounds.problem.parities
+    if parities and parities.proper_terms > effort.PARITY_PART * bounds.problem.size:
+        chosen.append(workers.parity(context, bounds, parities))
     chosen += _tree_and_neighbourhoods(context, bounds, schedule)
     chosen.append(_sat(context, bounds, schedule, decider))
     teams = [Team([worker for worker in chosen if worker.name in options.workers])] * min(2, options.threads)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from certihs import _kernel
-from certihs._kernel import Constraint, Extension, Formula, Log, Objective, Presolved
+from certihs._kernel import Constraint, Extension, Formula, Log, Objective, Parities, Presolved
 from certihs.model import effort
 from certihs.model.context import Budget, Context
 from certihs.optimizers import certifying_optimizer
@@ -38,6 +38,10 @@ class Reduced:
     """Both are assignments read as numbers, to be combined in one operation."""
     extensions: tuple[Extension, ...] = ()
     """Those of each presolve, the last first."""
+    breaking: Sequence[Constraint] = field(default=(), repr=False)
+    """Clauses that break symmetries. Only searches that prove get them, since the log maps any solution
+    to one that obeys them."""
+    parities: Parities | None = None
 
     @classmethod
     def whole(cls, context: Context, formula: Formula, constraints: list[Constraint]) -> Reduced:
@@ -88,6 +92,8 @@ class Reduced:
             self,
             objective=presolved.objective,
             constraints=presolved.constraints,
+            breaking=presolved.breaking,
+            parities=self.parities or presolved.parities,
             fixed_cost=self.fixed_cost + presolved.link,
             extensions=(presolved.extension, *self.extensions),
         )
@@ -109,26 +115,33 @@ class Reduced:
         left = Objective(
             [term for term in terms if mask[abs(term[1])]], self.objective.constant + bound.degree
         )
+        closed = (
+            {variable for variable, is_open in enumerate(mask) if not is_open} if self.breaking else set()
+        )
         mask_number, values_number = (int.from_bytes(bytes_, "little") for bytes_ in (mask, values))
         return replace(
             self,
             objective=left,
             constraints=constraints,
+            breaking=[clause for clause in self.breaking if closed.isdisjoint(map(abs, clause.literals))],
             fixed_cost=self.fixed_cost + bound,
             open_mask=mask_number,
             fixed_values=values_number,
         )
 
 
-def presolve(context: Context, formula: Formula, steps: Sequence[str]) -> Reduced | None:
+def presolve(
+    context: Context, formula: Formula, steps: Sequence[str], breaking: Sequence[Constraint] = ()
+) -> Reduced | None:
     """None if a stop cuts it short."""
     if not steps:
-        return Reduced.whole(context, formula, context.log.inputs())
+        return replace(Reduced.whole(context, formula, context.log.inputs()), breaking=breaking)
     whole = Reduced.whole(context, formula, [])
     ticks = first_step_ticks(whole)
-    presolved = _kernel.presolve(context.log, None, whole.objective, steps, ticks, context.stop)
+    presolved = _kernel.presolve(context.log, None, whole.objective, steps, ticks, context.stop, breaking)
     if presolved is None:
         return None
+    context.statistics.counts["symmetries"] += presolved.symmetries
     return without_components(context, whole.after(context.log, presolved), steps)
 
 

@@ -9,10 +9,11 @@ from functools import partial
 
 from certihs._kernel import Formula, Objective, cover
 from certihs.model import effort
-from certihs.model.context import Budget, Context
+from certihs.model.context import Context
+from certihs.model.options import REMOVING_STEPS
 from certihs.search.bounds import Bounds
 from certihs.search.construction import construct_on_input
-from certihs.search.decision import Decider, starts_with_cadical
+from certihs.search.decision import Decider, Opening, open_with_cadical, starts_with_cadical
 from certihs.search.heuristics import walk_on_input
 from certihs.search.interval import Interval
 from certihs.search.presolve import Reduced, presolve, without_components
@@ -40,20 +41,13 @@ def _early_solution(context: Context, formula: Formula, report: Callable[[Interv
     return best
 
 
-def _presolve(context: Context, formula: Formula, may_remove_solutions: bool) -> Reduced | None:
+def _presolve(context: Context, formula: Formula, opening: Opening | None) -> Reduced | None:
     """Once other steps have been written, the checker cannot confirm one that removes solutions."""
-    steps = [step for step in context.options.presolve if may_remove_solutions or step != "dominance"]
+    steps = [step for step in context.options.presolve if opening is None or step not in REMOVING_STEPS]
+    work = partial(presolve, context, formula, steps, opening.breaking if opening else ())
     with context.statistics.timing("presolve"):
-        (presolved,) = context.in_parallel([partial(presolve, context, formula, steps)]) or [None]
+        (presolved,) = context.in_parallel([work]) or [None]
     return presolved
-
-
-def _opening(context: Context, formula: Formula) -> Decider:
-    """CaDiCaL alone, for so long that presolve and the other workers' set-up are cheap beside it."""
-    decider = Decider(context, context.log.inputs())
-    ticks = effort.OPENING_SAT_TICKS + effort.OPENING_SAT_PER_TERM * formula.term_count
-    context.in_parallel([partial(decider.call, Budget(context.stop, ticks))])
-    return decider
 
 
 def _search_reduced(context: Context, bounds: Bounds, decider: Decider | None) -> None:
@@ -100,9 +94,10 @@ def search(
         is_clausal = starts_with_cadical(context, formula)
         if start is None and (is_clausal or formula.term_count >= effort.EARLY_SOLUTION_TERMS):
             start = _early_solution(context, formula, report)
-        decider = _opening(context, formula) if is_clausal and start is None else None
+        opening = open_with_cadical(context, formula) if is_clausal and start is None else None
+        decider = opening.decider if opening else None
         is_decided = decider.is_done if decider else is_clausal
-        presolved = None if is_decided else _presolve(context, formula, may_remove_solutions=decider is None)
+        presolved = None if is_decided else _presolve(context, formula, opening)
         # After a stop only the objective is needed, and a large input's constraints take long to list.
         problem = presolved or Reduced.whole(context, formula, [])
         bounds = Bounds(context, problem, context.stop, lambda bounds: report(Interval.of(bounds)))

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from certihs._kernel import RootPoint
+from certihs._kernel import Parities, RootPoint
 from certihs.cores.abstraction import Abstraction
 from certihs.model import effort
 from certihs.model.context import Budget, Context, Steps
 from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.engine_optimizer import EngineOptimizer
+from certihs.optimizers.parity import ParitySearch
 from certihs.optimizers.protocol import Optimizer
 from certihs.search.bounds import Bounds
 from certihs.search.construction import construct
@@ -72,9 +73,29 @@ def ihs(
 
 def deciding(context: Context, bounds: Bounds, share: float, decider: Decider | None) -> Worker:
     def start(budget: Budget) -> Steps[None]:
-        return (decider or Decider(context, bounds.problem.constraints)).run(bounds, budget)
+        problem = bounds.problem
+        return (decider or Decider(context, [*problem.constraints, *problem.breaking])).run(bounds, budget)
 
     return Worker("sat", start, lambda _: share)
+
+
+def parity(context: Context, bounds: Bounds, parities: Parities) -> Worker:
+    """Its share goes by how often elimination finds what propagation has missed."""
+    worth = 1.0
+
+    def start(budget: Budget) -> Steps[None]:
+        nonlocal worth
+        optimizer = ParitySearch(context.varied(lp_in_search=False), bounds.problem.objective, parities)
+        for _ in search_directly(optimizer, "parity", bounds, budget):
+            if not optimizer.has_matrix:
+                return
+            worth = optimizer.worth
+            yield
+
+    def share(_: Worker) -> float:
+        return effort.LEAST_PARITY_SHARE + effort.PARITY_SHARE * worth
+
+    return Worker("parity", start, share, effort.PARITY_JOINS_AT_TICKS)
 
 
 def local_search(bounds: Bounds, policy: effort.Fading) -> Worker:

@@ -16,6 +16,9 @@ pub mod local_search;
 pub mod sat;
 pub mod simplex;
 
+pub mod parity;
+pub mod symmetry;
+
 pub mod mixed;
 pub mod presolve;
 pub mod tree;

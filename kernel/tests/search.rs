@@ -70,6 +70,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, lp: Option<
             separators,
             diving: true,
             node_selection: true,
+            integer_branching: true,
             pivots_per_conflict: 1.0,
             dual_noise: 0.0,
             solver,

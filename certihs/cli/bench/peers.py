@@ -1,6 +1,7 @@
 """Other solvers on one core, as a script: `python -m certihs.cli.bench.peers NAME FILE SECONDS`.
 
-Each is handed the model through its Python interface, off the clock. Its solution is evaluated exactly.
+Each is handed the 0-1 formula through its Python interface, or reads the file, off the clock. Its solution is
+evaluated exactly.
 """
 
 from __future__ import annotations
@@ -21,6 +22,8 @@ PEERS = {
     "scip": "pyscipopt",
     "exact": "exact",
     "highs": "highspy",
+    "scip-file": "pyscipopt",
+    "highs-file": "highspy",
     "cpsat": "ortools",
     "cpsat8": "ortools",
     "rc2": "pysat",
@@ -38,6 +41,8 @@ class Claim(NamedTuple):
     """Of the formula's variables, in order."""
     value: Fraction | None = None
     """For a solver that read the file itself: in the user's scale, with floating-point noise."""
+    named: dict[str, int] | None = None
+    """The solution of such a solver, if it names its variables."""
 
 
 def _signed(terms: Terms) -> tuple[Terms, int]:
@@ -89,12 +94,46 @@ def scip(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
     return solve
 
 
+def scip_file(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+    """On an integer program as it was written, with its general integers and its own scale."""
+    import pyscipopt
+
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.setParam("limits/time", limit)
+    model.readProblem(path)
+
+    def solve() -> Claim:
+        model.optimize()
+        best = model.getBestSol() if model.getNSols() else None
+        named = None if best is None else {column.name: round(best[column]) for column in model.getVars()}
+        return Claim(model.getStatus() in ("optimal", "infeasible"), None, named=named)
+
+    return solve
+
+
+def _new_highs(limit: float) -> Any:
+    import highspy
+
+    solver = highspy.Highs()
+    for option in [("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0), ("time_limit", limit)]:
+        solver.setOptionValue(*option)
+    return solver
+
+
+def _run_highs(solver: Any) -> Claim:
+    import highspy
+
+    solver.run()
+    has_solution = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+    values = list(map(round, solver.getSolution().col_value)) if has_solution else None
+    return Claim(solver.getModelStatus().name in ("kOptimal", "kInfeasible"), values)
+
+
 def highs(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
     import highspy
 
-    solver, count = highspy.Highs(), formula.variable_count
-    for option in [("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0), ("time_limit", limit)]:
-        solver.setOptionValue(*option)
+    solver, count = _new_highs(limit), formula.variable_count
     solver.addVars(count, [0] * count, [1] * count)
     solver.changeColsIntegrality(count, range(count), [highspy.HighsVarType.kInteger] * count)
     for cost, variable in costs_of(formula):
@@ -102,12 +141,18 @@ def highs(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
     for terms, right, is_equality in rows(formula):
         columns, sizes = [term[1] - 1 for term in terms], [term[0] for term in terms]
         solver.addRow(right, right if is_equality else highspy.kHighsInf, len(terms), columns, sizes)
+    return lambda: _run_highs(solver)
+
+
+def highs_file(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+    solver = _new_highs(limit)
+    if solver.readModel(path).name == "kError":
+        sys.exit("HiGHS cannot read this file")
 
     def solve() -> Claim:
-        solver.run()
-        has_solution = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-        values = list(map(round, solver.getSolution().col_value)) if has_solution else None
-        return Claim(solver.getModelStatus().name in ("kOptimal", "kInfeasible"), values)
+        is_final, values, *_ = _run_highs(solver)
+        named = None if values is None else dict(zip(solver.getLp().col_names_, values, strict=True))
+        return Claim(is_final, None, named=named)
 
     return solve
 
@@ -249,10 +294,12 @@ def _with_alarm(solve: Callable[[], Claim], limit: float) -> Callable[[], Claim]
 def main(name: str, path: str, limit: str) -> None:
     translation = certihs.read(path).translate()
     formula = translation.formula
-    solve = globals()[name](formula, path, float(limit))
+    solve = globals()[name.replace("-", "_")](formula, path, float(limit))
     start = time.perf_counter()
     claim = solve()
     answer: dict[str, Any] = {"seconds": time.perf_counter() - start}
+    if claim.named is not None:
+        claim = claim._replace(values=list(translation.source.encode(claim.named)[1:]))
     value = None if claim.value is None else translation.user_value(round(claim.value / translation.unit))
     assignment = bytes([0, *(claim.values or [])])
     if claim.values is not None and formula.objective is not None:

@@ -3,18 +3,47 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::formula::Formula;
 use super::inequality::{Inequality, Term};
+use super::literal::Literal;
 
 /// Two such variables alone are too often an accident.
 const FEWEST_DIGITS: usize = 3;
 
+/// The LP cannot tell the values of a longer integer apart, so that counts as several.
+const MOST_DIGITS: usize = 14;
+
+/// Positive literals whose weights are rising powers of two.
+pub type Digits = Vec<(i64, Literal)>;
+
+fn doubles(low: &Term, high: &Term) -> bool {
+    high.1.variable() == low.1.variable() + 1
+        && high.1.is_positive() == low.1.is_positive()
+        && high.0 == &low.0 + &low.0
+}
+
+/// The integers whose digits occur only together, so that the formula depends on their values alone.
+pub fn whole_integers(formula: &Formula) -> Vec<Digits> {
+    let variable_end = formula.names.count() + 1;
+    // By variable: in how many sums it is, and in how many of those the next has twice its weight.
+    let (mut uses, mut doublings) = (vec![0_u32; variable_end], vec![0_u32; variable_end]);
+    let rows = formula.inequalities.iter().map(|row| &row.terms);
+    for sum in rows.chain(formula.objective.iter().map(|objective| &objective.terms)) {
+        sum.iter().for_each(|term| uses[term.1.variable()] += 1);
+        for pair in sum.windows(2).filter(|pair| doubles(&pair[0], &pair[1])) {
+            doublings[pair[0].1.variable()] += 1;
+        }
+    }
+    let variables: Vec<usize> = (1..variable_end).filter(|&variable| uses[variable] > 0).collect();
+    let runs = variables.chunk_by(|&low, &high| doublings[low] == uses[low] && uses[low] == uses[high]);
+    let weighted = |run: &[usize]| {
+        run.iter().enumerate().map(|(power, &variable)| (1 << power, Literal::new(variable, true))).collect()
+    };
+    runs.flat_map(|run| run.chunks(MOST_DIGITS)).filter(|run| run.len() > 1).map(weighted).collect()
+}
+
 /// Parts the variables below `variable_end` into the digits of integers, from the lowest up, and single ones.
 pub fn integers<'a>(sums: impl Iterator<Item = &'a [Term]>, variable_end: usize) -> Vec<Range<usize>> {
-    let doubles = |low: &Term, high: &Term| {
-        high.1.variable() == low.1.variable() + 1
-            && high.1.is_positive() == low.1.is_positive()
-            && high.0 == &low.0 + &low.0
-    };
     let mut is_higher_digit = vec![false; variable_end];
     for digits in sums.flat_map(|sum| sum.chunk_by(doubles)).filter(|run| run.len() >= FEWEST_DIGITS) {
         digits[1..].iter().for_each(|digit| is_higher_digit[digit.1.variable()] = true);

@@ -63,6 +63,37 @@ pub mod presolve {
     pub const ROUND_PER_TERM: u64 = 20;
 }
 
+pub mod symmetry {
+    /// No graph is made of more terms than this.
+    pub const MOST_TERMS: u64 = 2_000_000;
+    /// The chain and the search for generators each start with this.
+    pub const FIRST_TICKS: u64 = 5_000_000;
+    pub const FIRST_PER_EDGE: u64 = 60;
+    /// A symmetry that is found earns so many times its work, up to a limit for either.
+    pub const FIND_RATIO: u64 = 2;
+    pub const MOST_TICKS: u64 = 400_000_000;
+    pub const MOST_GENERATOR_TICKS: u64 = 100_000_000;
+    pub const PER_TESTED_TERM: u64 = 5;
+    /// For all symmetries that are made from the generators. The price is mostly the checker's.
+    pub const TRANSVERSAL_TICKS: u64 = 20_000_000;
+    pub const PER_COMPOSED_MOVE: u64 = 100;
+    /// In literals. Each takes a bit in every weight.
+    pub const LONGEST_ORDER: usize = 1500;
+    pub const LONGEST_COMPARISON: usize = 50;
+}
+
+pub mod parity {
+    /// For elimination in presolve: where this part of the parities is proper, and elsewhere.
+    pub const PROPER_PARTS: usize = 4;
+    pub const ELIMINATION_TICKS: u64 = 200_000_000;
+    pub const INCIDENTAL_TICKS: u64 = 2_000_000;
+    /// For each equation in the proof of a sum.
+    pub const PER_SUMMAND: u64 = 40;
+    /// The size of a matrix in presolve, and in search.
+    pub const MOST_WORDS: u64 = 1 << 23;
+    pub const MOST_SEARCH_WORDS: u64 = 1 << 17;
+}
+
 /// Solving the LP.
 pub mod lp {
     /// A solve goes in slices, which keep the stop flag polled.
@@ -130,6 +161,9 @@ pub mod cuts {
     /// then with a larger part.
     pub const RESUMING_RATIO: u64 = 2;
     pub const UNFINISHED_SERIES_PARTS: u64 = 1;
+    /// The same for one that found cuts and never moved the bound.
+    pub const PLATEAU_RESUMING_RATIO: u64 = 4;
+    pub const PLATEAU_SERIES_PARTS: u64 = 3;
     /// Past these limits they go on only while each closes this part of the gap.
     pub const ROUNDS: u32 = 60;
     pub const PAYING_PART: f64 = 0.01;

@@ -121,6 +121,14 @@ impl Inequality {
         &self.degree + &Int::ONE == self.terms.len().into() && self.terms.iter().all(|term| term.0.is_one())
     }
 
+    /// Whether the two are the halves of an equation.
+    pub fn is_converse_of(&self, other: &Inequality) -> bool {
+        let are_opposite = |(own, other): (&Term, &Term)| own.1 == !other.1 && own.0 == other.0;
+        self.terms.len() == other.terms.len()
+            && self.terms.iter().zip(&other.terms).all(are_opposite)
+            && &self.degree + &other.degree == self.total()
+    }
+
     pub fn holds(&self, assignment: &[u8]) -> bool {
         value_of(&self.terms, assignment) >= self.degree
     }

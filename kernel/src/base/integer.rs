@@ -19,6 +19,10 @@ impl Int {
     pub const ZERO: Int = Int::Small(0);
     pub const ONE: Int = Int::Small(1);
 
+    pub fn power_of_two(exponent: usize) -> Int {
+        (BigInt::from(1) << exponent).into()
+    }
+
     pub fn to_big(&self) -> BigInt {
         match self {
             Int::Small(value) => BigInt::from(*value),

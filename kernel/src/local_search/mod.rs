@@ -28,6 +28,7 @@ pub struct LocalSearch {
     /// By variable: the step of its last flip.
     flipped: Vec<u64>,
     steps: u64,
+    flip_ticks: u64,
     /// Holds at least the variables whose flip would improve on the weighted total.
     promising: Set,
     cost_weight: f64,
@@ -39,7 +40,16 @@ impl LocalSearch {
         let state = State::new(objective);
         let cost_step = objective.terms.len() as f64 / -state.savings.iter().sum::<f64>().min(-1.0);
         let (random, flipped, promising) = (fastrand::Rng::with_seed(seed), Vec::new(), Set::default());
-        LocalSearch { state, random, flipped, steps: 10, promising, cost_weight: 0.0, cost_step }
+        LocalSearch {
+            state,
+            random,
+            flipped,
+            steps: 10,
+            flip_ticks: 0,
+            promising,
+            cost_weight: 0.0,
+            cost_step,
+        }
     }
 
     pub fn add<'a>(&mut self, inequalities: impl Iterator<Item = &'a Inequality> + Clone) {
@@ -112,7 +122,9 @@ impl LocalSearch {
     }
 
     fn flip(&mut self, variable: usize) {
+        let before = self.state.ticks;
         self.state.flip(variable);
+        self.flip_ticks += self.state.ticks - before;
         self.flipped[variable] = self.steps;
     }
 
@@ -129,12 +141,16 @@ impl LocalSearch {
             .map(|best| best.2)
     }
 
-    fn sample<'a>(members: &'a [u32], random: &mut fastrand::Rng) -> impl Iterator<Item = usize> + 'a {
+    fn sample<'a>(
+        members: &'a [u32],
+        size: usize,
+        random: &mut fastrand::Rng,
+    ) -> impl Iterator<Item = usize> + 'a {
         let mut random = random.fork();
         let pick = move |index| {
-            members[if members.len() > SAMPLE { random.usize(..members.len()) } else { index }] as usize
+            members[if members.len() > size { random.usize(..members.len()) } else { index }] as usize
         };
-        (0..members.len().min(SAMPLE)).map(pick)
+        (0..members.len().min(size)).map(pick)
     }
 
     /// A random violated row and its best false literal's variable, avoiding those just flipped.
@@ -164,7 +180,8 @@ impl LocalSearch {
             }
         }
         while !self.promising.members.is_empty() {
-            let sample: Vec<usize> = LocalSearch::sample(&self.promising.members, &mut self.random).collect();
+            let sample: Vec<usize> =
+                LocalSearch::sample(&self.promising.members, SAMPLE, &mut self.random).collect();
             self.state.ticks += 4 * sample.len() as u64;
             sample
                 .iter()
@@ -188,11 +205,13 @@ impl LocalSearch {
 
     /// The paying variable that loses least for what it saves, of those unflipped for `rest` steps.
     fn cheapest_to_drop(&mut self, rest: u64) -> Option<usize> {
-        let sample = LocalSearch::sample(&self.state.paying.members, &mut self.random);
+        // On a dense graph few are cheap to drop, so choosing may take as long as a step's flips do.
+        let size = SAMPLE.max((self.flip_ticks / self.steps) as usize);
+        let sample = LocalSearch::sample(&self.state.paying.members, size, &mut self.random);
         let rested = sample.filter(|&variable| self.flipped[variable] + rest <= self.steps);
         let best =
             self.best_of(rested, |variable| self.state.scores[variable] / self.state.savings[variable]);
-        self.state.ticks += 4 * self.state.paying.members.len().min(SAMPLE) as u64;
+        self.state.ticks += 4 * self.state.paying.members.len().min(size) as u64;
         best
     }
 

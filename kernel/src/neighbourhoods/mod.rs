@@ -11,6 +11,7 @@ pub use construction::{Construction, Rule};
 pub use orders::{Guide, Kind};
 pub use subproblem::{Found, Subproblem};
 
+use crate::base::digits::Digits;
 use crate::base::incidence::Incidence;
 use crate::base::inequality::{Inequality, Objective};
 use crate::engine::{Engine, Settings};
@@ -23,12 +24,18 @@ pub struct Neighbourhoods {
     engine: Engine,
     rows: Vec<Arc<Inequality>>,
     objective: Objective,
+    integers: Vec<Digits>,
     incidence: Incidence,
     terms: u64,
 }
 
 impl Neighbourhoods {
-    pub fn new(rows: Vec<Arc<Inequality>>, objective: Objective, seed: u64) -> Neighbourhoods {
+    pub fn new(
+        rows: Vec<Arc<Inequality>>,
+        objective: Objective,
+        integers: Vec<Digits>,
+        seed: u64,
+    ) -> Neighbourhoods {
         let mut engine = Engine::new(Log::unlogged(), Settings::default(), seed);
         for row in &rows {
             engine.add(&Constraint { inequality: row.clone(), fact: Fact::Unlogged });
@@ -38,7 +45,7 @@ impl Neighbourhoods {
         let terms = rows.iter().map(|row| 4 + row.terms.len() as u64).sum();
         engine.statistics.ticks += 40 * terms;
         let incidence = Incidence::new(&rows.iter().map(|row| &**row).collect::<Vec<_>>());
-        Neighbourhoods { engine, rows, objective, incidence, terms }
+        Neighbourhoods { engine, rows, objective, integers, incidence, terms }
     }
 
     pub fn ticks(&self) -> u64 {
@@ -58,7 +65,14 @@ impl Neighbourhoods {
         if engine.refutation.is_some() {
             return None;
         }
-        let order = orders::fixing_order(kind, guide, &self.rows, &self.incidence, &mut engine.random);
+        let order = orders::fixing_order(
+            kind,
+            guide,
+            &self.rows,
+            &self.integers,
+            &self.incidence,
+            &mut engine.random,
+        );
         engine.statistics.ticks += 60 * order.len() as u64 + 3 * self.terms;
         let count = self.incidence.variables.len();
         let wanted = count.saturating_sub(2.max((free_part * count as f64) as usize));
@@ -73,8 +87,8 @@ impl Neighbourhoods {
             }
         }
         let seed = engine.random.u64(1..);
-        let subproblem = Subproblem::new(engine, &self.rows, &self.objective, guide.centre, tree, seed);
-        engine.undo(0);
+        let subproblem = Subproblem::new(self, guide.centre, tree, seed);
+        self.engine.undo(0);
         Some(subproblem)
     }
 }

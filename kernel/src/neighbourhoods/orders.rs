@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use crate::base::digits::Digits;
 use crate::base::incidence::Incidence;
 use crate::base::inequality::Inequality;
 use crate::base::literal::Literal;
@@ -38,6 +39,7 @@ pub fn fixing_order(
     kind: Kind,
     guide: &Guide,
     rows: &[Arc<Inequality>],
+    integers: &[Digits],
     incidence: &Incidence,
     random: &mut Rng,
 ) -> Vec<Literal> {
@@ -65,8 +67,24 @@ pub fn fixing_order(
     };
     let mut rated: Vec<(f32, Literal)> =
         incidence.variables.iter().map(|&variable| freedom(variable)).collect();
+    keep_digits_together(&mut rated, integers);
     rated.sort_unstable_by(|left, right| left.0.total_cmp(&right.0));
     rated.into_iter().map(|entry| entry.1).collect()
+}
+
+/// An integer with some digits fixed could not move by one, so all get the freedom of the freest.
+fn keep_digits_together(rated: &mut [(f32, Literal)], integers: &[Digits]) {
+    let Some(last) = integers.last().and_then(|digits| digits.last()) else { return };
+    let mut places = vec![None; last.1.variable() + 1];
+    for (place, entry) in rated.iter().enumerate().filter(|entry| entry.1 .1.variable() <= last.1.variable())
+    {
+        places[entry.1.variable()] = Some(place);
+    }
+    for digits in integers {
+        let own = || digits.iter().filter_map(|digit| places[digit.1.variable()]);
+        let most = own().fold(f32::MIN, |most, place| most.max(rated[place].0));
+        own().for_each(|place| rated[place].0 = most);
+    }
 }
 
 /// By variable: how many others a random breadth-first walk reaches before it.

@@ -1,7 +1,7 @@
 //! What a partial assignment leaves of a problem, over variables that are numbered afresh, and the search of it.
 
-use std::sync::Arc;
-
+use super::Neighbourhoods;
+use crate::base::digits::Digits;
 use crate::base::inequality::{Inequality, Objective, Term};
 use crate::base::integer::Int;
 use crate::base::literal::Literal;
@@ -33,16 +33,25 @@ pub struct Subproblem {
     values: Vec<u8>,
 }
 
+/// The digits that have a new number, with the lowest of them as the unit.
+fn renumbered(digits: &Digits, numbers: &[usize]) -> Digits {
+    let number = |digit: Literal| numbers.get(digit.variable()).copied().filter(|&number| number != 0);
+    let open: Digits = digits
+        .iter()
+        .filter_map(|&(weight, digit)| Some((weight, Literal::new(number(digit)?, true))))
+        .collect();
+    open.iter().map(|&(weight, digit)| (weight / open[0].0, digit)).collect()
+}
+
 impl Subproblem {
-    /// Under the trail of `whole`. The search starts near `centre`.
+    /// Under the trail of the `problem`'s engine. The search starts near `centre`.
     pub(super) fn new(
-        whole: &Engine,
-        rows: &[Arc<Inequality>],
-        objective: &Objective,
+        problem: &Neighbourhoods,
         centre: &[u8],
         tree: Option<tree::Settings>,
         seed: u64,
     ) -> Subproblem {
+        let Neighbourhoods { engine: whole, rows, objective, integers, .. } = problem;
         let trail = &whole.trail;
         let is_free = |variable: &usize| trail.is_free(Literal::new(*variable, true));
         let (mut variables, mut numbers) = (vec![0], vec![0; whole.variable_end()]);
@@ -63,7 +72,7 @@ impl Subproblem {
             terms: open(&objective.terms),
             constant: &objective.constant + &paid(&objective.terms),
         };
-        let mut engine = Engine::new(Log::unlogged(), Settings::default(), seed);
+        let mut engine = Engine::new(Log::unlogged_over(variables.len() - 1), Settings::default(), seed);
         let own_centre: Vec<u8> =
             variables.iter().map(|&variable| centre.get(variable).copied().unwrap_or(0)).collect();
         engine.prefer(
@@ -72,6 +81,11 @@ impl Subproblem {
         );
         engine.prefer(objective.terms.iter().map(|term| !term.1), false);
         let mut relaxation = tree.map(|settings| Relaxation::new(&mut engine, objective.clone(), settings));
+        if let Some(relaxation) =
+            relaxation.as_mut().filter(|_| tree.is_some_and(|tree| tree.integer_branching))
+        {
+            relaxation.set_integers(integers.iter().map(|digits| renumbered(digits, &numbers)).collect());
+        }
         for row in rows {
             let degree = &row.degree - &paid(&row.terms);
             if degree.is_positive() {

@@ -5,7 +5,7 @@ use crate::base::inequality::{Inequality, Objective};
 use crate::base::integer::Int;
 use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
-use crate::proof::Log;
+use crate::proof::{checking_ticks, Log, Witness};
 
 /// What making `literal` true adds to the objective; negative where it saves.
 fn cost(objective: &Objective, literal: Literal) -> Int {
@@ -32,7 +32,8 @@ pub fn fix_pure_literals(
             table.fix(literal).iter().for_each(|row| queue.extend(row.literals().map(|other| !other)));
         }
     }
-    (!pure.is_empty()).then(|| log.reduce(Inequality::cardinality(pure.iter().copied(), pure.len()), pure))
+    let claim = Inequality::cardinality(pure.iter().copied(), pure.len());
+    (!pure.is_empty()).then(|| log.reduce(claim, Witness::Literals(pure)))
 }
 
 /// Makes a literal false where another, no dearer, can stand in for it: the other satisfies each row that
@@ -63,11 +64,11 @@ pub fn fix_dominated_literals(log: &Log, table: &mut Table, objective: &Objectiv
         let substitute = shortest.and_then(|row| row.literals().find(stands_in));
         table.work += work;
         if let Some(other) = substitute {
-            fixings.push(log.reduce(Inequality::cardinality([!literal], 1), vec![!literal, other]));
+            let witness = Witness::Literals(vec![!literal, other]);
+            fixings.push(log.reduce(Inequality::cardinality([!literal], 1), witness));
             // Each step makes the checker read the objective and the rows that it touches.
             let rows = table.rows_with(!literal).chain(table.rows_with(!other));
-            table.work +=
-                objective.terms.len() as u64 / 4 + rows.map(|row| row.terms.len() as u64).sum::<u64>();
+            table.work += objective.terms.len() as u64 / 4 + rows.map(|row| checking_ticks(row)).sum::<u64>();
             table.fix(!literal);
         }
     }

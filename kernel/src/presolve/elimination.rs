@@ -58,6 +58,8 @@ pub struct Eliminator<'a> {
     pub table: &'a mut Table,
     pub costs: &'a mut Costs,
     pub extension: &'a mut Extension,
+    /// By variable: whether a constraint outside the table needs it.
+    pub is_frozen: &'a [bool],
     /// The table's work may go this far. Each row and variable that goes adds to it.
     pub earned: u64,
 }
@@ -94,7 +96,8 @@ impl Eliminator<'_> {
                 continue;
             }
             is_queued[positive.variable()] = false;
-            if !self.table.is_open(positive) || self.pairs(positive) > PAIR_LIMIT {
+            let is_frozen = self.is_frozen[positive.variable()];
+            if !self.table.is_open(positive) || is_frozen || self.pairs(positive) > PAIR_LIMIT {
                 continue;
             }
             for variable in self.eliminate(positive) {
@@ -158,7 +161,7 @@ impl Eliminator<'_> {
         let pairs = (0..with.len()).flat_map(|first| (0..without.len()).map(move |second| (first, second)));
         let equation = pairs
             .filter(|&(first, second)| {
-                with[first].coefficient.is_one() && are_an_equation(&with[first].row, &without[second].row)
+                with[first].coefficient.is_one() && with[first].row.is_converse_of(&without[second].row)
             })
             .min_by_key(|pair| with[pair.0].row.terms.len());
         if let Some((first, second)) = equation {
@@ -235,12 +238,6 @@ impl Eliminator<'_> {
         self.table.fix(literal);
         self.earned += effort::ELIMINATION_PER_FIND * gone as u64;
     }
-}
-
-fn are_an_equation(first: &Inequality, second: &Inequality) -> bool {
-    first.terms.len() == second.terms.len()
-        && first.terms.iter().zip(&second.terms).all(|(left, right)| left.1 == !right.1 && left.0 == right.0)
-        && &first.degree + &second.degree == first.total()
 }
 
 /// Marks a clause in `with`, and binary clauses in `without` by which `literal` falsifies the rest of it.

@@ -9,15 +9,20 @@ mod elimination;
 pub mod extension;
 mod merging;
 mod probing;
+pub mod structure;
 mod table;
+
+use std::sync::Arc;
 
 use crate::base::effort::presolve as effort;
 use crate::base::inequality::{Inequality, Objective};
 use crate::base::integer::Int;
 use crate::base::stop::Stop;
 use crate::engine::{Engine, Settings};
+use crate::parity::System;
 use crate::proof::constraint::Constraint;
 use crate::proof::Log;
+use crate::symmetry::{break_symmetries, Methods};
 use costs::Costs;
 use elimination::Eliminator;
 use extension::Extension;
@@ -25,9 +30,14 @@ use table::Table;
 
 #[derive(Clone, Copy)]
 pub struct Steps {
+    /// Whether the constraints are the proof's inputs. Only then can solutions be removed.
+    pub is_input: bool,
     pub subsumption: bool,
     /// Pure and dominated columns, which remove solutions.
     pub dominance: bool,
+    /// These remove solutions too.
+    pub symmetry: Methods,
+    pub parity: bool,
     pub probing: bool,
     pub equivalences: bool,
     pub tightening: bool,
@@ -40,6 +50,11 @@ pub struct Presolved {
     pub units: Vec<Constraint>,
     /// Free of fixed literals; a single contradiction if the input is refuted.
     pub constraints: Vec<Constraint>,
+    /// Clauses that break symmetries. They are implied in the proof, but a solution need not obey them.
+    pub breaking: Vec<Constraint>,
+    pub symmetries: usize,
+    /// Their variables may have been eliminated since.
+    pub parities: Option<Arc<System>>,
     /// Free of eliminated variables.
     pub objective: Objective,
     /// Says that the input's objective is no less.
@@ -48,10 +63,11 @@ pub struct Presolved {
     pub ticks: u64,
 }
 
-/// Each step may cost about `budget` ticks. Precondition for `dominance`: `constraints` are all those of the proof.
+/// Each step may cost about `budget` ticks. Precondition for `dominance` and `symmetry`: no step has been written.
 pub fn presolve(
     log: &Log,
     constraints: Vec<Constraint>,
+    breaking: Vec<Constraint>,
     objective: &Objective,
     steps: Steps,
     budget: u64,
@@ -61,17 +77,26 @@ pub fn presolve(
     let mut state = Presolved {
         units: Vec::new(),
         constraints,
+        breaking,
+        symmetries: 0,
+        parities: None,
         objective,
         link,
         extension: Extension::default(),
         ticks: 0,
     };
     let is_open = |state: &Presolved| !state.is_refuted() && !stop.is_set();
+    let seeks_symmetry = steps.is_input && steps.symmetry.are_any() && log.accepts_reductions();
+    log.hold_back_steps(seeks_symmetry);
     state.with_engine(log, stop, |_| ());
     // The checker confirms a dominance by propagation alone, so these go before any other reasoning.
     if is_open(&state) {
-        state.strike(log, steps, budget, stop);
+        let fixings = state.strike(log, steps, budget, stop);
+        if seeks_symmetry {
+            state.break_symmetries(log, &fixings, steps.symmetry, stop);
+        }
     }
+    log.hold_back_steps(false);
     state.probe(log, steps, budget, stop);
     // After a stop the constraints may not have been simplified, which the other steps rely on.
     if steps.tightening && is_open(&state) {
@@ -79,6 +104,9 @@ pub fn presolve(
     }
     if steps.at_most_ones && is_open(&state) {
         cliques::merge_binary_clauses(log, &mut state.constraints, budget);
+    }
+    if steps.parity && is_open(&state) {
+        state.solve_parities(log, steps, budget, stop);
     }
     if (steps.clique_merging || steps.elimination) && is_open(&state) {
         state.shrink(log, steps, budget, stop);
@@ -100,10 +128,10 @@ impl Presolved {
         Table::new(std::mem::take(&mut self.constraints), log.variable_count(), budget)
     }
 
-    /// Subsumption and dominance, until neither finds more.
-    fn strike(&mut self, log: &Log, steps: Steps, budget: u64, stop: &Stop) {
+    /// Subsumption and dominance, until neither finds more. Returns the fixings.
+    fn strike(&mut self, log: &Log, steps: Steps, budget: u64, stop: &Stop) -> Vec<Constraint> {
         let mut table = self.take_table(log, budget);
-        let may_reduce = steps.dominance && log.accepts_reductions();
+        let may_reduce = steps.is_input && steps.dominance && log.accepts_reductions();
         let mut fixings = Vec::new();
         loop {
             let before = (fixings.len(), table.removed);
@@ -121,7 +149,30 @@ impl Presolved {
             }
         }
         self.ticks += table.work;
-        self.constraints = fixings.into_iter().chain(table.into_constraints()).collect();
+        self.constraints = fixings.iter().cloned().chain(table.into_constraints()).collect();
+        fixings
+    }
+
+    /// All searches gain by its fixings, so those join the constraints.
+    fn break_symmetries(&mut self, log: &Log, fixings: &[Constraint], methods: Methods, stop: &Stop) {
+        let breaking = break_symmetries(log, &[&self.units, fixings].concat(), methods, stop);
+        self.constraints.extend(breaking.fixings);
+        self.breaking.extend(breaking.clauses);
+        self.symmetries = breaking.symmetries;
+    }
+
+    /// It comes after at-most-ones, which complete equations, and before elimination, which takes them apart.
+    fn solve_parities(&mut self, log: &Log, steps: Steps, budget: u64, stop: &Stop) {
+        let inputs = if steps.is_input { log.inputs() } else { Vec::new() };
+        let system = System::find(log, &self.constraints, &inputs, &self.units);
+        let consequences = system.consequences(stop);
+        self.ticks += consequences.ticks + effort::ROUND_PER_TERM * self.size() / 4;
+        let clauses = system.derive(consequences);
+        if !clauses.is_empty() {
+            self.constraints.extend(clauses);
+            self.probe(log, steps, budget, stop);
+        }
+        self.parities = Some(Arc::new(system));
     }
 
     /// Substitution can uncover more equivalences, so the rounds go on while they find some and are cheap.
@@ -154,8 +205,18 @@ impl Presolved {
             let earned = table.work + budget / effort::START_PARTS;
             let mut costs = Costs::new(&self.objective, log.variable_count());
             let extension = &mut self.extension;
-            Eliminator { log, table: &mut table, costs: &mut costs, extension, earned }
-                .run(steps.subsumption, stop);
+            let mut is_frozen = vec![false; log.variable_count() + 1];
+            let breaking = self.breaking.iter().flat_map(|clause| clause.literals());
+            breaking.for_each(|literal| is_frozen[literal.variable()] = true);
+            Eliminator {
+                log,
+                table: &mut table,
+                costs: &mut costs,
+                extension,
+                is_frozen: &is_frozen,
+                earned,
+            }
+            .run(steps.subsumption, stop);
             (self.objective, self.link) = costs.finish(log);
         }
         let propagates = table.indexed_rows().any(|(_, row)| row.total() < &row.degree + &row.largest());
@@ -184,6 +245,7 @@ impl Presolved {
         self.ticks += engine.statistics.ticks + effort::ROUND_PER_TERM * self.size();
         if is_open {
             self.constraints = engine.simplified(std::mem::take(&mut self.constraints));
+            self.breaking = engine.simplified(std::mem::take(&mut self.breaking));
         } else {
             self.constraints = engine.refutation.into_iter().collect();
         }

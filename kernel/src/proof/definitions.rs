@@ -97,8 +97,8 @@ impl Definitions {
                 continue;
             }
             let [forward, backward] = halves(&Inequality::new(sum.terms().to_vec(), degree.clone()), literal);
-            self.entries[index].id = Some(writer.redundant(&forward, &[!literal]));
-            writer.redundant(&backward, &[literal]);
+            self.entries[index].id = Some(writer.defining(&forward, !literal));
+            writer.defining(&backward, literal);
             stack.pop();
         }
     }

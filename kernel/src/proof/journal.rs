@@ -5,10 +5,9 @@ use std::sync::Arc;
 
 use super::definitions::Definitions;
 use super::fact::{lock, Fact, Ledger, Node, Rule, Step};
+use super::reductions::Reductions;
 use super::writer::Writer;
-use crate::base::inequality::Inequality;
 use crate::base::integer::Int;
-use crate::base::literal::Literal;
 
 /// Deletions are written in batches of at least this many.
 const DELETION_BATCH: usize = 32;
@@ -23,25 +22,13 @@ pub struct Journal {
     pub writer: Option<Writer>,
     pub ledger: Arc<Ledger>,
     pub definitions: Definitions,
-    /// Constraints that remove solutions, each with the literals that repair a solution it removes.
-    pub reductions: Vec<(Arc<Inequality>, Vec<Literal>)>,
+    pub reductions: Reductions,
     pub best: Option<Solution>,
     /// The value and constraint ID of the last solution written.
     pub logged: Option<(Int, u64)>,
 }
 
 impl Journal {
-    /// Maps a solution of the input to one, no worse, that also obeys the reductions.
-    pub fn repair(&self, assignment: &mut [u8]) {
-        for (claim, witness) in &self.reductions {
-            if !claim.holds(assignment) {
-                for literal in witness {
-                    assignment[literal.variable()] = literal.is_positive().into();
-                }
-            }
-        }
-    }
-
     pub fn write_deletions(&mut self, at_least: usize) {
         let mut forgotten = lock(&self.ledger.forgotten);
         if let Some(writer) = self.writer.as_mut().filter(|_| forgotten.len() >= at_least.max(1)) {

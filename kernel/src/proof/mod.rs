@@ -9,11 +9,12 @@ mod definitions;
 mod derivation;
 mod fact;
 mod journal;
+mod reductions;
 mod writer;
 
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 pub use definitions::Span;
 use definitions::{halves, Definitions};
@@ -21,8 +22,11 @@ pub use derivation::Derivation;
 pub use fact::Fact;
 use fact::{lock, Ledger, Node, Rule, Step};
 use journal::{Journal, Solution};
+use reductions::Reductions;
+pub use reductions::{checking_ticks, Comparison, Witness};
 use writer::{Conclusion, Writer};
 
+use crate::base::digits::{whole_integers, Digits};
 use crate::base::formula::Formula;
 use crate::base::inequality::Inequality;
 use crate::base::integer::Int;
@@ -32,10 +36,12 @@ use crate::proof::constraint::{Constraint, Draft};
 
 struct Shared {
     formula: Arc<Formula>,
+    integers: OnceLock<Vec<Digits>>,
     logging: bool,
     buffer_bytes: usize,
     ledger: Arc<Ledger>,
     journal: Mutex<Journal>,
+    is_holding: AtomicBool,
     is_concluded: AtomicBool,
 }
 
@@ -90,16 +96,18 @@ impl Log {
             writer,
             ledger: ledger.clone(),
             definitions: Definitions::after(formula.names.count()),
-            reductions: Vec::new(),
+            reductions: Reductions::default(),
             best: None,
             logged: None,
         });
         Log(Arc::new(Shared {
             formula,
+            integers: OnceLock::new(),
             logging,
             buffer_bytes,
             ledger,
             journal,
+            is_holding: AtomicBool::new(false),
             is_concluded: AtomicBool::new(false),
         }))
     }
@@ -107,6 +115,13 @@ impl Log {
     /// For searches whose only results are solutions.
     pub fn unlogged() -> Log {
         Log::new(Arc::default(), None, 0, Stop::default())
+    }
+
+    /// The same, for a search that has so many variables and may define more.
+    pub fn unlogged_over(variables: usize) -> Log {
+        let log = Log::unlogged();
+        lock(&log.0.journal).definitions = Definitions::after(variables);
+        log
     }
 
     #[inline]
@@ -122,16 +137,22 @@ impl Log {
         &self.0.formula
     }
 
+    /// Those that the formula spells in binary.
+    pub fn integers(&self) -> &[Digits] {
+        self.0.integers.get_or_init(|| whole_integers(self.formula()))
+    }
+
     pub fn variable_count(&self) -> usize {
         self.formula().names.count() + lock(&self.0.journal).definitions.count()
     }
 
+    pub fn input(&self, index: usize) -> Constraint {
+        let fact = if self.is_logging() { Fact::Fixed(index as u64 + 1) } else { Fact::Unlogged };
+        Constraint { inequality: self.formula().inequalities[index].clone(), fact }
+    }
+
     pub fn inputs(&self) -> Vec<Constraint> {
-        let input = |(inequality, id): (&Arc<Inequality>, u64)| Constraint {
-            inequality: inequality.clone(),
-            fact: if self.is_logging() { Fact::Fixed(id) } else { Fact::Unlogged },
-        };
-        self.formula().inequalities.iter().zip(1..).map(input).collect()
+        (0..self.formula().inequalities.len()).map(|index| self.input(index)).collect()
     }
 
     pub fn derivation(&self) -> Derivation {
@@ -144,7 +165,8 @@ impl Log {
 
     /// Writes `fact` now if the buffer is full.
     fn write_if_full(&self, fact: Fact) -> Fact {
-        if self.0.ledger.pending_bytes.load(Ordering::Relaxed) > self.0.buffer_bytes {
+        let is_full = self.0.ledger.pending_bytes.load(Ordering::Relaxed) > self.0.buffer_bytes;
+        if is_full && !self.0.is_holding.load(Ordering::Relaxed) {
             self.identify(&fact);
         }
         fact
@@ -234,25 +256,6 @@ impl Log {
         (literal, [literal, !literal].map(fact))
     }
 
-    /// Adds `claim`, which removes solutions: making the `witness` true turns each into one no worse.
-    ///
-    /// Precondition: claim and witness are over input variables, and nothing has been defined yet.
-    pub fn reduce(&self, claim: Inequality, witness: Vec<Literal>) -> Constraint {
-        let mut journal = lock(&self.0.journal);
-        journal.write_deletions(1);
-        let id = journal.writer.as_mut().map(|writer| writer.redundant(&claim, &witness));
-        let constraint =
-            Constraint { inequality: Arc::new(claim), fact: id.map_or(Fact::Unlogged, Fact::Fixed) };
-        journal.reductions.push((constraint.inequality.clone(), witness));
-        constraint
-    }
-
-    /// Whether `reduce` may still be called.
-    pub fn accepts_reductions(&self) -> bool {
-        let journal = lock(&self.0.journal);
-        journal.definitions.count() == 0 && journal.best.is_none()
-    }
-
     /// Evaluates `assignment` exactly against the input, and keeps it if it is the best so far.
     pub fn offer(&self, assignment: &[u8]) -> Offer {
         let formula = self.formula();
@@ -263,7 +266,7 @@ impl Log {
         }
         let objective = formula.objective.clone().unwrap_or_default();
         let mut journal = lock(&self.0.journal);
-        journal.repair(&mut assignment);
+        journal.reductions.repair(&mut assignment);
         let value = objective.value(&assignment);
         if journal.best.as_ref().is_some_and(|best| best.value <= value) {
             return Offer::NoBetter;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::derivation::{Code, Operation};
 use super::fact::Fact;
+use super::reductions::{Comparison, Witness};
 use crate::base::formula::Formula;
 use crate::base::inequality::Inequality;
 use crate::base::integer::Int;
@@ -243,14 +244,66 @@ impl Writer {
         self.text("qed :").id(two_are_true).end_rule()
     }
 
-    /// The witness makes each of its literals true.
-    pub fn redundant(&mut self, claim: &Inequality, witness: &[Literal]) -> u64 {
-        self.text("red").inequality(claim).text(" :");
-        for literal in witness {
-            self.literal(Literal::new(literal.variable(), true));
-            self.text(if literal.is_positive() { " -> 1" } else { " -> 0" });
+    fn make_true(&mut self, literal: Literal) -> &mut Writer {
+        self.literal(Literal::new(literal.variable(), true));
+        self.text(if literal.is_positive() { " -> 1" } else { " -> 0" })
+    }
+
+    fn witness(&mut self, witness: &Witness) -> &mut Writer {
+        self.text(" :");
+        match witness {
+            Witness::Literals(literals) => literals.iter().for_each(|&literal| _ = self.make_true(literal)),
+            Witness::Symmetry(symmetry) => {
+                symmetry.moves().iter().for_each(|&(source, image)| _ = self.literal(source).literal(image));
+            }
         }
-        self.end_rule()
+        self
+    }
+
+    /// Half of a definition, which making the fresh `literal` true satisfies.
+    pub fn defining(&mut self, half: &Inequality, literal: Literal) -> u64 {
+        self.text("red").inequality(half).text(" :").make_true(literal).end_rule()
+    }
+
+    pub fn redundant(&mut self, claim: &Inequality, witness: &Witness) -> u64 {
+        self.text("red").inequality(claim).witness(witness).end_rule()
+    }
+
+    /// An assignment comes first if its literals, read as a binary number, are greater.
+    pub fn load_order(&mut self, literals: &[Literal]) {
+        let prefix = self.fresh_prefix.clone();
+        let name = |side: char, place: usize| format!(" {prefix}{side}{place}");
+        let list = |side: char| (0..literals.len()).map(|place| name(side, place)).collect::<String>();
+        let [left, right, third] = ['u', 'v', 'w'].map(list);
+        self.text(&format!("def_order lex\nvars left{left}; right{right}; end;\ndef"));
+        for place in 0..literals.len() {
+            let weight = Int::power_of_two(literals.len() - 1 - place);
+            self.number(&weight).text(&name('u', place)).number(&-&weight).text(&name('v', place));
+        }
+        self.text(&format!(" >= 0; end;\ntransitivity vars fresh_right{third}; end;\n"));
+        self.text("proof proofgoal #1 pol 1 2 + 3 +; qed : -1; qed; end;\nend;\nload_order lex");
+        literals.iter().for_each(|&literal| _ = self.literal(literal));
+        self.text(";\n");
+    }
+
+    pub fn unload_order(&mut self) {
+        self.text("load_order;\n");
+    }
+
+    /// The two goals are that the image is no later in the order, and that it is not as early. The negated claim,
+    /// in the order's weights, contradicts the negation of either.
+    pub fn dominating(&mut self, Comparison { claim, scale, symmetry }: &Comparison) -> u64 {
+        self.text("dom").inequality(claim).witness(symmetry).text(" : subproof\n");
+        self.last_id += 1;
+        let negated_claim = self.last_id;
+        for goal in ["proofgoal #1\n", "proofgoal #2\n"] {
+            self.last_id += 1;
+            let negated_goal = self.last_id;
+            self.text(goal).text("pol").id(negated_claim).number(scale).text(" *");
+            let contradiction = self.id(negated_goal).text(" +").end_rule();
+            self.text("qed :").id(contradiction).text(";\n");
+        }
+        self.text("qed").end_rule()
     }
 
     pub fn improving_solution(&mut self, literals: &[Literal]) -> u64 {

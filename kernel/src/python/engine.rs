@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use super::algebra::{unwrap, unwrap_all, wrap, wrap_all, Handle, PyObjective};
+use super::presolve::PyParities;
 use super::proof::PyLog;
 use super::tools::PyStop;
 use super::{detached_if_long, require};
@@ -16,6 +17,7 @@ use crate::engine::exclusion::at_most_one_cores;
 use crate::engine::lookahead::Lookahead;
 use crate::engine::policy::Techniques;
 use crate::engine::{Engine, NoAdvisor, Outcome, Settings};
+use crate::parity::Gauss;
 use crate::proof::constraint::Constraint;
 use crate::proof::Log;
 use crate::simplex::Simplex;
@@ -26,6 +28,7 @@ pub struct PyEngine {
     engine: Engine,
     relaxation: Option<Relaxation>,
     lookahead: Option<Lookahead>,
+    gauss: Option<Gauss>,
     cores: Vec<Constraint>,
     units_taken: usize,
 }
@@ -53,12 +56,14 @@ pub struct PyTreeSettings(pub tree::Settings);
 #[pymethods]
 impl PyTreeSettings {
     #[new]
-    #[pyo3(signature = (*, branching, cuts, tree_cuts, node_selection, diving, pivots_per_conflict, dual_noise))]
+    #[allow(clippy::too_many_arguments)]
+    #[pyo3(signature = (*, branching, cuts, tree_cuts, node_selection, integer_branching, diving, pivots_per_conflict, dual_noise))]
     fn new(
         branching: bool,
         cuts: Vec<String>,
         tree_cuts: bool,
         node_selection: bool,
+        integer_branching: bool,
         diving: bool,
         pivots_per_conflict: f64,
         dual_noise: f64,
@@ -71,6 +76,7 @@ impl PyTreeSettings {
             separators: Separators { cliques, knapsack, zero_half, gomory, learned, in_tree: tree_cuts },
             diving,
             node_selection,
+            integer_branching,
             pivots_per_conflict,
             dual_noise,
             solver: Simplex::solve,
@@ -122,7 +128,7 @@ impl PyEngine {
         let techniques = Techniques { focusing, targets, tiers, vivification };
         let settings = Settings { clausal_learning, clausal_cores, decision_cores, widening, techniques };
         let engine = Engine::new(log, settings, seed);
-        PyEngine { engine, relaxation: None, lookahead: None, cores: Vec::new(), units_taken: 0 }
+        PyEngine { engine, relaxation: None, lookahead: None, gauss: None, cores: Vec::new(), units_taken: 0 }
     }
 
     #[pyo3(signature = (constraints, *, relax = true))]
@@ -222,13 +228,12 @@ impl PyEngine {
     #[pyo3(signature = (ticks, stop, *, root_only = false))]
     fn solve(&mut self, py: Python<'_>, ticks: u64, stop: &PyStop, root_only: bool) -> &'static str {
         let (engine, stop) = (&mut self.engine, &stop.0);
-        let outcome = py.detach(|| match &mut self.relaxation {
-            Some(relaxation) if root_only => engine.solve(&mut RootOnly(relaxation), ticks, stop),
-            Some(relaxation) => engine.solve(relaxation, ticks, stop),
-            None => match &mut self.lookahead {
-                Some(lookahead) => engine.solve(lookahead, ticks, stop),
-                None => engine.solve(&mut NoAdvisor, ticks, stop),
-            },
+        let outcome = py.detach(|| match (&mut self.relaxation, &mut self.lookahead, &mut self.gauss) {
+            (Some(relaxation), ..) if root_only => engine.solve(&mut RootOnly(relaxation), ticks, stop),
+            (Some(relaxation), ..) => engine.solve(relaxation, ticks, stop),
+            (_, Some(lookahead), _) => engine.solve(lookahead, ticks, stop),
+            (.., Some(gauss)) => engine.solve(gauss, ticks, stop),
+            _ => engine.solve(&mut NoAdvisor, ticks, stop),
         });
         match outcome {
             Outcome::Satisfiable => "satisfiable",
@@ -286,7 +291,7 @@ impl PyEngine {
 
     fn statistics(&self) -> HashMap<&'static str, u64> {
         let own = self.engine.statistics;
-        let tree::Statistics { lp, nodes, cuts, jumps } =
+        let tree::Statistics { lp, nodes, cuts, jumps, atoms } =
             self.relaxation.as_ref().map(Relaxation::statistics).unwrap_or_default();
         HashMap::from([
             ("conflicts", own.conflicts),
@@ -308,15 +313,21 @@ impl PyEngine {
             ("lp_overruled", lp.overruled),
             ("lp_crashes", lp.has_crashed.into()),
             ("lookaheads", self.lookahead.as_ref().map_or(0, |lookahead| lookahead.nodes)),
+            ("parity_finds", self.gauss.as_ref().map_or(0, |gauss| gauss.finds)),
             ("nodes", nodes),
             ("cuts", cuts),
             ("jumps", jumps),
+            ("atoms", atoms),
             ("first_order_steps", lp.first_order_steps),
         ])
     }
 
     fn attach_relaxation(&mut self, objective: &PyObjective, settings: &PyTreeSettings) {
-        self.relaxation = Some(Relaxation::new(&mut self.engine, objective.0.clone(), settings.0));
+        let mut relaxation = Relaxation::new(&mut self.engine, objective.0.clone(), settings.0);
+        if settings.0.integer_branching {
+            relaxation.set_integers(self.engine.log.integers().to_vec());
+        }
+        self.relaxation = Some(relaxation);
     }
 
     fn attach_lookahead(&mut self) -> PyResult<()> {
@@ -324,6 +335,12 @@ impl PyEngine {
         self.engine.settings.clausal_learning = true;
         self.lookahead = Some(Lookahead::default());
         Ok(())
+    }
+
+    fn attach_parities(&mut self, py: Python<'_>, parities: &PyParities) -> PyResult<bool> {
+        require(self.relaxation.is_none() && self.lookahead.is_none(), "an engine takes only one advisor")?;
+        self.gauss = py.detach(|| Gauss::new(parities.0.clone(), &mut self.engine));
+        Ok(self.gauss.is_some())
     }
 
     fn postpone(&mut self, literals: Vec<Literal>) {

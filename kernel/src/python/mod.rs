@@ -121,7 +121,7 @@ mod _kernel {
     #[pymodule_export]
     use super::network::{read_cfn, read_wcsp, PyNetwork};
     #[pymodule_export]
-    use super::presolve::{components, presolve, PyExtension, PyPresolved};
+    use super::presolve::{components, find_structure, presolve, PyExtension, PyParities, PyPresolved};
     #[pymodule_export]
     use super::proof::PyLog;
     #[pymodule_export]

@@ -6,6 +6,7 @@ use pyo3::types::PyBytes;
 
 use super::algebra::{Handle, PyObjective};
 use super::engine::{PyRootPoint, PyTreeSettings};
+use super::proof::PyLog;
 use super::tools::PyStop;
 use crate::base::integer::Int;
 use crate::neighbourhoods::{Construction, Found, Guide, Kind, Neighbourhoods, Rule, Subproblem};
@@ -20,9 +21,16 @@ pub struct PyNeighbourhoods {
 #[pymethods]
 impl PyNeighbourhoods {
     #[new]
-    fn new(py: Python<'_>, constraints: Vec<Handle>, objective: &PyObjective, seed: u64) -> PyNeighbourhoods {
+    fn new(
+        py: Python<'_>,
+        log: &PyLog,
+        constraints: Vec<Handle>,
+        objective: &PyObjective,
+        seed: u64,
+    ) -> PyNeighbourhoods {
         let rows = constraints.iter().map(|constraint| constraint.get().inner.inequality.clone()).collect();
-        let inner = py.detach(|| Neighbourhoods::new(rows, objective.0.clone(), seed));
+        let inner =
+            py.detach(|| Neighbourhoods::new(rows, objective.0.clone(), log.0.integers().to_vec(), seed));
         PyNeighbourhoods { inner, point: Vec::new(), reduced_costs: Vec::new() }
     }
 

@@ -16,7 +16,7 @@ use crate::base::inequality::Inequality;
 use crate::base::integer::Int;
 use crate::base::literal::Literal;
 use crate::proof::constraint::Draft;
-use crate::proof::{Log, Offer};
+use crate::proof::{Log, Offer, Witness};
 
 #[pyclass(name = "Log", module = "certihs._kernel", frozen)]
 pub struct PyLog(pub Log);
@@ -103,7 +103,7 @@ impl PyLog {
         require(self.0.accepts_reductions(), "reductions must come before definitions and solutions")?;
         let known = witness.iter().all(|literal| literal.variable() <= self.0.variable_count());
         require(known, "the proof has no such variable")?;
-        wrap(py, &self.0, self.0.reduce(self.claim(claim)?, witness))
+        wrap(py, &self.0, self.0.reduce(self.claim(claim)?, Witness::Literals(witness)))
     }
 
     fn offer(&self, py: Python<'_>, assignment: &[u8]) -> PyResult<Option<(Int, Handle)>> {

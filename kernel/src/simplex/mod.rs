@@ -196,6 +196,15 @@ impl Simplex {
         }
     }
 
+    pub fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) {
+        self.set_bounds(self.columns.len() + row, -upper, -lower);
+    }
+
+    pub fn row_bounds(&self, row: usize) -> (f64, f64) {
+        let logical = self.columns.len() + row;
+        (-self.state.upper[logical], -self.state.lower[logical])
+    }
+
     fn note_move(&mut self, variable: usize, distance: f64) {
         if distance != 0.0 {
             self.state.objective += distance * self.state.reduced[variable];

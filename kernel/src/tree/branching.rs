@@ -20,6 +20,8 @@ struct Average {
 struct Branch {
     level: u32,
     literal: Literal,
+    /// The literal whose pseudo-cost it has.
+    key: Literal,
     value: f64,
     bound: f64,
 }
@@ -81,12 +83,12 @@ impl History {
         if let Some(branch) =
             self.last.take().filter(|last| last.level + 1 == level && engine.trail.is_true(last.literal))
         {
-            self.record(branch.literal, branch.value, bound - branch.bound);
+            self.record(branch.key, branch.value, bound - branch.bound);
         }
         while let Some(&branch) = self.path.last().filter(|branch| branch.level >= level) {
             self.path.pop();
             if branch.level == level && engine.trail.is_false(branch.literal) {
-                self.record(!branch.literal, 1.0 - branch.value, bound - branch.bound);
+                self.record(!branch.key, 1.0 - branch.value, bound - branch.bound);
             }
         }
     }
@@ -121,7 +123,8 @@ impl Branching {
         self.nodes += 1;
         let bound = lp.program.bound();
         let estimated = |(literal, value): (Literal, f64)| {
-            let gains = [self.history.estimate(literal, value), self.history.estimate(!literal, 1.0 - value)];
+            let key = lp.program.atoms.representative(literal);
+            let gains = [self.history.estimate(key, value), self.history.estimate(!key, 1.0 - value)];
             self.candidate(engine, literal, value, gains)
         };
         let mut candidates: Vec<Candidate> = fractional.into_iter().map(estimated).collect();
@@ -136,7 +139,8 @@ impl Branching {
         // Rounding up fixes more, so it goes first unless it is much the worse.
         let goes_up = gains[0] * (1.0 - value) <= 4.0 * (gains[1] + 1e-3) * value;
         let (literal, value) = if goes_up { (literal, value) } else { (!literal, 1.0 - value) };
-        let branch = Branch { level: engine.trail.level(), literal, value, bound };
+        let key = lp.program.atoms.representative(literal);
+        let branch = Branch { level: engine.trail.level(), literal, key, value, bound };
         self.history.path.push(branch);
         self.history.last = Some(branch);
         Advice::Branch(literal)
@@ -163,7 +167,7 @@ impl Branching {
                 >= effort::TRIALS_PARTS * effort::TRIALS_TICKS + lp.statistics.ticks;
             let may_try =
                 !lp.is_first_order() && candidates.len() > 1 && !overdrawn && trials < effort::CANDIDATES;
-            if may_try && !self.history.is_reliable(literal) {
+            if may_try && !self.history.is_reliable(lp.program.atoms.representative(literal)) {
                 if trials == 0 {
                     lp.program.simplex.begin_trials();
                 }
@@ -200,7 +204,7 @@ impl Branching {
                 .clamp(effort::FEWEST_TRIAL_PIVOTS, effort::MOST_TRIAL_PIVOTS);
             let status = lp.solve(engine, pivots, u64::MAX);
             let gain = lp.bound_after(status) - bound;
-            self.history.record(literal, value, gain);
+            self.history.record(lp.program.atoms.representative(literal), value, gain);
             let conflict = if status == Status::Unfinished { None } else { lp.prune(engine, status) };
             lp.program.revert(length);
             conflict.map_or(Ok(gain.max(0.0)), Err)

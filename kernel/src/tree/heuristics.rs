@@ -6,6 +6,8 @@ use crate::base::effort::diving as effort;
 use crate::base::literal::Literal;
 use crate::engine::{Advice, Engine};
 
+const TIE_BREAK: f64 = 1e-9;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Rule {
     /// Fix everything by the point, with propagation but no further solves.
@@ -60,8 +62,12 @@ impl Heuristics {
 
     /// Has the engine decide every free column as the point suggests, the surest first, until a conflict.
     pub fn round(&mut self, engine: &mut Engine, lp: &Lp) -> Advice {
-        let values = lp.program.point().iter().enumerate();
-        let rounded = values.map(|(column, &value)| (value, lp.program.literal(column, value > 0.5)));
+        let values = lp.program.spelled_point(engine).into_iter().enumerate();
+        // Of equal values the high digits go first, so that what propagation has to add is small.
+        let rounded = values.map(|(column, value)| {
+            let lead = TIE_BREAK * f64::from(lp.program.weight(column) - 1);
+            (value - lead, lp.program.literal(column, value > 0.5))
+        });
         let mut open: Vec<(f64, Literal)> = rounded.filter(|entry| engine.trail.is_free(entry.1)).collect();
         // The ones go first. Then the zeros, from the smallest, so that propagation picks the largest.
         let urgency = |value: f64| if value > 0.5 { value } else { -value };
@@ -156,11 +162,15 @@ impl Heuristics {
         if rule == Rule::Batches {
             return Some(self.round_batch(engine, candidates));
         }
+        let atoms = &lp.program.atoms;
         let rate = |&(literal, value): &(Literal, f64)| {
             let towards = |up: bool| if up { (value, literal) } else { (1.0 - value, !literal) };
             let (merit, choice) = match (rule, &self.guide) {
-                (Rule::Guided, Some(guide)) => towards(literal.holds(guide)),
-                (Rule::Cheapest, _) => (value / (branching.history.estimate(literal, value) + 1e-3), literal),
+                (Rule::Guided, Some(guide)) => towards(atoms.holds(literal, guide)),
+                (Rule::Cheapest, _) => (
+                    value / (branching.history.estimate(atoms.representative(literal), value) + 1e-3),
+                    literal,
+                ),
                 (Rule::Nearest, _) => towards(value > 0.5),
                 _ => towards(true),
             };

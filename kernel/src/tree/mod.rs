@@ -18,6 +18,7 @@ use heuristics::Heuristics;
 pub use lp::Solver;
 use lp::{Lp, Phase};
 
+use crate::base::digits::Digits;
 use crate::base::effort;
 use crate::base::inequality::Objective;
 use crate::base::literal::Literal;
@@ -41,6 +42,7 @@ pub struct Settings {
     pub separators: Separators,
     pub diving: bool,
     pub node_selection: bool,
+    pub integer_branching: bool,
     pub pivots_per_conflict: f64,
     /// The relative noise put on every multiplier, to show that no answer rests on them.
     pub dual_noise: f64,
@@ -54,6 +56,7 @@ pub struct Statistics {
     pub nodes: u64,
     pub cuts: u64,
     pub jumps: u64,
+    pub atoms: u64,
 }
 
 pub struct Relaxation {
@@ -88,12 +91,18 @@ impl Relaxation {
         relaxation
     }
 
+    /// The tree will branch on their values. Precondition: nothing has been solved.
+    pub fn set_integers(&mut self, integers: Vec<Digits>) {
+        self.lp.set_integers(integers);
+    }
+
     pub fn statistics(&self) -> Statistics {
         Statistics {
             lp: self.lp.statistics,
             nodes: self.branching.nodes,
             cuts: self.cuts.count,
             jumps: self.frontier.jumps,
+            atoms: self.lp.program.atoms.count() as u64,
         }
     }
 

@@ -30,24 +30,25 @@ impl Relaxation {
             lp.phase = Phase::Tree;
             return Advice::Nothing;
         }
-        let candidates = lp.fractional(engine);
-        let must_scan = is_at_top(engine) || candidates.is_empty();
+        let fractional = lp.program.fractional(engine);
+        let must_scan = is_at_top(engine) || fractional.is_empty();
         if lp.update_rows(engine, must_scan, !heuristics.is_diving()) {
             return Advice::Changed;
         }
         if lp.phase != Phase::Tree {
             let share = if is_branching { 1.0 } else { budgeted::CUTS_SHARE };
-            return cuts.round(engine, lp, share, candidates.is_empty());
+            return cuts.round(engine, lp, share, fractional.is_empty());
         }
         if (is_branching || engine.trail.level() == 0) && lp.fix_by_reduced_costs(engine) {
             return Advice::Changed;
         }
-        if candidates.is_empty() {
+        if fractional.is_empty() {
             return heuristics.round(engine, lp);
         }
         if !is_branching {
             return Advice::Nothing;
         }
+        let Some(candidates) = lp.program.candidates(engine, fractional) else { return Advice::Changed };
         if let Some(advice) = heuristics.dive(engine, lp, branching, &candidates) {
             return advice;
         }

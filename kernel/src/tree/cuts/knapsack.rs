@@ -10,7 +10,7 @@ const DIVISORS_TRIED: usize = 8;
 pub fn separate(engine: &Engine, program: &Program, scratch: &mut Scratch, ticks: u64) -> Vec<Row> {
     let work_limit = scratch.work + ticks;
     let mut cuts = Vec::new();
-    for &index in &program.active {
+    for &index in &program.active[program.sums.count()..] {
         let row = &program.pool[index];
         if row.largest < 2.0 || (row.is_cut && row.terms.len() > 50) || scratch.work > work_limit {
             continue;
@@ -20,7 +20,7 @@ pub fn separate(engine: &Engine, program: &Program, scratch: &mut Scratch, ticks
                 let mut combination =
                     Combination::new(program, &[(1, Side { row: index, is_upper })], scratch);
                 prepare(&mut combination);
-                if let Some(divisor) = choose_divisor(&mut combination, &mut scratch.work) {
+                if let Some(divisor) = choose_divisor(program, &mut combination, &mut scratch.work) {
                     cuts.extend(combination.cut(engine, program, divisor, usize::MAX, scratch));
                 }
             }
@@ -53,7 +53,7 @@ fn complement_cover(combination: &mut Combination) {
 }
 
 /// Marchand and Wolsey's search: coefficients as divisors, their halves, then single complements.
-fn choose_divisor(combination: &mut Combination, work: &mut u64) -> Option<i64> {
+fn choose_divisor(program: &Program, combination: &mut Combination, work: &mut u64) -> Option<i64> {
     let is_fractional =
         |&index: &usize| (FRACTIONAL..1.0 - FRACTIONAL).contains(&combination.literals[index].value);
     let mut fractional: Vec<usize> = (0..combination.literals.len()).filter(is_fractional).collect();
@@ -61,7 +61,12 @@ fn choose_divisor(combination: &mut Combination, work: &mut u64) -> Option<i64> 
         combination.literals[right].value.total_cmp(&combination.literals[left].value)
     });
     fractional.truncate(DIVISORS_TRIED);
-    let size = |index: usize| combination.literals[index].coefficient.abs() as i64;
+    // A digit stands for its integer.
+    let size = |index: usize| {
+        let part = &combination.literals[index];
+        let weight = program.column(part.subject).map_or(1, |column| program.weight(column));
+        part.coefficient.abs() as i64 / i64::from(weight)
+    };
     let packed = (0..combination.literals.len()).filter(|&index| combination.literals[index].coefficient > 0);
     let mut divisors: Vec<i64> =
         fractional.iter().map(|&index| size(index)).chain(packed.map(size).max()).collect();

@@ -26,6 +26,8 @@ const LEARNED_VIOLATION: f64 = 0.05;
 /// A round has stalled unless it closes this part of the gap, and gains at least so much.
 const NOTICEABLE_PART: f64 = 0.002;
 const LEAST_GAIN: f64 = 2e-3;
+/// The costs' perturbation alone can raise the bound by about this.
+const LEAST_RISE: f64 = 0.05;
 
 #[derive(Clone, Copy)]
 pub struct Separators {
@@ -45,8 +47,8 @@ pub struct Cuts {
     yields: Yields,
     /// The work of all series so far, with their solves.
     series_ticks: u64,
-    /// If the last series ran out of budget, the work on the relaxation at which it goes on.
-    resumes_at: Option<u64>,
+    /// If the last series may have ended too soon: the work on the relaxation at which it goes on, and how.
+    resumption: Option<(u64, Series)>,
     tree: TreeRounds,
     /// How many have gone into a program.
     pub count: u64,
@@ -69,14 +71,14 @@ impl Cuts {
             scratch: Scratch::default(),
             yields: Yields::default(),
             series_ticks: 0,
-            resumes_at: None,
+            resumption: None,
             tree: TreeRounds { last: None, wait_ratio: effort::TREE_WAIT_RATIO, due: 0 },
             count: 0,
         }
     }
 
     pub fn wants_root(&self, lp: &Lp) -> bool {
-        self.resumes_at.is_some_and(|ticks| lp.statistics.ticks >= ticks)
+        self.resumption.is_some_and(|(ticks, _)| lp.statistics.ticks >= ticks)
     }
 
     pub fn end_rounds(&mut self) {
@@ -86,12 +88,8 @@ impl Cuts {
     /// One round, with a `share` of the usual effort. The last one opens the tree.
     pub fn round(&mut self, engine: &mut Engine, lp: &mut Lp, share: f64, is_integral: bool) -> Advice {
         let rounds = self.rounds.get_or_insert_with(|| {
-            let parts = if self.resumes_at.take().is_some() {
-                effort::UNFINISHED_SERIES_PARTS
-            } else {
-                effort::SERIES_PARTS
-            };
-            Rounds::new(lp, share, parts, self.series_ticks)
+            let series = self.resumption.take().map_or(Series::Plain, |resumption| resumption.1);
+            Rounds::new(lp, share, series, self.series_ticks)
         });
         let is_first = lp.phase == Phase::FirstSolve;
         lp.phase = Phase::Cutting;
@@ -124,8 +122,7 @@ impl Cuts {
             lp.phase = Phase::Tree;
             if let Some(rounds) = self.rounds.take() {
                 self.series_ticks += lp.statistics.ticks - rounds.start_ticks;
-                let is_unfinished = !goes_on && !is_integral && rounds.count > 1 && rounds.stalls == 0;
-                self.resumes_at = is_unfinished.then_some(effort::RESUMING_RATIO * lp.statistics.ticks);
+                self.resumption = rounds.resumption(lp).filter(|_| !goes_on && !is_integral);
             }
             self.tree.due = self.tree.due.max(lp.statistics.ticks + effort::SERIES_TICKS);
         }
@@ -203,8 +200,19 @@ impl Cuts {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Series {
+    Plain,
+    /// The last ran out of budget while it moved the bound.
+    Unfinished,
+    /// The last found cuts and never moved the bound. Where a model has many like parts, it moves only once
+    /// all are cut. So this one takes no notice of stalls.
+    Plateau,
+}
+
 /// One series of rounds.
 struct Rounds {
+    series: Series,
     count: u32,
     stalls: u32,
     first_bound: f64,
@@ -215,15 +223,20 @@ struct Rounds {
 }
 
 impl Rounds {
-    /// Starts after the first solve of a program. All series get one of so many `parts` of the work, and have
-    /// `spent` so much.
-    fn new(lp: &Lp, share: f64, parts: u64, spent: u64) -> Rounds {
+    /// Starts after the first solve of a program. All series get a part of the work, and have `spent` so much.
+    fn new(lp: &Lp, share: f64, series: Series, spent: u64) -> Rounds {
+        let parts = match series {
+            Series::Plain => effort::SERIES_PARTS,
+            Series::Unfinished => effort::UNFINISHED_SERIES_PARTS,
+            Series::Plateau => effort::PLATEAU_SERIES_PARTS,
+        };
         let first_solve = lp.statistics.ticks - lp.build.ticks;
-        let series = lp.statistics.builds + lp.statistics.extensions;
-        let own = (effort::SERIES_TICKS + effort::FIRST_SOLVE_RATIO * first_solve) / series;
+        let number = lp.statistics.builds + lp.statistics.extensions;
+        let own = (effort::SERIES_TICKS + effort::FIRST_SOLVE_RATIO * first_solve) / number;
         let earned = (lp.statistics.ticks / parts).saturating_sub(spent);
         let budget = (own.max(earned) as f64 * share) as u64;
         Rounds {
+            series,
             count: 0,
             stalls: 0,
             first_bound: lp.program.bound(),
@@ -250,7 +263,23 @@ impl Rounds {
         self.count += 1;
         let is_paying = gained > noticeable && gained > effort::PAYING_PART * gap;
         let has_budget = self.count <= effort::ROUNDS && lp.statistics.ticks < self.tick_limit;
-        (has_budget || is_paying) && self.stalls < effort::STALLED_ROUNDS
+        let is_on_plateau = self.series == Series::Plateau && !self.has_moved();
+        (has_budget || is_paying) && (self.stalls < effort::STALLED_ROUNDS || is_on_plateau)
+    }
+
+    fn has_moved(&self) -> bool {
+        self.last_bound > self.first_bound + LEAST_RISE
+    }
+
+    /// For a series that ended while it still found cuts.
+    fn resumption(&self, lp: &Lp) -> Option<(u64, Series)> {
+        if self.count > 1 && self.stalls == 0 {
+            Some((effort::RESUMING_RATIO * lp.statistics.ticks, Series::Unfinished))
+        } else if self.count > 1 && !self.has_moved() {
+            Some((effort::PLATEAU_RESUMING_RATIO * lp.statistics.ticks, Series::Plateau))
+        } else {
+            None
+        }
     }
 }
 

@@ -54,7 +54,8 @@ impl Yields {
 pub fn select(program: &mut Program, cuts: Vec<(Separator, Row)>, work: &mut u64) -> Vec<Separator> {
     let columns = program.variables.len();
     let rate = |(finder, cut): (Separator, Row)| {
-        let efficacy = cut.efficacy(program.point());
+        // A cut that another spelling of the point satisfies would only make the simplex go there.
+        let efficacy = cut.efficacy(program.point()) - program.gain_by_spelling(&cut) / cut.norm();
         (efficacy > LEAST_EFFICACY)
             .then(|| (efficacy / (20.0 + cut.terms.len() as f64).powf(0.25), finder, cut))
     };

@@ -28,7 +28,7 @@ fn ones(bits: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
 /// The sides that are nearly tight, with their slacks, the tightest and shortest first.
 fn tight_sides(program: &Program) -> Vec<(f64, Side)> {
     let mut sides = Vec::new();
-    for (place, &index) in program.active.iter().enumerate() {
+    for (place, &index) in program.active.iter().enumerate().skip(program.sums.count()) {
         let row = &program.pool[index];
         let (side, slack) = program.nearest_side(place);
         if slack < WEIGHT_LIMIT && (!row.is_cut || row.largest <= 4.0) {

@@ -91,15 +91,13 @@ impl Lp {
         let (clause, hints) =
             engine.decisions_behind(&falsified.iter().map(|term| !term.1).collect::<Vec<_>>());
         let mut rows = engine.log.derivation();
-        if !rows
-            .push_sum(duals.sides.iter().map(|&(factor, side)| (factor.into(), &program.side(side).0.fact)))
-        {
+        if !rows.push_sum(duals.parts(program).map(|(factor, row)| (factor.into(), &row.fact))) {
             return None;
         }
         Some(Certificate {
             value: &(&self.objective.constant + &fixed_part.degree)
                 + &(&(&cost * &program.cost_unit) - &program.cost_excess),
-            bytes: ENTRY_BYTES * (8 + duals.sides.len() + hints.len()),
+            bytes: ENTRY_BYTES * (8 + duals.sides.len() + duals.bounds.len() + hints.len()),
             clause,
             hints,
             rows,

@@ -40,6 +40,8 @@ impl Cutoff {
 /// Integer multipliers for sides of rows, and `scale` for the cutoff.
 pub struct Multipliers {
     pub(super) sides: Vec<(i64, Side)>,
+    /// For the bounds of integers, as halves of their atoms' definitions.
+    pub(super) bounds: Vec<(i64, Constraint)>,
     pub(super) scale: i64,
 }
 
@@ -58,8 +60,13 @@ impl Multipliers {
             let (index, dual) = (program.active[place], dual * unit);
             let row = &program.pool[index];
             // A side that is only the largest possible activity adds nothing to the bounds of the columns.
-            if dual.is_finite() && (dual > 0.0 || row.upper.is_some()) {
-                weights.push((dual.abs() / row.largest, Side { row: index, is_upper: dual < 0.0 }));
+            let side = Side { row: index, is_upper: dual < 0.0 };
+            let is_binding = match place < program.sums.count() {
+                true => program.reason_of_bound(place, side.is_upper).is_some(),
+                false => dual > 0.0 || row.upper.is_some(),
+            };
+            if dual.is_finite() && is_binding {
+                weights.push((dual.abs() / row.largest, side));
                 reach += row.largest * row.terms.len() as f64;
                 largest = largest.max(dual.abs());
             }
@@ -76,7 +83,17 @@ impl Multipliers {
         let divisor =
             sides.iter().fold(scale, |divisor, side| if divisor == 1 { 1 } else { divisor.gcd(&side.0) });
         sides.iter_mut().for_each(|side| side.0 /= divisor);
-        Multipliers { sides, scale: scale / divisor }
+        let of_sums = sides.extract_if(.., |side| side.1.row < program.sums.count());
+        let with_reason = |(factor, side): (i64, Side)| {
+            Some((factor, program.reason_of_bound(side.row, side.is_upper)?.clone()))
+        };
+        Multipliers { bounds: of_sums.filter_map(with_reason).collect(), sides, scale: scale / divisor }
+    }
+
+    /// Each multiplier but the cutoff's, with its constraint.
+    pub(super) fn parts<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = (i64, &'a Constraint)> {
+        let rows = self.sides.iter().map(|&(factor, side)| (factor, program.side(side).0));
+        rows.chain(self.bounds.iter().map(|(factor, reason)| (*factor, reason)))
     }
 
     /// The exact sum, or None if a coefficient has more than 62 bits.
@@ -96,10 +113,13 @@ impl Multipliers {
             }
             *ticks += 8 + row.terms.len() as u64;
         }
-        if let Some(Cutoff { constraint, .. }) = cutoff {
-            degree += i128::from(self.scale) * constraint.degree.to_i128()?;
+        *ticks += self.bounds.iter().map(|bound| 8 + 2 * bound.1.terms.len() as u64).sum::<u64>();
+        // No two of these share a variable that has no column.
+        let bounds = self.bounds.iter().map(|(factor, reason)| (*factor, reason));
+        for (factor, constraint) in bounds.chain(cutoff.map(|cutoff| (self.scale, &cutoff.constraint))) {
+            degree += i128::from(factor) * constraint.degree.to_i128()?;
             for (coefficient, literal) in &constraint.terms {
-                let product = coefficient.to_i64()?.checked_mul(self.scale)?;
+                let product = coefficient.to_i64()?.checked_mul(factor)?;
                 match program.column(*literal) {
                     None => terms.push((product, *literal)),
                     Some(column) if literal.is_positive() => sums[column] += i128::from(product),
@@ -120,7 +140,7 @@ impl Multipliers {
     fn fact(&self, engine: &Engine, program: &Program, cutoff: Option<&Cutoff>) -> Fact {
         let mut derivation = engine.log.derivation();
         if derivation.is_active() {
-            let rows = self.sides.iter().map(|&(factor, side)| (factor.into(), &program.side(side).0.fact));
+            let rows = self.parts(program).map(|(factor, row)| (factor.into(), &row.fact));
             derivation
                 .push_sum(rows.chain(cutoff.map(|cutoff| (self.scale.into(), &cutoff.constraint.fact))));
         }
@@ -173,10 +193,7 @@ impl Multipliers {
 
     /// The lower bound on the objective that these duals give.
     pub fn bound(&self, engine: &Engine, program: &Program, objective: &Objective) -> Constraint {
-        let parts = self
-            .sides
-            .iter()
-            .map(|&(factor, side)| (&Int::from(factor) * &program.cost_unit, program.side(side).0));
+        let parts = self.parts(program).map(|(factor, row)| (&Int::from(factor) * &program.cost_unit, row));
         let draft = Draft::sum(&engine.log, parts);
         draft
             .bound(objective, &self.scale.into(), |literal| engine.unit_fact(literal))
@@ -212,7 +229,8 @@ mod tests {
         engine.activate(row.literals(), 3);
         let mut program = Program::new(&mut engine, &Objective::default(), [&row].into_iter());
         let row = program.insert(program.make_row(&engine, row.clone(), false).expect("it has columns"));
-        let multipliers = Multipliers { sides: vec![(1, Side { row, is_upper: false })], scale: 1 };
+        let multipliers =
+            Multipliers { sides: vec![(1, Side { row, is_upper: false })], bounds: Vec::new(), scale: 1 };
         multipliers.apply(&mut engine, &program, None, true);
         engine.trail.literals
     }

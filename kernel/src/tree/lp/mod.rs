@@ -1,21 +1,23 @@
 //! The LP of the engine's current node: solving it, and what follows from that in exact arithmetic.
 
+mod atoms;
 pub mod certificate;
 pub mod duals;
+mod integers;
 mod method;
 pub mod program;
 mod rebuild;
 mod root;
 mod rows;
 
+use atoms::Atoms;
 use duals::{round_duals, Cutoff, Multipliers};
 use program::Program;
 pub use rebuild::Build;
 pub use rows::SMALL_PROGRAM;
 
-use super::FRACTIONAL;
+use crate::base::digits::Digits;
 use crate::base::inequality::Objective;
-use crate::base::literal::Literal;
 use crate::engine::{Advice, Engine};
 use crate::proof::constraint::Constraint;
 use crate::simplex::{Simplex, Status};
@@ -100,6 +102,11 @@ impl Lp {
         }
     }
 
+    /// Precondition: the program has not been built.
+    pub fn set_integers(&mut self, integers: Vec<Digits>) {
+        self.program.atoms = Atoms::over(integers);
+    }
+
     pub fn set_cutoff(&mut self, engine: &mut Engine, cutoff: Option<Constraint>) {
         engine.derive_root_units();
         let built = cutoff.as_ref().filter(|_| self.phase != Phase::Unbuilt);
@@ -172,14 +179,6 @@ impl Lp {
             (Status::Infeasible, Some(limit)) => self.program.bound().max(limit),
             _ => self.program.bound(),
         }
-    }
-
-    /// The free columns that are not integral, as positive literals with their values.
-    pub fn fractional(&self, engine: &Engine) -> Vec<(Literal, f64)> {
-        let values = self.program.point().iter().enumerate();
-        let inside = values.filter(|entry| (FRACTIONAL..1.0 - FRACTIONAL).contains(entry.1));
-        let literals = inside.map(|(column, &value)| (self.program.literal(column, true), value));
-        literals.filter(|entry| engine.trail.is_free(entry.0)).collect()
     }
 
     fn disturb(&self, engine: &mut Engine, mut multipliers: Vec<(usize, f64)>) -> Vec<(usize, f64)> {

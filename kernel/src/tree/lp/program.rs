@@ -5,6 +5,8 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
+use super::atoms::Atoms;
+use super::integers::Sums;
 use crate::base::inequality::Objective;
 use crate::base::integer::Int;
 use crate::base::literal::Literal;
@@ -83,6 +85,9 @@ pub struct Program {
     pub pool: Vec<Row>,
     /// The pool index of each row of the simplex.
     pub active: Vec<usize>,
+    /// They pass from one program to the next.
+    pub atoms: Atoms,
+    pub sums: Sums,
     /// By column.
     pub variables: Vec<u32>,
     columns: Vec<u32>,
@@ -298,7 +303,9 @@ impl Program {
 
     /// Moves the slack rows that `unwanted` picks back to the pool.
     pub fn deactivate(&mut self, unwanted: impl Fn(&Row) -> bool) {
-        let keeps = |(place, &index): (usize, &usize)| !(self.is_slack(place) && unwanted(&self.pool[index]));
+        let keeps = |(place, &index): (usize, &usize)| {
+            place < self.sums.count() || !(self.is_slack(place) && unwanted(&self.pool[index]))
+        };
         let keep: Vec<bool> = self.active.iter().enumerate().map(keeps).collect();
         if keep.contains(&false) {
             self.active.iter().zip(&keep).for_each(|(&index, &kept)| self.pool[index].active = kept);
@@ -340,7 +347,8 @@ impl Program {
             }
         }
         self.synced.extend_from_slice(fresh);
-        engine.statistics.ticks += 2 * (undone.len() + fresh.len()) as u64;
+        let work = self.sync_sums(engine, undone.iter().chain(fresh).copied());
+        engine.statistics.ticks += work + 2 * (undone.len() + fresh.len()) as u64;
         engine.lowest_position = usize::MAX;
     }
 

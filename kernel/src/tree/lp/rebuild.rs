@@ -75,7 +75,7 @@ impl Lp {
     pub fn rebuild(&mut self, engine: &mut Engine) {
         engine.derive_root_units();
         self.build.earlier_simplex_ticks = self.simplex_ticks();
-        let old = std::mem::take(&mut self.program);
+        let mut old = std::mem::take(&mut self.program);
         let mut slack = vec![true; old.pool.len()];
         old.active.iter().enumerate().for_each(|(place, &index)| slack[index] = old.is_slack(place));
         let columns =
@@ -109,7 +109,9 @@ impl Lp {
             !row.constraint.is_trivial()
         });
         let mut program = Program::new(engine, &self.objective, rows.iter().map(|row| &row.constraint));
-        let (mut wanted, mut duals) = (Vec::new(), vec![0.0; rows.len()]);
+        program.atoms = std::mem::take(&mut old.atoms);
+        program.add_sums(engine);
+        let (mut wanted, mut duals) = (Vec::new(), vec![0.0; program.pool.len() + rows.len()]);
         for Carried { constraint, is_cut, active, slack, dual } in rows {
             if let Some(index) = program.make_row(engine, constraint, is_cut).map(|row| program.insert(row)) {
                 duals[index] += dual;

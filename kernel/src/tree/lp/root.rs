@@ -47,9 +47,11 @@ impl Lp {
         self.root.bound = Some(duals.bound(engine, &self.program, &self.objective));
         engine.statistics.ticks += 100 * self.program.variables.len() as u64;
         self.root.duals = Some(duals);
+        let point = self.program.spelled_point(engine);
         let value = |variable| {
             let literal = Literal::new(variable, true);
-            self.program.value(literal).unwrap_or(f64::from(engine.trail.is_true(literal))) as f32
+            let fixed = f64::from(engine.trail.is_true(literal));
+            self.program.column(literal).map_or(fixed, |column| point[column]) as f32
         };
         self.root.point =
             (0..engine.variable_end()).map(|variable| value(variable).clamp(0.0, 1.0)).collect();

@@ -25,14 +25,15 @@ impl Lp {
     /// Lets unused rows go and violated ones in. Returns whether the program has to be solved again.
     pub fn update_rows(&mut self, engine: &mut Engine, must_scan: bool, may_drop: bool) -> bool {
         let (now, rows) = (self.program.solves, self.program.active.len());
-        let is_tall = rows > 50 + 2 * self.program.variables.len();
+        let own_rows = rows - self.program.sums.count();
+        let is_tall = own_rows > 50 + 2 * self.program.variables.len();
         let life = match (is_tall, self.phase) {
             (true, Phase::FirstSolve) => TALL_FIRST_SOLVE_ROW_LIFE,
             (true, _) => TALL_ROW_LIFE,
             (false, _) => ROW_LIFE,
         };
         if now % life == 0 && may_drop {
-            let keeps_given = self.is_first_order || rows <= SMALL_PROGRAM && !is_tall;
+            let keeps_given = self.is_first_order || own_rows <= SMALL_PROGRAM && !is_tall;
             self.program.deactivate(|row| {
                 row.last_used + life <= now && (row.is_cut || !keeps_given && row.upper.is_none())
             });
