@@ -183,7 +183,7 @@ def _orbit(terms, generators, limit=600):
 
 
 def _packing(chance, size):
-    """Items go in like bins, or are left out at a cost. Some items are alike too, and some exclude each other."""
+    """Items go in like bins, or are left out at a cost. Some are alike too, and some exclude each other."""
     x, bins = (model := Model()).x, range(chance.randint(3, max(3, size // 5)))
     weights = [chance.choice([2, 2, 3]) for _ in range(max(2, size // (len(bins) + 1)))]
     is_soft, room, relation = chance.random() < 0.5, chance.randint(2, 5), chance.choice([">=", "="])

@@ -12,8 +12,15 @@ from test_presolve import presolved
 
 import certihs
 from certihs import _kernel
+from certihs.model import effort
 
 BOTH = ["symmetry", "lexicographic"]
+
+
+@pytest.fixture(autouse=True)
+def early_breaking(monkeypatch):
+    """Small instances would be solved before the searches get the clauses."""
+    monkeypatch.setattr(effort, "BREAKING_JOINS_AT_PER_VARIABLE", 0)
 
 
 @pytest.mark.parametrize("is_spoilt", [False, True])
@@ -80,6 +87,15 @@ def test_symmetric_formulas_are_refuted(tmp_path, family, sizes):
 
 def test_a_colouring_that_exists_is_still_found(tmp_path):
     assert judge(made(ramsey, 17, 4, 4), tmp_path, local_search=False).status == "satisfiable"
+
+
+def test_the_searches_get_the_clauses_only_after_some_work(tmp_path, monkeypatch):
+    def conflicts():
+        return judge(made(machines, 12, 5), tmp_path, presolve=["lexicographic"]).statistics["conflicts"]
+
+    at_once = conflicts()
+    monkeypatch.setattr(effort, "BREAKING_JOINS_AT_PER_VARIABLE", 10**9)
+    assert 2 * at_once < conflicts()
 
 
 def bins():

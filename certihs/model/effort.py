@@ -104,6 +104,9 @@ DECIDING_CLAUSES = DECIDING_ROWS._replace(
     sat=ALONE,
     local_search=LOCAL_SEARCH._replace(share=0.2),
 )
+# Clauses that break symmetries can bar the way to a solution that is easy to reach, so in `auto` they wait for
+# about the work of some hundred descents.
+BREAKING_JOINS_AT_PER_VARIABLE = 60_000
 # Elimination in search joins where parities have this part of the terms. It gets the least share, and the
 # other too if it finds something after each decision.
 PARITY_PART = 0.5

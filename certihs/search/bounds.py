@@ -44,6 +44,8 @@ class Bounds:
         """Those of core-guided search, with what ties their counting variables to the objective."""
         self.lemmas: list[tuple[int, Constraint]] = []
         """Short constraints that any engine may learn, each with a number for the search that derived it."""
+        self.breaking: list[Constraint] = []
+        """The problem's clauses that break symmetries, once it is time for them."""
         self._fixed: set[int] = set()
 
     def move_to(self, problem: Reduced) -> None:

@@ -26,8 +26,10 @@ def starts_with_cadical(context: Context, formula: Formula) -> bool:
 
 
 class Decider:
-    def __init__(self, context: Context, constraints: Sequence[Constraint]) -> None:
-        self.statistics = context.statistics
+    def __init__(
+        self, context: Context, constraints: Sequence[Constraint], has_breaking: bool = False
+    ) -> None:
+        self.statistics, self.has_breaking = context.statistics, has_breaking
         self.sat = context.keep(Sat(context.log, seed=context.options.seed, incremental=False))
         self.sat.add(constraints)
         self.solution: bytes | None = None
@@ -47,10 +49,10 @@ class Decider:
             self.refutation = self.sat.core()
 
     def run(self, bounds: Bounds, budget: Budget) -> Steps[None]:
-        units = Feed(bounds.units)
+        units, breaking = Feed(bounds.units), Feed([] if self.has_breaking else bounds.breaking)
         while not self.is_done:
             yield from budget.pause()
-            self.sat.add(units.take())
+            self.sat.add(units.take() + breaking.take())
             self.call(budget)
             bounds.fix(self.sat.new_units())
         self.conclude(bounds)
@@ -75,7 +77,7 @@ def open_with_cadical(context: Context, formula: Formula) -> Opening:
     with context.statistics.timing("structure"):
         ((implied, breaking, symmetries),) = context.in_parallel([find]) or [([], [], 0)]
     context.statistics.counts["symmetries"] += symmetries
-    decider = Decider(context, [*implied, *context.log.inputs(), *breaking])
+    decider = Decider(context, [*implied, *context.log.inputs(), *breaking], has_breaking=True)
     ticks = effort.OPENING_SAT_TICKS + effort.OPENING_SAT_PER_TERM * formula.term_count
     context.in_parallel([partial(decider.call, Budget(context.stop, ticks))])
     return Opening(decider, breaking)

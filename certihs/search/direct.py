@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from certihs.model import effort
 from certihs.model.context import Budget, Steps
-from certihs.optimizers.engine_optimizer import EngineOptimizer
 from certihs.optimizers.protocol import Goal, Optimizer
 from certihs.search.bounds import Bounds
 from certihs.search.sharing import Exchange
@@ -14,8 +13,6 @@ def search_directly(optimizer: Optimizer, name: str, bounds: Bounds, budget: Bud
     statistics, exchange = bounds.context.statistics, Exchange(optimizer, bounds)
     with statistics.timing(name):
         optimizer.add(bounds.problem.constraints)
-        if isinstance(optimizer, EngineOptimizer):
-            optimizer.add(bounds.problem.breaking)
     while not bounds.is_closed:
         yield from budget.pause()
         with statistics.timing(name):

@@ -37,13 +37,9 @@ class ImplicitHittingSets:
         kind = FullySeeded if self.is_fully_seeded else HittingSets
         self.hitting_sets = kind(context, bounds, budget)
         self.hitting_sets.add(seeds)
-        # With every constraint seeded, each hitting set has to be a solution to the oracle too.
-        over_costs = split_by_variables(problem.breaking, self.objective.literals)[0]
-        self.oracle.add(over_costs if self.is_fully_seeded else problem.breaking)
-        self.hitting_sets.add(over_costs if self.options.seeding else [])
         self.fixers = chosen_fixers(context, bounds, seeds)
         self._cores, self._units = Feed(bounds.cores), Feed(bounds.units)
-        self._guided_cores = Feed(bounds.guided_cores)
+        self._guided_cores, self._breaking = Feed(bounds.guided_cores), Feed(bounds.breaking)
         self._counting_cores: list[Constraint] = []
         """Core-guided search's cores over counting variables. They make hitting sets dearer, so they wait."""
         self._rungs, self._links = Feed(abstraction.rungs), Feed(abstraction.links)
@@ -111,3 +107,11 @@ class ImplicitHittingSets:
         self.hitting_sets.add(self._links.take() + cores + guided)
         self.oracle.add(self._units.take())
         self.budget.spend(effort.EXCHANGE_PER_COST * self.objective.size)
+        if breaking := self._breaking.take():
+            self._break_symmetries(breaking)
+
+    def _break_symmetries(self, clauses: list[Constraint]) -> None:
+        """With every constraint seeded, each hitting set has to be a solution to the oracle too."""
+        seeds = split_by_variables(clauses, self.objective.literals)[0]
+        self.oracle.add(seeds if self.is_fully_seeded else clauses)
+        self.hitting_sets.add(seeds if self.options.seeding else [])

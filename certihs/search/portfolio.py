@@ -36,7 +36,10 @@ def portfolio(context: Context, bounds: Bounds, decider: Decider | None) -> list
         chosen.append(workers.parity(context, bounds, parities))
     chosen += _tree_and_neighbourhoods(context, bounds, schedule)
     chosen.append(_sat(context, bounds, schedule, decider))
-    teams = [Team([worker for worker in chosen if worker.name in options.workers])] * min(2, options.threads)
+    chosen = [worker for worker in chosen if worker.name in options.workers]
+    if bounds.problem.breaking:
+        chosen.append(workers.breaking(bounds))
+    teams = [Team(chosen)] * min(2, options.threads)
     for number in range(options.threads - 2):
         optimizer = _FURTHER_OPTIMIZERS[number % len(_FURTHER_OPTIMIZERS)]
         varied = context.varied(optimizer=optimizer, seed=options.seed + 1 + number)

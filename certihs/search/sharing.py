@@ -14,15 +14,18 @@ _GOOD_CORE_SLACK = 10
 
 
 class Exchange:
-    """Units always. Between the built-in optimizers, also binary clauses and good cores."""
+    """Units always. Between the built-in optimizers, also binary clauses and good cores, and they get
+    the clauses that break symmetries."""
 
     def __init__(self, optimizer: Optimizer, bounds: Bounds) -> None:
         self.optimizer, self.bounds, self.options = optimizer, bounds, bounds.context.options
         self._units, self._lemmas = Feed(bounds.units), Feed(bounds.lemmas)
+        self._breaking = Feed(bounds.breaking)
 
     def receive(self) -> None:
         self.optimizer.add(self._units.take())
         if isinstance(self.optimizer, EngineOptimizer):
+            self.optimizer.add(self._breaking.take())
             self.optimizer.engine.offer(
                 [lemma for source, lemma in self._lemmas.take() if source != id(self)]
             )

@@ -17,6 +17,7 @@ def teams(context: Context, bounds: Bounds, decider: Decider | None) -> list[Tea
     options = context.options
     if options.algorithm == "auto":
         return portfolio(context, bounds, decider)
+    bounds.breaking += bounds.problem.breaking
     if options.algorithm == "direct":
         seeds = range(options.seed, options.seed + options.threads)
         chosen = [workers.direct(context.varied(seed=seed), bounds, effort.ALONE) for seed in seeds]

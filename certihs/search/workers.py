@@ -73,8 +73,7 @@ def ihs(
 
 def deciding(context: Context, bounds: Bounds, share: float, decider: Decider | None) -> Worker:
     def start(budget: Budget) -> Steps[None]:
-        problem = bounds.problem
-        return (decider or Decider(context, [*problem.constraints, *problem.breaking])).run(bounds, budget)
+        return (decider or Decider(context, bounds.problem.constraints)).run(bounds, budget)
 
     return Worker("sat", start, lambda _: share)
 
@@ -96,6 +95,17 @@ def parity(context: Context, bounds: Bounds, parities: Parities) -> Worker:
         return effort.LEAST_PARITY_SHARE + effort.PARITY_SHARE * worth
 
     return Worker("parity", start, share, effort.PARITY_JOINS_AT_TICKS)
+
+
+def breaking(bounds: Bounds) -> Worker:
+    """Hands out the clauses that break symmetries, and ends."""
+
+    def start(_: Budget) -> Steps[None]:
+        bounds.breaking += bounds.problem.breaking
+        yield from ()
+
+    joins_at = effort.BREAKING_JOINS_AT_PER_VARIABLE * bounds.problem.open_variables
+    return Worker("breaking", start, joins_at=joins_at)
 
 
 def local_search(bounds: Bounds, policy: effort.Fading) -> Worker:
