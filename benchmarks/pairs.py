@@ -23,9 +23,8 @@ def main(folder: str, first_name: str, second_name: str) -> None:
         print(f"only {name} solves: {', '.join(map(os.path.basename, alone)) or 'none'}")
     solved = [pair for pair in pairs if pair[0].is_solved and pair[1].is_solved]
     if same := [first.seconds / second.seconds for first, second in solved if _is_same_search(first, second)]:
-        print(
-            f"{len(same)} with the same search: {first_name} takes {statistics.median(same):.3f} times as long"
-        )
+        ratio = statistics.median(same)
+        print(f"{len(same)} with the same search: {first_name} takes {ratio:.3f} times as long")
     if long := [first.seconds / second.seconds for first, second in solved if first.seconds >= LONG_SECONDS]:
         print(f"{len(long)} long ones: {second_name} is {statistics.geometric_mean(long):.2f} times as fast")
 

@@ -104,8 +104,8 @@ DECIDING_CLAUSES = DECIDING_ROWS._replace(
     sat=ALONE,
     local_search=LOCAL_SEARCH._replace(share=0.2),
 )
-# Clauses that break symmetries can bar the way to a solution that is easy to reach, so in `auto` they wait for
-# about the work of some hundred descents.
+# Clauses that break symmetries can bar the way to a solution that is easy to reach, so in `auto` they wait
+# for about the work of some hundred descents.
 BREAKING_JOINS_AT_PER_VARIABLE = 60_000
 # Elimination in search joins where parities have this part of the terms. It gets the least share, and the
 # other too if it finds something after each decision.
@@ -119,8 +119,7 @@ FEEDING = Proving(0.3, 0.5, 1.5)
 # A trailing search's share falls once its own gap is this many times the common one, down to this part.
 CLOSE_GAP_RATIO = 2
 LEAST_CLOSENESS = 0.2
-# Restarts and backjumps make a tree close the same part many times. Few take more than this to finish, so
-# past it a tree's headway counts less and less.
+# Restarts and backjumps make a tree close the same part many times. Few take more than this to finish.
 MOST_EXPLORED = 16.0
 
 # Local search's first turn may go on for this long. The others' first turns go on setting up, which on a

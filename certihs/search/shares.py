@@ -55,8 +55,7 @@ class Promise:
         del self._spent[:halfway], self._standings[:halfway]
         before = self._standings[0]
         explored = min(now.explored - before.explored, effort.MOST_EXPLORED)
-        trust = (effort.MOST_EXPLORED / max(now.explored, effort.MOST_EXPLORED)) ** 2
-        headway = max(self._part_of_gap(before.lower, now.lower) ** 2, trust * math.sqrt(max(0.0, explored)))
+        headway = max(self._part_of_gap(before.lower, now.lower) ** 2, math.sqrt(max(0.0, explored)))
         is_leading = now.lower >= self.bounds.lower
         least = self.policy.leading if is_leading else self.policy.trailing * self._closeness(now.lower)
         return least + self.policy.for_headway * headway

@@ -74,6 +74,8 @@ pub mod symmetry {
     pub const MOST_TICKS: u64 = 400_000_000;
     pub const MOST_GENERATOR_TICKS: u64 = 100_000_000;
     pub const PER_TESTED_TERM: u64 = 5;
+    /// A step by dominance can cost the checker as much as a pass over all rows.
+    pub const GENERATORS_TIMES_ROWS: usize = 40_000_000;
     /// For all symmetries that are made from the generators. The price is mostly the checker's.
     pub const TRANSVERSAL_TICKS: u64 = 20_000_000;
     pub const PER_COMPOSED_MOVE: u64 = 100;

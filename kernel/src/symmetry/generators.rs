@@ -28,14 +28,15 @@ struct Level {
     trail_length: usize,
 }
 
-pub fn find(mapper: &mut Mapper) -> Chain {
+/// It goes to no further base literal once it has `enough`.
+pub fn find(mapper: &mut Mapper, enough: usize) -> Chain {
     mapper.renew_budget();
     let mut chain = Chain::default();
     let (levels, times) = descend(mapper, &mut chain.batches);
     let mut orbits = UnionFind::new(mapper.graph.literal_end() as usize);
     // From the deepest up, so that the orbits of all that fixes the earlier base are known.
     for Level { base, trail_length } in levels.into_iter().rev() {
-        if mapper.is_spent() {
+        if mapper.is_spent() || chain.generators.len() >= enough {
             break;
         }
         mapper.undo(trail_length);

@@ -65,7 +65,8 @@ pub fn break_symmetries(log: &Log, fixings: &[Constraint], methods: Methods, sto
     }
     let is_refuted = breaking.fixings.first().is_some_and(|first| first.is_contradiction());
     if methods.lexicographic && !is_refuted {
-        let chain = generators::find(&mut mapper);
+        let enough = effort::GENERATORS_TIMES_ROWS.div_ceil(formula.inequalities.len());
+        let chain = generators::find(&mut mapper, enough);
         let order = ordering::by_structure(&chain, &mapper);
         if !stop.is_set() {
             lexicographic::break_under(log, &order, &chain.generators, &mut breaking);
