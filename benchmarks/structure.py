@@ -16,7 +16,7 @@ SIZES = {
     families.tseitin: [(3000, 3), (300, 8), (500, 6, True)],
     families.random_parities: [(3000, 3), (500, 5)],
     families.odd_matching: [(61,)],
-    families.decoding: [(100, 80), (120, 100, True)],
+    families.decoding: [(80, 66), (100, 88), (80, 66, True), (100, 88, True)],
 }
 
 
