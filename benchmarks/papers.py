@@ -14,7 +14,6 @@ from certihs.cli.bench.runs import Record, Task
 
 SECONDS = 10.0
 SAMPLE_SIZE = 40
-PEERS = ["scip", "roundingsat", "cpsat", "exact"]
 OPTIMIZERS = ["core-guided", "reified-sis", "sis", "core-boosted", "branch-and-cut"]
 HYBRIDS = ["none", "alllb", "forcelb", "optlb"]
 # The loop as the papers have it.
@@ -38,12 +37,11 @@ ABLATIONS = [
 
 
 def sample(shared: str) -> list[str]:
-    """Of the OPB files that a peer of the manifest solves, evenly spaced ones by the fastest peer's time."""
+    """Of the OPB files that a peer solves, evenly spaced ones by the fastest peer's time."""
     folder = Path(shared, "instances")
-    with open(folder / "manifest.tsv") as manifest:
-        rows = [row for row in csv.DictReader(manifest, delimiter="\t") if row["file"].startswith("opb/")]
-    times = {row["file"]: [float(row[peer]) for peer in PEERS if row[peer]] for row in rows}
-    ranked = sorted((min(seconds), name) for name, seconds in times.items() if seconds)
+    with open(Path(__file__).with_name("instances.tsv")) as file:
+        times = {row["file"]: row["fastest_peer_seconds"] for row in csv.DictReader(file, delimiter="\t")}
+    ranked = sorted((float(seconds), name) for name, seconds in times.items() if seconds)
     places = (len(ranked) * (2 * number + 1) // (2 * SAMPLE_SIZE) for number in range(SAMPLE_SIZE))
     return [os.path.abspath(folder / ranked[place][1]) for place in places]
 

@@ -145,6 +145,11 @@ class Formula:
     def first_violated(self, assignment: bytes) -> int | None: ...
     def violation(self, assignment: bytes, kind: str) -> tuple[str, int] | None:
         """The first violated row as the file has it, which is a `kind` such as "clause", and by how much."""
+    def statements(self) -> list[tuple[str, int, int, int]]:
+        """Each one's label or "", its line, and the start and end of its inequalities. The other inequalities
+        define variables."""
+    def to_linear(self, names: Sequence[str], unit: _Value) -> LinearModel:
+        """A binary column for each variable, and a row for each inequality. The objective is times `unit`."""
     @property
     def has_labels(self) -> bool: ...
     def to_opb(self, *, labelled: bool = False) -> bytes: ...
@@ -214,6 +219,8 @@ class Network:
     """A cost function network that has been translated. A solution has a value for each variable."""
 
     def domains(self) -> list[int]: ...
+    def function_names(self) -> list[str]:
+        """Empty if the format has none, and "" for a function without."""
     def variables_of(self, variable: int) -> list[int]: ...
     def ladders(self) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
         """Each function's objective literals and its scope."""
@@ -249,6 +256,11 @@ class LinearModel:
     def names(self) -> list[str]: ...
     def row_names(self) -> list[str]:
         """Empty for a row that has none."""
+    def row_lines(self) -> list[int]: ...
+    def indicators(self) -> list[tuple[int, int, bool]]:
+        """As `add_indicator` takes them, until they are linearised."""
+    def drop_indicators(self) -> None:
+        """Their rows then always have to hold."""
     def columns(self) -> list[tuple[_Value | None, _Value | None, bool]]:
         """Both bounds, and whether it is an integer."""
     def rows(self) -> list[tuple[_Value | None, _Value | None, list[tuple[_Value, int]]]]: ...
@@ -264,6 +276,13 @@ class LinearModel:
     def work_out(self, values: Sequence[_Value | None]) -> list[_Value | None]:
         """Fills in each None that its bounds fix, or that an equality leaves no choice for."""
     def with_fixed(self, values: Sequence[_Value | None]) -> LinearModel: ...
+    def as_written(self) -> LinearModel:
+        """A copy whose indicators are not linearised."""
+    def with_rows(self, rows: Sequence[int]) -> LinearModel:
+        """Only these, and no objective."""
+    def with_unused_fixed(self, values: Sequence[_Value]) -> LinearModel:
+        """Each column that no row has is held to its value."""
+    def violated_rows(self, values: Sequence[_Value]) -> list[int]: ...
 
 @final
 class MixedSearch:
@@ -613,5 +632,9 @@ def split_by_variables(
     """The constraints that have only these literals' variables, and the others."""
 
 def run_veripb(
-    formula: str | PathLike[str], derivation: str | PathLike[str], format: str, show_progress: bool
+    formula: str | PathLike[str],
+    derivation: str | PathLike[str],
+    format: str,
+    show_progress: bool,
+    elaborate: str | PathLike[str] | None = None,
 ) -> None: ...

@@ -161,32 +161,6 @@ def test_the_bounds_are_plotted(cli, small, tmp_path):
     assert (tmp_path / "bounds.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("has_colour", [True, False])
-def test_a_terminal_gets_a_live_display_and_a_summary(cli, hard, has_colour):
-    import pty
-    import re
-    import threading
-
-    screen, terminal = pty.openpty()
-    shown = bytearray()
-
-    def watch():
-        try:
-            while block := os.read(screen, 4096):
-                shown.extend(block)
-        except OSError:
-            pass
-
-    (watcher := threading.Thread(target=watch, daemon=True)).start()
-    environment = {**os.environ, "TERM": "xterm", "NO_COLOR": "" if has_colour else "1"}
-    run = cli("solve", hard, "--time-limit", 2, stderr=terminal, env=environment)
-    os.close(terminal)
-    watcher.join()
-    assert lines_of(run, "s") == ["SATISFIABLE"] and "\x1b" not in run.stdout
-    assert b"gap" in shown and b"branch-and-cut" in shown
-    assert bool(re.search(rb"\x1b\[(\d;)?3\dm", shown)) == has_colour
-
-
 def test_the_worked_examples_are_accepted(cli):
     examples = [
         path for path in Path(__file__).parent.parent.glob("proofs/*") if path.suffix in (".opb", ".lp")

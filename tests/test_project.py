@@ -14,7 +14,8 @@ from certihs.cli.bench.campaign import read_journal
 
 ROOT = Path(__file__).parent.parent
 STORED = ROOT / "tests" / "stored"
-LAYERS = ["_kernel", "model", "formats", "proof", "cores", "optimizers", "search", "api", "claims", "cli"]
+LAYERS = ["_kernel", "model", "formats", "libraries", "proof", "cores", "optimizers", "search", "api"]
+LAYERS += ["claims", "conflicts", "cli"]
 KERNEL_FLOORS = [
     ["base"],
     ["models"],

@@ -94,7 +94,7 @@ class Written(NamedTuple):
     keeps_constant: bool = True
 
 
-def by_pulp(model, folder):
+def pulp_model(model):
     import pulp
 
     problem = pulp.LpProblem("random", pulp.LpMaximize if model.maximises else pulp.LpMinimize)
@@ -111,6 +111,13 @@ def by_pulp(model, folder):
             problem += total >= float(lower)
         if upper is not None:
             problem += total <= float(upper)
+    return problem
+
+
+def by_pulp(model, folder):
+    import pulp
+
+    problem = pulp_model(model)
     paths = [folder / name for name in ("pulp.lp", "pulp.mps", "sense.mps")]
     problem.writeLP(str(paths[0]))
     problem.writeMPS(str(paths[1]))
@@ -127,8 +134,7 @@ def by_pulp(model, folder):
     return Written(paths, [] if has_crashed else solutions, keeps_constant=False)
 
 
-def by_pyomo(model, folder):
-    import highspy
+def pyomo_model(model):
     import pyomo.environ as pyomo
 
     problem, variables = pyomo.ConcreteModel(), []
@@ -142,6 +148,13 @@ def by_pyomo(model, folder):
     problem.rows = pyomo.ConstraintList()
     for sizes, lower, upper in model.rows:
         problem.rows.add((real(lower), expression(sizes, variables), real(upper)))
+    return problem
+
+
+def by_pyomo(model, folder):
+    import highspy
+
+    problem = pyomo_model(model)
     named = [folder / "named.lp", folder / "named.mps"]
     numbered = [folder / "numbered.lp", folder / "numbered.mps"]
     for path in named + numbered:
@@ -155,7 +168,7 @@ def by_pyomo(model, folder):
     return Written(named + numbered, [solution])
 
 
-def by_highspy(model, folder):
+def highs_model(model):
     import highspy
 
     highs, infinity = highspy.Highs(), highspy.kHighsInf
@@ -170,6 +183,11 @@ def by_highspy(model, folder):
         highs.addRow(*sides, len(columns), columns, [float(sizes[column]) for column in columns])
     highs.changeObjectiveOffset(float(model.constant))
     highs.changeObjectiveSense(highspy.ObjSense.kMaximize if model.maximises else highspy.ObjSense.kMinimize)
+    return highs
+
+
+def by_highspy(model, folder):
+    highs = highs_model(model)
     paths, solutions = [folder / "highs.lp", folder / "highs.mps"], []
     for path in paths:
         highs.writeModel(str(path))

@@ -5,15 +5,17 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 
-from certihs._kernel import LinearModel
-from certihs.api.reading import Given, Input, path_of
+from certihs.api.reading import Assumed, Given, Input, path_of
+from certihs.api.saving import paths_beside, save_translation
 from certihs.model.activity import Activity
 from certihs.model.errors import UsageError
-from certihs.model.files import Path, write_whole
+from certihs.model.files import Path, copy_whole, is_stream, require_outputs, write_whole
 from certihs.model.result import Value, summary
 from certihs.model.translation import Translation
-from certihs.proof.checker import Conclusion, Verdict, run_checker
+from certihs.proof.checker import Checker, Conclusion, Verdict
 from certihs.proof.input import plain_proof
+
+CORES_FILE = "cores.opb"
 
 
 def check(
@@ -23,13 +25,16 @@ def check(
     format: str | None = None,
     *,
     rationalize: bool = False,
+    assume: Assumed = None,
+    elaborate: Path | None = None,
 ) -> Verdict:
     """Runs VeriPB on a proof, which may be compressed, a pipe, or `-`. `checker` is a binary of your own.
 
     Where VeriPB cannot read the problem's file, it gets a fresh translation, never a saved one.
-    A mixed model's proof goes through the lemma checker first.
+    A mixed model's proof goes through the lemma checker first. `assume` is what `solve` was given.
+    If the proof is accepted, `elaborate` gets it in VeriPB's kernel format.
     """
-    return read_and_check(problem, proof, checker, format, rationalize, Activity())
+    return read_and_check(problem, proof, checker, format, rationalize, Activity(), assume, elaborate)
 
 
 def read_and_check(
@@ -39,46 +44,76 @@ def read_and_check(
     format: str | None,
     rationalize: bool,
     activity: Activity,
+    assume: Assumed = None,
+    elaborate: Path | None = None,
 ) -> Verdict:
     if os.fspath(proof) == "-" == path_of(problem):
         raise UsageError("the problem and the proof cannot both come from standard input")
-    return check_input(Input.of(problem, format, activity, rationalize=rationalize), proof, checker, activity)
+    require_outputs([path_of(problem), proof], [elaborate])
+    given = Input.of(problem, format, activity, rationalize=rationalize, assume=assume)
+    if elaborate is not None and not is_stream(elaborate) and _needs_formula(given):
+        require_outputs([path_of(problem), proof], [*paths_beside(elaborate)])
+    return check_input(given, proof, checker, activity, elaborate)
 
 
-def check_input(given: Input, proof: Path, checker: Path | None, activity: Activity) -> Verdict:
+def check_input(
+    given: Input, proof: Path, checker: Path | None, activity: Activity, elaborate: Path | None = None
+) -> Verdict:
     """The checker gets a private copy of what was read. Opened again, a path can give other bytes."""
     import tempfile
 
     activity.begin("checking")
+    checking = _check_mixed if given.translation.mixed else _check_formula
+    with tempfile.TemporaryDirectory(prefix="certihs-") as folder:
+        draft = None if elaborate is None else os.path.join(folder, "elaborated")
+        program = Checker(os.fspath(checker) if checker else None, activity, draft)
+        with plain_proof(proof, folder) as plain:
+            verdict = checking(given, plain, folder, program)
+        if not verdict.verified or elaborate is None or draft is None:
+            return verdict
+        copy_whole(draft, elaborate)
+        return replace(verdict, notes=(*verdict.notes, *_save_formula(given, folder, elaborate)))
+
+
+def _needs_formula(given: Input) -> bool:
+    return given.needs_saved_translation or given.translation.mixed is not None
+
+
+def _save_formula(given: Input, folder: str, elaborated: Path) -> list[str]:
+    """Beside an elaborated proof, unless that is about the user's own file. Returns the notes."""
+    if not _needs_formula(given):
+        return []
+    if is_stream(elaborated):
+        return ["the elaborated proof is not about the file itself; only a plain PATH gets its formula"]
+    if not given.translation.mixed:
+        return [save_translation(given.translation, elaborated)]
+    path = paths_beside(elaborated)[0]
+    copy_whole(os.path.join(folder, CORES_FILE), path)
+    return [f"the elaborated proof is about the cores saved as {path}, which rest on the lemma checker"]
+
+
+def _check_formula(given: Input, proof: str, folder: str, checker: Checker) -> Verdict:
     translation = given.translation
-    if translation.mixed:
-        with tempfile.TemporaryDirectory(prefix="certihs-") as folder, plain_proof(proof, folder) as plain:
-            return _check_mixed(translation, translation.mixed.model, plain, folder, checker, activity)
     if given.text is not None and translation.native is not None:
         format, content = translation.native, given.text.data
     else:
         format, content = "opb", translation.formula.to_opb(labelled=True)
-    with tempfile.TemporaryDirectory(prefix="certihs-") as folder, plain_proof(proof, folder) as plain:
-        formula = os.path.join(folder, f"formula.{format}")
-        write_whole(formula, content)
-        verdict = run_checker(formula, format, plain, os.fspath(checker) if checker else None, activity)
+    formula = os.path.join(folder, f"formula.{format}")
+    write_whole(formula, content)
+    verdict = checker.run(formula, format, proof)
     if not verdict.verified:
         # The proof may be about the model that `rationalize` gives.
         return replace(verdict, notes=translation.notes_with_hint)
     return _in_users_terms(verdict, translation)
 
 
-def _check_mixed(
-    translation: Translation,
-    model: LinearModel,
-    proof: str,
-    folder: str,
-    checker: Path | None,
-    activity: Activity,
-) -> Verdict:
+def _check_mixed(given: Input, proof: str, folder: str, checker: Checker) -> Verdict:
     from certihs.proof.mixed import check_mixed
 
-    verdict, conclusion = check_mixed(model, proof, folder, os.fspath(checker) if checker else None, activity)
+    translation = given.translation
+    assert translation.mixed
+    cores = os.path.join(folder, CORES_FILE)
+    verdict, conclusion = check_mixed(translation.mixed.model, proof, cores, checker)
     if not verdict.verified:
         return replace(verdict, notes=translation.notes_with_hint)
     status, lower, upper = conclusion.status(translation.has_objective), None, None

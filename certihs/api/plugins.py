@@ -44,6 +44,6 @@ class OwnParts:
             names = list(answer)
             for unknown in source.unknown_names(names):
                 raise UsageError(f"the oracle named {unknown!r}, which is no variable")
-            return [variable for name in names for variable in source.variables_of(name)]
+            return [variable for name in names for _, variable in source.terms_of(name)]
 
         return Plugins(self.optimizer, nogood if oracle else None)

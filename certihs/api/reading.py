@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 from certihs import formats
+from certihs.api.saving import variable_map
 from certihs.formats.pysat_objects import Clauses, is_pysat_formula, text_of
 from certihs.formats.text import Text, load
 from certihs.model.activity import Activity
 from certihs.model.errors import InputError, UsageError
+from certihs.model.expression import Number
 from certihs.model.files import Path, require_outputs, write_whole
 from certihs.model.problem import Problem
 from certihs.model.translation import Translation
 
-Given = Path | Problem | Clauses
+
+class LibraryModel(Protocol):
+    """Of PuLP, Pyomo, highspy or PySCIPOpt. They have nothing in common."""
+
+
+Given = Path | Problem | Clauses | LibraryModel
 """A problem in any of the forms that the API takes."""
+Assumed = Mapping[str, Number] | None
 
 
 @dataclass(frozen=True)
@@ -35,7 +45,11 @@ class Input:
         activity: Activity | None = None,
         keeps_text: bool = False,
         rationalize: bool = False,
+        assume: Assumed = None,
     ) -> Input:
+        if assume is not None:
+            whole = cls.of(given, format, activity, keeps_text, rationalize)
+            return whole if assume == {} else cls.of(whole.problem.assuming(assume))
         if isinstance(given, Problem):
             if rationalize:
                 raise UsageError(
@@ -51,7 +65,7 @@ class Input:
         elif is_pysat_formula(given):
             text, format = text_of(given, activity or Activity())
         else:
-            raise UsageError(f"expected a path, a Problem or a PySAT formula, not {type(given).__name__}")
+            return cls.of(_taken_over(given, rationalize))
         translation = formats.translate(text, format, rationalize)
         return cls(
             Problem.of(translation), translation, text if translation.native or keeps_text else None, format
@@ -66,6 +80,15 @@ class Input:
         return self.translation.native is None or not is_plain_file or self.translation.formula.has_labels
 
 
+def _taken_over(given: object, rationalize: bool) -> Problem:
+    from certihs.libraries import is_library_model, take_over
+
+    if not is_library_model(given):
+        kinds = "a path, a Problem or a PySAT formula, or a model of PuLP, Pyomo, highspy or PySCIPOpt"
+        raise UsageError(f"expected {kinds}, not {type(given).__name__}")
+    return take_over(given, rationalize).problem
+
+
 def path_of(given: object) -> Path | None:
     return given if isinstance(given, str | os.PathLike) else None
 
@@ -75,15 +98,29 @@ def read(path: Path, format: str | None = None, *, rationalize: bool = False) ->
     return Input.of(path, format, rationalize=rationalize).problem
 
 
-def convert(problem: Given, output: Path, format: str | None = None, *, rationalize: bool = False) -> None:
-    """Writes the translation to standard OPB. The same problem always gives the same bytes."""
-    write_translation(problem, output, format, rationalize)
+def convert(
+    problem: Given,
+    output: Path,
+    format: str | None = None,
+    *,
+    rationalize: bool = False,
+    map: Path | None = None,
+) -> None:
+    """Writes the translation to standard OPB, and to `map` how its variables make up the user's.
+
+    The same problem always gives the same bytes.
+    """
+    write_translation(problem, output, format, rationalize, map)
 
 
-def write_translation(problem: Given, output: Path, format: str | None, rationalize: bool) -> Translation:
-    require_outputs([path_of(problem)], [output])
+def write_translation(
+    problem: Given, output: Path, format: str | None, rationalize: bool, map: Path | None = None
+) -> Translation:
+    require_outputs([path_of(problem)], [output, map])
     translation = Input.of(problem, format, rationalize=rationalize).translation
     if translation.mixed and (path := path_of(problem)) is not None:
         raise InputError(os.fspath(path), translation.mixed.line, translation.mixed.refusal)
     write_whole(output, translation.formula.to_opb())
+    if map is not None:
+        write_whole(map, variable_map(translation))
     return translation

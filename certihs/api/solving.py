@@ -8,14 +8,16 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from certihs._kernel import Log, Stop
 from certihs.api.checking import check_input
 from certihs.api.plugins import OwnParts
 from certihs.api.progress import Progress
-from certihs.api.reading import Given, Input, path_of
+from certihs.api.reading import Assumed, Given, Input, path_of
 from certihs.api.results import proves, result_of
+from certihs.api.saving import paths_beside, save_translation
 from certihs.api.stopping import Supervisor
 from certihs.formats.solutions import solution_text
 from certihs.model.activity import Activity
@@ -51,11 +53,12 @@ def solve(
     stop: Stop | None = None,
     gap: Number | str | None = None,
     rationalize: bool = False,
+    assume: Assumed = None,
     **options: Any,
 ) -> Result:
-    """Solves a file, a `Problem`, or PySAT's `CNF` or `WCNF`.
+    """Solves a file, a `Problem`, PySAT's `CNF` or `WCNF`, or another library's model.
 
-    Each flag of `certihs solve`, and each `--set` name, is a keyword.
+    Each flag of `certihs solve`, and each `--set` name, is a keyword. `assume` fixes variables by name.
     A limit, Ctrl-C or `stop.set()` ends the search, and the result and proof then have both bounds.
     The callbacks run on a search thread. An error after the search has begun has its `.result`.
     """
@@ -63,7 +66,7 @@ def solve(
     run = Run(Options.of(options), Supervisor(time_limit, memory_limit, stop), on_solution, on_bound, own)
     run.proof, run.check, run.checker = proof, check, checker
     run.solution, run.initial_solution, run.save_disputes = solution, initial_solution, save_disputes
-    run.gap, run.rationalize = relative_gap(gap), rationalize
+    run.gap, run.rationalize, run.assume = relative_gap(gap), rationalize, assume
     return run.solve(problem, format)
 
 
@@ -84,6 +87,7 @@ class Run:
     save_disputes: Path | None = None
     gap: Fraction = Fraction(0)
     rationalize: bool = False
+    assume: Assumed = None
     started: float = field(default_factory=time.perf_counter)
     activity: Activity = field(default_factory=Activity)
     before_check: Callable[[Result], object] | None = None
@@ -95,9 +99,8 @@ class Run:
 
     def read(self, problem: Given, format: str | None, keeps_text: bool = False) -> Input | None:
         """None if the run is stopped first."""
-        return self.supervisor.run(
-            lambda: Input.of(problem, format, self.activity, keeps_text, self.rationalize), abandons=True
-        )
+        work = partial(Input.of, problem, format, self.activity, keeps_text, self.rationalize, self.assume)
+        return self.supervisor.run(work, abandons=True)
 
     def solve(self, problem: Given, format: str | None = None) -> Result:
         self.check |= self.checker is not None
@@ -109,11 +112,13 @@ class Run:
         require_outputs([path_of(self.initial_solution)], [self.proof])
         self.given = self.given or self.read(problem, format)
         if self.given is None:
-            return Result("unknown", notes=(*self.supervisor.notes, "stopped while reading"))
+            said = (*self.supervisor.notes, "stopped while reading")
+            return Result("unknown", notes=said, stopped_by=self.supervisor.cause)
         if self.given.translation.mixed:
             self._require_mixed_options()
         start = self._start(self.given.translation)
         notes = [*self.given.translation.notes, *self._save_translation(self.given, path_of(problem))]
+        notes += self._keep_foreign_solution(self.given.translation)
         with contextlib.ExitStack() as stack:
             proof = self.proof
             if self.check and proof is None:
@@ -149,10 +154,15 @@ class Run:
             return []
         if is_stream(self.proof):
             return ["the proof is about the translation that 'certihs convert' writes"]
-        path = f"{os.fspath(self.proof)}.opb"
-        require_outputs([source, self.solution, path_of(self.initial_solution)], [path])
-        write_whole(path, given.translation.formula.to_opb())
-        return [f"the proof is about the translation saved as {path}"]
+        require_outputs([source, self.solution, path_of(self.initial_solution)], [*paths_beside(self.proof)])
+        return [save_translation(given.translation, self.proof)]
+
+    def _keep_foreign_solution(self, translation: Translation) -> list[str]:
+        if self.solution is None or not os.path.isfile(self.solution):
+            return []
+        from certihs.formats.solutions.keeping import keep_foreign_solution
+
+        return keep_foreign_solution(self.solution, translation)
 
     def _search(self, given: Input, path: Path | None, start: Assignment | None, notes: list[str]) -> Result:
         stop, translation = Stop(parent=self.supervisor.stop), given.translation
@@ -246,11 +256,13 @@ class Run:
             "peak_megabytes": round(peak_megabytes()),
         }
         notes = [*context.notes, *self.supervisor.notes]
+        stopped_by = None if result.is_final else self.supervisor.cause
         if self._has_reached_gap(result):
             notes.append(f"the bounds are within the gap of {exact_text(self.gap)}")
+            stopped_by = "gap"
         if result.status == "infeasible" and translation.rounding_hint:
             notes.append(translation.rounding_hint)
-        return replace(result, statistics=statistics, notes=tuple(notes))
+        return replace(result, statistics=statistics, notes=tuple(notes), stopped_by=stopped_by)
 
     def _verify(self, result: Result, given: Input, proof: Path) -> Result:
         assert self._last is not None

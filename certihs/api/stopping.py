@@ -22,6 +22,7 @@ class Supervisor:
         for name, limit in (("time", time_limit), ("memory", memory_limit)):
             if limit is not None and not (isinstance(limit, int | float) and 0 <= limit <= math.inf):
                 raise UsageError(f"the {name} limit must be a number that is not negative, not {limit!r}")
+        self._deadline = Stop(time_limit)
         self.stop = Stop(time_limit, parent)
         self.time_limit, self.memory_limit = time_limit, memory_limit
         self.notes: list[str] = []
@@ -32,6 +33,15 @@ class Supervisor:
     def was_signalled(self) -> bool:
         """Whether the stop came from outside, and not from a limit."""
         return self._was_interrupted or (self._parent is not None and self._parent.is_set())
+
+    @property
+    def cause(self) -> str | None:
+        """Of a stop, in the words of `Result.stopped_by`."""
+        if self.notes:
+            return "memory limit"
+        if self.was_signalled:
+            return "interrupt"
+        return "time limit" if self._deadline.is_set() else None
 
     def run(self, work: Callable[[], _Returned], abandons: bool = False) -> _Returned | None:
         """The work's result. Work that `abandons` is left behind on a stop, with None as its result.

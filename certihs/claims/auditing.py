@@ -21,6 +21,7 @@ from certihs.claims.values import ClaimedValue
 from certihs.formats.solutions import solution_text
 from certihs.formats.solutions.reading import read_solution
 from certihs.formats.solutions.record import SolutionFile
+from certihs.libraries import is_library_model, take_over
 from certihs.model.errors import UsageError
 from certihs.model.expression import Number, exact
 from certihs.model.files import Path, require_outputs, write_whole
@@ -62,7 +63,7 @@ class Request:
 
 
 def audit(
-    problem: Given | Any,
+    problem: Given,
     *,
     solution: Path | Mapping[str, Number] | None = None,
     optimum: str | int | float | Fraction | Decimal | None = None,
@@ -80,7 +81,8 @@ def audit(
     **options: Any,
 ) -> Audit:
     """Judges one claim: that a `solution` or an `optimum` is optimal, that the problem is `infeasible`, or
-    what the `solver` `scip` or `highs` answers. A solved PySCIPOpt `Model` brings its own claim.
+    what the `solver` `scip` or `highs` answers. A solved model of PuLP, Pyomo, highspy or
+    PySCIPOpt brings its own claim.
 
     >>> import certihs
     >>> problem = certihs.Problem()
@@ -95,13 +97,15 @@ def audit(
     return run_audit(problem, format, Request(solution, optimum, infeasible, solver, witness, gap), run)
 
 
-def run_audit(problem: Given | Any, format: str | None, request: Request, run: Run) -> Audit:
+def run_audit(problem: Given, format: str | None, request: Request, run: Run) -> Audit:
     found, gap = None, relative_gap(request.gap)
-    if hasattr(problem, "getConss"):
-        from certihs.claims.scip_model import from_scip_model
-
-        problem, found = from_scip_model(problem, run.rationalize)
+    if is_library_model(problem):
+        problem, _, found = take_over(problem, run.rationalize)
         run.rationalize = False
+        if not request.forms and found is None:
+            raise UsageError(
+                "an audit takes one claim, and this model holds neither a solution nor infeasibility"
+            )
     if request.forms > 1 or (not request.forms and found is None):
         raise UsageError(
             "an audit takes one claim: a solution, an optimum, infeasibility, a solver or a solved model"

@@ -203,7 +203,6 @@ def _best_completion(solution: dict[str, Value], translation: Translation, stop:
 
 def _solved(problem: Problem, stop: Stop) -> Result:
     result = solve(problem, check=True, stop=stop)
-    is_open = result.status == "unknown" or (result.status == "satisfiable" and result.objective is not None)
-    if not result.verified or is_open:
+    if not result.verified or not result.is_final:
         raise Unfinished
     return result

@@ -21,11 +21,15 @@ def describe(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--checker", metavar="PATH", help="a binary of VeriPB to use in place of the linked one"
     )
+    parser.add_argument(
+        "--elaborate", metavar="PATH", help="also write the proof in the kernel format, which CakePB reads"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def execute(arguments: argparse.Namespace) -> int:
     activity = Activity()
+    stream = sys.stderr if arguments.elaborate == "-" else sys.stdout
     with Display(activity):
         verdict = read_and_check(
             arguments.file,
@@ -34,12 +38,13 @@ def execute(arguments: argparse.Namespace) -> int:
             arguments.format,
             arguments.rationalize,
             activity,
+            elaborate=arguments.elaborate,
         )
     if arguments.json:
-        say_json(verdict.to_json())
+        say_json(verdict.to_json(), stream)
     else:
         # Standard output is the one verdict line, which scripts compare.
-        say([verdict.line if verdict.verified else "s NOT VERIFIED"])
+        say([verdict.line if verdict.verified else "s NOT VERIFIED"], stream)
         say((f"c {note}" for note in verdict.notes), sys.stderr)
         if not verdict.verified:
             complain(verdict.line)

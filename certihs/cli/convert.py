@@ -14,9 +14,12 @@ def describe(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "This is the formula that a proof is about where VeriPB cannot read FILE itself."
     flags.add_input(parser)
     parser.add_argument("output", metavar="OUT.opb", help="- is standard output")
+    parser.add_argument("--map", metavar="PATH", help="also write how its variables make up yours, as JSON")
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    translation = write_translation(arguments.file, arguments.output, arguments.format, arguments.rationalize)
+    translation = write_translation(
+        arguments.file, arguments.output, arguments.format, arguments.rationalize, arguments.map
+    )
     say((f"c {note}" for note in translation.notes), sys.stderr)
     return 0

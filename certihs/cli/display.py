@@ -9,8 +9,8 @@ import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Self, TextIO
 
-from certihs.api.progress import Progress
 from certihs.api.solving import Run
+from certihs.cli.closing import gap_text
 from certihs.cli.output import printable, say
 from certihs.model.activity import Activity
 from certihs.model.result import Result, Value, exact_text
@@ -26,13 +26,6 @@ _REFRESH_SECONDS = 0.2
 def _short(value: Value | None) -> str:
     text = exact_text(value) or "none yet"
     return text if len(text) <= 22 else f"{text[:19]}..."
-
-
-def _gap(progress: Progress) -> str:
-    lower, upper = progress.lower_bound, progress.upper_bound
-    if lower is None or upper is None:
-        return "open"
-    return f"{float((upper - lower) / (max(upper, -upper, lower, -lower) or 1)):.2%}"
 
 
 class Display:
@@ -96,7 +89,7 @@ class Display:
             fields += [
                 ("lower", _short(progress.lower_bound)),
                 ("upper", _short(progress.upper_bound)),
-                ("gap", _gap(progress)),
+                ("gap", gap_text(progress.lower_bound, progress.upper_bound)),
             ]
             fields += [
                 ("cores", f"{statistics.counts['cores']:,}"),

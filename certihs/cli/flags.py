@@ -13,8 +13,9 @@ from certihs.api.stopping import Supervisor
 from certihs.cli import signals
 from certihs.cli.output import say
 from certihs.formats import FORMATS
+from certihs.model.activity import Activity
 from certihs.model.errors import UsageError
-from certihs.model.options import Options
+from certihs.model.options import RUN_KEYWORDS, Options
 
 _FIELDS = {field.name: field for field in dataclasses.fields(Options)}
 _FLAGS = ("algorithm", "optimizer", "hybrid", "local_search", "bounding", "oracle", "threads", "seed")
@@ -51,13 +52,16 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_limits(parser: argparse.ArgumentParser, at_limit: str) -> argparse._ArgumentGroup:
+    limits = parser.add_argument_group("limits")
+    limits.add_argument("--time-limit", type=float, metavar="SECONDS", help=at_limit)
+    limits.add_argument("--memory-limit", type=float, metavar="MEGABYTES", help="the same for memory")
+    return limits
+
+
 def add_search(parser: argparse.ArgumentParser, gap: str) -> None:
     """`gap` is the help for that flag."""
-    limits = parser.add_argument_group("limits")
-    limits.add_argument(
-        "--time-limit", type=float, metavar="SECONDS", help="then stop, with both bounds proved"
-    )
-    limits.add_argument("--memory-limit", type=float, metavar="MEGABYTES", help="the same for memory")
+    limits = add_limits(parser, "then stop, with both bounds proved")
     limits.add_argument("--gap", metavar="FRACTION", help=gap)
     group = parser.add_argument_group("search")
     for name in _FLAGS:
@@ -80,16 +84,23 @@ def options_of(arguments: argparse.Namespace) -> Options:
         name, equals, value = setting.partition("=")
         if not equals:
             raise UsageError(f"--set takes NAME=VALUE, not {setting!r}")
+        if name.replace("-", "_") in RUN_KEYWORDS:
+            raise UsageError(f"{name} has a flag of its own, --{name.replace('_', '-')}")
         values[name.replace("-", "_")] = value
     return Options.of(values)
 
 
 def run_of(arguments: argparse.Namespace) -> Run:
+    activity, options = Activity(), options_of(arguments)
+    run = Run(options, supervisor_of(arguments, activity), activity=activity)
+    run.proof, run.checker, run.rationalize = arguments.proof, arguments.checker, arguments.rationalize
+    return run
+
+
+def supervisor_of(arguments: argparse.Namespace, activity: Activity) -> Supervisor:
     """A signal stops its search as a time limit does, and its check. A second Ctrl-C ends the program."""
     stop, seen = Stop(), set[int]()
     supervisor = Supervisor(arguments.time_limit, arguments.memory_limit, stop)
-    run = Run(options_of(arguments), supervisor, proof=arguments.proof, checker=arguments.checker)
-    run.rationalize = arguments.rationalize
 
     def end(number: int) -> None:
         # The system repeats SIGXCPU every second, so that alone does not mean that the user is impatient.
@@ -97,8 +108,8 @@ def run_of(arguments: argparse.Namespace) -> Run:
         is_second_interrupt = number == signal.SIGINT and number in seen
         seen.add(number)
         stop.set()
-        if is_second_interrupt or (run.activity.name == "checking" and not is_reminder):
+        if is_second_interrupt or (activity.name == "checking" and not is_reminder):
             raise KeyboardInterrupt
 
     signals.release(end)
-    return run
+    return supervisor

@@ -5,43 +5,35 @@ from __future__ import annotations
 import argparse
 import contextlib
 import os
-import re
 import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import certihs
 from certihs.cli import signals
 from certihs.cli.output import complain
+from certihs.cli.parser import Parser
 
 _COMMANDS = {
     "solve": "solve a problem, with a proof if asked",
     "check": "check a proof with VeriPB",
     "audit": "judge another solver's claim, with evidence",
+    "explain": "say which rows make a problem infeasible",
     "convert": "write a problem's translation to standard OPB",
     "bench": "run configurations and other solvers over instances",
 }
 # These release the signals themselves, once they have a search to stop.
-_SEARCHING = ("solve", "audit")
+_SEARCHING = ("solve", "audit", "explain")
 _EXAMPLES = """examples:
   certihs solve x.opb --proof out.pbp --check
   certihs check x.opb out.pbp
   certihs audit model.mps --solution other-solver.sol
+  certihs explain infeasible.lp
 
 'certihs COMMAND --help' describes a command."""
 INTERNAL_ERROR = 70
-
-
-class Parser(argparse.ArgumentParser):
-    def __init__(self, *arguments: Any, **settings: Any) -> None:
-        super().__init__(*arguments, **settings)
-        # Before Python 3.14, argparse takes -1.5e+02 for a flag.
-        self._negative_number_matcher = re.compile(r"-\.?\d")
-
-    def error(self, message: str) -> NoReturn:
-        raise certihs.UsageError(f"{message} (see '{self.prog} --help')")
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -56,9 +48,13 @@ def main(arguments: Sequence[str]) -> int:
         if name in arguments[:1]:
             module = import_module(f"certihs.cli.{name}")
             module.describe(command)
-            command.set_defaults(execute=module.execute)
+            command.set_defaults(execute=module.execute, refuse=command.refuse)
     try:
-        parsed = parser.parse_args(arguments)
+        if arguments and arguments[0] not in _COMMANDS and not arguments[0].startswith("-"):
+            parser.error(f"unknown command {arguments[0]!r}{_advice(arguments[0])}")
+        parsed, unknown = parser.parse_known_args(arguments)
+        if unknown:
+            getattr(parsed, "refuse", parser.refuse)(unknown)
         if arguments[0] not in _SEARCHING:
             signals.release()
         return int(parsed.execute(parsed))
@@ -69,6 +65,14 @@ def main(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     return 2
+
+
+def _advice(word: str) -> str:
+    from certihs.model.options import suggestion
+
+    if os.path.isfile(word):
+        return f"; did you mean 'certihs solve {word}'?"
+    return suggestion(word, _COMMANDS) or f"; the commands are {', '.join(_COMMANDS)}"
 
 
 def run() -> NoReturn:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from certihs.api.progress import Progress
 from certihs.api.solving import Run
 from certihs.cli import flags
+from certihs.cli.closing import closing_lines
 from certihs.cli.display import Display
 from certihs.cli.output import say, say_json
 from certihs.model.errors import require_package
@@ -43,7 +44,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     )
     proof.add_argument("--checker", metavar="PATH", help="with this binary of VeriPB")
     output = parser.add_argument_group("solutions and output")
-    output.add_argument("--solution", metavar="PATH", help="keep the best solution so far in this file")
+    output.add_argument("--solution", metavar="PATH", help="write the best solution so far to this file")
     output.add_argument("--initial-solution", metavar="PATH", help="go on from this solution")
     output.add_argument(
         "--save-disputes", metavar="DIR", help="save the hitting-set problems that SCIP got wrong"
@@ -101,6 +102,8 @@ def execute(arguments: argparse.Namespace) -> int:
             report(found)
         raise
     report(result)
+    if not arguments.quiet and not arguments.json and sys.stderr is not None and sys.stderr.isatty():
+        say(["", *closing_lines(result, run)], sys.stderr)
     if arguments.plot is not None:
         from certihs.cli import plots
 

@@ -15,7 +15,8 @@ class Oracle(Protocol):
 
     def define(self, rungs: Sequence[Rung]) -> None: ...
 
-    def assume(self, literals: Sequence[int]) -> None: ...
+    def assume(self, literals: Sequence[int]) -> None:
+        """These and no others."""
 
     def retract(self, literals: Sequence[int]) -> None: ...
 

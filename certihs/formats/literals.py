@@ -7,7 +7,7 @@ from functools import cached_property
 
 from certihs._kernel import Formula
 from certihs.model.result import Value, distance
-from certihs.model.translation import Violation, values_of, wrapped
+from certihs.model.translation import NamedRow, Violation, values_of, wrapped
 
 
 class LiteralSource:
@@ -48,8 +48,11 @@ class LiteralSource:
         for word in " ".join(lines).split():
             yield (word[1:], "0") if word[0] in "-~" else (word, "1")
 
-    def variables_of(self, name: str) -> list[int]:
-        return [self.variables[name]]
+    def terms_of(self, name: str) -> list[tuple[int, int]]:
+        return [(1, self.variables[name])]
+
+    def rows(self) -> list[NamedRow]:
+        return [NamedRow.of(*statement) for statement in self.formula.statements()]
 
     def unknown_names(self, names: Iterable[str]) -> list[str]:
         """Other solvers list every `x` up to the header's count, used or not."""

@@ -6,21 +6,25 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from certihs._kernel import Fractions, Network, read_cfn, read_wcsp
+from certihs._kernel import Formula, Fractions, Network, read_cfn, read_wcsp
 from certihs.formats.text import Text
 from certihs.model.errors import quote
 from certihs.model.result import Value, distance, simplest
-from certihs.model.translation import Ladder, Translation, Violation, values_of, wrapped
+from certihs.model.translation import Ladder, NamedRow, Translation, Violation, values_of, wrapped
 
 
 class NetworkSource:
     """A value is its place in its domain, from 0. Variables without names are called by their numbers."""
 
     def __init__(
-        self, network: Network, unit: Fraction = Fraction(1), named: Sequence[tuple[str, list[str]]] = ()
+        self,
+        formula: Formula,
+        network: Network,
+        unit: Fraction = Fraction(1),
+        named: Sequence[tuple[str, list[str]]] = (),
     ) -> None:
         """`named` has each variable's name, and its values' names."""
-        self.network, self.unit, self.named = network, unit, named
+        self.formula, self.network, self.unit, self.named = formula, network, unit, named
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -68,8 +72,18 @@ class NetworkSource:
             value_names = self.named[self.names[given or name]][1] if self.named else []
             yield given or name, str(value_names.index(value)) if value in value_names else value
 
-    def variables_of(self, name: str) -> list[int]:
-        return self.network.variables_of(self.names[name])
+    def terms_of(self, name: str) -> list[tuple[int, int]]:
+        variables = self.network.variables_of(self.names[name])
+        # Two values share one variable.
+        return list(enumerate(variables, self.sizes[self.names[name]] - len(variables)))
+
+    def rows(self) -> list[NamedRow]:
+        """The cost functions, and the upper bound, which has no line, if their total can reach it."""
+        names = dict(enumerate(self.network.function_names()))
+        return [
+            NamedRow.of(names.get(function, "") if line else "the upper bound", line, start, end)
+            for function, (_, line, start, end) in enumerate(self.formula.statements())
+        ]
 
     def unknown_names(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if name not in self.names]
@@ -79,8 +93,8 @@ def read(text: Text, format: str, fractions: Fractions) -> Translation:
     """Neither format has a rounded fraction: costs are whole, or at a precision that the file states."""
     if format == "wcsp":
         formula, network = read_wcsp(text.data, text.activity)
-        source, notes = NetworkSource(network), list[str]()
+        source, notes = NetworkSource(formula, network), list[str]()
     else:
         formula, network, unit, named, notes = read_cfn(text.data, text.activity)
-        source = NetworkSource(network, Fraction(unit), named)
+        source = NetworkSource(formula, network, Fraction(unit), named)
     return Translation(formula, source, source.unit, notes=tuple(notes), list_ladders=source.ladders)

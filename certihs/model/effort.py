@@ -2,7 +2,8 @@
 
 A tick is the unit of deterministic work: about one memory access in the kernel, or a few nanoseconds. The
 kernel counts its own, and has its budgets in `base/effort.rs`. Work in Python is charged at the prices below,
-so that turns stay fair. Only giving up a hung SCIP goes by the clock; otherwise a seed fixes the search.
+so that turns stay fair. Only giving up a hung SCIP, or a short cut in an explanation, goes by the clock;
+otherwise a seed fixes the search.
 
 A name that ends in `_TICKS` is an amount. `_PER_X` is ticks for each X. A share is a worker's claim on the
 work, beside the other workers' shares.
@@ -239,3 +240,10 @@ SCIP_CALL_PER_TERM = 300
 SCIP_PIVOT_TICKS = 20_000
 # The wait for one that hangs.
 SCIP_HANG_TICKS = 2_000_000_000
+
+# Explaining. The incremental oracle gets between these amounts for a question, before the whole solver does.
+LEAST_SELECTING_TICKS = 2_000_000
+MOST_SELECTING_TICKS = 100_000_000
+# A question that is only a short cut is given up after this long, and so many of those end the attempt.
+BRIEF_DECISION_SECONDS = 1.0
+BRIEF_DECISIONS_GIVEN_UP = 3

@@ -79,6 +79,9 @@ class Expression:
     def __neg__(self) -> Expression:
         return Expression(((-1, self),))
 
+    def __invert__(self) -> Expression:
+        raise UsageError("only a binary variable has a negation")
+
     def __mul__(self, factor: Number) -> Expression:
         if isinstance(factor, Expression):
             raise UsageError("a product of two expressions is not linear")

@@ -5,12 +5,14 @@ from __future__ import annotations
 import contextlib
 import os
 import re
+from collections.abc import Iterable
 from typing import IO, cast
 
 from certihs.model.errors import OutputError, UsageError
 
 Path = str | os.PathLike[str]
 _MAGIC = {"gz": b"\x1f\x8b", "xz": b"\xfd7zXZ\x00", "bz2": b"BZh", "zst": b"\x28\xb5\x2f\xfd"}
+_BLOCK_BYTES = 1 << 20
 
 
 def compression_of(head: bytes) -> str | None:
@@ -80,14 +82,25 @@ def require_outputs(inputs: list[Path | None], outputs: list[Path | None]) -> No
 
 def write_whole(path: Path, data: bytes) -> None:
     """Replaces a file in one step, so that it is never seen in part. `-` is standard output."""
+    _write_blocks(path, [data])
+
+
+def copy_whole(source: Path, path: Path) -> None:
+    """As `write_whole`, for a file that may not fit in memory."""
+    with open(source, "rb") as file:
+        _write_blocks(path, iter(lambda: file.read(_BLOCK_BYTES), b""))
+
+
+def _write_blocks(path: Path, blocks: Iterable[bytes]) -> None:
     is_direct = is_stream(path)
     real = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(real), f".{os.getpid()}-{id(data)}.part")
+    draft = os.path.join(os.path.dirname(real), f".{os.getpid()}-{id(blocks)}.part")
     try:
         with open(os.dup(1) if os.fspath(path) == "-" else path if is_direct else draft, "wb") as file:
             kind = compression_named(path)
             with through(kind, file, "wb") if kind else contextlib.nullcontext(file) as stream:
-                stream.write(data)
+                for block in blocks:
+                    stream.write(block)
         if not is_direct:
             os.replace(draft, real)
     except OSError as error:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from certihs._kernel import LinearModel, ReadError
 from certihs.model.result import Value, exact_text
-from certihs.model.translation import Mixed, Translation, Violation, values_of, wrapped
+from certihs.model.translation import Mixed, NamedRow, Translation, Violation, values_of, wrapped
 
 
 class Habits(NamedTuple):
@@ -40,8 +40,11 @@ class LinearSource:
         """The objective's."""
         return self.model.objective_at([0] * len(self.names)) or 0
 
+    def named(self, values: Sequence[Value]) -> dict[str, Value]:
+        return dict(zip(self.names, values, strict=True))
+
     def decode(self, assignment: bytes) -> dict[str, Value]:
-        return dict(zip(self.names, self.model.decode(assignment), strict=True))
+        return self.named(self.model.decode(assignment))
 
     def encode(self, solution: Mapping[str, Value]) -> bytes:
         return self.model.encode(values_of(self.names, solution))
@@ -62,8 +65,14 @@ class LinearSource:
                 raise ValueError("expected NAME=VALUE pairs after 'v'")
             yield from pairs
 
-    def variables_of(self, name: str) -> list[int]:
-        return self.model.variables_of(self.names[name])
+    def terms_of(self, name: str) -> list[tuple[int, int]]:
+        digits = self.model.variables_of(self.names[name])
+        return [(1 << place, variable) for place, variable in enumerate(digits)]
+
+    def rows(self) -> list[NamedRow]:
+        written = self.model.as_written()
+        places = enumerate(zip(written.row_names(), written.row_lines(), strict=True))
+        return [NamedRow.of(name, line, row, row + 1) for row, (name, line) in places]
 
     def unknown_names(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if name not in self.names]
@@ -73,12 +82,19 @@ def translate_linear(
     model: LinearModel, notes: Sequence[str] = (), habits: Habits | None = None
 ) -> Translation:
     """Raises the kernel's `ReadError` for an indicator row that cannot be made linear."""
+    return translate_source(LinearSource(model, habits), notes)
+
+
+def translate_source(source: LinearSource, notes: Sequence[str]) -> Translation:
+    model = source.model
     model.linearise_indicators()
-    source = LinearSource(model, habits)
     try:
         formula, unit = model.translate()
     except ReadError as refusal:
         objective = model.objective()
         sign = -1 if objective and objective[2] else 1
-        return Translation(Mixed(model, *refusal.args), source, Fraction(sign), notes=tuple(notes))
+        line, cause = refusal.args
+        return Translation(
+            Mixed(model, line, cause, source.named), source, Fraction(sign), notes=tuple(notes)
+        )
     return Translation(formula, source, Fraction(unit), notes=tuple(notes))

@@ -54,6 +54,10 @@ WORKERS = (
 POLICY = ("focusing", "targets", "tiers", "vivification", "widening")
 ENGINES = ("cutting-planes", "sat")
 PROVING_WORKERS = ("branch-and-cut", "interleaved", "sat", "lookahead", "ihs")
+# Those of `solve` that are no options of the search, but are easily taken for them.
+RUN_KEYWORDS = ("time_limit", "memory_limit", "gap", "proof", "check", "initial_solution", "rationalize")
+# By difflib's measure, from 0 to 1.
+_LEAST_LIKENESS = 0.7
 _TRUTH = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
 
 
@@ -137,7 +141,7 @@ class Options:
         given = {name.replace("-", "_"): value for name, value in values.items() if value is not None}
         fields = {field.name: field for field in dataclasses.fields(cls)}
         for name in given.keys() - fields.keys():
-            raise UsageError(f"unknown option {name!r}{suggestion(name, fields)}")
+            raise UsageError(f"unknown option {name!r}{suggestion(name, [*fields, *RUN_KEYWORDS])}")
         checked = {name: _convert(fields[name], value) for name, value in given.items()}
         if checked.keys() & {"optimizer", "hybrid", "bounding", "oracle"}:
             checked.setdefault("algorithm", "ihs")
@@ -161,10 +165,20 @@ def relative_gap(given: object) -> Fraction:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
+    """The known word that is most like it, or else has it as a part. Nothing if none is near."""
     import difflib
 
-    nearest = difflib.get_close_matches(word, list(known), n=1, cutoff=0)
-    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+    def bare(text: str) -> str:
+        return re.sub(r"[-_]", "", text.lower())
+
+    spellings = {bare(each): each for each in known}
+    nearest = difflib.get_close_matches(bare(word), spellings, n=1, cutoff=_LEAST_LIKENESS)
+    nearest += [each for each in spellings if len(bare(word)) > 2 and bare(word) in each]
+    return f"; did you mean {spellings[nearest[0]]!r}?" if nearest else ""
+
+
+def _listing(choices: Iterable[str]) -> str:
+    return f"; the choices are {', '.join(choices)}"
 
 
 def _convert(field: dataclasses.Field[Any], value: object) -> Any:
@@ -190,5 +204,5 @@ def _convert(field: dataclasses.Field[Any], value: object) -> Any:
 
 def _choose(name: str, word: str, choices: tuple[str, ...]) -> str:
     if word not in choices:
-        raise UsageError(f"{name} cannot be {word!r}{suggestion(word, choices)}")
+        raise UsageError(f"{name} cannot be {word!r}{suggestion(word, choices) or _listing(choices)}")
     return word

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import copy
+import itertools
 import math
+from collections.abc import Collection, Mapping
+from functools import cached_property
 
 from certihs._kernel import LinearModel, ReadError
+from certihs.model.changes import helper_name, linear_model, translate_changed
 from certihs.model.errors import UsageError
 from certihs.model.expression import Comparison, Expression, Number, Variable, exact
 from certihs.model.linear import translate_linear
@@ -29,19 +34,41 @@ class Problem:
     """
 
     def __init__(self) -> None:
-        self._variables: dict[str, Variable] = {}
         self._rows: list[tuple[str, _Terms, Value | None, Value | None]] = []
         self._indicators: list[tuple[int, int, bool]] = []
         self._objective: tuple[_Terms, Value, bool] | None = None
         self._translation: Translation | None = None
-        self._is_read = False
+        self._read: Translation | None = None
 
     @classmethod
     def of(cls, translation: Translation) -> Problem:
-        """A problem that was read. It cannot be changed."""
+        """A problem that was read."""
         problem = cls()
-        problem._translation, problem._is_read = translation, True
+        problem._translation = problem._read = translation
         return problem
+
+    @cached_property
+    def _variables(self) -> dict[str, Variable]:
+        """One for each column, those that were read first."""
+        if self._read is None:
+            return {}
+        model = linear_model(self._read)
+        columns = enumerate(zip(model.names(), model.columns(), strict=True))
+        return {name: Variable(name, index, *domain) for index, (name, domain) in columns}
+
+    @cached_property
+    def _read_names(self) -> Collection[str]:
+        return self._read.origin() if self._read else ()
+
+    def variable(self, name: str) -> Expression:
+        """The variable of this name, whether it was read or added."""
+        if name in self._variables:
+            return self._variables[name]
+        if self._read is None or name not in self._read_names:
+            raise UsageError(f"the model has no variable {name!r}")
+        # A weighted CSP's variable has a column for each value.
+        terms, columns = self._read.source.terms_of(name), self._variables
+        return Expression(tuple((value, columns[helper_name(variable)]) for value, variable in terms))
 
     def binary(self, name: str | None = None) -> Variable:
         """A new variable that is 0 or 1. `~variable` is its negation."""
@@ -61,13 +88,18 @@ class Problem:
         self, name: str | None, lower: Number | None, upper: Number | None, is_integer: bool
     ) -> Variable:
         self._change()
-        name = f"x{len(self._variables) + 1}" if name is None else name
-        if not isinstance(name, str) or not name or name in self._variables:
+        if name is None:
+            numbered = (f"x{number}" for number in itertools.count(len(self._variables) + 1))
+            name = next(itertools.filterfalse(self._is_taken, numbered))
+        if not isinstance(name, str) or not name or self._is_taken(name):
             raise UsageError(f"a variable needs a name of its own, not {name!r}")
         least = None if lower is None or lower == -math.inf else exact(lower)
         most = None if upper is None or upper == math.inf else exact(upper)
         self._variables[name] = Variable(name, len(self._variables), least, most, is_integer)
         return self._variables[name]
+
+    def _is_taken(self, name: str) -> bool:
+        return name in self._variables or name in self._read_names
 
     def add(
         self, constraint: Comparison | bool, name: str | None = None, *, when: Expression | None = None
@@ -87,7 +119,9 @@ class Problem:
         )
         if when is not None:
             self._indicators.append((len(self._rows), *self._literal(when)))
-        self._rows.append((str(len(self._rows) + 1 if name is None else name), terms, lower, upper))
+        number = len(self._rows) + 1
+        default = f"added {number}" if self._read else str(number)
+        self._rows.append((default if name is None else str(name), terms, lower, upper))
 
     def minimize(self, expression: Expression | Number) -> None:
         self._change()
@@ -97,27 +131,45 @@ class Problem:
         self._change()
         self._objective = (*self._terms(expression), True)
 
+    def assuming(self, values: Mapping[str, Number]) -> Problem:
+        """A copy in which these variables have these values, each by a row `assume NAME`."""
+        if not isinstance(values, Mapping):
+            raise UsageError(f"'assume' takes a dictionary from names to values, not {type(values).__name__}")
+        fixed = copy.copy(self)
+        fixed._variables, fixed._rows = dict(self._variables), list(self._rows)
+        fixed._indicators = list(self._indicators)
+        for name, value in values.items():
+            fixed.add(fixed.variable(name) == exact(value), f"assume {name}")
+        return fixed
+
     def translate(self) -> Translation:
         """What is solved, and what proofs are about: a 0-1 formula, unless the model is mixed."""
         if self._translation is None:
-            model = LinearModel()
-            for variable in self._variables.values():
-                model.add_column(variable.name, variable.lower, variable.upper, variable.is_integer, 0)
-            for row in self._rows:
-                model.add_row(*row)
-            for indicator in self._indicators:
-                model.add_indicator(*indicator)
-            if self._objective is not None:
-                model.set_objective(*self._objective)
+            model, keeps_objective = self._linear_model(), self._objective is None
             try:
-                self._translation = translate_linear(model)
+                self._translation = (
+                    translate_changed(model, self._read, keeps_objective)
+                    if self._read
+                    else translate_linear(model)
+                )
             except ReadError as error:
                 raise UsageError(error.args[1]) from None
         return self._translation
 
+    def _linear_model(self) -> LinearModel:
+        model = linear_model(self._read) if self._read else LinearModel()
+        read_columns, read_rows = len(model.names()), len(model.row_lines())
+        for variable in itertools.islice(self._variables.values(), read_columns, None):
+            model.add_column(variable.name, variable.lower, variable.upper, variable.is_integer, 0)
+        for row in self._rows:
+            model.add_row(*row)
+        for place, column, value in self._indicators:
+            model.add_indicator(read_rows + place, column, value)
+        if self._objective is not None:
+            model.set_objective(*self._objective)
+        return model
+
     def _change(self) -> None:
-        if self._is_read:
-            raise UsageError("a problem that was read from a file cannot be changed")
         self._translation = None
 
     def _literal(self, expression: Expression) -> tuple[int, bool]:

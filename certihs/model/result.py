@@ -81,6 +81,13 @@ class Result:
     """What a person should know, such as a warning about the input."""
     ray: dict[str, Value] | None = field(default=None, repr=False)
     """If `unbounded`: any whole multiple of it, added to the solution, gives a better one."""
+    stopped_by: str | None = field(default=None, repr=False)
+    """If the answer is not final: `time limit`, `memory limit`, `gap` or `interrupt`."""
+
+    @property
+    def is_final(self) -> bool:
+        """Whether more time would change nothing."""
+        return self.status != "unknown" and (self.status != "satisfiable" or self.objective is None)
 
     @property
     def summary(self) -> str:

@@ -22,6 +22,8 @@ class Mixed(NamedTuple):
     model: LinearModel
     line: int
     cause: str
+    named: Callable[[Sequence[Value]], dict[str, Value]]
+    """The user's variables under values of the columns."""
 
     @property
     def refusal(self) -> str:
@@ -31,6 +33,18 @@ class Mixed(NamedTuple):
 class Violation(NamedTuple):
     what: str
     amount: Value
+
+
+class NamedRow(NamedTuple):
+    """A row as the user sees it."""
+
+    name: str
+    parts: range
+    """The formula's inequalities that say it, or a linear model's rows. Those of no row define variables."""
+
+    @classmethod
+    def of(cls, label: str, line: int, start: int, end: int) -> NamedRow:
+        return cls(label or f"line {line}", range(start, end))
 
 
 class Ladder(NamedTuple):
@@ -64,8 +78,10 @@ class Source(Protocol):
 
     def unknown_names(self, names: Iterable[str]) -> list[str]: ...
 
-    def variables_of(self, name: str) -> list[int]:
-        """The formula's variables that make up one of the user's."""
+    def terms_of(self, name: str) -> list[tuple[int, int]]:
+        """One of the user's variables as a sum of the formula's, less its value at the origin."""
+
+    def rows(self) -> list[NamedRow]: ...
 
 
 @dataclass(frozen=True)
@@ -101,7 +117,7 @@ class Translation:
         if isinstance(assignment, bytes):
             return self.source.decode(assignment)
         assert isinstance(self.form, Mixed)
-        return dict(zip(self.form.model.names(), assignment, strict=True))
+        return self.form.named(assignment)
 
     def origin(self) -> dict[str, Value]:
         """Each of the user's variables, with the value that it has if all of the formula's are 0."""

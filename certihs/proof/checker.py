@@ -81,12 +81,26 @@ def expected_line(has_objective: bool, lower: Value | None, upper: Value | None)
     return "s VERIFIED UNSATISFIABLE" if lower is None else "s VERIFIED NO CONCLUSION"
 
 
-def run_checker(formula: str, format: str, proof: str, checker: str | None, activity: Activity) -> Verdict:
-    """Both files must be plain ones, which mean the same in another process."""
-    formula, proof = os.path.abspath(formula), os.path.abspath(proof)
-    mode = "progress" if activity.is_watched else "quiet"
-    linked = [sys.executable, "-I", "-S", _SCRIPT, str(_kernel.__file__), format, mode]
-    command = [*([checker, f"--{format}"] if checker else linked), formula, proof]
+class Checker(NamedTuple):
+    binary: str | None
+    """None is the linked VeriPB."""
+    activity: Activity
+    elaborated: str | None = None
+    """Where the proof goes in the kernel format."""
+
+    def run(self, formula: str, format: str, proof: str) -> Verdict:
+        """Both files must be plain ones, which mean the same in another process."""
+        files = [os.path.abspath(formula), os.path.abspath(proof)]
+        elaborated = [self.elaborated] if self.elaborated else []
+        if self.binary:
+            flags = [f"--{format}", *["--elaborate"] * len(elaborated), *elaborated]
+            return _verdict_of([self.binary, *flags, *files], self.activity)
+        mode = "progress" if self.activity.is_watched else "quiet"
+        linked = [sys.executable, "-I", "-S", _SCRIPT, str(_kernel.__file__), format, mode]
+        return _verdict_of([*linked, *files, *elaborated], self.activity)
+
+
+def _verdict_of(command: list[str], activity: Activity) -> Verdict:
     start = time.perf_counter()
     try:
         code, output, errors = _run(command, activity)

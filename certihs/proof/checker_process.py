@@ -1,4 +1,5 @@
-"""Runs the linked VeriPB, as a script: `python checker_process.py EXTENSION FORMAT MODE FORMULA PROOF`.
+"""Runs the linked VeriPB, as a script:
+`python checker_process.py EXTENSION FORMAT MODE FORMULA PROOF [ELABORATED]`.
 
 With the mode `progress`, VeriPB prints how far it has come. The script loads the extension by its path, so
 that none of the solver's Python code is in the process.
@@ -8,12 +9,12 @@ import sys
 from importlib.machinery import ExtensionFileLoader, ModuleSpec
 
 
-def main(extension: str, format: str, mode: str, formula: str, proof: str) -> int:
+def main(extension: str, format: str, mode: str, formula: str, proof: str, elaborated: str = "") -> int:
     loader = ExtensionFileLoader("_kernel", extension)
     kernel = loader.create_module(ModuleSpec("_kernel", loader, origin=extension))
     loader.exec_module(kernel)
     try:
-        kernel.run_veripb(formula, proof, format, mode == "progress")
+        kernel.run_veripb(formula, proof, format, mode == "progress", elaborated or None)
     except RuntimeError as error:
         sys.stderr.write(f"Error: {error}\n")
         return 1

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from certihs._kernel import LinearModel, MixedSearch, Stop, check_lemmas
-from certihs.model.activity import Activity
 from certihs.model.errors import OutputError
 from certihs.model.files import Path
 from certihs.model.options import Options
 from certihs.model.result import Value, exact_text
 from certihs.model.threads import in_parallel
-from certihs.proof.checker import Verdict, run_checker
+from certihs.proof.checker import Checker, Verdict
 from certihs.proof.output import Output
 
 _REFUTED = "s VERIFIED UNSATISFIABLE"
@@ -80,10 +78,11 @@ class MixedConclusion(NamedTuple):
 
 
 def check_mixed(
-    model: LinearModel, proof: str, folder: str, checker: str | None, activity: Activity
+    model: LinearModel, proof: str, formula: str, checker: Checker
 ) -> tuple[Verdict, MixedConclusion]:
-    """The verdict's line is still VeriPB's own, where that has accepted. `proof` is a plain file."""
-    formula, start, stop = os.path.join(folder, "formula.opb"), time.perf_counter(), Stop()
+    """The verdict's line is still VeriPB's own, where that has accepted. `proof` is a plain file, and
+    `formula` gets the cores."""
+    start, stop = time.perf_counter(), Stop()
     failures: list[BaseException] = []
     try:
         # On a thread, so that this one can be interrupted.
@@ -96,7 +95,7 @@ def check_mixed(
     if rejection is not None:
         reason = f"Error: the lemma checker rejects line {rejection[0]}: {rejection[1]}"
         return Verdict(False, reason, time.perf_counter() - start), MixedConclusion()
-    verdict = run_checker(formula, "opb", proof, checker, activity)
+    verdict = checker.run(formula, "opb", proof)
     if verdict.verified and lower != -math.inf and verdict.line != _REFUTED:
         verdict = Verdict(False, "Error: the proof claims a bound, but does not refute its cores")
     seconds = time.perf_counter() - start

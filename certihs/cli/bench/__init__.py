@@ -9,7 +9,8 @@ import shlex
 from certihs.cli.bench import campaign, report
 from certihs.cli.bench.peers import PEERS
 from certihs.cli.bench.runs import Task
-from certihs.cli.output import say
+from certihs.cli.output import complain, say
+from certihs.cli.parser import Parser
 from certihs.formats import FORMATS
 from certihs.model.errors import InputError, UsageError, require_package
 
@@ -21,7 +22,8 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 A configuration takes the flags of 'certihs solve'. It writes a proof, which is then checked, unless it
 has --no-proof or the optimizer 'ip'. Optima are compared with a manifest.tsv in or above each folder.
-The exit code is 1 if a proof is rejected, a claim is refuted or two answers disagree."""
+The exit code is 1 if a proof is rejected, a claim is refuted or two answers disagree, and else 2 if
+a run ended in an error."""
     parser.add_argument("paths", nargs="+", metavar="PATH", help="instances, or folders of them")
     parser.add_argument(
         "--time-limit", type=float, default=60.0, metavar="SECONDS", help="a run (default 60)"
@@ -63,14 +65,16 @@ def execute(arguments: argparse.Namespace) -> int:
     say(summary)
     if arguments.out:
         say(report.save(records, list(solvers), summary, arguments.out))
-    return int(bool(faults))
+    if errors := [record for record in records if record.status == "error"]:
+        complain(f"{len(errors)} of {len(records)} runs ended in an error, such as {report.line(errors[0])}")
+    return 1 if faults else 2 if errors else 0
 
 
 def _solvers(arguments: argparse.Namespace) -> dict[str, tuple[str, ...] | None]:
     """Each configuration's flags, and None for each peer."""
-    from certihs.cli import flags, main, solve
+    from certihs.cli import flags, solve
 
-    parser = main.Parser(prog="certihs solve", allow_abbrev=False)
+    parser = Parser(prog="certihs solve", allow_abbrev=False)
     solve.describe(parser)
     solvers: dict[str, tuple[str, ...] | None] = {}
     for config in arguments.config or ["certihs="] * (arguments.audit is None):
@@ -81,9 +85,10 @@ def _solvers(arguments: argparse.Namespace) -> dict[str, tuple[str, ...] | None]
             words = shlex.split(text)
         except ValueError as error:
             raise UsageError(f"--config {name}: {error}") from None
-        options = flags.options_of(
-            parser.parse_args(["-", *(word for word in words if word != "--no-proof")])
-        )
+        parsed, unknown = parser.parse_known_args(["-", *(word for word in words if word != "--no-proof")])
+        if unknown:
+            parser.refuse(unknown)
+        options = flags.options_of(parsed)
         solvers[name] = (*words, *["--no-proof"] * (options.optimizer == "ip"))
     if arguments.audit:
         solvers[f"audit-{arguments.audit}"] = ("--solver", arguments.audit)

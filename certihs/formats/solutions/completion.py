@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from certihs._kernel import LinearModel
+from certihs.model.changes import ChangedSource
 from certihs.model.linear import LinearSource, translate_linear
 from certihs.model.problem import Problem
 from certihs.model.result import Value, distance, exact_text, simplest
@@ -32,6 +33,8 @@ def completed(values: Mapping[str, Value], omits_zeros: bool, translation: Trans
     solution, moved = _rounded(values, translation)
     notes = [f"{moved} nearly integral values were rounded, and then judged exactly"] if moved else []
     source = translation.source
+    if isinstance(source, ChangedSource):
+        return Completed(source.with_helpers(solution), notes, [])
     if not isinstance(source, LinearSource) or source.habits is None or len(solution) == len(source.names):
         return Completed(solution, notes, [])
 

@@ -1,5 +1,6 @@
 //! An instance as VeriPB sees it: named variables, numbered inequalities and perhaps an objective.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::inequality::{Inequality, Objective, Term};
@@ -76,6 +77,8 @@ pub struct Places {
     statements: Vec<(u32, u32)>,
     /// By the index of the statement, in ascending order.
     labels: Vec<(usize, Box<str>)>,
+    /// Where inequalities begin that only define a variable, and so belong to no statement.
+    definitions: Vec<u32>,
 }
 
 impl Places {
@@ -92,8 +95,25 @@ impl Places {
         statement
     }
 
+    pub fn begin_definition(&mut self, first_inequality: usize) {
+        self.definitions.push(first_inequality as u32);
+    }
+
     pub fn count(&self) -> usize {
         self.statements.len()
+    }
+
+    /// The statement's line, and which of the formula's `total` inequalities are its own.
+    pub fn extent(&self, statement: usize, total: usize) -> (usize, Range<usize>) {
+        let (first, line) = self.statements[statement];
+        let next = self.statements.get(statement + 1).map_or(total, |next| next.0 as usize);
+        let definition = self.definitions.get(self.definitions.partition_point(|&start| start <= first));
+        (line as usize, first as usize..definition.map_or(next, |&start| next.min(start as usize)))
+    }
+
+    pub fn label(&self, statement: usize) -> Option<&str> {
+        let place = self.labels.binary_search_by_key(&statement, |label| label.0).ok()?;
+        Some(&self.labels[place].1)
     }
 
     pub fn has_labels(&self) -> bool {
@@ -106,9 +126,9 @@ impl Places {
 
     /// By its label, or else by its number among those of its `kind`, and its line.
     pub fn describe(&self, statement: usize, kind: &str) -> String {
-        match self.labels.binary_search_by_key(&statement, |label| label.0) {
-            Ok(place) => format!("row {}", self.labels[place].1),
-            Err(_) => format!("{kind} {} on line {}", statement + 1, self.statements[statement].1),
+        match self.label(statement) {
+            Some(label) => format!("row {label}"),
+            None => format!("{kind} {} on line {}", statement + 1, self.statements[statement].1),
         }
     }
 

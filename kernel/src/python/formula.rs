@@ -8,6 +8,7 @@ use pyo3::types::{PyBytes, PyDict};
 
 use super::algebra::{PyInequality, PyObjective};
 use super::fractions::PyFractions;
+use super::linear::PyLinearModel;
 use super::require;
 use super::tools::PyMeter;
 use crate::base::builder::{Builder, Relation};
@@ -15,6 +16,8 @@ use crate::base::formula::Formula;
 use crate::base::inequality::{Objective, Term};
 use crate::base::input;
 use crate::base::integer::Int;
+use crate::base::rational::Rational;
+use crate::models::linear::Model;
 use crate::readers::{self};
 
 pyo3::create_exception!(_kernel, ReadError, PyException, "Has the line and the cause as its arguments.");
@@ -84,6 +87,21 @@ impl PyFormula {
             None => format!("{kind} {}", index + 1),
         };
         Some((what, self.0.inequalities[index].shortfall(assignment)))
+    }
+
+    fn statements(&self) -> Vec<(&str, usize, usize, usize)> {
+        let places = &self.0.places;
+        let parts = |statement| {
+            let (line, own) = places.extent(statement, self.0.inequalities.len());
+            (places.label(statement).unwrap_or_default(), line, own.start, own.end)
+        };
+        (0..places.count()).map(parts).collect()
+    }
+
+    fn to_linear(&self, py: Python<'_>, names: Vec<String>, unit: Rational) -> PyResult<PyLinearModel> {
+        require(names.len() == self.0.names.count(), "one name for each variable is needed")?;
+        let names = names.into_iter().map(Box::from).collect();
+        Ok(py.detach(|| Model::of_formula(&self.0, names, &unit)).into())
     }
 
     #[getter]

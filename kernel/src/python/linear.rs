@@ -139,6 +139,18 @@ impl PyLinearModel {
         self.model.rows.iter().map(|row| &*row.name).collect()
     }
 
+    fn row_lines(&self) -> Vec<usize> {
+        self.model.rows.iter().map(|row| row.line).collect()
+    }
+
+    fn indicators(&self) -> Vec<(usize, u32, bool)> {
+        self.model.indicators.iter().map(|each| (each.row, each.column, each.value)).collect()
+    }
+
+    fn drop_indicators(&mut self) {
+        self.model.indicators.clear();
+    }
+
     fn columns(&self) -> Vec<Bounded<bool>> {
         let parts =
             |column: &Column| (column.range.lower.clone(), column.range.upper.clone(), column.is_integer);
@@ -196,6 +208,26 @@ impl PyLinearModel {
 
     fn with_fixed(&self, values: Vec<Option<Rational>>) -> PyResult<PyLinearModel> {
         self.require_all(&values).map(|()| self.model.with_fixed(&values).into())
+    }
+
+    fn as_written(&self) -> PyLinearModel {
+        self.model.as_written().into()
+    }
+
+    fn with_rows(&self, rows: Vec<usize>) -> PyResult<PyLinearModel> {
+        require(rows.iter().all(|&row| row < self.model.rows.len()), "unknown row")?;
+        Ok(self.model.with_rows(&rows).into())
+    }
+
+    fn with_unused_fixed(&self, values: Vec<Rational>) -> PyResult<PyLinearModel> {
+        self.require_all(&values)?;
+        let unused = values.into_iter().zip(self.model.used_columns());
+        let fixed: Vec<_> = unused.map(|(value, is_used)| (!is_used).then_some(value)).collect();
+        Ok(self.model.with_fixed(&fixed).into())
+    }
+
+    fn violated_rows(&self, values: Vec<Rational>) -> PyResult<Vec<usize>> {
+        self.require_all(&values).map(|()| self.model.violated_rows(&values))
     }
 }
 

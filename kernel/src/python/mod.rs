@@ -90,15 +90,25 @@ fn free_in_background<T: Send + 'static>(log: &Log, ticks: u64, take: impl FnOnc
 /// Runs VeriPB, which prints its own verdict. It shares no code with the solver, and can panic, so this
 /// is only ever called in a process of its own.
 #[pyfunction]
+#[pyo3(signature = (formula, derivation, format, show_progress, elaborate = None))]
 fn run_veripb(
     formula: std::path::PathBuf,
     derivation: std::path::PathBuf,
     format: &str,
     show_progress: bool,
+    elaborate: Option<std::path::PathBuf>,
 ) -> PyResult<()> {
     let (opb, cnf, wcnf) = (format == "opb", format == "cnf", format == "wcnf");
-    let arguments =
-        veripb::args::Args { formula, derivation, opb, cnf, wcnf, show_progress, ..Default::default() };
+    let arguments = veripb::args::Args {
+        formula,
+        derivation,
+        opb,
+        cnf,
+        wcnf,
+        show_progress,
+        elaborate,
+        ..Default::default()
+    };
     veripb::run_checker(arguments).map_err(|error| PyRuntimeError::new_err(format!("{error:#}")))
 }
 

@@ -42,6 +42,10 @@ impl PyNetwork {
         self.network.domains.clone()
     }
 
+    fn function_names(&self) -> Vec<&str> {
+        self.network.function_names.iter().map(|name| &**name).collect()
+    }
+
     fn variables_of(&self, variable: u32) -> PyResult<Vec<usize>> {
         require((variable as usize) < self.network.domains.len(), "unknown variable")?;
         let values = 0..self.network.domains[variable as usize];

@@ -15,7 +15,27 @@ pub struct Indicator {
     pub value: bool,
 }
 
+/// What linearising has replaced.
+#[derive(Clone)]
+pub(super) struct Linearised {
+    row_count: usize,
+    rows: Vec<(Indicator, Row)>,
+}
+
 impl Model {
+    /// A copy with its indicator rows as they were written. A big M holds only beside all the other rows.
+    pub fn as_written(&self) -> Model {
+        let mut model = self.clone();
+        if let Some(Linearised { row_count, rows }) = model.linearised.take() {
+            model.rows.truncate(row_count);
+            for (indicator, row) in rows {
+                model.rows[indicator.row] = row;
+                model.indicators.push(indicator);
+            }
+        }
+        model
+    }
+
     /// A row with two sides keeps its place for one of them, and the other goes to the end.
     pub fn linearise_indicators(&mut self) -> Result<(), ReadError> {
         if self.indicators.is_empty() {
@@ -23,6 +43,8 @@ impl Model {
         }
         self.tidy();
         let indicators = std::mem::take(&mut self.indicators);
+        let rows = indicators.iter().map(|&each| (each, self.rows[each.row].clone())).collect();
+        self.linearised = Some(Linearised { row_count: self.rows.len(), rows });
         let ranges: Vec<Range> =
             indicators.iter().map(|each| std::mem::take(&mut self.rows[each.row].range)).collect();
         let domains = domains(self);

@@ -3,12 +3,14 @@
 mod completion;
 mod domains;
 mod indicators;
+mod parts;
 mod translate;
 
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
 pub use domains::integral_columns;
 pub use indicators::Indicator;
+use indicators::Linearised;
 pub use translate::{translate, Encoding, Translated};
 
 pub type Terms = Vec<(Rational, u32)>;
@@ -67,6 +69,7 @@ pub struct Model {
     pub rows: Vec<Row>,
     /// Until they are linearised, which comes before anything else.
     pub indicators: Vec<Indicator>,
+    linearised: Option<Linearised>,
     pub objective: Option<Terms>,
     pub constant: Rational,
     pub maximises: bool,

@@ -46,6 +46,8 @@ pub struct Network {
     pub top: Int,
     /// What every solution costs on top of the functions. It does not count towards `top`.
     pub offset: Int,
+    /// Empty where the format has none, and an empty one for a function without.
+    pub function_names: Vec<Box<str>>,
     functions: Vec<Function>,
     scopes: Vec<u32>,
     tables: Vec<Table>,

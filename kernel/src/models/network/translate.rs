@@ -45,6 +45,8 @@ pub fn translate(network: &Network, meter: &Meter) -> Result<(Formula, Encoding)
     }
     for (index, function) in network.functions.iter().enumerate() {
         meter.set(0.5 + 0.5 * index as f32 / network.functions.len() as f32);
+        let formula = &mut translator.builder.formula;
+        formula.places.push(formula.inequalities.len(), function.line, None);
         translator.add_function(network, index);
         if translator.builder.formula.names.count() > VARIABLE_LIMIT / 2 {
             return fail(
@@ -56,6 +58,7 @@ pub fn translate(network: &Network, meter: &Meter) -> Result<(Formula, Encoding)
     let Translator { mut builder, mut encoding, objective, constant, .. } = translator;
     let room = &(&network.top - &Int::ONE) - &constant;
     if objective.iter().map(|term| &term.0).sum::<Int>() > room {
+        builder.formula.places.push(builder.formula.inequalities.len(), 0, None);
         builder.add(&objective, Relation::AtMost, &room);
     }
     builder.formula.objective = Some(Objective::new(objective, &constant + &network.offset));

@@ -48,8 +48,8 @@ pub fn translate(
         }
     }
     let unit = match (goal, first_soft) {
-        (Some(Statement { kind: Kind::Top(top), .. }), _) => {
-            Some(translator.minimise_violations(top.as_ref()))
+        (Some(Statement { kind: Kind::Top(top), line, .. }), _) => {
+            Some(translator.minimise_violations(top.as_ref().map(|top| (top, *line))))
         }
         (None, Some(_)) if !has_objective => Some(translator.minimise_violations(None)),
         (_, Some(line)) => return fail(line, "a soft constraint cannot be mixed with 'min:' or 'max:'"),
@@ -110,6 +110,8 @@ impl Translator<'_> {
             return Ok(literal);
         }
         let literal = self.define(Meaning::Product(product.clone()))?;
+        let formula = &mut self.builder.formula;
+        formula.places.begin_definition(formula.inequalities.len());
         for &factor in &factors {
             self.builder.push(Inequality::cardinality([!literal, factor], 1));
         }
@@ -200,12 +202,14 @@ impl Translator<'_> {
         Ok(Rational::new(Int::ONE, factor))
     }
 
-    /// Returns the unit.
-    fn minimise_violations(&mut self, top: Option<&Rational>) -> Rational {
+    /// `top` comes with its line. Returns the unit.
+    fn minimise_violations(&mut self, top: Option<(&Rational, usize)>) -> Rational {
         let factor = self.soft.iter().fold(Int::ONE, |factor, (weight, _)| factor.lcm(&weight.denominator));
         let terms: Vec<Term> =
             self.soft.iter().map(|(weight, literal)| (weight.scaled(&factor), *literal)).collect();
-        if let Some(top) = top {
+        if let Some((top, line)) = top {
+            let formula = &mut self.builder.formula;
+            formula.places.push(formula.inequalities.len(), line, None);
             let limit = &(top * &factor.clone().into()).ceiling() - &Int::ONE;
             self.builder.add(&terms, Relation::AtMost, &limit);
         }

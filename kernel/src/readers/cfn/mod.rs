@@ -190,6 +190,7 @@ impl<'a> Reader<'a> {
             Costs::SharedWith(self.tokens.take("a table, or another function's name", Some)?)
         };
         self.functions.push(Function { line, scope, costs });
+        self.network.function_names.push(text_of(name.unwrap_or_default()));
         self.tokens.close()
     }
 

@@ -1,0 +1,58 @@
+"""What the back ends for modelling libraries share: one checked solve, with their habits."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from certihs._kernel import Stop
+from certihs.api.progress import Progress
+from certihs.api.solving import solve
+from certihs.libraries import TakenOver
+from certihs.model.errors import CheckerError, InputError
+from certihs.model.expression import Number, exact
+from certihs.model.result import Result, exact_text
+
+
+def solve_taken_over(
+    taken: TakenOver,
+    start: dict[str, Any] | None,
+    absolute_gap: Number | None,
+    log: Callable[[str], object],
+    settings: dict[str, Any],
+) -> Result:
+    """A `start` that is no solution is passed over. `settings` are keywords of `solve`."""
+    if hint := taken.problem.translate().rounding_hint:
+        warnings.warn(hint.replace("--rationalize", "rationalize=True"), stacklevel=4)
+    stop, widest = Stop(parent=settings.get("stop")), exact(absolute_gap or 0)
+
+    def is_near_enough(state: Progress | Result) -> bool:
+        lower, upper = state.lower_bound, state.upper_bound
+        return None not in (state.objective, lower, upper) and 0 < upper - lower <= widest  # type: ignore[operator]
+
+    def on_bound(progress: Progress) -> None:
+        if is_near_enough(progress):
+            stop.set()
+
+    def on_solution(progress: Progress) -> None:
+        log(f"{progress.seconds:.2f} s: a solution of value {exact_text(progress.objective) or 0}")
+        on_bound(progress)
+
+    settings = {"check": True, **settings, "stop": stop, "on_solution": on_solution, "on_bound": on_bound}
+    values = start and {name: exact(value) for name, value in start.items() if value is not None}
+    try:
+        result = solve(taken.problem, initial_solution=values or None, **settings)
+    except InputError as error:
+        if not values:
+            raise
+        log(f"the warm start is passed over: {error.cause}")
+        result = solve(taken.problem, **settings)
+    for line in (*result.notes, result.summary):
+        log(line)
+    if result.verified is False:
+        failure = CheckerError(f"the proof was not accepted, so nothing is loaded: {result.notes[-1]}")
+        failure.result = result
+        raise failure
+    return replace(result, stopped_by="gap") if is_near_enough(result) else result

@@ -1,0 +1,1 @@
+"""Why a model is infeasible: smallest conflicts and repairs, by implicit hitting sets."""

@@ -1,0 +1,63 @@
+"""highspy's `Highs`: its model, and what it claims if it has been run."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+import highspy
+
+from certihs.formats.solutions.record import SolutionFile
+from certihs.libraries.copying import Copy, exact_values, unsupported
+
+_KINDS = {"kContinuous": False, "kInteger": True, "kImplicitInteger": True}
+
+
+def copy_model(highs: Any, copy: Copy) -> None:
+    model = highs.getModel()
+    if any(model.hessian_.value_):
+        raise unsupported("the objective is quadratic")
+    if getattr(highs, "getNumLinearObjectives", int)():
+        raise unsupported("the model has a list of objectives")
+    lp = model.lp_
+    kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * lp.num_col_
+    columns = zip(_names(lp.col_names_, "c", lp.num_col_), lp.col_lower_, lp.col_upper_, kinds, strict=True)
+    for column, (name, lower, upper, kind) in enumerate(columns):
+        if kind not in _KINDS:
+            raise unsupported(f"{name} is semi-continuous")
+        copy.add_column(name, column, lower, upper, _KINDS[kind])
+    names = _names(lp.row_names_, "r", lp.num_row_)
+    for row in zip(names, _row_terms(lp), lp.row_lower_, lp.row_upper_, strict=True):
+        copy.add_row(*row)
+    costs = [(cost, column) for column, cost in enumerate(lp.col_cost_)]
+    copy.set_objective(costs, lp.offset_, lp.sense_ == highspy.ObjSense.kMaximize)
+
+
+def _names(given: list[str], letter: str, count: int) -> list[str]:
+    """HiGHS numbers those that have none in this way when it writes a file."""
+    padded = given + [""] * (count - len(given))
+    return [name or f"{letter}{index}" for index, name in enumerate(padded)]
+
+
+def _row_terms(lp: Any) -> list[list[tuple[float, int]]]:
+    matrix = lp.a_matrix_
+    indices, values = list(matrix.index_), list(matrix.value_)
+    is_by_column = matrix.format_ == highspy.MatrixFormat.kColwise
+    rows: list[list[tuple[float, int]]] = [[] for _ in range(lp.num_row_)]
+    for line, (start, end) in enumerate(pairwise(matrix.start_)):
+        for index, value in zip(indices[start:end], values[start:end], strict=True):
+            row, column = (index, line) if is_by_column else (line, index)
+            rows[row].append((value, column))
+    return rows
+
+
+def claim_of(highs: Any, copy: Copy) -> SolutionFile | None:
+    found, status = SolutionFile(), highs.modelStatusToString(highs.getModelStatus())
+    found.set_status(status, optimal="optimal", infeasible="infeasible")
+    if found.says_infeasible:
+        return found
+    if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+        return None
+    found.values = exact_values(dict(zip(copy.variables, highs.getSolution().col_value, strict=True)))
+    found.objective = repr(highs.getObjectiveValue())
+    return found

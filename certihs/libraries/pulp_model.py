@@ -1,0 +1,53 @@
+"""PuLP's `LpProblem`, and what its status and values claim."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pulp
+
+from certihs.formats.solutions.record import SolutionFile
+from certihs.libraries.copying import Copy, loaded_solution, unsupported
+
+# PuLP puts this variable, which is fixed at 0, into an objective that has no other.
+_DUMMY = "__dummy"
+
+
+def constraints_of(model: Any) -> Mapping[str, Any]:
+    """From PuLP 3.3.1 on, the public mapping warns of its end, and nothing else has the default names."""
+    constraints: Mapping[str, Any] = (
+        model._constraints if hasattr(model, "_constraints") else model.constraints
+    )
+    return constraints
+
+
+def copy_model(model: Any, copy: Copy) -> None:
+    if model.sos1 or model.sos2:
+        raise unsupported("the model has a special ordered set")
+    columns = {
+        each.name: copy.add_column(
+            each.name, each, each.lowBound, each.upBound, each.cat != pulp.LpContinuous
+        )
+        for each in model.variables()
+        if each.name != _DUMMY
+    }
+
+    def terms(expression: Any) -> list[tuple[Any, int]]:
+        return [(size, columns[each.name]) for each, size in expression.items() if each.name != _DUMMY]
+
+    for name, row in constraints_of(model).items():
+        copy.add_row(name, terms(row), row.getLb(), row.getUb())
+    if model.objective is not None:
+        copy.set_objective(terms(model.objective), model.objective.constant, model.sense == pulp.LpMaximize)
+
+
+def claim_of(model: Any, copy: Copy) -> SolutionFile | None:
+    if model.status == pulp.LpStatusInfeasible:
+        return SolutionFile(says_infeasible=True)
+    if model.status != pulp.LpStatusOptimal:
+        return None
+    found = loaded_solution({name: variable.varValue for name, variable in copy.variables.items()}, copy)
+    if found and model.sol_status != pulp.LpSolutionOptimal:
+        found.status = pulp.LpSolution[model.sol_status]
+    return found

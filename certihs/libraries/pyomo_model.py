@@ -1,0 +1,60 @@
+"""The active part of a Pyomo model. It keeps no status, so its claim is that its values are optimal."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pyomo.core import Block, Constraint, Objective, Suffix, maximize
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ActiveComponent
+from pyomo.repn import generate_standard_repn
+
+from certihs.formats.solutions.record import SolutionFile
+from certihs.libraries.copying import Copy, loaded_solution, unsupported
+from certihs.model.errors import UsageError
+
+# Any other kind that can be active, such as a disjunct or a special ordered set, restricts the solutions.
+_KNOWN_KINDS = (Block, Constraint, Objective, Suffix)
+
+
+def copy_model(model: Any, copy: Copy) -> None:
+    _require_linear_parts(model)
+    columns: dict[int, int] = {}
+
+    def column(variable: Any) -> int:
+        if id(variable) not in columns:
+            if not (variable.is_integer() or variable.is_continuous()):
+                raise unsupported(f"the domain of {variable.name} has gaps")
+            lower, upper = variable.bounds
+            columns[id(variable)] = copy.add_column(
+                variable.name, variable, lower, upper, variable.is_integer()
+            )
+        return columns[id(variable)]
+
+    def linear(expression: Any, name: str) -> tuple[list[tuple[Any, int]], Any]:
+        """Parameters and fixed variables count with their values."""
+        form = generate_standard_repn(expression, quadratic=False)
+        if not form.is_linear():
+            raise unsupported(f"{name} is not linear")
+        return list(zip(form.linear_coefs, map(column, form.linear_vars), strict=True)), form.constant
+
+    objectives = list(model.component_data_objects(Objective, active=True))
+    if len(objectives) > 1:
+        raise unsupported(f"the model has {len(objectives)} active objectives")
+    for objective in objectives:
+        copy.set_objective(*linear(objective.expr, objective.name), objective.sense == maximize)
+    for row in model.component_data_objects(Constraint, active=True):
+        terms, constant = linear(row.body, row.name)
+        copy.add_row(row.name, terms, row.lb, row.ub, constant)
+
+
+def _require_linear_parts(model: Any) -> None:
+    if not isinstance(model, BlockData) or not model.is_constructed():
+        raise UsageError("expected a ConcreteModel, or what an AbstractModel's create_instance gives")
+    for kind in model.collect_ctypes(active=True):
+        if issubclass(kind, ActiveComponent) and kind not in _KNOWN_KINDS:
+            raise unsupported(f"the model has an active {kind.__name__}")
+
+
+def claim_of(model: Any, copy: Copy) -> SolutionFile | None:
+    return loaded_solution({name: variable.value for name, variable in copy.variables.items()}, copy)

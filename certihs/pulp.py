@@ -1,0 +1,97 @@
+"""The back end for PuLP: `model.solve(certihs.pulp.Solver())`."""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+from typing import Any, Self
+
+from certihs.api.backend import solve_taken_over
+from certihs.libraries import take_over
+from certihs.model.errors import Error, require_package
+from certihs.model.files import Path
+from certihs.model.result import Result
+
+require_package("pulp", "pulp")
+
+import pulp  # noqa: E402
+
+from certihs.libraries.pulp_model import constraints_of  # noqa: E402
+
+# As with PuLP's own solvers, only the second tells a solution that is not known to be optimal.
+_STATUSES = {
+    "optimal": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
+    "satisfiable": (pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible),
+    "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
+    "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
+    "unknown": (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound),
+}
+
+
+class Solver(pulp.LpSolver):  # type: ignore[misc]
+    """Takes PuLP's usual arguments, and any keyword of `certihs.solve`. The proof is checked unless
+    `check=False`. After a solve, `result` has the exact values, as has the model's `solverModel`."""
+
+    name = "certihs"
+
+    def __init__(
+        self,
+        mip: bool = True,
+        msg: bool = True,
+        timeLimit: float | None = None,
+        gapRel: float | None = None,
+        gapAbs: float | None = None,
+        warmStart: bool = False,
+        logPath: Path | None = None,
+        rationalize: bool = False,
+        **settings: Any,
+    ) -> None:
+        super().__init__(
+            mip, msg, None, timeLimit, gapRel=gapRel, gapAbs=gapAbs, warmStart=warmStart, logPath=logPath
+        )
+        self.rationalize, self.settings = rationalize, settings
+        self.result: Result | None = None
+
+    def available(self) -> bool:
+        return True
+
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        twin.optionsDict = dict(self.optionsDict)
+        return twin
+
+    def actualSolve(self, lp: Any) -> int:
+        self.result = None
+        lp.assignStatus(*_STATUSES["unknown"])
+        try:
+            result = self._solve(lp)
+        except Error as error:
+            raise pulp.PulpSolverError(f"certihs: {error}") from error
+        self.result = lp.solverModel = result
+        _load(lp, result)
+        lp.assignStatus(*_STATUSES[result.status])
+        return int(lp.status)
+
+    def _solve(self, lp: Any) -> Result:
+        taken, given = take_over(lp, self.rationalize, relaxes=not self.mip), self.optionsDict
+        start = (
+            {name: each.varValue for name, each in taken.variables.items()} if given["warmStart"] else None
+        )
+        settings = {"time_limit": self.timeLimit, "gap": given.get("gapRel"), **self.settings}
+        with open(given["logPath"], "w") if "logPath" in given else contextlib.nullcontext() as file:
+
+            def log(line: str) -> None:
+                if file or self.msg:
+                    print(f"certihs: {line}", file=file, flush=True)
+
+            return solve_taken_over(taken, start, given.get("gapAbs"), log, settings)
+
+
+def _load(lp: Any, result: Result) -> None:
+    """With no solution, the values of an earlier solve are taken away."""
+    solution = result.solution
+    for variable in lp.variables():
+        variable.varValue = None if solution is None else float(solution.get(variable.name, 0))
+        variable.dj = None
+    for row in constraints_of(lp).values():
+        row.slack, row.pi = None if solution is None else -row.value(), None

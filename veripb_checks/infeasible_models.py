@@ -1,0 +1,213 @@
+"""Seeded small infeasible models in every format, and their conflicts and repairs by enumeration.
+
+As a script it runs so many seeds: `python veripb_checks/infeasible_models.py 1000`.
+"""
+
+import itertools
+import json
+import math
+import random
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import mixed_models
+import networks
+from instances import HOLDS, Instance, total
+
+import certihs
+
+
+class Case(NamedTuple):
+    format: str
+    text: str
+    names: list
+    can_hold: Callable
+    """Whether the rows of these numbers have a solution."""
+
+
+def by_points(violations):
+    """`violations` has, for each point, whether it violates each row."""
+    violated = {frozenset(row for row, fails in enumerate(point) if fails) for point in violations}
+    return lambda rows: any(each.isdisjoint(rows) for each in violated)
+
+
+def assignments(count):
+    for values in itertools.product([0, 1], repeat=count):
+        yield {f"x{variable}": value for variable, value in enumerate(values, 1)}
+
+
+def lines_from(first, count):
+    return [f"line {line}" for line in range(first, first + count)]
+
+
+def literals(chance, count, length):
+    return [chance.choice([-1, 1]) * variable for variable in chance.sample(range(1, count + 1), length)]
+
+
+def pseudo_boolean_rows(chance, count):
+    rows = []
+    for _ in range(chance.randint(4, 9)):
+        terms = [(chance.randint(1, 5), each) for each in literals(chance, count, chance.randint(2, 4))]
+        right = chance.randint(1, sum(size for size, _ in terms) * 2 // 3)
+        rows.append((terms, chance.choice([">=", ">=", ">=", "<=", "<=", "="]), right))
+    return rows
+
+
+def violated_rows(rows, values):
+    return [not HOLDS[relation](total(terms, values), right) for terms, relation, right in rows]
+
+
+def opb(chance):
+    count = chance.randint(4, 6)
+    rows = pseudo_boolean_rows(chance, count)
+    holds = by_points(violated_rows(rows, values) for values in assignments(count))
+    return Case("opb", Instance(count, rows, [(1, 1), (2, -2)]).opb(), lines_from(3, len(rows)), holds)
+
+
+def wbo(chance):
+    """The top is a row, and so is each soft constraint: one that is dropped costs nothing."""
+    rows, top = pseudo_boolean_rows(chance, 4), chance.randint(2, 6)
+    weights = [chance.choice([None, 1, 2, 3]) for _ in rows]
+    lines = Instance(4, rows, None).opb().splitlines()[1:]
+    lines = [f"[{weight}] {line}" if weight else line for weight, line in zip(weights, lines, strict=True)]
+
+    def can_hold(kept):
+        for values in assignments(4):
+            fails = violated_rows(rows, values)
+            costs = [weights[row - 1] for row in kept if row and fails[row - 1]]
+            if None not in costs and (0 not in kept or sum(costs) < top):
+                return True
+        return False
+
+    return Case("wbo", "\n".join([f"soft: {top} ;", *lines, ""]), lines_from(1, len(rows) + 1), can_hold)
+
+
+def clauses_of(chance):
+    clauses = [literals(chance, 4, chance.choice([1, 2, 2, 2, 2, 3])) for _ in range(chance.randint(7, 11))]
+    rows = [([(1, literal) for literal in clause], ">=", 1) for clause in clauses]
+    lines = [" ".join(map(str, [*clause, 0])) for clause in clauses]
+    return lines, by_points(violated_rows(rows, values) for values in assignments(4))
+
+
+def cnf(chance):
+    lines, holds = clauses_of(chance)
+    return Case("cnf", "\n".join([f"p cnf 4 {len(lines)}", *lines, ""]), lines_from(2, len(lines)), holds)
+
+
+def wcnf(chance):
+    lines, holds = clauses_of(chance)
+    text = "\n".join(["3 1 -2 0", "2 4 0", *(f"h {line}" for line in lines), ""])
+    return Case("wcnf", text, lines_from(3, len(lines)), holds)
+
+
+def network_of(chance):
+    """A function that is dropped forbids nothing, and costs its least. The upper bound is the last row."""
+    domains, top, functions = [chance.choice([2, 2, 3]) for _ in range(4)], 9, []
+    for _ in range(chance.randint(4, 7)):
+        scope = chance.sample(range(4), chance.choice([1, 2, 2, 2, 3]))
+        tuples = list(itertools.product(*(range(domains[variable]) for variable in scope)))
+        costs = {each: chance.choice([0, 1, 3, 4, top, top]) for each in tuples}
+        functions.append((scope, 0, costs | {chance.choice(tuples): chance.choice([0, 0, 1])}))
+    points = list(itertools.product(*map(range, domains)))
+    tables = [[networks.cost_of([function], point) for function in functions] for point in points]
+    least = [min(costs.values()) for _, _, costs in functions]
+
+    def can_hold(kept):
+        paid = ([cost if row in kept else least[row] for row, cost in enumerate(each)] for each in tables)
+        return any((sum if len(functions) in kept else max)(each) < top for each in paid)
+
+    return (domains, top, functions), can_hold
+
+
+def wcsp(chance):
+    network, can_hold = network_of(chance)
+    starts = itertools.accumulate((1 + len(costs) for _, _, costs in network[2][:-1]), initial=3)
+    names = [*(f"line {line}" for line in starts), "the upper bound"]
+    return Case("wcsp", networks.text_of(*network), names, can_hold)
+
+
+def cfn(chance):
+    (domains, top, functions), can_hold = network_of(chance)
+    tables = {
+        f"f{index}": {"scope": scope, "costs": list(costs.values())}
+        for index, (scope, _, costs) in enumerate(functions)
+    }
+    whole = {"problem": {"name": "random", "mustbe": f"<{top}"}, "variables": domains, "functions": tables}
+    return Case("cfn", json.dumps(whole), [*tables, "the upper bound"], can_hold)
+
+
+def linear_case(chance, continuous, has_indicators):
+    ranges = [(0, 1), (0, 1), chance.choice([(0, 1), (0, 3), (-2, 1)])]
+    kinds = [(0, 4), (-3, 2)] if has_indicators else [(0, None), (None, None), (0, 4)]
+    bounds = [chance.choice(kinds) for _ in range(continuous)]
+    columns = [f"n{index}" for index in range(len(ranges))] + [f"y{index}" for index in range(continuous)]
+    rows, lines = [], []
+    for row in range(chance.randint(4, 7)):
+        sizes = [chance.choice([0, chance.randint(-4, 4)]) for _ in columns]
+        sizes[chance.randrange(len(sizes))] = chance.choice([-3, -1, 1, 2])
+        right, relation = chance.randint(-3, 3), chance.choice([">=", ">=", "<=", "<=", "="])
+        when = (chance.randrange(2), chance.randrange(2)) if has_indicators and chance.random() < 0.5 else ()
+        rows.append((sizes, None if relation == "<=" else right, None if relation == ">=" else right, *when))
+        terms = " ".join(f"{size:+d} {name}" for size, name in zip(sizes, columns, strict=True) if size)
+        condition = f"{columns[when[0]]} = {when[1]} -> " if when else ""
+        lines.append(f" r{row}: {condition}{terms} {relation} {right}")
+    domains = [
+        f" {-math.inf if lower is None else lower} <= {name} <= {math.inf if upper is None else upper}"
+        for name, (lower, upper) in zip(columns, ranges + bounds, strict=True)
+    ]
+    text = ["Minimize", " + ".join(columns), "Subject To", *lines, "Bounds", *domains, "General", "n0 n1 n2"]
+
+    def can_hold(kept):
+        model = mixed_models.Model(ranges, bounds, rows=[rows[row] for row in kept])
+        return model.answer()[0] != "infeasible"
+
+    return Case("lp", "\n".join([*text, "End", ""]), [f"r{row}" for row in range(len(rows))], can_hold)
+
+
+FAMILIES = {
+    "opb": opb,
+    "wbo": wbo,
+    "cnf": cnf,
+    "wcnf": wcnf,
+    "wcsp": wcsp,
+    "cfn": cfn,
+    "integer": lambda chance: linear_case(chance, 0, False),
+    "integer with indicators": lambda chance: linear_case(chance, 0, True),
+    "mixed": lambda chance: linear_case(chance, 2, False),
+    "mixed with indicators": lambda chance: linear_case(chance, 1, True),
+}
+
+
+def generate(seed):
+    chance, family = random.Random(seed), list(FAMILIES.values())[seed % len(FAMILIES)]
+    while (case := family(chance)).can_hold(range(len(case.names))):
+        pass
+    return case
+
+
+def judge(seed, folder):
+    """The sizes of the conflict and the repair. Fails unless they are such, and as small as can be."""
+    case = generate(seed)
+    path, everything = folder / f"{seed}.{case.format}", frozenset(range(len(case.names)))
+    path.write_text(case.text)
+    found, can_hold = certihs.explain(path, time_limit=60), cache(case.can_hold)
+    assert (found.status, found.verified, found.is_complete) == ("infeasible", True, True), (seed, found)
+    conflict, repair = (frozenset(map(case.names.index, rows)) for rows in (found.conflict, found.repair))
+    assert not can_hold(conflict) and can_hold(everything - repair), (seed, found)
+    for rows in itertools.combinations(everything, len(conflict) - 1):
+        assert can_hold(frozenset(rows)), (seed, found, "a smaller conflict", rows)
+    for rows in itertools.combinations(everything, len(repair) - 1):
+        assert not can_hold(everything.difference(rows)), (seed, found, "a smaller repair", rows)
+    return len(conflict), len(repair)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        sizes = [judge(seed, Path(name)) for seed in range(int(sys.argv[1]))]
+    for kind, column in zip(("conflicts", "repairs"), zip(*sizes, strict=True), strict=True):
+        print(f"{kind} by size: {dict(sorted(Counter(column).items()))}")
