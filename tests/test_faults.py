@@ -185,6 +185,14 @@ def test_the_run_goes_on_without_a_scip_that_fails(write, tmp_path, monkeypatch,
         assert found[0].objective <= int(claim["witness_cost"]) and claim["solver"] == "SCIP"
 
 
+def test_a_silent_scip_does_not_hold_up_the_other_workers(write, monkeypatch):
+    monkeypatch.setattr(ip, "SERVER", str(write("server.py", FAKE.format(FAULTS["hangs"][0]))))
+    monkeypatch.setattr(effort, "SCIP_PATIENCE_SECONDS", 0.25)
+    path = write("model.opb", generate(9, variables=40).opb())
+    result = certihs.solve(path, workers=["ihs"], presolve=(), local_search=False, lazy_scip=False)
+    assert result.status == "optimal" and any("no answer for 0.25 s" in note for note in result.notes)
+
+
 @pytest.mark.parametrize(
     ("script", "words"),
     [("kill -9 $$", "killed by signal 9"), ("exit 101", "no verdict"), ("", "no verdict")],

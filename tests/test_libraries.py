@@ -104,6 +104,12 @@ def test_pulp_starts_warm_from_a_solution_only(start, first, tmp_path):
     assert first in log.read_text().splitlines()[0] and pulp.value(model.objective) == 38
 
 
+def test_a_back_end_passes_on_the_callbacks_of_solve():
+    values, bounds = [], []
+    fleet_for_pulp()[0].solve(quiet(on_solution=values.append, on_bound=bounds.append))
+    assert values[-1].objective == bounds[-1].lower_bound == 38
+
+
 def test_pulp_loses_the_values_of_an_earlier_solve():
     model, trucks, vans = fleet_for_pulp()
     model.solve(quiet())
@@ -213,6 +219,13 @@ def test_what_cbc_left_is_confirmed_and_what_was_changed_is_refuted():
     assert certihs.audit(model).verdict == "confirmed"
     for trucks.varValue, vans.varValue in [(0, 8), (2, 3)]:
         assert certihs.audit(model).verdict == "refuted"
+
+
+def test_a_variable_that_the_solver_never_saw_refutes_nothing():
+    model, trucks, vans = fleet_for_pulp()
+    model.solve(pulp.PULP_CBC_CMD(msg=False))
+    model.addVariable(pulp.LpVariable("spare", 0.5, 3, "Integer"))
+    assert (trucks.varValue, vans.varValue, certihs.audit(model).verdict) == (2, 4, "confirmed")
 
 
 def test_highs_is_refuted_where_its_tolerance_hides_a_row():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from certihs._kernel import Stop
@@ -32,14 +33,19 @@ def solve_taken_over(
         lower, upper = state.lower_bound, state.upper_bound
         return None not in (state.objective, lower, upper) and 0 < upper - lower <= widest  # type: ignore[operator]
 
-    def on_bound(progress: Progress) -> None:
+    users_own = {name: settings.get(name) for name in ("on_solution", "on_bound")}
+
+    def pass_on(name: str, progress: Progress) -> None:
+        if callback := users_own[name]:
+            callback(progress)
         if is_near_enough(progress):
             stop.set()
 
     def on_solution(progress: Progress) -> None:
         log(f"{progress.seconds:.2f} s: a solution of value {exact_text(progress.objective) or 0}")
-        on_bound(progress)
+        pass_on("on_solution", progress)
 
+    on_bound = partial(pass_on, "on_bound")
     settings = {"check": True, **settings, "stop": stop, "on_solution": on_solution, "on_bound": on_bound}
     values = start and {name: exact(value) for name, value in start.items() if value is not None}
     try:

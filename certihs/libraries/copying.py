@@ -64,12 +64,20 @@ def loaded_solution(values: Mapping[str, Any], copy: Copy) -> SolutionFile | Non
     given = exact_values({name: value for name, value in values.items() if value is not None})
     found = SolutionFile(dict(given))
     assert found.values is not None
-    for name, (lower, upper, _) in zip(copy.variables, copy.linear.columns(), strict=True):
+    for name, domain in zip(copy.variables, copy.linear.columns(), strict=True):
         if name not in given:
-            found.values[name] = Fraction(next((end for end in (lower, upper) if end is not None), 0))
+            found.values[name] = Fraction(_any_value(*domain))
     if all(Fraction(f"{float(value):.{_CBC_DIGITS}g}") == value for value in given.values()):
         found.digits = _CBC_DIGITS
     return found
+
+
+def _any_value(lower: Value | None, upper: Value | None, is_integer: bool) -> Value:
+    if lower is not None:
+        return math.ceil(lower) if is_integer else lower
+    if upper is not None:
+        return math.floor(upper) if is_integer else upper
+    return 0
 
 
 def unsupported(what: str) -> UsageError:

@@ -21,9 +21,17 @@ LONGEST_TURN_TICKS = 30_000_000
 # Where seeding takes every constraint, SCIP joins after about three minutes' work. On a large model its root
 # often outlasts the patience below, and nothing else runs meanwhile.
 SCIP_JOINS_AT_TICKS = 40_000_000_000
-# Where SCIP only looks for solutions, it is given up after so many seconds of silence.
 SCIP_HEURISTIC_SHARE = 0.1
-SCIP_HEURISTIC_PATIENCE_SECONDS = 10.0
+# In `auto` it is given up after so many seconds of silence.
+SCIP_PATIENCE_SECONDS = 10.0
+# With this part of the terms seeded, the optimizer of `ihs` is little more than a second tree search.
+NEARLY_ALL_SEEDED_PART = 0.9
+
+
+def second_tree_ticks(terms: int) -> int:
+    """Another tree search on a large model, SCIP's or ours, takes much memory and minutes at its root. So it
+    waits by the square of the size: some seconds for 100,000 terms, and ten minutes for a million."""
+    return terms**2 // 5
 
 
 class Fading(NamedTuple):

@@ -10,6 +10,7 @@ from certihs._kernel import Constraint, first_violated, split_by_tightness, spli
 from certihs.model import effort
 from certihs.model.context import Budget, Context, Steps
 from certihs.model.feed import Feed
+from certihs.model.options import Options
 from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.branch_and_cut import BranchAndCut
 from certihs.optimizers.core_sls import CoreLocalSearch
@@ -19,6 +20,11 @@ from certihs.search.hybrids import chosen_hybrid
 
 if TYPE_CHECKING:
     from certihs.optimizers.ip import IntegerProgram
+
+
+def _patience(options: Options) -> float | None:
+    """In `auto` all other workers stand still while SCIP is waited for."""
+    return min(options.ip_patience, effort.SCIP_PATIENCE_SECONDS) if options.algorithm == "auto" else None
 
 
 class HittingSets:
@@ -34,7 +40,7 @@ class HittingSets:
         if self.hybrid.scip_goals:
             from certihs.optimizers.ip import IntegerProgram
 
-            self.scip = IntegerProgram(context, objective)
+            self.scip = IntegerProgram(context, objective, _patience(context.options))
         self.claimed: float = -math.inf
         """The lower bound on SCIP's word."""
         self._last: bytes | None = None
@@ -45,6 +51,7 @@ class HittingSets:
         is_lazy = context.options.lazy_scip and not self.hybrid.trusts_scip
         self._head_start = self._repaying_ticks() if is_lazy else 0
         """The certifying optimizer's work on a call before SCIP gets it, unless SCIP answered the last."""
+        self._terms = objective.size
         self._scip_leads = False
         self._scips_solution: bytes | None = None
         self._has_new_pseudo_costs = False
@@ -55,6 +62,7 @@ class HittingSets:
 
     def add(self, constraints: Sequence[Constraint]) -> None:
         self._unsent += constraints
+        self._terms += sum(constraint.size for constraint in constraints)
         for solver in (self.local_search, self.scip):
             if solver is not None:
                 solver.add(constraints)
@@ -85,7 +93,8 @@ class HittingSets:
         if self.scip is None or goal not in self.hybrid.scip_goals:
             return (yield from self._certify(goal))
         if self._head_start and not self._scip_leads:
-            answer = yield from self._run_until(self.budget.spent + self._head_start, goal)
+            head_start = self._head_start + effort.second_tree_ticks(self._terms)
+            answer = yield from self._run_until(self.budget.spent + head_start, goal)
             if answer.finished:
                 return None if self.bounds.is_closed else answer.solution
         if self.scip.has_hung and not self.hybrid.trusts_scip and self._head_start:

@@ -91,4 +91,7 @@ def _hitting_sets(context: Context, bounds: Bounds, schedule: effort.Schedule) -
         return []
     if has_direct_search and problem.is_all_seeded:
         return [] if options.hybrid == "none" else [workers.scip_heuristic(bounds)]
-    return [workers.ihs(context.varied(lp_in_search=False), bounds, schedule.ihs)]
+    worker = workers.ihs(context.varied(lp_in_search=False), bounds, schedule.ihs)
+    if has_direct_search and problem.seeded_terms > effort.NEARLY_ALL_SEEDED_PART * problem.open_terms:
+        worker.joins_at += effort.second_tree_ticks(problem.seeded_terms)
+    return [worker]

@@ -65,6 +65,10 @@ class Reduced:
         return self.objective.size + sum(constraint.size for constraint in self.constraints)
 
     @property
+    def seeded_terms(self) -> int:
+        return self.objective.size + sum(constraint.size for constraint in self.seeds)
+
+    @property
     def eliminated(self) -> int:
         return sum(extension.eliminated for extension in self.extensions)
 

@@ -141,6 +141,7 @@ def presolve(bounds: Bounds) -> Worker:
 
 def scip_heuristic(bounds: Bounds) -> Worker:
     def start(budget: Budget) -> Steps[None]:
-        return search_with_scip(bounds, budget, False, effort.SCIP_HEURISTIC_PATIENCE_SECONDS)
+        return search_with_scip(bounds, budget, False, effort.SCIP_PATIENCE_SECONDS)
 
-    return Worker("ihs", start, lambda _: effort.SCIP_HEURISTIC_SHARE, effort.SCIP_JOINS_AT_TICKS)
+    joins_at = effort.SCIP_JOINS_AT_TICKS + effort.second_tree_ticks(bounds.problem.open_terms)
+    return Worker("ihs", start, lambda _: effort.SCIP_HEURISTIC_SHARE, joins_at)
