@@ -70,6 +70,8 @@ class Proving(NamedTuple):
     joins_at_ticks: int = 0
     joins_at_per_term: int = 0
     """The others work for so long first, so that easy instances never pay its set-up."""
+    doubts_repeats: bool = False
+    """Whether its tree's headway counts less and less past `MOST_EXPLORED`."""
 
     def joins_at(self, terms: int) -> int:
         return self.joins_at_ticks + self.joins_at_per_term * terms
@@ -89,7 +91,7 @@ class Schedule(NamedTuple):
 ALONE = Proving(1.0, 1.0)
 # `benchmarks/workers.py` shows what each worker is worth.
 OPTIMISING_ROWS = Schedule(
-    tree=Proving(0.7, 1.3, 3.0),
+    tree=Proving(0.7, 1.3, 3.0, doubts_repeats=True),
     interleaved=Proving(0.3, 0.8, 2.0),
     sat=Proving(0.07, 0.3, 1.5, 200_000_000, 1000),
     ihs=Proving(0.2, 1.0, 2.0, 60_000_000, 300),

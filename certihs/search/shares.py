@@ -55,10 +55,15 @@ class Promise:
         del self._spent[:halfway], self._standings[:halfway]
         before = self._standings[0]
         explored = min(now.explored - before.explored, effort.MOST_EXPLORED)
-        headway = max(self._part_of_gap(before.lower, now.lower) ** 2, math.sqrt(max(0.0, explored)))
+        of_tree = self._trust(now.explored) * math.sqrt(max(0.0, explored))
+        headway = max(self._part_of_gap(before.lower, now.lower) ** 2, of_tree)
         is_leading = now.lower >= self.bounds.lower
         least = self.policy.leading if is_leading else self.policy.trailing * self._closeness(now.lower)
         return least + self.policy.for_headway * headway
+
+    def _trust(self, explored: float) -> float:
+        is_doubted = self.policy.doubts_repeats and explored > effort.MOST_EXPLORED
+        return (effort.MOST_EXPLORED / explored) ** 2 if is_doubted else 1.0
 
     def _closeness(self, lower: float) -> float:
         """A search whose own gap is many times the common one is unlikely to be the one that closes it."""

@@ -32,6 +32,7 @@ PEERS = {
 }
 # With fewer workers CP-SAT leaves out most of its portfolio.
 _CPSAT_PORTFOLIO = 8
+_CPSAT_BITS = 64
 Terms = list[tuple[int, int]]
 
 
@@ -190,6 +191,8 @@ def cpsat(formula: Formula, path: str, limit: float, workers: int = 1) -> Callab
     columns = [model.new_bool_var("") for _ in range(formula.variable_count)]
 
     def total(terms: Terms) -> Any:
+        if any(size.bit_length() >= _CPSAT_BITS for size, _ in terms):
+            sys.exit(f"CP-SAT takes no coefficient of {_CPSAT_BITS} bits or more")
         return cp_model.LinearExpr.weighted_sum(
             [columns[term[1] - 1] for term in terms], [term[0] for term in terms]
         )
