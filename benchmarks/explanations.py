@@ -1,6 +1,6 @@
 """Real models, made infeasible by added rows: `python benchmarks/explanations.py SHARED [PART]`.
 
-PART is `targets` or `fixings`. In each folder the files are evenly spaced ones of those with a known optimum.
+PART is `targets` or `fixings`. In each folder the files are evenly spaced ones.
 """
 
 import csv
@@ -13,15 +13,16 @@ import certihs
 
 SECONDS = 60
 TARGETS = {"opb/": 4}
-FIXINGS = {"opb/": 1, "mip/": 3, "wcnf/": 1, "wcsp/": 1}
+FIXINGS = {"opb/": 1, "mip/": 2, "hard/mixed/": 1, "hard/maxsat/": 1, "wcsp/": 1}
 # A target makes the whole optimisation a part of each decision, so it is for quickly solved files.
 QUICK_SECONDS = 1
 
 
 def sample(counts: dict[str, int], is_quick: bool) -> list[dict[str, str]]:
     with open(Path(__file__).with_name("instances.tsv")) as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["optimum"].lstrip("-").isdigit()]
+        rows = list(csv.DictReader(file, delimiter="\t"))
     if is_quick:
+        rows = [row for row in rows if row["optimum"].lstrip("-").isdigit()]
         rows = [row for row in rows if float(row["fastest_peer_seconds"] or "inf") < QUICK_SECONDS]
     chosen = []
     for folder, count in counts.items():
@@ -35,7 +36,7 @@ def with_target(path: Path, optimum: int) -> certihs.Problem:
     problem = certihs.read(path)
     objective = problem.translate().formula.objective
     assert objective is not None
-    names = list(problem.translate().origin())
+    names = problem.translate().formula.names()
     literals = [(cost, problem.variable(names[abs(each) - 1]), each > 0) for cost, each in objective.terms]
     cost = sum(cost * (variable if is_positive else 1 - variable) for cost, variable, is_positive in literals)
     problem.add(cost + objective.constant <= optimum - 1, "target")
