@@ -30,7 +30,7 @@ NEARLY_ALL_SEEDED_PART = 0.9
 
 def second_tree_ticks(terms: int) -> int:
     """Another tree search on a large model, SCIP's or ours, takes much memory and minutes at its root. So it
-    waits by the square of the size: some seconds for 100,000 terms, and ten minutes for a million."""
+    waits by the square of the size: ten seconds for 100,000 terms, and fifteen minutes for a million."""
     return terms**2 // 5
 
 
