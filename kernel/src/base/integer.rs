@@ -107,7 +107,10 @@ impl Int {
             (Int::Small(left), Int::Small(right)) => {
                 Int::from(i128::from(left.unsigned_abs().gcd(&right.unsigned_abs())))
             }
-            _ => self.to_big().gcd(&other.to_big()).into(),
+            _ if self.bits() < other.bits() => other.gcd(self),
+            _ if other.is_zero() => self.to_big().gcd(&other.to_big()).into(),
+            // The library's binary method is quadratic in the longer number, so one division comes first.
+            _ => other.to_big().gcd(&(self.to_big() % other.to_big())).into(),
         }
     }
 

@@ -54,7 +54,13 @@ impl Rational {
 
     /// Precondition: `divisor` is not 0.
     pub fn over(&self, divisor: &Rational) -> Rational {
-        Rational::new(&self.numerator * &divisor.denominator, &self.denominator * &divisor.numerator)
+        let Rational { numerator, denominator } = divisor;
+        let inverse = if numerator.is_negative() {
+            Rational { numerator: -denominator, denominator: -numerator }
+        } else {
+            Rational { numerator: denominator.clone(), denominator: numerator.clone() }
+        };
+        self * &inverse
     }
 }
 
@@ -76,6 +82,7 @@ impl From<Decimal> for Rational {
     }
 }
 
+/// Sums and products cancel between their operands first, which is quick where only one of them is long.
 impl Add for &Rational {
     type Output = Rational;
 
@@ -83,8 +90,13 @@ impl Add for &Rational {
         if self.is_whole() && other.is_whole() {
             return (&self.numerator + &other.numerator).into();
         }
-        let numerator = &(&self.numerator * &other.denominator) + &(&other.numerator * &self.denominator);
-        Rational::new(numerator, &self.denominator * &other.denominator)
+        let shared = self.denominator.gcd(&other.denominator);
+        let (own_part, other_part) =
+            (self.denominator.divide_down(&shared), other.denominator.divide_down(&shared));
+        let numerator = &(&self.numerator * &other_part) + &(&other.numerator * &own_part);
+        // The sum has no factor in common with either part.
+        let reduced = Rational::new(numerator, shared);
+        Rational { denominator: &(&own_part * &other_part) * &reduced.denominator, ..reduced }
     }
 }
 
@@ -108,7 +120,12 @@ impl Mul for &Rational {
     type Output = Rational;
 
     fn mul(self, other: &Rational) -> Rational {
-        Rational::new(&self.numerator * &other.numerator, &self.denominator * &other.denominator)
+        let first = Rational::new(self.numerator.clone(), other.denominator.clone());
+        let second = Rational::new(other.numerator.clone(), self.denominator.clone());
+        Rational {
+            numerator: &first.numerator * &second.numerator,
+            denominator: &first.denominator * &second.denominator,
+        }
     }
 }
 

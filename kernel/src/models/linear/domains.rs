@@ -117,17 +117,25 @@ fn force_integral(row: &Row, domains: &mut [Domain]) -> Option<u32> {
 /// Bounds each column by one side of the row, with the others at their most helpful.
 fn derive_bounds(row: &Row, is_upper: bool, domains: &mut [Domain], changed: &mut Vec<u32>) {
     let Some(mut room) = (if is_upper { &row.range.upper } else { &row.range.lower }).clone() else { return };
-    let helpful =
-        |term: &(Rational, u32)| domains[term.1 as usize].end(is_upper == term.0.is_negative()).clone();
-    let ends: Vec<Option<Rational>> = row.terms.iter().map(helpful).collect();
-    let unbounded = ends.iter().filter(|end| end.is_none()).count();
+    let helpful = |term: &(Rational, u32)| domains[term.1 as usize].end(is_upper == term.0.is_negative());
+    let unbounded = row.terms.iter().filter(|term| helpful(term).is_none()).take(2).count();
+    if unbounded > 1 {
+        return;
+    }
+    let ends: Vec<Option<Rational>> = row.terms.iter().map(helpful).cloned().collect();
     for (term, end) in row.terms.iter().zip(&ends) {
         room = end.iter().fold(room, |room, end| &room - &(&term.0 * end));
     }
     for ((coefficient, column), end) in row.terms.iter().zip(ends) {
         let domain = &mut domains[*column as usize];
-        if unbounded == usize::from(end.is_none()) && domain.is_open() {
-            let bound = &room.over(coefficient) + &end.unwrap_or_default();
+        if unbounded != usize::from(end.is_none()) || !domain.is_open() {
+            continue;
+        }
+        let end = end.unwrap_or_default();
+        // Only so much of the room's denominator can cancel, so a longer one gives no bound that is kept.
+        let cancelling_bits = coefficient.denominator.bits() + end.denominator.bits();
+        if room.denominator.bits() <= RANGE_BITS + cancelling_bits {
+            let bound = &room.over(coefficient) + &end;
             changed.extend(domain.improve(is_upper != coefficient.is_negative(), bound).then_some(*column));
         }
     }
