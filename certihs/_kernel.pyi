@@ -43,6 +43,7 @@ __all__ = [
     "check_lemmas",
     "components",
     "cover",
+    "farkas_rows",
     "find_structure",
     "first_violated",
     "presolve",
@@ -330,6 +331,9 @@ class MixedSearch:
     def ray(self) -> list[_Value] | None: ...
     def statistics(self) -> dict[str, int]: ...
     def conclude(self) -> None: ...
+
+def farkas_rows(model: LinearModel, stop: Stop) -> list[int] | None:
+    """Rows that leave the linear relaxation no solution, by floating point. None if it sees none."""
 
 def check_lemmas(
     model: LinearModel, proof: str, formula: str, stop: Stop

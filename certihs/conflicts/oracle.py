@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Set
 from typing import Any, NamedTuple
 
-from certihs._kernel import LinearModel, Stop
+from certihs._kernel import LinearModel, Stop, farkas_rows
 from certihs.conflicts.parts import solve_part
 from certihs.conflicts.selectors import Selectors
 from certihs.model import effort
@@ -33,7 +33,7 @@ class Decision(NamedTuple):
 
 
 class RowOracle:
-    """The incremental oracle is asked first, since it gives cores. The whole solver decides the rest."""
+    """The incremental oracle is asked first, since it is the cheaper. The whole solver decides the rest."""
 
     def __init__(self, translation: Translation, stop: Stop, checker: Path | None) -> None:
         self.stop, self._checker = stop, checker
@@ -99,12 +99,24 @@ class RowOracle:
         result = solve_part(self._part(rows), stop=stop)
         if result.solution is not None:
             return list(result.solution.values())
-        return rows if result.status == "infeasible" else None
+        return self._narrowed(rows, stop) if result.status == "infeasible" else None
+
+    def _narrowed(self, conflict: Rows, stop: Stop) -> Rows:
+        """The solver gives no core, but the linear relaxation may suggest one, which the solver confirms."""
+        parts = self._parts_of(conflict)
+        places = farkas_rows(self._model.with_rows(parts), stop)
+        if places is None:
+            return conflict
+        suspects = frozenset(self._owners[parts[place]] for place in places if parts[place] in self._owners)
+        is_core = suspects < conflict and solve_part(self._part(suspects), stop=stop).status == "infeasible"
+        return suspects if is_core else conflict
+
+    def _parts_of(self, rows: Set[int]) -> list[int]:
+        return sorted([part for row in rows for part in self.named[row].parts] + self._definitions)
 
     def _part(self, rows: Set[int]) -> LinearModel:
         """A column that it does not use keeps its last value, so that a continuous one leaves it 0-1."""
-        parts = [part for row in rows for part in self.named[row].parts]
-        model = self._model.with_rows(sorted(parts + self._definitions))
+        model = self._model.with_rows(self._parts_of(rows))
         return model if self._last_solution is None else model.with_unused_fixed(self._last_solution)
 
 

@@ -16,6 +16,7 @@ mod lp;
 mod node;
 mod propagation;
 mod prover;
+pub mod relaxation;
 mod root;
 mod tree;
 

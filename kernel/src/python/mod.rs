@@ -125,7 +125,7 @@ mod _kernel {
     #[pymodule_export]
     use super::linear::{read_lp, read_mps, PyLinearModel};
     #[pymodule_export]
-    use super::mixed::{check_lemmas, PyMixedSearch};
+    use super::mixed::{check_lemmas, farkas_rows, PyMixedSearch};
     #[pymodule_export]
     use super::neighbourhoods::{PyConstruction, PyNeighbourhoods, PySubproblem};
     #[pymodule_export]
