@@ -3,11 +3,12 @@
 PART is `targets` or `fixings`. In each folder the files are evenly spaced ones.
 """
 
-import csv
 import random
 import sys
 import time
 from pathlib import Path
+
+from listing import evenly_spaced, listed_instances
 
 import certihs
 
@@ -19,15 +20,13 @@ QUICK_SECONDS = 1
 
 
 def sample(counts: dict[str, int], is_quick: bool) -> list[dict[str, str]]:
-    with open(Path(__file__).with_name("instances.tsv")) as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
+    rows = listed_instances()
     if is_quick:
         rows = [row for row in rows if row["optimum"].lstrip("-").isdigit()]
         rows = [row for row in rows if float(row["fastest_peer_seconds"] or "inf") < QUICK_SECONDS]
     chosen = []
     for folder, count in counts.items():
-        own = [row for row in rows if row["file"].startswith(folder)]
-        chosen += [own[len(own) * (2 * number + 1) // (2 * count)] for number in range(count)]
+        chosen += evenly_spaced([row for row in rows if row["file"].startswith(folder)], count)
     return chosen
 
 

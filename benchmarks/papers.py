@@ -3,10 +3,11 @@
 The part is `table` or `ablations`; with none, both run.
 """
 
-import csv
 import os
 import sys
 from pathlib import Path
+
+from listing import evenly_spaced, listed_instances
 
 from certihs.cli.bench import campaign
 from certihs.cli.bench.report import faults, par2
@@ -38,12 +39,11 @@ ABLATIONS = [
 
 def sample(shared: str) -> list[str]:
     """Of the OPB files that a peer solves, evenly spaced ones by the fastest peer's time."""
-    folder = Path(shared, "instances")
-    with open(Path(__file__).with_name("instances.tsv")) as file:
-        times = {row["file"]: row["fastest_peer_seconds"] for row in csv.DictReader(file, delimiter="\t")}
-    ranked = sorted((float(seconds), name) for name, seconds in times.items() if seconds)
-    places = (len(ranked) * (2 * number + 1) // (2 * SAMPLE_SIZE) for number in range(SAMPLE_SIZE))
-    return [os.path.abspath(folder / ranked[place][1]) for place in places]
+    timed = [row for row in listed_instances() if row["fastest_peer_seconds"]]
+    ranked = sorted((float(row["fastest_peer_seconds"]), row["file"]) for row in timed)
+    return [
+        os.path.abspath(Path(shared, "instances", name)) for _, name in evenly_spaced(ranked, SAMPLE_SIZE)
+    ]
 
 
 def measure(paths: list[str], configs: list[str], out: str) -> tuple[dict[str, str], list[Record]]:

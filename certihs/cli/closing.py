@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from certihs.api.saving import paths_beside
 from certihs.api.solving import Run
 from certihs.model.files import is_stream
-from certihs.model.result import Result, Value, exact_text
+from certihs.model.result import Result, Value, exact_text, gap_between
 
 
 def gap_text(lower: Value | None, upper: Value | None) -> str:
     if lower is None or upper is None:
         return "open"
-    return f"{float((upper - lower) / (max(upper, -upper, lower, -lower) or 1)):.2%}"
+    return f"{float(gap_between(lower, upper)):.2%}"
 
 
 def closing_lines(result: Result, run: Run) -> Iterator[str]:

@@ -24,22 +24,19 @@ _FLAGS = ("algorithm", "optimizer", "hybrid", "local_search", "bounding", "oracl
 class _ListOptions(argparse.Action):
     def __call__(self, *_: Any, **__: Any) -> NoReturn:
         for name, field in _FIELDS.items():
-            default, choices = field.default, field.metadata["choices"]
-            shown = (
-                "all"
-                if isinstance(default, tuple)
-                else {True: "on", False: "off"}[default]
-                if isinstance(default, bool)
-                else default
-            )
-            kind = "any of" if isinstance(default, tuple) else "one of"
-            say(
-                [
-                    f"{f'{name}={shown}':34}{field.metadata['help']}",
-                    *[f"{'':36}{kind} {','.join(choices)}"] * bool(choices),
-                ]
-            )
+            setting = f"{name}={_as_typed(field.default)}"
+            say([f"{setting:34}{field.metadata['help']}"])
+            if choices := field.metadata["choices"]:
+                kind = "any of" if isinstance(field.default, tuple) else "one of"
+                say([f"{'':36}{kind} {','.join(choices)}"])
         raise SystemExit(0)
+
+
+def _as_typed(default: object) -> str:
+    """A default that is a tuple has all its choices."""
+    if isinstance(default, bool):
+        return "on" if default else "off"
+    return "all" if isinstance(default, tuple) else str(default)
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:

@@ -23,6 +23,11 @@ def is_within_gap(value: Value, bound: Value, gap: Value) -> bool:
     return distance(value, bound) <= gap * distance(value, 0)
 
 
+def gap_between(lower: Value, upper: Value) -> Fraction:
+    """The gap that is shown: relative to the larger bound in size, so that it is defined at 0 too."""
+    return Fraction(upper - lower, max(upper, -upper, lower, -lower) or 1)
+
+
 def exact_text(value: Value | None) -> str | None:
     """A value as a decimal where it is one, and as a fraction otherwise.
 

@@ -13,6 +13,7 @@ from importlib.util import find_spec
 
 from certihs.cli.bench.runs import Record
 from certihs.model.files import write_whole
+from certihs.model.result import gap_between
 
 _GAP_TIMES = (0.1, 0.3, 1.0)
 
@@ -30,7 +31,7 @@ def par2(record: Record) -> float:
 
 
 def gap_at(record: Record, seconds: float) -> float:
-    """The distance of the bounds over the larger of them, and 1 while one is missing."""
+    """At most 1, which it is while a bound is missing."""
     history = [
         *record.statistics.get("history", []),
         (record.seconds, record.lower_bound, record.upper_bound),
@@ -39,7 +40,7 @@ def gap_at(record: Record, seconds: float) -> float:
     if not known or None in known[-1]:
         return 1.0
     lower, upper = (Fraction(str(end)) for end in known[-1])
-    return min(1.0, float((upper - lower) / (max(abs(lower), abs(upper)) or 1)))
+    return min(1.0, float(gap_between(lower, upper)))
 
 
 def table(records: list[Record], solvers: list[str]) -> list[str]:
