@@ -73,7 +73,8 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         return int(lp.status)
 
     def _solve(self, lp: Any) -> Result:
-        taken, given = take_over(lp, self.rationalize, relaxes=not self.mip), self.optionsDict
+        taken = take_over(lp, self.rationalize, relaxes=not self.mip)
+        given = self.optionsDict
         start = (
             {name: each.varValue for name, each in taken.variables.items()} if given["warmStart"] else None
         )

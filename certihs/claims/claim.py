@@ -109,16 +109,16 @@ def _with_mixed_solution(
             return claim
     exact = _solved(with_integers_fixed(model, solution, open_helpers), stop)
     lacking = {name: (exact.solution or {}).get(name, 0) for name in open_helpers}
-    rounded, stated = (
-        Point.of(model, {**lacking, **solution, **more}, found.digits) for more in ({}, values)
-    )
+    rounded = Point.of(model, {**lacking, **solution}, found.digits)
+    stated = Point.of(model, {**lacking, **solution, **values}, found.digits)
     if violation := stated.worst_violation(is_tolerant=True):
         claim.fault = f"the solution violates {violation.what} by {short_text(violation.amount)}"
         return claim
     if exact.solution is None:
         claim.fault = leak(rounded, None)
         return claim
-    claim.solution, value, noise = exact.solution, model.objective_at(rounded.values), rounded.value_noise()
+    claim.solution = exact.solution
+    value, noise = model.objective_at(rounded.values), rounded.value_noise()
     if value is None or exact.objective is None:
         return claim
     if exact.status == "unbounded" or (value - exact.objective) * translation.unit > noise:

@@ -35,16 +35,16 @@ class Point(NamedTuple):
     def worst_violation(self, is_tolerant: bool) -> Violation | None:
         """Of a bound or a row. If it `is_tolerant`, only one that no solver would overlook."""
         violations = []
-        share = _FEASIBILITY_TOLERANCE + self.printing_error
+        share = _FEASIBILITY_TOLERANCE + self.printing_error if is_tolerant else 0
         for name, value, (lower, upper, _) in zip(
             self.model.names(), self.values, self.model.columns(), strict=True
         ):
-            if (amount := _excess(value, lower, upper)) > is_tolerant * share * max(1, distance(value, 0)):
+            if (amount := _excess(value, lower, upper)) > share * max(1, distance(value, 0)):
                 violations.append(Violation(f"the bounds of {name}", amount))
         for row, (lower, upper, terms) in enumerate(self.model.rows()):
             products = [coefficient * self.values[column] for coefficient, column in terms]
             size = max([1, *(distance(product, 0) for product in products)])
-            if (amount := _excess(sum(products), lower, upper)) > is_tolerant * share * size:
+            if (amount := _excess(sum(products), lower, upper)) > share * size:
                 violations.append(Violation(str(self.model.row_description(row)), amount))
         return max(violations, key=lambda violation: violation.amount, default=None)
 

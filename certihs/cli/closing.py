@@ -34,7 +34,8 @@ def _outcome(result: Result) -> str:
     if result.objective is not None:
         return f"a solution of value {exact_text(result.objective)}, which is not proved optimal"
     has_bound = result.lower_bound is not None or result.upper_bound is not None
-    return "no solution was found, nor is it proved that there is none" + f"; {result.summary}" * has_bound
+    bound = f"; {result.summary}" if has_bound else ""
+    return f"no solution was found, nor is it proved that there is none{bound}"
 
 
 def _gap(result: Result) -> str:
@@ -59,6 +60,6 @@ def _proof(result: Result, run: Run) -> str:
         return f"{verdict}, and not kept; --proof PATH keeps it"
     if is_stream(run.proof):
         return f"{verdict}, sent to {os.fspath(run.proof)}"
-    about = f", about {paths_beside(run.proof)[0]}" * run.given.needs_saved_translation
-    advice = "; 'certihs check' checks it" * (result.verified is None)
+    about = f", about {paths_beside(run.proof)[0]}" if run.given.needs_saved_translation else ""
+    advice = "; 'certihs check' checks it" if result.verified is None else ""
     return f"{verdict}, in {os.fspath(run.proof)}{about}{advice}"

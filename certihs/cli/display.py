@@ -110,10 +110,8 @@ class Display:
             return
         from rich.table import Table
 
-        table, total = (
-            Table("phase", "seconds", "share", box=None, header_style="cyan"),
-            sum(seconds.values()),
-        )
+        table = Table("phase", "seconds", "share", box=None, header_style="cyan")
+        total = sum(seconds.values())
         for phase, spent in sorted(seconds.items(), key=lambda entry: -entry[1]):
             if spent >= total / 100:
                 table.add_row(phase, f"{spent:7.2f}", f"{spent / total:5.0%}")

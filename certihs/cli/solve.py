@@ -93,7 +93,8 @@ def execute(arguments: argparse.Namespace) -> int:
             display.say(_lines(result, run, history, arguments.quiet), stream)
 
     run.before_check = report_if_stopped
-    run.on_solution, run.on_bound = on_solution, lambda progress: history.append(progress.without_solution())
+    run.on_solution = on_solution
+    run.on_bound = lambda progress: history.append(progress.without_solution())
     try:
         with display:
             result = run.solve(arguments.file, arguments.format)

@@ -88,9 +88,9 @@ class Duality:
             if decision is not None:
                 # One of these is needed. Several are put off, so that the next run may be free of them.
                 violated = [row for row in dropped if row in decision.rows]
-                untried = [row for row in untried if row not in decision.rows] + violated * (
-                    len(violated) > 1
-                )
+                untried = [row for row in untried if row not in decision.rows]
+                if len(violated) > 1:
+                    untried += violated
         self._conflicts.append(conflict)
         if not self.is_minimal or len(conflict) < len(self.conflict or ()):
             self.conflict, self.is_minimal = conflict, True

@@ -133,8 +133,10 @@ class Extractor:
             literal = min(
                 (each for each in reversed(literals) if each not in needed), key=weights.__getitem__
             )
-            above = self.next_rung.get(literal, 0)
-            self._assume([other for other in literals if other != literal] + [above] * (above in weights))
+            assumed = [other for other in literals if other != literal]
+            if (above := self.next_rung.get(literal, 0)) in weights:
+                assumed.append(above)
+            self._assume(assumed)
             if self._solve(effort.SHRINKING_ATTEMPT_TICKS + self._finding // effort.ATTEMPT_PARTS) == "core":
                 core = self.oracle.core()
             else:

@@ -135,6 +135,6 @@ def _parser() -> Lark:
 
 
 def parse_statements(text: str, first_line: int) -> list[Statement]:
-    text = _OBJECTIVE.sub(lambda found: found[0] + ";" * (not found[1]), _COMMENT.sub("", text))
+    text = _OBJECTIVE.sub(lambda found: found[0] if found[1] else f"{found[0]};", _COMMENT.sub("", text))
     parsed: list[Statement] = parse(_parser(), text, first_line, _MEANINGS)
     return parsed

@@ -27,9 +27,10 @@ class Interval(NamedTuple):
 
     @classmethod
     def of(cls, bounds: Bounds) -> Interval:
-        proven, believed = (
-            min(lower, bounds.upper) for lower in (bounds.lower, max(bounds.lower, bounds.claimed))
-        )
+        proven = min(bounds.lower, bounds.upper)
+        believed = min(max(bounds.lower, bounds.claimed), bounds.upper)
         is_certified = proven == believed and bounds.context.plugins.nogood is None
-        lower, cutoff = None if believed == math.inf else int(believed), bounds.cutoff
-        return cls(lower, cutoff.value if cutoff else None, is_certified, cutoff.solution if cutoff else None)
+        lower = None if believed == math.inf else int(believed)
+        if bounds.cutoff is None:
+            return cls(lower, None, is_certified, None)
+        return cls(lower, bounds.cutoff.value, is_certified, bounds.cutoff.solution)

@@ -47,8 +47,10 @@ class Reduced:
     def whole(cls, context: Context, formula: Formula, constraints: list[Constraint]) -> Reduced:
         """With every variable still open."""
         objective, count = formula.objective or Objective([]), formula.variable_count
-        everything, size = int.from_bytes(b"\1" * (count + 1), "little"), formula.term_count + objective.size
-        row_terms, nothing = formula.count_binary_clauses_and_row_terms()[1], context.log.combine([])
+        everything = int.from_bytes(b"\1" * (count + 1), "little")
+        size = formula.term_count + objective.size
+        _, row_terms = formula.count_binary_clauses_and_row_terms()
+        nothing = context.log.combine([])
         return cls(objective, constraints, nothing, objective, count, size, row_terms, everything, 0)
 
     @property

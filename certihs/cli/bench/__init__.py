@@ -77,7 +77,8 @@ def _solvers(arguments: argparse.Namespace) -> dict[str, tuple[str, ...] | None]
     parser = Parser(prog="certihs solve", allow_abbrev=False)
     solve.describe(parser)
     solvers: dict[str, tuple[str, ...] | None] = {}
-    for config in arguments.config or ["certihs="] * (arguments.audit is None):
+    default = ["certihs="] if arguments.audit is None else []
+    for config in arguments.config or default:
         name, equals, text = config.partition("=")
         if not name or not equals or name in solvers or name in arguments.peer:
             raise UsageError(f"--config takes NAME=FLAGS with a name of its own, not {config!r}")
@@ -88,8 +89,9 @@ def _solvers(arguments: argparse.Namespace) -> dict[str, tuple[str, ...] | None]
         parsed, unknown = parser.parse_known_args(["-", *(word for word in words if word != "--no-proof")])
         if unknown:
             parser.refuse(unknown)
-        options = flags.options_of(parsed)
-        solvers[name] = (*words, *["--no-proof"] * (options.optimizer == "ip"))
+        if flags.options_of(parsed).optimizer == "ip":
+            words.append("--no-proof")
+        solvers[name] = tuple(words)
     if arguments.audit:
         solvers[f"audit-{arguments.audit}"] = ("--solver", arguments.audit)
     if arguments.rationalize:

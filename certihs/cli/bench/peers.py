@@ -76,7 +76,8 @@ def costs_of(formula: Formula) -> Terms:
 def scip(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
     import pyscipopt
 
-    model, costs = pyscipopt.Model(), {variable: cost for cost, variable in costs_of(formula)}
+    costs = {variable: cost for cost, variable in costs_of(formula)}
+    model = pyscipopt.Model()
     model.hideOutput()
     model.setParam("limits/time", limit)
     columns = [

@@ -80,27 +80,26 @@ def perform(task: Task) -> Record:
     with tempfile.TemporaryDirectory(prefix="certihs-bench-") as folder:
         try:
             instance, proof = _unpacked(task.instance, folder), os.path.join(folder, "proof.pbp")
-            is_audit = "--solver" in (task.flags or ())
-            has_proof = task.flags is not None and "--no-proof" not in task.flags and not is_audit
-            if task.flags is None:
-                command = ["certihs.cli.bench.peers", task.solver, instance, str(task.time_limit)]
-            else:
-                flags = [flag for flag in task.flags if flag != "--no-proof"] + ["--proof", proof] * has_proof
-                command = [
-                    "certihs",
-                    "audit" if is_audit else "solve",
-                    instance,
-                    "--json",
-                    "--time-limit",
-                    str(task.time_limit),
-                    *flags,
-                ]
+            command = _command(task, instance, proof)
             _run_process([sys.executable, "-P", "-m", *command], task, folder, record)
-            if has_proof and task.checker is not None and record.proof_bytes:
+            if proof in command and task.checker is not None and record.proof_bytes:
                 check_proof(instance, proof, task.checker, record)
         except certihs.Error as error:
             record.status, record.message = "error", str(error)
     return record
+
+
+def _command(task: Task, instance: str, proof: str) -> list[str]:
+    """A module and its arguments. An audit keeps and checks its own proof."""
+    if task.flags is None:
+        return ["certihs.cli.bench.peers", task.solver, instance, str(task.time_limit)]
+    arguments = [instance, "--json", "--time-limit", str(task.time_limit)]
+    arguments += [flag for flag in task.flags if flag != "--no-proof"]
+    if "--solver" in task.flags:
+        return ["certihs", "audit", *arguments]
+    if "--no-proof" not in task.flags:
+        arguments += ["--proof", proof]
+    return ["certihs", "solve", *arguments]
 
 
 def _unpacked(instance: str, folder: str) -> str:
@@ -155,11 +154,8 @@ def _run_process(command: list[str], task: Task, folder: str, record: Record) ->
     for name in ("status", "objective", "lower_bound", "upper_bound", "seconds", "statistics", "message"):
         setattr(record, name, answer.get(name, getattr(record, name)))
     if "verdict" in answer:
-        record.verdict, record.message, record.verified = (
-            answer["verdict"],
-            answer["reason"],
-            answer["verified"],
-        )
+        record.verdict, record.message = answer["verdict"], answer["reason"]
+        record.verified = answer["verified"]
     record.peak_megabytes = max(record.peak_megabytes, record.statistics.get("peak_megabytes", 0))
     record.proof_bytes = record.statistics.get("proof_bytes") or None
 
@@ -173,7 +169,8 @@ def check_proof(instance: str, proof: str, checker: str, record: Record) -> None
     from certihs.proof.checker import expected_line
 
     given = Input.of(instance, rationalize="--rationalize" in record.flags.split())
-    verdict, unit = check_input(given, proof, checker or None, Activity()), given.translation.unit
+    verdict = check_input(given, proof, checker or None, Activity())
+    unit = given.translation.unit
     ends = [None if end is None else Fraction(end) for end in (record.lower_bound, record.upper_bound)]
     if given.translation.mixed:
         agrees = [verdict.status, verdict.lower_bound, verdict.upper_bound] == [record.status, *ends]
