@@ -50,6 +50,16 @@ def pigeons(_, holes):
     return model
 
 
+def counted_pigeons(_, holes, spare_holes=0):
+    """Each hole has one row, in place of a clause for each pair."""
+    model, birds, places = Model(), range(holes + 1), range(holes + spare_holes)
+    for bird in birds:
+        model.count(model.x[bird, hole] for hole in places)
+    for hole in places:
+        model.count((model.x[bird, hole] for bird in birds), "<=")
+    return model
+
+
 def mycielski(_, colours):
     """The graph has no triangle, and needs one colour more."""
     size, edges = 2, [(0, 1)]

@@ -5,7 +5,17 @@ import math
 import re
 
 import pytest
-from families import Model, clique_and_colouring, machines, made, mycielski, pigeons, ramsey, symmetric
+from families import (
+    Model,
+    clique_and_colouring,
+    counted_pigeons,
+    machines,
+    made,
+    mycielski,
+    pigeons,
+    ramsey,
+    symmetric,
+)
 from instances import Instance
 from judge import judge
 from test_presolve import presolved
@@ -75,6 +85,16 @@ def test_one_coefficient_spoils_a_symmetry(tmp_path):
 def test_fixings_alone_refute_pigeonhole_like_formulas(tmp_path, family, sizes):
     result = judge(made(family, *sizes), tmp_path, presolve=["symmetry"], local_search=False)
     assert result.status == "infeasible" and result.statistics["conflicts"] < 10
+
+
+def test_rows_that_count_are_refuted_with_no_symmetry(tmp_path):
+    result = judge(made(counted_pigeons, 30), tmp_path, local_search=False, proof_buffer=0)
+    assert (result.status, result.statistics["symmetries"]) == ("infeasible", 0)
+
+
+def test_symmetries_are_broken_where_counting_refutes_nothing(tmp_path):
+    result = judge(made(counted_pigeons, 30, 1), tmp_path, local_search=False, proof_buffer=0)
+    assert result.status == "satisfiable" and result.statistics["symmetries"] > 0
 
 
 @pytest.mark.parametrize(

@@ -73,6 +73,9 @@ pub mod symmetry {
     pub const FIND_RATIO: u64 = 2;
     pub const MOST_TICKS: u64 = 400_000_000;
     pub const MOST_GENERATOR_TICKS: u64 = 100_000_000;
+    /// For cutting planes before the chain, which get a conflict for each literal of the widest choice.
+    pub const COUNTING_PER_EDGE_AND_CONFLICT: u64 = 2;
+    pub const MOST_COUNTING_TICKS: u64 = 200_000_000;
     pub const PER_TESTED_TERM: u64 = 5;
     /// A step by dominance can cost the checker as much as a pass over all rows.
     pub const GENERATORS_TIMES_ROWS: usize = 40_000_000;

@@ -4,13 +4,14 @@
 //! one of them is. The chain is a dive: each leader satisfies a row whose open literals are all alike, once the
 //! earlier leaders are true. Where the row needs one of them in any case, the leader is fixed.
 
-use super::graph::Vertex;
+use super::graph::{Graph, Vertex};
 use super::mapping::Mapper;
 use super::Breaking;
+use crate::base::effort::symmetry as effort;
 use crate::base::inequality::Inequality;
 use crate::base::integer::Int;
 use crate::base::literal::Literal;
-use crate::engine::{Engine, Settings};
+use crate::engine::{Engine, NoAdvisor, Settings};
 use crate::proof::constraint::Constraint;
 use crate::proof::{Log, Witness};
 
@@ -69,13 +70,14 @@ pub fn break_along_chain(log: &Log, mapper: &mut Mapper, fixings: &[Constraint],
     let fixed_value = |mapper: &Mapper, literal: Literal| {
         i8::from(mapper.tester.is_true[literal.index()]) - i8::from(mapper.tester.is_true[(!literal).index()])
     };
-    if choices(mapper, fixed_value).is_empty() {
+    let widths = choices(mapper, fixed_value).into_iter().map(|choice| choice.alike.len());
+    let Some(width) = widths.max() else { return };
+    if let Some(refutation) = refute_by_counting(log, mapper, fixings, width) {
+        breaking.fixings = vec![refutation];
         return;
     }
-    let mut engine = Engine::new(log.clone(), Settings { clausal_learning: true, ..Settings::default() }, 0);
-    engine.make_room_for(log.variable_count());
-    fixings.iter().for_each(|fixing| engine.add(fixing));
-    mapper.graph.rows.iter().for_each(|row| engine.add(&log.input(row.input)));
+    let by_clauses = Settings { clausal_learning: true, ..Settings::default() };
+    let engine = engine_for(log, mapper.graph, fixings, by_clauses);
     let mut dive = Dive { mapper, engine, leaders: Vec::new(), breaking };
     while !dive.mapper.is_spent() && dive.step() {}
     let Dive { mapper, mut engine, breaking, .. } = dive;
@@ -87,6 +89,32 @@ pub fn break_along_chain(log: &Log, mapper: &mut Mapper, fixings: &[Constraint],
         breaking.fixings.retain(|unit| !mapper.tester.is_true[unit.terms[0].1.index()]);
         breaking.fixings.iter().for_each(|unit| mapper.tester.is_true[unit.terms[0].1.index()] = true);
     }
+}
+
+fn engine_for(log: &Log, graph: &Graph, fixings: &[Constraint], settings: Settings) -> Engine {
+    let mut engine = Engine::new(log.clone(), settings, 0);
+    engine.make_room_for(log.variable_count());
+    fixings.iter().for_each(|fixing| engine.add(fixing));
+    graph.rows.iter().for_each(|row| engine.add(&log.input(row.input)));
+    engine
+}
+
+/// Where the rows count, cutting planes refute a pigeonhole-like formula in about `width` conflicts, while the
+/// chain takes the square of that in symmetries. A model with an objective is taken to have a solution.
+fn refute_by_counting(
+    log: &Log,
+    mapper: &Mapper,
+    fixings: &[Constraint],
+    width: usize,
+) -> Option<Constraint> {
+    let graph = mapper.graph;
+    if log.formula().objective.is_some() || graph.rows.iter().all(|row| row.inequality.is_clause()) {
+        return None;
+    }
+    let ticks = effort::COUNTING_PER_EDGE_AND_CONFLICT * graph.edge_count() * width as u64;
+    let mut engine = engine_for(log, graph, fixings, Settings::default());
+    engine.solve(&mut NoAdvisor, ticks.min(effort::MOST_COUNTING_TICKS), mapper.stop);
+    engine.refutation.take()
 }
 
 impl Dive<'_, '_> {

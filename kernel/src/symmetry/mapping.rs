@@ -27,7 +27,7 @@ pub struct Mapper<'a> {
     /// The work may go this far. The search for a symmetry that is found adds to it, up to `most_ticks`.
     earned: u64,
     most_ticks: u64,
-    stop: &'a Stop,
+    pub stop: &'a Stop,
 }
 
 /// A vertex that has been set apart among the sources.
