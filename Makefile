@@ -38,7 +38,7 @@ soak: $(VENV)/installed
 FUZZ_SECONDS ?= 600
 fuzz: $(VENV)/tools
 	CERTIHS_FUZZ_SECONDS=$(FUZZ_SECONDS) $(PYTHON) -m pytest -q -n 2 -m fuzz
-	cargo fuzz --version || cargo install cargo-fuzz
+	cargo fuzz --version || cargo install --locked cargo-fuzz --version 0.13.2
 	mkdir -p build/corpus && cp tests/stored/model.* build/corpus
 	cd kernel && cargo fuzz run --sanitizer none readers ../build/corpus -- -max_total_time=$(FUZZ_SECONDS) -timeout=10
 
