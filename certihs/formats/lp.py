@@ -7,26 +7,19 @@ import unicodedata
 
 from certihs._kernel import Fractions, read_lp
 from certihs.formats.text import Text
-from certihs.model.linear import Habits, translate_linear
+from certihs.formats.writers import GLPK, habits_of_lp
+from certihs.model.linear import translate_linear
 from certihs.model.result import exact_text
 from certihs.model.translation import Translation
 
-# The opening comments that tell who wrote a file.
-_COIN = b"\\Problem name:"
-_GLPK = b"\\* Problem:"
-_HIGHS = b"\\ File written by HiGHS"
 _GLPK_CONSTANT = re.compile(rb"\n\\\* constant term = (-?[\d.]{1,40}(?:e[-+]\d\d)?) \*\\")
 
 
 def read(text: Text, format: str, fractions: Fractions) -> Translation:
     data = text.data if text.data.isascii() else _with_ascii_syntax(text.decoded())
     model, notes, bounds_order = read_lp(data, fractions, text.activity)
-    habits = Habits(
-        may_be_negated=data.startswith(_COIN),
-        bounds_order=bounds_order,
-        reorders_columns=data.startswith(_HIGHS),
-    )
-    if data.startswith(_GLPK) and (comment := _GLPK_CONSTANT.search(data)):
+    habits = habits_of_lp(data)._replace(bounds_order=bounds_order)
+    if habits.writer == GLPK and (comment := _GLPK_CONSTANT.search(data)):
         line = data.count(b"\n", 0, comment.end()) + 1
         constant = fractions.value(comment[1].decode(), line)
         habits = habits._replace(dropped_constant=constant)

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import re
-
 from certihs._kernel import Fractions, ReadError, read_mps
 from certihs.formats.text import Text
-from certihs.model.linear import Habits, translate_linear
+from certihs.formats.writers import habits_of_mps
+from certihs.model.linear import translate_linear
 from certihs.model.translation import Translation
 
-# GLPK's opening comments, and the objective row of CBC and python-mip. These write a maximum as it stands.
-_LOSES_SENSE = re.compile(rb"^\* Format: +(?:Fixed|Free) MPS\r?\n\*\r?\n(?=NAME)|^ N +OBJROW\s", re.MULTILINE)
-_HEAD_BYTES = 1000
 _NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
 
 
@@ -23,6 +19,8 @@ def read(text: Text, format: str, fractions: Fractions) -> Translation:
         if _NO_BREAK_SPACE not in text.data:
             raise
         model, notes, has_sense = read_mps(text.data.replace(_NO_BREAK_SPACE, b" "), fractions, text.activity)
-    if not has_sense and _LOSES_SENSE.search(text.data, 0, _HEAD_BYTES):
+    habits = habits_of_mps(text.data)
+    habits = habits._replace(may_be_negated=not has_sense, loses_sense=habits.loses_sense and not has_sense)
+    if habits.loses_sense:
         notes.append("the file's writer records no sense, so it is minimised; add OBJSENSE MAX for a maximum")
-    return translate_linear(model, notes, Habits(may_be_negated=not has_sense))
+    return translate_linear(model, notes, habits)

@@ -24,6 +24,14 @@ class Habits(NamedTuple):
     """An LP file has no order of columns, but most writers keep theirs in its Bounds section."""
     reorders_columns: bool = False
     """Whether the writer's order is known not to be that in which the columns first come."""
+    writer: str = ""
+    """The program that is known to have written the file."""
+    loses_sense: bool = False
+    """Whether the file has no sense, and its writer leaves a maximum's objective as it stands."""
+    significant_digits: int | None = None
+    """The fewest to which the writer rounds a number."""
+    decimals: int | None = None
+    """The fewest places after the point to which the writer rounds a number."""
 
 
 class LinearSource:
