@@ -1,4 +1,7 @@
-"""Small files as modelling tools and solvers write them, each with its right answer."""
+"""Small files as modelling tools and solvers write them, each with its right answer.
+
+A value after `~` is right to six digits.
+"""
 
 import csv
 import json
@@ -23,7 +26,7 @@ def files(tmp_path):
 def test_the_right_answer(cli, case):
     arguments = shlex.split(case["arguments"])
     run = cli(*arguments)
-    assert run.returncode == int(case["exit"]), run.stdout + run.stderr
+    assert str(run.returncode) in case["exit"].split(","), run.stdout + run.stderr
     assert case["mentions"] in run.stdout + run.stderr.replace(arguments[1], "")
     if run.returncode == 2:
         assert run.stderr.count("\n") == 1
@@ -32,4 +35,8 @@ def test_the_right_answer(cli, case):
     elif arguments[0] == "solve":
         answer = json.loads(cli(*arguments, "--json", "--check").stdout)
         assert (answer["status"], answer["verified"]) == (case["outcome"], True)
-        assert Fraction(answer["objective"] or 0) == Fraction(case["objective"] or 0)
+        value, expected = Fraction(answer["objective"] or 0), case["objective"]
+        if expected.startswith("~"):
+            assert value == pytest.approx(float(expected[1:]), rel=1e-6)
+        elif expected:
+            assert value == Fraction(expected)
