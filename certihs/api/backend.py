@@ -12,7 +12,7 @@ from certihs._kernel import Stop
 from certihs.api.progress import Progress
 from certihs.api.solving import solve
 from certihs.libraries import TakenOver
-from certihs.model.errors import CheckerError, InputError
+from certihs.model.errors import CheckerError, InputError, printable
 from certihs.model.expression import Number, exact
 from certihs.model.result import Result, exact_text
 
@@ -26,7 +26,7 @@ def solve_taken_over(
 ) -> Result:
     """A `start` that is no solution is passed over. `settings` are keywords of `solve`."""
     if hint := taken.problem.translate().rounding_hint:
-        warnings.warn(hint.replace("--rationalize", "rationalize=True"), stacklevel=4)
+        warnings.warn(printable(hint.replace("--rationalize", "rationalize=True")), stacklevel=4)
     stop, widest = Stop(parent=settings.get("stop")), exact(absolute_gap or 0)
 
     def is_near_enough(state: Progress | Result) -> bool:
@@ -53,10 +53,10 @@ def solve_taken_over(
     except InputError as error:
         if not values:
             raise
-        log(f"the warm start is passed over: {error.cause}")
+        log(printable(f"the warm start is passed over: {error.cause}"))
         result = solve(taken.problem, **settings)
     for line in (*result.notes, result.summary):
-        log(line)
+        log(printable(line))
     if result.verified is False:
         failure = CheckerError(f"the proof was not accepted, so nothing is loaded: {result.notes[-1]}")
         failure.result = result

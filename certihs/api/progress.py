@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from certihs.model.result import Value
+from certihs.model.result import Value, exact_repr
 from certihs.model.translation import Assignment, Translation
 from certihs.search.interval import Interval
 
@@ -19,6 +19,8 @@ class Progress:
     upper_bound: Value | None
     _translation: Translation = field(repr=False)
     _assignment: Assignment | None = field(repr=False)
+
+    __repr__ = exact_repr
 
     @property
     def has_solution(self) -> bool:

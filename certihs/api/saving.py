@@ -32,7 +32,7 @@ def variable_map(translation: Translation) -> bytes:
     for name, offset in translation.origin().items():
         # A formula's names need no escapes.
         terms = translation.source.terms_of(name)
-        weights = ", ".join([f'"{names[variable - 1]}": {weight}' for weight, variable in terms])
+        weights = ", ".join([f'"{names[variable - 1]}": {exact_text(weight)}' for weight, variable in terms])
         lines.append(f'  {json.dumps(name)}: {{"offset": "{exact_text(offset)}", "weights": {{{weights}}}}}')
     unit = json.dumps(exact_text(translation.unit) if translation.has_objective else None)
     opening = f'{{"version": {MAP_VERSION}, "objective_unit": {unit}, "variables": {{'

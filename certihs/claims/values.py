@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -57,7 +58,10 @@ class ClaimedValue:
         if translation.mixed:
             # The attainable values have no steps between them that noise could be told by.
             tolerance = max(tolerance, _lp_noise(value))
-            notes.append(f"the claimed value {text} is judged to within {float(tolerance):.1g}")
+            # A float cannot hold every tolerance.
+            shown = Decimal(tolerance.numerator) / tolerance.denominator
+            within = float(shown) if shown < sys.float_info.max else shown
+            notes.append(f"the claimed value {text} is judged to within {within:.1g}")
             return cls(text, value, tolerance)
         nearest = round(value / step) * step
         is_near = 0 < abs(nearest - value) <= step * _SHARE_OF_STEP

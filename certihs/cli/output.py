@@ -7,13 +7,7 @@ import sys
 from collections.abc import Iterable
 from typing import Any, TextIO
 
-from certihs.model.errors import OutputError
-
-
-def printable(text: str) -> str:
-    if text.isprintable():
-        return text
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+from certihs.model.errors import OutputError, printable
 
 
 def say(lines: Iterable[str], stream: TextIO | None = None) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from certihs.api.progress import Progress
+from certihs.model.errors import printable
 from certihs.model.files import write_whole
 
 Runs = dict[str, dict[str, float]]
@@ -22,7 +23,7 @@ def _save(figure: Figure, path: str) -> None:
 
 
 def _plain(text: str) -> str:
-    return text.replace("$", r"\$")
+    return printable(text).replace("$", r"\$")
 
 
 def cactus(runs: Runs, limit: float, path: str) -> None:

@@ -9,6 +9,9 @@ class Error(Exception):
     result: Result | None = None
     """What the search had found, if an output or the checker failed after it had begun."""
 
+    def __str__(self) -> str:
+        return printable(super().__str__())
+
 
 class UsageError(Error, ValueError):
     """An option or a call that makes no sense."""
@@ -22,7 +25,8 @@ class InputError(Error):
         self.source, self.line, self.cause = source, line or None, cause
 
     def __str__(self) -> str:
-        return f"{self.source}:{self.line}: {self.cause}" if self.line else f"{self.source}: {self.cause}"
+        place = f"{self.source}:{self.line}" if self.line else self.source
+        return printable(f"{place}: {self.cause}")
 
 
 class OutputError(Error):
@@ -36,6 +40,13 @@ class OutputError(Error):
 
 class CheckerError(Error):
     """The checker could not be run, or ended without a verdict."""
+
+
+def printable(text: str) -> str:
+    """With escapes for line breaks and control codes, which a name or a path may hold."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
 
 
 def quote(text: str) -> str:

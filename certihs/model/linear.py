@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import operator
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 from certihs._kernel import LinearModel, ReadError
-from certihs.model.result import Value, exact_text
-from certihs.model.translation import Mixed, NamedRow, Translation, Violation, values_of, wrapped
+from certihs.model.pairs import pair_lines, read_pairs
+from certihs.model.result import Value
+from certihs.model.translation import Mixed, NamedRow, Translation, Violation, values_of
 
 
 class Habits(NamedTuple):
@@ -62,16 +61,10 @@ class LinearSource:
         return amount if what is None else Violation(what, amount or 0)
 
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
-        endings = {value: f"={exact_text(value)}" for value in set(solution.values())}
-        return wrapped(map(operator.add, solution, map(endings.__getitem__, solution.values())), 6)
+        return pair_lines(solution)
 
     def read_values(self, lines: list[str]) -> Iterator[tuple[str, str]]:
-        for line in lines:
-            # The last branch takes the rest of a bad line, which would else be tried from every place in it.
-            pairs = re.findall(r"(\S.*?)=([-+.\d][^\s=]*)(?:\s+|$)|\S.*", line)
-            if " ".join(f"{name}={value}" for name, value in pairs).split() != line.split():
-                raise ValueError("expected NAME=VALUE pairs after 'v'")
-            yield from pairs
+        return read_pairs(lines)
 
     def terms_of(self, name: str) -> list[tuple[int, int]]:
         digits = self.model.variables_of(self.names[name])

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any
 
 Value = int | Fraction
+# Python's `json` neither writes nor reads an integer of more than 4,300 digits.
+_JSON_INTEGER_LIMIT = 10**4300
 
 
 def simplest(value: Value) -> Value:
@@ -44,6 +46,27 @@ def exact_text(value: Value | None) -> str | None:
     places = denominator.bit_length()
     whole, rest = divmod(abs(numerator) * 10**places // denominator, 10**places)
     return f"{'-' * (numerator < 0)}{_digits(whole)}.{_digits(rest).zfill(places)}".rstrip("0").rstrip(".")
+
+
+def exact_value(text: str) -> Fraction:
+    """Of a decimal or a fraction. `Fraction` of text refuses more than a few thousand digits."""
+    from decimal import Decimal
+
+    numerator, is_fraction, denominator = text.partition("/")
+    value = Fraction(Decimal(numerator))
+    return value / int(Decimal(denominator)) if is_fraction else value
+
+
+def exact_repr(record: Any) -> str:
+    """A dataclass's usual `repr`, without Python's limit on the number of digits."""
+
+    def shown(value: object) -> str:
+        if isinstance(value, Fraction):
+            return f"Fraction({_digits(value.numerator)}, {_digits(value.denominator)})"
+        return _digits(value) if type(value) is int else repr(value)
+
+    parts = (f"{each.name}={shown(getattr(record, each.name))}" for each in fields(record) if each.repr)
+    return f"{type(record).__qualname__}({', '.join(parts)})"
 
 
 def summary(status: str, lower: Value | None, upper: Value | None) -> str:
@@ -89,6 +112,8 @@ class Result:
     stopped_by: str | None = field(default=None, repr=False)
     """If the answer is not final: `time limit`, `memory limit`, `gap` or `interrupt`."""
 
+    __repr__ = exact_repr
+
     @property
     def is_final(self) -> bool:
         """Whether more time would change nothing."""
@@ -114,4 +139,7 @@ class Result:
 
 
 def _json_values(values: dict[str, Value]) -> dict[str, int | str | None]:
-    return {name: value if isinstance(value, int) else exact_text(value) for name, value in values.items()}
+    return {
+        name: value if isinstance(value, int) and abs(value) < _JSON_INTEGER_LIMIT else exact_text(value)
+        for name, value in values.items()
+    }

@@ -16,7 +16,7 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple
 from certihs import _kernel
 from certihs.model.activity import Activity
 from certihs.model.errors import CheckerError
-from certihs.model.result import Value, exact_text
+from certihs.model.result import Value, exact_repr, exact_text
 
 if TYPE_CHECKING:
     from subprocess import Popen
@@ -39,6 +39,8 @@ class Verdict:
     """Both bounds are in the sense and scale of the user's model."""
     upper_bound: Value | None = None
     notes: tuple[str, ...] = ()
+
+    __repr__ = exact_repr
 
     def to_json(self) -> dict[str, Any]:
         return {

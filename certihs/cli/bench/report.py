@@ -8,12 +8,12 @@ import functools
 import io
 import os
 import statistics
-from fractions import Fraction
 from importlib.util import find_spec
 
 from certihs.cli.bench.runs import Record
+from certihs.model.errors import printable
 from certihs.model.files import write_whole
-from certihs.model.result import gap_between
+from certihs.model.result import exact_value, gap_between
 
 _GAP_TIMES = (0.1, 0.3, 1.0)
 
@@ -39,7 +39,7 @@ def gap_at(record: Record, seconds: float) -> float:
     known = [ends for moment, *ends in history if moment <= seconds or seconds >= record.time_limit]
     if not known or None in known[-1]:
         return 1.0
-    lower, upper = (Fraction(str(end)) for end in known[-1])
+    lower, upper = (exact_value(str(end)) for end in known[-1])
     return min(1.0, float(gap_between(lower, upper)))
 
 
@@ -56,7 +56,7 @@ def table(records: list[Record], solvers: list[str]) -> list[str]:
         )
         rows.append(
             [
-                solver,
+                printable(solver).replace("|", r"\|"),
                 f"{sum(record.is_solved for record in own)} of {len(own)}",
                 f"{statistics.fmean(map(par2, own)):.2f}",
                 f"{max(record.peak_megabytes for record in own):.0f}",
@@ -87,11 +87,11 @@ def _contradicts(record: Record, optimum: str) -> bool:
             record.status == "infeasible" and optimum != "infeasible"
         )
     try:
-        value = Fraction(optimum)
-    except ValueError:
+        value = exact_value(optimum)
+    except (ValueError, ArithmeticError):
         return False
-    is_above = record.lower_bound is not None and Fraction(record.lower_bound) > value
-    return is_above or (record.upper_bound is not None and Fraction(record.upper_bound) < value)
+    is_above = record.lower_bound is not None and exact_value(record.lower_bound) > value
+    return is_above or (record.upper_bound is not None and exact_value(record.upper_bound) < value)
 
 
 def faults(records: list[Record]) -> list[str]:
@@ -113,8 +113,10 @@ def faults(records: list[Record]) -> list[str]:
 
 def _cell(value: object) -> object:
     """A spreadsheet would run text that starts like a formula."""
-    is_risky = isinstance(value, str) and value[:1] in tuple("=+-@\t\r") and value.strip("-0123456789./")
-    return f"'{value}" if is_risky else value
+    if not isinstance(value, str):
+        return value
+    is_risky = value.startswith(tuple("=+-@")) and value.strip("-0123456789./")
+    return printable(f"'{value}" if is_risky else value)
 
 
 def save(records: list[Record], solvers: list[str], summary: list[str], folder: str) -> list[str]:
@@ -126,7 +128,9 @@ def save(records: list[Record], solvers: list[str], summary: list[str], folder: 
         [names, *([_cell(getattr(record, name)) for name in names] for record in ordered)]
     )
     write_whole(os.path.join(folder, "results.csv"), text.getvalue().encode(errors="replace"))
-    write_whole(os.path.join(folder, "table.md"), "\n".join([*summary, ""]).encode(errors="replace"))
+    write_whole(
+        os.path.join(folder, "table.md"), "\n".join([*map(printable, summary), ""]).encode(errors="replace")
+    )
     if find_spec("matplotlib") is None:
         return ["no plots: they need matplotlib, which comes with certihs[plot]"]
     from certihs.cli import plots

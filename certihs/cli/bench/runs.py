@@ -18,6 +18,7 @@ from certihs.formats.text import load
 from certihs.model.activity import Activity
 from certihs.model.files import compression_named
 from certihs.model.memory import megabytes, peak_megabytes
+from certihs.model.result import exact_value
 
 RECORD_VERSION = 1
 # Finding a run's children takes a millisecond or two, which the runs beside it should not feel.
@@ -162,8 +163,6 @@ def _run_process(command: list[str], task: Task, folder: str, record: Record) ->
 
 def check_proof(instance: str, proof: str, checker: str, record: Record) -> None:
     """A proof counts as accepted only if it proves the very bounds that were printed."""
-    from fractions import Fraction
-
     from certihs.api.checking import check_input
     from certihs.api.reading import Input
     from certihs.proof.checker import expected_line
@@ -171,7 +170,7 @@ def check_proof(instance: str, proof: str, checker: str, record: Record) -> None
     given = Input.of(instance, rationalize="--rationalize" in record.flags.split())
     verdict = check_input(given, proof, checker or None, Activity())
     unit = given.translation.unit
-    ends = [None if end is None else Fraction(end) for end in (record.lower_bound, record.upper_bound)]
+    ends = [None if end is None else exact_value(end) for end in (record.lower_bound, record.upper_bound)]
     if given.translation.mixed:
         agrees = [verdict.status, verdict.lower_bound, verdict.upper_bound] == [record.status, *ends]
     else:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from decimal import Decimal
 from fractions import Fraction
 
 from certihs._kernel import ReadError
 from certihs.model.errors import quote
+from certihs.model.result import exact_value
 
-NUMBER = r"[-+]?(?:\d{1,4000}+\.?\d{0,4000}+|\.\d{1,4000})(?:[eE][-+]?\d{1,3})?"
+NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d{1,3})?"
 # Our own files have these for continuous variables.
 FRACTION = r"[-+]?\d++/[1-9]\d*+"
 
@@ -19,13 +19,9 @@ Lines = list[tuple[int, str]]
 
 
 def number_at(line: int, name: str, text: str) -> Fraction:
-    if re.fullmatch(FRACTION, text):
-        # `int` of text refuses more than a few thousand digits.
-        numerator, denominator = (int(Decimal(part)) for part in text.split("/"))
-        return Fraction(numerator, denominator)
-    if not re.fullmatch(NUMBER, text):
+    if not re.fullmatch(NUMBER, text) and not re.fullmatch(FRACTION, text):
         raise ReadError(line, f"expected a number for {quote(name)}, found {quote(text)}")
-    return Fraction(text)
+    return exact_value(text)
 
 
 @dataclass
