@@ -67,7 +67,7 @@ def test_a_start_in_floating_point_is_completed():
     certihs.solve(LEAK, initial_solution={"open": 1, "own": Fraction("7.4999999")}, on_solution=found.append)
     assert found[0].solution == {"open": 1, "own": Fraction(15, 2), "hired": 0}
     with pytest.raises(certihs.InputError, match="violates row r1"):
-        certihs.solve(CHARGE, initial_solution={"y1": 0})
+        certihs.solve(CHARGE, initial_solution={"y1": 0, "f1": 0})
 
 
 def test_indicator_rows_as_scip_writes_them(tmp_path):

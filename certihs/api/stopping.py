@@ -24,6 +24,8 @@ class Supervisor:
                 raise UsageError(f"the {name} limit must be a number that is not negative, not {limit!r}")
         self._deadline = Stop(time_limit)
         self.stop = Stop(time_limit, parent)
+        self.limits = Stop(time_limit, parent)
+        """For further work: unlike `stop`, it is not set when a search has found what it was after."""
         self.time_limit, self.memory_limit = time_limit, memory_limit
         self.notes: list[str] = []
         self._parent, self._was_interrupted = parent, False

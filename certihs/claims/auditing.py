@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from certihs._kernel import Stop
@@ -16,7 +17,9 @@ from certihs.api.reading import Given, path_of
 from certihs.api.solving import Run
 from certihs.api.stopping import Supervisor
 from certihs.claims.claim import Claim, Unfinished
+from certihs.claims.judgement import Audit as Audit
 from certihs.claims.judgement import Judge, accepted
+from certihs.claims.losses import Review
 from certihs.claims.values import ClaimedValue
 from certihs.formats.solutions import solution_text
 from certihs.formats.solutions.reading import read_solution
@@ -27,23 +30,12 @@ from certihs.model.expression import Number, exact
 from certihs.model.files import Path, require_outputs, write_whole
 from certihs.model.linear import LinearSource
 from certihs.model.options import Options, relative_gap
-from certihs.model.result import Result
+from certihs.model.problem import Problem
+from certihs.model.result import Result, Value
 from certihs.model.translation import Translation
 
 # With no time limit, a solver is waited for this long before our own search, and as long after it.
 _PATIENCE_SECONDS = 10.0
-
-
-@dataclass(frozen=True)
-class Audit:
-    verdict: str
-    """`confirmed`, `refuted` or `undecided`."""
-    reason: str
-    result: Result
-    """What certihs itself established. Its solution is the witness, where one refutes the claim."""
-
-    def to_json(self) -> dict[str, Any]:
-        return {"verdict": self.verdict, "reason": self.reason, **self.result.to_json()}
 
 
 @dataclass(frozen=True)
@@ -118,13 +110,8 @@ def run_audit(problem: Given, format: str | None, request: Request, run: Run) ->
         if request.solver is not None:
             outcome = _audit_solver(request.solver, problem, gap, run)
         else:
-            claim = _stated_claim(request, found, run.given.translation, run.supervisor.stop)
-            outcome = _audit_claim(
-                Judge(claim, run.given.translation.unit, gap, bool(run.given.translation.mixed)),
-                problem,
-                run,
-                goes_on=False,
-            )
+            found = _stated_solution(request, found, run.given.translation)
+            outcome = _audit_stated(request, found, problem, gap, run)
     except Unfinished:
         return Audit("undecided", "stopped while working out what the solution lacks", Result("unknown"))
     if request.witness is not None and outcome.verdict == "refuted" and outcome.result.solution is not None:
@@ -135,8 +122,18 @@ def run_audit(problem: Given, format: str | None, request: Request, run: Run) ->
     return outcome
 
 
+def _stated_solution(
+    request: Request, in_model: SolutionFile | None, translation: Translation
+) -> SolutionFile | None:
+    if isinstance(request.solution, Mapping):
+        for name in translation.source.unknown_names(request.solution):
+            raise UsageError(f"the model has no variable {name!r}")
+        return SolutionFile({name: Fraction(exact(value)) for name, value in request.solution.items()})
+    return in_model if request.solution is None else read_solution(request.solution, translation)
+
+
 def _stated_claim(
-    request: Request, found: SolutionFile | None, translation: Translation, stop: Stop
+    request: Request, found: SolutionFile | None, stop: Stop, translation: Translation, cost_error: Value = 0
 ) -> Claim:
     if request.optimum is not None:
         if not translation.has_objective:
@@ -144,17 +141,30 @@ def _stated_claim(
         claim = Claim()
         claim.value = ClaimedValue.of(request.optimum, translation, claim.notes)
         return claim
-    if isinstance(request.solution, Mapping):
-        for name in translation.source.unknown_names(request.solution):
-            raise UsageError(f"the model has no variable {name!r}")
-        found = SolutionFile({name: Fraction(exact(value)) for name, value in request.solution.items()})
-    elif request.solution is not None:
-        found = read_solution(request.solution, translation)
-    return (
-        Claim(is_infeasible=True)
-        if request.infeasible or found is None
-        else Claim.of(found, translation, stop)
-    )
+    if request.infeasible or found is None:
+        return Claim(is_infeasible=True)
+    return Claim.of(found, translation, stop, cost_error)
+
+
+def _audit_stated(
+    request: Request, found: SolutionFile | None, problem: Given, gap: Fraction, run: Run
+) -> Audit:
+    assert run.given is not None
+    translation, supervisor = run.given.translation, run.supervisor
+
+    def audit_variant(claim: Claim, variant: Translation) -> Audit:
+        """In a run of its own, since the first one's stop is set once that has decided."""
+        limits = Supervisor(None, supervisor.memory_limit, supervisor.limits)
+        other, changed = Run(run.options, limits, check=True, checker=run.checker), Problem.of(variant)
+        other.given = None if supervisor.cause else other.read(changed, None)
+        if other.given is None:
+            raise Unfinished
+        return _audit_claim(Judge.of(claim, variant, gap), changed, other, goes_on=False)
+
+    claim = _stated_claim(request, found, supervisor.stop, translation)
+    outcome = _audit_claim(Judge.of(claim, translation, gap), problem, run, goes_on=False)
+    review = Review(partial(_stated_claim, request, found, supervisor.limits), audit_variant)
+    return review.of(outcome, claim, translation)
 
 
 def _audit_claim(judge: Judge, problem: Given, run: Run, goes_on: bool) -> Audit:
@@ -214,9 +224,7 @@ def _audit_solver(solver: str, problem: Given, gap: Fraction, run: Run) -> Audit
             found = supervisor.run(lambda: question.answer(Stop(seconds, supervisor.stop)))
             if found is None:
                 return None
-            return Judge(
-                Claim.of(found, translation, supervisor.stop), translation.unit, gap, bool(translation.mixed)
-            )
+            return Judge.of(Claim.of(found, translation, supervisor.stop), translation, gap)
 
         if judge := ask(_PATIENCE_SECONDS if supervisor.time_limit is None else supervisor.time_limit / 2):
             return _audit_claim(judge, problem, run, goes_on=True)

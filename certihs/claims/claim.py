@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from certihs._kernel import Stop
 from certihs.api.solving import solve
-from certihs.claims.mixed import Point, leak, short_text
+from certihs.claims.mixed import Point, fault_of, short_text
 from certihs.claims.values import ClaimedValue, could_be_printed
 from certihs.formats.solutions.completion import (
     completed,
@@ -46,10 +46,14 @@ class Claim:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, found: SolutionFile, translation: Translation, stop: Stop) -> Claim:
-        """A solution that can be read in two ways is faulty only if it is in both."""
+    def of(cls, found: SolutionFile, translation: Translation, stop: Stop, cost_error: Value = 0) -> Claim:
+        """A solution that can be read in two ways is faulty only if it is in both.
+
+        The solver's objective may differ from the model's by `cost_error` at the solution.
+        """
         candidates = readings(found, translation)
-        claims = [_with_solution(found, values, translation, stop) for values in candidates]
+        judged = _with_mixed_solution if translation.mixed else _with_solution
+        claims = [judged(found, values, translation, stop, cost_error) for values in candidates]
         if not claims:
             return _without_solution(found, translation)
         claim = next((claim for claim in claims if claim.fault is None), claims[0])
@@ -69,13 +73,11 @@ def _without_solution(found: SolutionFile, translation: Translation) -> Claim:
 
 
 def _with_solution(
-    found: SolutionFile, values: Mapping[str, Value], translation: Translation, stop: Stop
+    found: SolutionFile, values: Mapping[str, Value], translation: Translation, stop: Stop, cost_error: Value
 ) -> Claim:
-    if translation.mixed:
-        return _with_mixed_solution(found, values, translation, stop)
-    solution, notes, open_helpers = completed(values, found.omits_zeros, translation)
+    solution, notes, open_columns, is_start = completed(values, found, translation)
     value = translation.source.evaluate(solution)
-    if open_helpers and (isinstance(value, Violation) or not found.omits_zeros):
+    if open_columns and (is_start or isinstance(value, Violation) or not found.omits_zeros):
         best = _best_completion(solution, translation, stop)
         notes += describe_helpers(best, solution)
         solution, value = best, translation.source.evaluate(best)
@@ -86,17 +88,17 @@ def _with_solution(
         claim.fault = f"the solution violates {value.what} by {exact_text(value.amount)}"
     elif value is not None:
         claim.value = ClaimedValue.exactly(value)
-        return _with_printed_value(found, {**solution, **values}, claim, translation)
+        return _with_printed_value(found, {**solution, **values}, claim, translation, cost_error)
     return claim
 
 
 def _with_mixed_solution(
-    found: SolutionFile, values: Mapping[str, Value], translation: Translation, stop: Stop
+    found: SolutionFile, values: Mapping[str, Value], translation: Translation, stop: Stop, cost_error: Value
 ) -> Claim:
     """The claim is about the exact solution with these integers, unless that is clearly better or worse."""
     assert translation.mixed
     model = translation.mixed.model
-    solution, notes, open_helpers = completed(values, found.omits_zeros, translation)
+    solution, notes, open_columns, is_start = completed(values, found, translation)
     claim = Claim(
         solution=solution,
         status=found.status if translation.has_objective else None,
@@ -107,31 +109,31 @@ def _with_mixed_solution(
         if name not in continuous and (amount := distance(given, round(given))):
             claim.fault = f"the solution violates the integrality of {name} by {exact_text(amount)}"
             return claim
-    exact = _solved(with_integers_fixed(model, solution, open_helpers), stop)
-    lacking = {name: (exact.solution or {}).get(name, 0) for name in open_helpers}
-    rounded = Point.of(model, {**lacking, **solution}, found.digits)
-    stated = Point.of(model, {**lacking, **solution, **values}, found.digits)
-    if violation := stated.worst_violation(is_tolerant=True):
-        claim.fault = f"the solution violates {violation.what} by {short_text(violation.amount)}"
+    exact = _solved(with_integers_fixed(model, solution, open_columns), stop)
+    claim.solution = {name: (exact.solution or {}).get(name, 0) for name in open_columns} | solution
+    unrounded, unknown = {**claim.solution, **values}, open_columns if is_start else ()
+    rounded = Point.of(model, claim.solution, found.printing_error, unknown)
+    value = exact.objective if is_start else model.objective_at(rounded.values)
+    claim.fault = fault_of(rounded, Point.of(model, unrounded, found.printing_error, unknown), value, exact)
+    if claim.fault:
         return claim
-    if exact.solution is None:
-        claim.fault = leak(rounded, None)
-        return claim
-    claim.solution = exact.solution
-    value, noise = model.objective_at(rounded.values), rounded.value_noise()
+    claim.solution, noise = exact.solution, rounded.value_noise()
     if value is None or exact.objective is None:
         return claim
+    if found.digits is not None and found.objective is not None and not cost_error:
+        # The value was printed before the point lost its digits, so it shows a loss that they hide.
+        printed = ClaimedValue.of(found.objective, translation, [])
+        if distance(printed.value, value) <= noise:
+            value = printed.value
+            noise = rounded._replace(printing_error=Fraction(0)).value_noise() + printed.tolerance
     if exact.status == "unbounded" or (value - exact.objective) * translation.unit > noise:
         claim.value = ClaimedValue(short_text(value), Fraction(value), noise)
-    elif distance(value, exact.objective) > noise:
-        claim.fault = leak(rounded, exact.objective)
-        return claim
     else:
         claim.value = ClaimedValue.exactly(exact.objective)
-        if value != exact.objective or rounded.worst_violation(is_tolerant=False):
+        if value != exact.objective or rounded.worst_violation(0):
             note = "the solution is right up to rounding: with its integers, the exact value is"
             claim.notes.append(f"{note} {claim.value.text}")
-    return _with_printed_value(found, {**lacking, **solution, **values}, claim, translation, noise)
+    return _with_printed_value(found, unrounded, claim, translation, noise + cost_error)
 
 
 def _with_printed_value(

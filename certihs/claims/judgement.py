@@ -4,13 +4,27 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from certihs.claims.claim import Claim
 from certihs.model.errors import quote
 from certihs.model.result import Result, Value, exact_text, is_within_gap
+from certihs.model.translation import Translation
 
 # Within this relative gap Gurobi, CPLEX and HiGHS stop by default, and still say "optimal".
 DEFAULT_GAP = Fraction(1, 10**4)
+
+
+@dataclass(frozen=True)
+class Audit:
+    verdict: str
+    """`confirmed`, `refuted` or `undecided`."""
+    reason: str
+    result: Result
+    """What certihs itself established. Its solution is the witness, where one refutes the claim."""
+
+    def to_json(self) -> dict[str, Any]:
+        return {"verdict": self.verdict, "reason": self.reason, **self.result.to_json()}
 
 
 def accepted(result: Result, is_mixed: bool) -> str:
@@ -26,6 +40,10 @@ class Judge:
     gap: Fraction
     """The share of the claimed value by which the optimum may be better."""
     is_mixed: bool = False
+
+    @classmethod
+    def of(cls, claim: Claim, translation: Translation, gap: Fraction) -> Judge:
+        return cls(claim, translation.unit, gap, bool(translation.mixed))
 
     def is_beaten(self, value: Value | None) -> bool:
         """Whether a solution of this value refutes the claim."""

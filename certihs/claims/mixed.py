@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
 from certihs._kernel import LinearModel
-from certihs.model.result import Value, distance, exact_text
+from certihs.formats.solutions.completion import NO_COMPLETION
+from certihs.model.result import Result, Value, distance, exact_text
 from certihs.model.translation import Violation
 
-# Ten times the loosest default of the common solvers: absolute, and as a share of a row's largest term.
+# Ten times the loosest default of the common solvers: absolute, and as a share of a row's size.
 _FEASIBILITY_TOLERANCE = Fraction(1, 10**5)
+# Making the integers whole moves a row too. Up to this much that is noise, and past it a big M leaks.
+_LEAK_TOLERANCE = Fraction(1, 10**4)
 # What an LP's tolerances leave in a continuous variable: this much, and this share of it.
 _ABSOLUTE_NOISE = Fraction(1, 10**6)
 _RELATIVE_NOISE = Fraction(1, 10**8)
+_BY_TOLERANCE = "the solution holds only by a solver's tolerance: with its integers exact"
 
 
 class Point(NamedTuple):
@@ -22,29 +26,48 @@ class Point(NamedTuple):
 
     model: LinearModel
     values: list[Value]
-    digits: int | None
+    printing_error: Fraction
+    """The share of a continuous value that its writer may have lost."""
+    unknown: frozenset[int]
+    """The columns that it says nothing of. Their rows are not judged."""
 
     @classmethod
-    def of(cls, model: LinearModel, values: Mapping[str, Value], digits: int | None) -> Point:
-        return cls(model, [values.get(name, 0) for name in model.names()], digits)
+    def of(
+        cls, model: LinearModel, values: Mapping[str, Value], printing_error: Fraction, unknown: Iterable[str]
+    ) -> Point:
+        columns = {name: column for column, name in enumerate(model.names())}
+        listed = [values.get(name, 0) for name in columns]
+        return cls(model, listed, printing_error, frozenset(columns[name] for name in unknown))
 
-    @property
-    def printing_error(self) -> Fraction:
-        return Fraction(0) if self.digits is None else Fraction(10, 10**self.digits)
+    def worst_violation(self, tolerance: Value) -> Violation | None:
+        """Of a bound or a row, by more than printing and this share of its size. With 0, by anything.
 
-    def worst_violation(self, is_tolerant: bool) -> Violation | None:
-        """Of a bound or a row. If it `is_tolerant`, only one that no solver would overlook."""
+        The size is that of the largest continuous term. A big M, which multiplies an integer, has no part.
+        """
         violations = []
-        share = _FEASIBILITY_TOLERANCE + self.printing_error if is_tolerant else 0
-        for name, value, (lower, upper, _) in zip(
-            self.model.names(), self.values, self.model.columns(), strict=True
+        columns, printing_error = self.model.columns(), self.printing_error if tolerance else 0
+        varies = [
+            not is_integer and (lower is None or lower != upper) for lower, upper, is_integer in columns
+        ]
+
+        def allowed(sizes: list[Value]) -> Value:
+            return tolerance * max([1, *sizes]) + printing_error * sum(sizes)
+
+        for column, (name, (lower, upper, is_integer)) in enumerate(
+            zip(self.model.names(), columns, strict=True)
         ):
-            if (amount := _excess(value, lower, upper)) > share * max(1, distance(value, 0)):
+            value = self.values[column]
+            amount = 0 if column in self.unknown else _excess(value, lower, upper)
+            if amount and amount > allowed([] if is_integer else [distance(value, 0)]):
                 violations.append(Violation(f"the bounds of {name}", amount))
         for row, (lower, upper, terms) in enumerate(self.model.rows()):
-            products = [coefficient * self.values[column] for coefficient, column in terms]
-            size = max([1, *(distance(product, 0) for product in products)])
-            if (amount := _excess(sum(products), lower, upper)) > share * size:
+            if any(column in self.unknown for _, column in terms):
+                continue
+            products = [(coefficient * self.values[column], column) for coefficient, column in terms]
+            amount = _excess(sum(product for product, _ in products), lower, upper)
+            if amount and amount > allowed(
+                [distance(each, 0) for each, column in products if varies[column]]
+            ):
                 violations.append(Violation(str(self.model.row_description(row)), amount))
         return max(violations, key=lambda violation: violation.amount, default=None)
 
@@ -68,15 +91,34 @@ def short_text(value: Value) -> str:
     return text if len(text) <= 20 or distance(value, 0) > 10**300 else f"{float(value):.12g}"
 
 
-def leak(rounded: Point, best: Value | None) -> str:
-    """Why a solution that is within a solver's tolerances is none. `best` is its integers' exact value."""
-    violation = rounded.worst_violation(is_tolerant=False)
-    cause = (
-        "" if violation is None else f" it violates {violation.what} by {short_text(violation.amount)}, and"
-    )
-    outcome = (
-        "no values of the continuous variables fit"
-        if best is None
-        else f"the best value is {exact_text(best)}"
-    )
-    return f"the solution holds only by a solver's tolerance: with its integers exact{cause} {outcome}"
+def fault_of(rounded: Point, stated: Point, value: Value | None, exact: Result) -> str | None:
+    """What makes a point no solution. It is `rounded` once its integers are whole, and then has this value.
+
+    `exact` is the best completion of those integers.
+    """
+    violation = rounded.worst_violation(_FEASIBILITY_TOLERANCE)
+    if violation and stated.worst_violation(_FEASIBILITY_TOLERANCE):
+        return f"the solution {_violates(violation)}"
+    if exact.solution is None:
+        return (
+            f"{NO_COMPLETION} the solution's integers" if rounded.unknown else _leak(rounded, NO_COMPLETION)
+        )
+    objective = rounded.model.objective()
+    if objective and value is not None and exact.objective is not None and exact.status != "unbounded":
+        _, _, maximises = objective
+        gain = value - exact.objective if maximises else exact.objective - value
+        if gain > rounded.value_noise():
+            return _leak(rounded, f"the best value is {short_text(exact.objective)}")
+    if violation and (violation := rounded.worst_violation(_LEAK_TOLERANCE)):
+        return f"{_BY_TOLERANCE} it {_violates(violation)}"
+    return None
+
+
+def _leak(rounded: Point, outcome: str) -> str:
+    violation = rounded.worst_violation(0)
+    cause = f"it {_violates(violation)}, and " if violation else ""
+    return f"{_BY_TOLERANCE} {cause}{outcome}"
+
+
+def _violates(violation: Violation) -> str:
+    return f"violates {violation.what} by {short_text(violation.amount)}"

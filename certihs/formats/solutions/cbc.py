@@ -44,8 +44,10 @@ def read(lines: Lines, translation: Translation) -> SolutionFile | None:
     entries = [_entry(*line) for line in lines[1:]]
     for entry in entries[_row_count(entries, translation) :]:
         found.add(entry.line, entry.name, entry.value)
-    if status != _PYTHON_MIP:
-        found.doubt_values_past(_DIGITS, "give the solution's value with --optimum")
+    if status == _PYTHON_MIP:
+        found.may_be_start = True
+    else:
+        found.digits, found.remedy = _DIGITS, "give the solution's value with --optimum"
     return found
 
 

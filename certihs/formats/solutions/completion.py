@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from certihs._kernel import LinearModel
+from certihs.formats.solutions.record import SolutionFile
 from certihs.model.changes import ChangedSource
 from certihs.model.linear import LinearSource, translate_linear
 from certihs.model.problem import Problem
@@ -18,40 +19,76 @@ from certihs.model.translation import Translation
 INTEGRALITY_TOLERANCE = Fraction(1, 10**4)
 # The columns that writers add: for a range (CPLEX, Gurobi, GLPK), an expression (CPMpy) or a constant.
 HELPER_NAME = re.compile(r"Rg.+|~r_\d+|[BI]V\d+|ONE_VAR_CONSTANT|Constant")
+NO_COMPLETION = "no values of the continuous variables fit"
 
 
 class Completed(NamedTuple):
     solution: dict[str, Value]
     """Variables that are left out are 0."""
     notes: list[str]
-    open_helpers: list[str]
-    """Helper columns that the solution lacks, and whose values no bound or equality decides."""
+    open_columns: list[str]
+    """Those that the solution lacks, that are not 0 for that, and that no bound or equality decides."""
+    is_start: bool = False
+    """Whether the user's continuous variables can be among them."""
 
 
-def completed(values: Mapping[str, Value], omits_zeros: bool, translation: Translation) -> Completed:
-    """Rounds the values, and works out the columns that a file's writer added to the solver's model."""
+def completed(values: Mapping[str, Value], found: SolutionFile, translation: Translation) -> Completed:
+    """Rounds one reading of a file's values, and works out what a start or the solver's own model lacks."""
     solution, moved = _rounded(values, translation)
     notes = [f"{moved} nearly integral values were rounded, and then judged exactly"] if moved else []
     source = translation.source
     if isinstance(source, ChangedSource):
-        return Completed(source.with_helpers(solution), notes, [])
-    if not isinstance(source, LinearSource) or source.habits is None or len(solution) == len(source.names):
+        solution = source.with_helpers(solution)
+    if not isinstance(source, LinearSource):
         return Completed(solution, notes, [])
+    continuous = continuous_names(source.model)
+    left_open = continuous.difference(values) if _is_start(values, found, continuous) else set()
+    is_start = not all(map(HELPER_NAME.fullmatch, left_open))
+    if is_start:
+        notes.append("the solution is a start: the continuous variables that it lacks get their best values")
+    stated = solution
+    if source.habits is not None and len(solution) < len(source.names):
+        left_open.update(filter(HELPER_NAME.fullmatch, source.names))
+        # A writer that omits zeros has said that the user's own variables are 0.
+        if not found.omits_zeros:
+            solution = _worked_out(source, solution)
+    if left_open or source.habits is not None:
+        # A fixed variable cannot be 0.
+        zeros = {
+            name: lower if lower is not None and lower == upper else 0
+            for name, (lower, upper, _) in zip(source.names, source.model.columns(), strict=True)
+            if name not in left_open
+        }
+        solution = _worked_out(source, zeros | solution)
+    if found.digits is not None and not translation.mixed:
+        solution |= _unrounded(source, solution, continuous, found.printing_error)
+    if not is_start:
+        notes += describe_helpers(solution, stated)
+    still_open = [name for name in source.names if name in left_open and name not in solution]
+    return Completed(solution, notes, still_open, is_start)
 
-    def worked_out(known: Mapping[str, Value]) -> dict[str, Value]:
-        filled = source.model.work_out([known.get(name) for name in source.names])
-        return {name: value for name, value in zip(source.names, filled, strict=True) if value is not None}
 
-    # A writer that omits zeros has said that the user's own variables are 0. A fixed one cannot be.
-    stated = solution if omits_zeros else worked_out(solution)
-    zeros = {
-        name: lower if lower is not None and lower == upper else 0
-        for name, (lower, upper, _) in zip(source.names, source.model.columns(), strict=True)
-        if not HELPER_NAME.fullmatch(name)
+def _is_start(values: Mapping[str, Value], found: SolutionFile, continuous: set[str]) -> bool:
+    """Not every start says so. A list of integers alone is one, unless its writer would have said more."""
+    may_be_start = found.may_be_start or not found.omits_zeros
+    return found.is_start or (may_be_start and bool(values) and continuous.isdisjoint(values))
+
+
+def _worked_out(source: LinearSource, known: Mapping[str, Value]) -> dict[str, Value]:
+    filled = source.model.work_out([known.get(name) for name in source.names])
+    return {name: value for name, value in zip(source.names, filled, strict=True) if value is not None}
+
+
+def _unrounded(
+    source: LinearSource, solution: Mapping[str, Value], continuous: set[str], printing_error: Fraction
+) -> dict[str, Value]:
+    """The values that the integers force on continuous variables, where they print as the solution's do."""
+    forced = _worked_out(source, {name: value for name, value in solution.items() if name not in continuous})
+    return {
+        name: value
+        for name, value in forced.items()
+        if distance(value, solution.get(name, 0)) <= printing_error * distance(value, 0)
     }
-    whole = worked_out(zeros | stated)
-    notes += describe_helpers(whole, solution)
-    return Completed(whole, notes, [name for name in source.names if name not in whole])
 
 
 def continuous_names(model: LinearModel) -> set[str]:
@@ -63,10 +100,10 @@ def continuous_names(model: LinearModel) -> set[str]:
 
 
 def with_integers_fixed(
-    model: LinearModel, solution: Mapping[str, Value], open_helpers: Collection[str]
+    model: LinearModel, solution: Mapping[str, Value], open_columns: Collection[str]
 ) -> Problem:
     """What is left to choose once the solution's integers are taken."""
-    unfixed = continuous_names(model).union(open_helpers)
+    unfixed = continuous_names(model).union(open_columns)
     values = [None if name in unfixed else solution.get(name, 0) for name in model.names()]
     return Problem.of(translate_linear(model.with_fixed(values)))
 

@@ -7,6 +7,9 @@ from xml.parsers import expat
 from certihs._kernel import ReadError
 from certihs.formats.solutions.record import SolutionFile
 
+_LEVELS_WITHOUT_ZEROS = ("3", "4")
+_LEVELS_WITH_INTEGERS_ONLY = ("2", "4")
+
 
 def read(content: str) -> SolutionFile:
     parser, found, headers = expat.ParserCreate("utf-8"), SolutionFile(), []
@@ -14,6 +17,8 @@ def read(content: str) -> SolutionFile:
     def start(tag: str, attributes: dict[str, str]) -> None:
         if tag == "header":
             headers.append(attributes)
+        elif tag == "variables" and found.values is None:
+            found.values = {}
         elif tag == "variable" and len(headers) <= 1:
             found.add(parser.CurrentLineNumber, attributes.get("name", ""), attributes.get("value", ""))
 
@@ -31,6 +36,6 @@ def read(content: str) -> SolutionFile:
     found.set_status(
         status, optimal="(integer )?optimal( solution|, tolerance)?", infeasible="(integer )?infeasible"
     )
-    # The levels from 3 on write only what is not 0.
-    found.omits_zeros = header.get("writeLevel") in ("3", "4")
+    found.omits_zeros = header.get("writeLevel") in _LEVELS_WITHOUT_ZEROS
+    found.is_start = header.get("writeLevel") in _LEVELS_WITH_INTEGERS_ONLY
     return found

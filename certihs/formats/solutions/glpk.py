@@ -80,7 +80,7 @@ def _read_report(lines: Lines) -> SolutionFile:
             name, words = words[0], words[1:]
         value = next((word for word in words if word not in _MARKS), "")
         found.add(number, name, value)
-    found.doubt_values_past(_REPORT_DIGITS, "have glpsol write the solution with -w")
+    found.digits, found.remedy = _REPORT_DIGITS, "have glpsol write the solution with -w"
     found.require_count(lines[0][0], int(re.findall(r"^\d{1,12}|$", fields.get("Columns", ""))[0] or 0))
     return found
 

@@ -12,6 +12,7 @@ from certihs.model.errors import quote
 _COLUMNS = re.compile(r"# Columns (-?)(\d{1,12})\b.*")
 _OLD_HEADER = re.compile(r"(\d{1,12}) \d+ : Number of columns and rows.*")
 _PRETTY_STATUS = ("LB", "UB", "FX", "FR", "BS", "NB")
+_PRETTY_DIGITS = 6
 
 
 def read(lines: Lines) -> SolutionFile | None:
@@ -58,7 +59,7 @@ def _add_raw(found: SolutionFile, number: int, line: str) -> None:
 
 
 def _read_pretty(lines: Lines) -> SolutionFile:
-    found = SolutionFile()
+    found = SolutionFile(digits=_PRETTY_DIGITS, remedy="have HiGHS write the solution in its raw style")
     for _, line in lines:
         if line.startswith("Model status:"):
             _set_status(found, line.partition(":")[2])

@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 
 from certihs._kernel import ReadError
-from certihs.formats.solutions.completion import HELPER_NAME
+from certihs.formats.solutions.completion import HELPER_NAME, continuous_names
 from certihs.formats.solutions.record import SolutionFile
 from certihs.model.errors import quote
 from certihs.model.linear import LinearSource
@@ -53,6 +53,36 @@ def check_positions(found: SolutionFile, translation: Translation) -> None:
         raise ReadError(0, f"there are {count} values for the model's {len(source.names)} columns")
     if source.habits.reorders_columns and len(source.habits.bounds_order) < len(source.names):
         found.doubt = 0, "the columns are numbered, in an order that the LP file has lost; audit an MPS file"
+
+
+def doubt_long_integers(found: SolutionFile, translation: Translation) -> None:
+    """An integer with more digits than its writer prints may be another. A continuous one is worked out."""
+    if found.digits is None:
+        return
+    source = translation.source
+    continuous = continuous_names(source.model) if isinstance(source, LinearSource) else set()
+    for values in readings(found, translation):
+        for name, value in values.items():
+            if abs(value) >= 10**found.digits and name not in continuous:
+                cause = f"{quote(name)} is rounded to {found.digits} digits; {found.remedy}"
+                found.doubt = found.lines.get(name, 0), cause
+
+
+def doubt_partial_start(found: SolutionFile, translation: Translation) -> None:
+    """A start may leave integers open too. They are tried at 0, which proves nothing if it fails."""
+    source = translation.source
+    if (
+        not found.is_start
+        or found.omits_zeros
+        or found.values is None
+        or not isinstance(source, LinearSource)
+    ):
+        return
+    for name, (lower, upper, is_integer) in zip(source.names, source.model.columns(), strict=True):
+        is_fixed = lower is not None and lower == upper
+        if is_integer and not is_fixed and name not in found.values and not HELPER_NAME.fullmatch(name):
+            found.doubt = 0, f"this start has no value for the integer {quote(name)}, so it is no solution"
+            return
 
 
 def readings(found: SolutionFile, translation: Translation) -> list[dict[str, Fraction]]:

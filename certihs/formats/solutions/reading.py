@@ -5,16 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from certihs._kernel import ReadError
-from certihs.formats.solutions import cbc, cplex, glpk, gurobi, highs, plain, toulbar2
-from certihs.formats.solutions.completion import completed, with_integers_fixed
-from certihs.formats.solutions.matching import check_positions, match_names, readings
+from certihs.formats.solutions import cbc, cplex, glpk, gurobi, highs, plain, toulbar2, xpress
+from certihs.formats.solutions.completion import NO_COMPLETION, completed, with_integers_fixed
+from certihs.formats.solutions.matching import (
+    check_positions,
+    doubt_long_integers,
+    doubt_partial_start,
+    match_names,
+    readings,
+)
 from certihs.formats.solutions.record import SolutionFile, no_solution
 from certihs.formats.text import load
 from certihs.model.errors import InputError, quote
 from certihs.model.files import Path
+from certihs.model.linear import LinearSource
 from certihs.model.problem import Problem
 from certihs.model.result import Result, Value, exact_text
 from certihs.model.translation import Assignment, Translation, Violation, values_of
+
+_GUROBI_START = "# MIP start"
 
 
 def read_solution(path: Path, translation: Translation) -> SolutionFile:
@@ -32,6 +41,8 @@ def read_solution(path: Path, translation: Translation) -> SolutionFile:
         _require_same_sense(found, translation)
         match_names(found, translation)
         check_positions(found, translation)
+        doubt_long_integers(found, translation)
+        doubt_partial_start(found, translation)
     except ReadError as error:
         raise text.error(*error.args) from None
     return found
@@ -49,9 +60,12 @@ def _parse(content: str, translation: Translation) -> SolutionFile:
         highs.read(lines)
         or glpk.read(lines)
         or cbc.read(lines, translation)
+        or xpress.read(lines)
         or toulbar2.read(lines, translation)
+        or plain.read(lines, translation)
     )
-    return found or plain.read(lines, translation)
+    found.is_start = any(line == _GUROBI_START for _, line in lines)
+    return found
 
 
 def _require_same_sense(found: SolutionFile, translation: Translation) -> None:
@@ -63,31 +77,29 @@ def _require_same_sense(found: SolutionFile, translation: Translation) -> None:
 def read_feasible_solution(
     given: Path | Mapping[str, Value], translation: Translation, solve: Callable[[Problem], Result]
 ) -> Assignment:
-    """A solution to start from. If a mixed model's is inexact, `solve` completes its integers."""
+    """A solution to start from. Where it is inexact or only a start, `solve` completes its integers."""
     name = "the initial solution" if isinstance(given, Mapping) else str(given)
     candidates: list[Mapping[str, Value]]
     if isinstance(given, Mapping):
         for unknown in translation.source.unknown_names(given):
             raise InputError(name, None, f"the model has no variable {quote(unknown)}")
-        candidates, omits_zeros = [given], False
+        found, candidates = SolutionFile(), [given]
     else:
         found = read_solution(given, translation)
-        candidates, omits_zeros = list(readings(found, translation)), found.omits_zeros
-    faults = []
+        candidates = list(readings(found, translation))
+    source, faults = translation.source, []
     for values in candidates:
-        solution, _, open_helpers = completed(values, omits_zeros, translation)
-        violation = translation.source.evaluate(solution)
-        if translation.mixed and isinstance(violation, Violation):
-            solution = (
-                solve(with_integers_fixed(translation.mixed.model, solution, open_helpers)).solution
-                or solution
-            )
-            violation = translation.source.evaluate(solution)
-        if not isinstance(violation, Violation):
-            return (
-                values_of(translation.origin(), solution)
-                if translation.mixed
-                else translation.source.encode(solution)
-            )
-        faults.append(f"it violates {violation.what} by {exact_text(violation.amount)}")
+        solution, _, open_columns, is_start = completed(values, found, translation)
+        value = source.evaluate(solution)
+        is_inexact = translation.mixed and isinstance(value, Violation)
+        if isinstance(source, LinearSource) and (open_columns or is_inexact):
+            completion = solve(with_integers_fixed(source.model, solution, open_columns))
+            if is_start and open_columns and completion.status == "infeasible":
+                faults.append(f"{NO_COMPLETION} its integers")
+                continue
+            solution = completion.solution or solution
+            value = source.evaluate(solution)
+        if not isinstance(value, Violation):
+            return values_of(translation.origin(), solution) if translation.mixed else source.encode(solution)
+        faults.append(f"it violates {value.what} by {exact_text(value.amount)}")
     raise InputError(name, None, faults[0] if faults else "there is no solution in this file")

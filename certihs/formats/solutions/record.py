@@ -32,6 +32,10 @@ class SolutionFile:
     """The solution of a file that numbers its columns."""
     omits_zeros: bool = False
     """Whether its writer lists every variable that is not 0."""
+    is_start: bool = False
+    """Whether it says that it is a start, which leaves the continuous variables that it lacks open."""
+    may_be_start: bool = False
+    """Whether its writer, though it omits zeros, gives starts the same form as solutions."""
     objective: str | None = None
     """As printed, since its digits say how precise it is."""
     earlier_objectives: list[str] = field(default_factory=list)
@@ -46,6 +50,8 @@ class SolutionFile:
     """The line and the cause, if the file may not give the solver's solution. A fault then proves nothing."""
     digits: int | None = None
     """The significant digits of its values, where its writer prints few."""
+    remedy: str = ""
+    """How to get the digits that it lacks."""
     name: str = ""
     lines: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -67,12 +73,10 @@ class SolutionFile:
             self.by_position = []
         self.by_position.append(number_at(line, f"column {len(self.by_position) + 1}", text))
 
-    def doubt_values_past(self, digits: int, remedy: str) -> None:
-        """For a writer that prints so many significant digits."""
-        self.digits = digits
-        for name, value in (self.values or {}).items():
-            if abs(value) >= 10**digits:
-                self.doubt = self.lines[name], f"{quote(name)} is rounded to {digits} digits; {remedy}"
+    @property
+    def printing_error(self) -> Fraction:
+        """At most this share of a value is lost: half a unit in its last digit."""
+        return Fraction(0) if self.digits is None else Fraction(5, 10**self.digits)
 
     def set_objective(self, text: str) -> None:
         """With no solution, solvers print an infinity here."""
