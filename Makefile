@@ -32,6 +32,7 @@ oldest: $(VENV)/installed
 soak: $(VENV)/installed
 	$(PYTHON) veripb_checks/soak.py 20000
 	$(PYTHON) veripb_checks/mixed_models.py 5000
+	$(PYTHON) veripb_checks/free_models.py 3000
 	$(PYTHON) veripb_checks/infeasible_models.py 1000
 
 # For each target.

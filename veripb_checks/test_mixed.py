@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from fractions import Fraction
 
+import free_models
 import highspy
 import pytest
 from mixed_models import judge
@@ -15,6 +16,12 @@ import certihs
 def test_small_models_agree_with_enumeration(first):
     statuses = Counter(judge(seed).status for seed in range(first, first + 100))
     assert statuses.keys() == {"optimal", "infeasible", "unbounded", "satisfiable"}
+
+
+@pytest.mark.parametrize("seed", [*range(12), 251, 315, 335, 391])
+def test_models_with_free_variables_agree_with_highs(seed):
+    """In the last four a neighbourhood is searched once the LP is known to be unbounded."""
+    assert free_models.judge(seed)[1] in ("agrees", "consistent")
 
 
 def network(path, seed, nodes=12, arcs=45):

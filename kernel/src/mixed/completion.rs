@@ -102,8 +102,8 @@ impl Search {
     /// core. That closes it, or names a column that is to be held to the assignment.
     pub(super) fn consult_oracle(&mut self, stop: &Stop) -> Verdict {
         let integers = self.nearest_assignment(&self.lp.point);
-        let Some(multipliers) = self.complete(integers.clone(), None, stop).filter(|_| !self.is_unbounded())
-        else {
+        let multipliers = self.complete(integers.clone(), None, stop);
+        let Some(multipliers) = multipliers.filter(|_| !self.needs_no_better_solution()) else {
             return Verdict::Stopped;
         };
         if let Some(conflict) = self.conflict_by(multipliers.clone()) {

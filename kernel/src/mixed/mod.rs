@@ -174,11 +174,16 @@ impl Search {
         self.ray.is_some() && self.best.is_some()
     }
 
+    /// Whether it has a solution, and any will do. A neighbourhood's search knows that without the ray.
+    fn needs_no_better_solution(&self) -> bool {
+        self.is_unbounded() || self.prover.system.ignores_objective && self.best.is_some()
+    }
+
     /// Whether it has its answer, or has given up.
     pub fn is_finished(&self) -> bool {
         let has_given_up = self.unbounded_nodes > effort::UNBOUNDED_NODES
             || self.tree.plunge.is_empty() && self.tree.queued() == 0;
-        self.tree.refutation.is_some() || self.is_unbounded() || has_given_up
+        self.tree.refutation.is_some() || self.needs_no_better_solution() || has_given_up
     }
 
     /// Works for about so many ticks, and returns early with a better solution.

@@ -30,6 +30,8 @@ pub struct Root {
     /// Whether the LPs that bound columns have run, and whether they had a cutoff.
     bounded_with_cutoff: Option<bool>,
     has_cores: bool,
+    /// The work on the LP before the rounds of cuts, by which those get their budget.
+    first_solve_ticks: u64,
 }
 
 impl Root {
@@ -53,7 +55,8 @@ impl Search {
         system.integers().filter(|&column| !system.is_fixed(column) && !is_decided(column)).count()
     }
 
-    /// Draws the consequences of a new cutoff, or of other new bounds, for the whole search.
+    /// Draws the consequences of a new cutoff, or of other new bounds, for the whole search. Until then the
+    /// atoms' ranges are outdated, and an atom that is made by them could take the engine back.
     pub(super) fn take_new_bounds(&mut self, stop: &Stop) {
         if self.stage == Stage::Presolve || self.prover.system.changed.is_empty() {
             return;
@@ -140,6 +143,10 @@ impl Search {
         if self.root.bounded_with_cutoff.is_none() {
             self.root.bounded_with_cutoff = Some(self.cutoff().is_finite());
             self.bound_by_lp(stop);
+            if !self.prover.system.changed.is_empty() {
+                self.root.first_solve_ticks = self.ticks() - before;
+                return;
+            }
         }
         let mut root = self.tree.plunge[0].clone();
         root.bound = self.lp.objective();
@@ -153,7 +160,8 @@ impl Search {
         let is_first = std::mem::replace(&mut self.stage, Stage::Cutting) == Stage::FirstSolve;
         if is_first {
             let share = if self.is_nested { 0.02 } else { 1.0 / (1 + self.statistics.restarts) as f64 };
-            self.cuts.start_rounds(self.ticks(), self.ticks() - before, share);
+            let first_solve = std::mem::take(&mut self.root.first_solve_ticks) + self.ticks() - before;
+            self.cuts.start_rounds(self.ticks(), first_solve, share);
             if self.best.is_none() && !self.is_nested {
                 return self.dive_at_root(1, stop);
             }
@@ -172,6 +180,11 @@ impl Search {
         if added == 0 && !stop.is_set() {
             self.stage = Stage::Tree;
             self.prover.system.tighten_by(&self.root.duals);
+            self.take_new_bounds(stop);
+            if let Err(nogood) = self.go_to(&[]) {
+                return self.close(nogood);
+            }
+            self.sync_lp();
             self.look_for_solutions_at_root(stop);
             if self.cuts.are_too_dear(&self.prover.system, &self.lp, self.cutoff()) {
                 self.cuts.forget();

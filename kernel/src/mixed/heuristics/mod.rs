@@ -50,6 +50,9 @@ impl Heuristics {
 impl Search {
     /// Runs a heuristic from the solved LP of the node, and comes back to its bounds and its basis.
     fn aside(&mut self, heuristic: impl FnOnce(&mut Search) -> bool) -> (u64, bool) {
+        if self.needs_no_better_solution() {
+            return (0, false);
+        }
         let (before, basis, level) = (self.ticks(), self.lp.save_basis(), self.prover.engine.trail.level());
         let point = self.lp.point.clone();
         let has_succeeded = heuristic(self);
