@@ -1,7 +1,7 @@
 """An optimiser for 0-1 linear problems whose every answer comes with a VeriPB proof."""
 
 # `__init__.pyi` lists the public names. They are imported on first use, so that the program can take over
-# signals before anything slow.
+# signals before anything slow. Each function is guarded here, so that any fault is an `Error`.
 
 __version__ = "0.1.0"
 
@@ -15,13 +15,21 @@ def _homes() -> dict[str, str]:
 
 def __getattr__(name: str) -> object:
     from importlib import import_module
+    from types import FunctionType
 
     homes = _homes()
     if name == "__all__":
         return sorted(homes)
     if name not in homes:
         raise AttributeError(f"module 'certihs' has no attribute {name!r}")
-    return globals().setdefault(name, getattr(import_module(homes[name]), name))
+    public = getattr(import_module(homes[name]), name)
+    if isinstance(public, FunctionType):
+        from certihs.model.faults import guarded
+
+        public = guarded(public)
+        # A pool pickles a function by where it is found.
+        public.__module__ = __name__
+    return globals().setdefault(name, public)
 
 
 def __dir__() -> list[str]:

@@ -18,6 +18,7 @@ from certihs.model.context import Context as Context
 from certihs.model.errors import CheckerError as CheckerError
 from certihs.model.errors import Error as Error
 from certihs.model.errors import InputError as InputError
+from certihs.model.errors import InternalError as InternalError
 from certihs.model.errors import OutputError as OutputError
 from certihs.model.errors import UsageError as UsageError
 from certihs.model.problem import Problem as Problem

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import copy
 from typing import Any, Self
 
-from certihs.api.backend import solve_taken_over
+from certihs.api.backend import opened_log, solve_taken_over
 from certihs.libraries import take_over
 from certihs.model.errors import Error, require_package
+from certihs.model.faults import guarded
 from certihs.model.files import Path
 from certihs.model.result import Result
 
@@ -26,6 +26,10 @@ _STATUSES = {
     "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
     "unknown": (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound),
 }
+
+
+class SolverError(pulp.PulpSolverError, Error):  # type: ignore[misc]
+    """What PuLP's users catch, and certihs's too."""
 
 
 class Solver(pulp.LpSolver):  # type: ignore[misc]
@@ -64,28 +68,31 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         self.result = None
         lp.assignStatus(*_STATUSES["unknown"])
         try:
-            result = self._solve(lp)
+            self._solve(lp)
         except Error as error:
-            raise pulp.PulpSolverError(f"certihs: {error}") from error
-        self.result = lp.solverModel = result
-        _load(lp, result)
-        lp.assignStatus(*_STATUSES[result.status])
+            failure = SolverError(f"certihs: {error}")
+            failure.result = error.result or self.result
+            raise failure from error
         return int(lp.status)
 
-    def _solve(self, lp: Any) -> Result:
+    @guarded
+    def _solve(self, lp: Any) -> None:
         taken = take_over(lp, self.rationalize, relaxes=not self.mip)
         given = self.optionsDict
         start = (
             {name: each.varValue for name, each in taken.variables.items()} if given["warmStart"] else None
         )
         settings = {"time_limit": self.timeLimit, "gap": given.get("gapRel"), **self.settings}
-        with open(given["logPath"], "w") if "logPath" in given else contextlib.nullcontext() as file:
+        with opened_log(given.get("logPath")) as file:
 
             def log(line: str) -> None:
                 if file or self.msg:
                     print(f"certihs: {line}", file=file, flush=True)
 
-            return solve_taken_over(taken, start, given.get("gapAbs"), log, settings)
+            result = solve_taken_over(taken, start, given.get("gapAbs"), log, settings)
+        self.result = lp.solverModel = result
+        _load(lp, result)
+        lp.assignStatus(*_STATUSES[result.status])
 
 
 def _load(lp: Any, result: Result) -> None:

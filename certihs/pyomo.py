@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import re
 from typing import Any
 
 import certihs
-from certihs.api.backend import solve_taken_over
+from certihs.api.backend import opened_log, solve_taken_over
 from certihs.libraries import TakenOver, take_over
 from certihs.model.errors import require_package
+from certihs.model.faults import guarded
 from certihs.model.files import Path
 from certihs.model.result import Result
 
@@ -58,6 +58,7 @@ class Solver(OptSolver):  # type: ignore[misc]
     def warm_start_capable(self) -> bool:
         return True
 
+    @guarded
     def solve(
         self,
         model: Any,
@@ -77,7 +78,7 @@ class Solver(OptSolver):  # type: ignore[misc]
         self.result, absolute_gap = None, settings.pop("absolute_gap", None)
         taken = take_over(model, settings.pop("rationalize", False))
         start = {name: variable.value for name, variable in taken.variables.items()} if warmstart else None
-        with open(logfile, "w") if logfile else contextlib.nullcontext() as file:
+        with opened_log(logfile) as file:
 
             def log(line: str) -> None:
                 if tee:

@@ -4,17 +4,27 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TextIO
 
 from certihs._kernel import Stop
 from certihs.api.progress import Progress
 from certihs.api.solving import solve
 from certihs.libraries import TakenOver
-from certihs.model.errors import CheckerError, InputError, printable
+from certihs.model.errors import CheckerError, InputError, OutputError, printable
 from certihs.model.expression import Number, exact
+from certihs.model.files import Path
 from certihs.model.result import Result, exact_text
+
+
+def opened_log(path: Path | None) -> AbstractContextManager[TextIO | None]:
+    """It is written over, as by any solver of these libraries."""
+    try:
+        return open(path, "w") if path else nullcontext()
+    except OSError as error:
+        raise OutputError.of(path, error) from None
 
 
 def solve_taken_over(

@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 import os
+import re
+from contextlib import ExitStack
 from dataclasses import replace
+from itertools import chain
 
 from certihs.api.reading import Assumed, Given, Input, path_of
-from certihs.api.saving import paths_beside, save_translation
+from certihs.api.saving import draft_translation, paths_beside, translation_note
 from certihs.model.activity import Activity
-from certihs.model.errors import UsageError
-from certihs.model.files import Path, copy_whole, is_stream, require_outputs, write_whole
+from certihs.model.errors import OutputError, UsageError
+from certihs.model.files import (
+    Draft,
+    Path,
+    blocks_of,
+    is_stream,
+    require_outputs,
+    temporary_folder,
+    write_whole,
+)
 from certihs.model.result import Value, summary
 from certihs.model.translation import Translation
 from certihs.proof.checker import Checker, Conclusion, Verdict
+from certihs.proof.earlier import CORES_OPENING, is_concluded, is_elaborated, put_proof, require_room_beside
 from certihs.proof.input import plain_proof
 
 CORES_FILE = "cores.opb"
@@ -53,6 +65,8 @@ def read_and_check(
     given = Input.of(problem, format, activity, rationalize=rationalize, assume=assume)
     if elaborate is not None and not is_stream(elaborate) and _needs_formula(given):
         require_outputs([path_of(problem), proof], [*paths_beside(elaborate)])
+        translation = given.translation
+        require_room_beside(elaborate, None if translation.mixed else translation.formula.to_opb())
     return check_input(given, proof, checker, activity, elaborate)
 
 
@@ -60,36 +74,56 @@ def check_input(
     given: Input, proof: Path, checker: Path | None, activity: Activity, elaborate: Path | None = None
 ) -> Verdict:
     """The checker gets a private copy of what was read. Opened again, a path can give other bytes."""
-    import tempfile
-
     activity.begin("checking")
     checking = _check_mixed if given.translation.mixed else _check_formula
-    with tempfile.TemporaryDirectory(prefix="certihs-") as folder:
+    with temporary_folder() as folder:
         draft = None if elaborate is None else os.path.join(folder, "elaborated")
         program = Checker(os.fspath(checker) if checker else None, activity, draft)
         with plain_proof(proof, folder) as plain:
             verdict = checking(given, plain, folder, program)
-        if not verdict.verified or elaborate is None or draft is None:
+        if elaborate is None or draft is None:
             return verdict
-        copy_whole(draft, elaborate)
-        return replace(verdict, notes=(*verdict.notes, *_save_formula(given, folder, elaborate)))
+        _require_whole(draft, verdict)
+        if not verdict.verified:
+            return verdict
+        return replace(verdict, notes=(*verdict.notes, *_save_elaborated(given, verdict, draft, elaborate)))
+
+
+def _require_whole(elaborated: str, verdict: Verdict) -> None:
+    """A full temporary folder is no reason to reject a proof, nor to save a part of one."""
+    failed = re.search(
+        r"(No space left on device|File too large|Disk quota exceeded) \(os error \d+\)", verdict.line
+    )
+    if failed or (verdict.verified and not is_concluded(elaborated)):
+        raise OutputError(
+            f"{elaborated}: cannot write: {failed[1] if failed else 'the checker left it unfinished'}"
+        )
 
 
 def _needs_formula(given: Input) -> bool:
     return given.needs_saved_translation or given.translation.mixed is not None
 
 
-def _save_formula(given: Input, folder: str, elaborated: Path) -> list[str]:
-    """Beside an elaborated proof, unless that is about the user's own file. Returns the notes."""
-    if not _needs_formula(given):
-        return []
-    if is_stream(elaborated):
-        return ["the elaborated proof is not about the file itself; only a plain PATH gets its formula"]
-    if not given.translation.mixed:
-        return [save_translation(given.translation, elaborated)]
-    path = paths_beside(elaborated)[0]
-    copy_whole(os.path.join(folder, CORES_FILE), path)
-    return [f"the elaborated proof is about the cores saved as {path}, which rest on the lemma checker"]
+def _save_elaborated(given: Input, verdict: Verdict, source: str, path: Path) -> list[str]:
+    """With its formula beside it, unless it is about the user's own file. Returns the notes."""
+    notes, beside = [], []
+    with ExitStack() as stack:
+        if _needs_formula(given) and is_stream(path):
+            notes = ["the elaborated proof is not about the file itself; only a plain PATH gets its formula"]
+        elif given.translation.mixed:
+            formula, cores = paths_beside(path)[0], os.path.join(os.path.dirname(source), CORES_FILE)
+            beside = [stack.enter_context(Draft(formula)).write(chain([CORES_OPENING], blocks_of(cores)))]
+            notes = [
+                f"the elaborated proof is about the cores saved as {formula}, which rest on the lemma checker"
+            ]
+        elif given.needs_saved_translation:
+            beside, notes = draft_translation(given.translation, path, stack), [translation_note(path)]
+        proof = stack.enter_context(Draft(path)).write(blocks_of(source))
+        is_final = verdict.status in ("optimal", "infeasible", "unbounded") or (
+            verdict.status == "satisfiable" and not given.translation.has_objective
+        )
+        # A solver's own proof is not an earlier output of this kind.
+        return [*notes, *put_proof(proof, beside, is_final and is_elaborated(path))]
 
 
 def _check_formula(given: Input, proof: str, folder: str, checker: Checker) -> Verdict:

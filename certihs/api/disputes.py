@@ -51,7 +51,7 @@ class DisputeWriter:
         with self._lock:
             stems = (os.path.join(self.folder, f"dispute-{number}") for number in itertools.count(1))
             stem = next(
-                stem for stem in stems if not any(os.path.exists(f"{stem}.{kind}") for kind in contents)
+                stem for stem in stems if not any(os.path.lexists(f"{stem}.{kind}") for kind in contents)
             )
             try:
                 for kind, content in contents.items():

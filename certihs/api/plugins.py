@@ -4,14 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from certihs._kernel import Objective
 from certihs.model.context import Context, Plugins
 from certihs.model.errors import UsageError
+from certihs.model.faults import call_users
 from certihs.model.result import Value
 from certihs.model.translation import Translation
 from certihs.optimizers.protocol import Optimizer
+
+
+class _UsersObject:
+    """Has the methods of the user's own object, whose exceptions stay the user's."""
+
+    def __init__(self, own: object) -> None:
+        self._own = own
+
+    def __getattr__(self, name: str) -> Any:
+        member = call_users(getattr, self._own, name)
+        return partial(call_users, member) if callable(member) else member
 
 
 @dataclass(frozen=True)
@@ -37,13 +50,19 @@ class OwnParts:
     def bind(self, translation: Translation) -> Plugins:
         oracle, source = self.oracle, translation.source
 
-        def nogood(assignment: bytes) -> list[int] | None:
+        def refusal(solution: dict[str, Value]) -> list[str] | None:
             assert oracle is not None
-            if (answer := oracle(source.decode(assignment))) is None:
+            return None if (answer := oracle(solution)) is None else list(answer)
+
+        def optimizer(context: Context, objective: Objective) -> _UsersObject:
+            assert self.optimizer is not None
+            return _UsersObject(call_users(self.optimizer, context, objective))
+
+        def nogood(assignment: bytes) -> list[int] | None:
+            if (names := call_users(refusal, source.decode(assignment))) is None:
                 return None
-            names = list(answer)
             for unknown in source.unknown_names(names):
                 raise UsageError(f"the oracle named {unknown!r}, which is no variable")
             return [variable for name in names for _, variable in source.terms_of(name)]
 
-        return Plugins(self.optimizer, nogood if oracle else None)
+        return Plugins(optimizer if self.optimizer else None, nogood if oracle else None)

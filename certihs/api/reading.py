@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -14,9 +15,10 @@ from certihs.formats.text import Text, load
 from certihs.model.activity import Activity
 from certihs.model.errors import InputError, UsageError
 from certihs.model.expression import Number
-from certihs.model.files import Path, require_outputs, write_whole
+from certihs.model.files import Draft, Path, require_outputs
 from certihs.model.problem import Problem
 from certihs.model.translation import Translation
+from certihs.proof.earlier import put_formula
 
 
 class LibraryModel(Protocol):
@@ -108,19 +110,21 @@ def convert(
 ) -> None:
     """Writes the translation to standard OPB, and to `map` how its variables make up the user's.
 
-    The same problem always gives the same bytes.
+    The same problem always gives the same bytes. Another file at either path is kept as `PATH.bak`.
     """
     write_translation(problem, output, format, rationalize, map)
 
 
 def write_translation(
     problem: Given, output: Path, format: str | None, rationalize: bool, map: Path | None = None
-) -> Translation:
+) -> list[str]:
+    """Returns the notes."""
     require_outputs([path_of(problem)], [output, map])
     translation = Input.of(problem, format, rationalize=rationalize).translation
     if translation.mixed and (path := path_of(problem)) is not None:
         raise InputError(os.fspath(path), translation.mixed.line, translation.mixed.refusal)
-    write_whole(output, translation.formula.to_opb())
-    if map is not None:
-        write_whole(map, variable_map(translation))
-    return translation
+    with ExitStack() as stack:
+        drafts = [stack.enter_context(Draft(output)).write([translation.formula.to_opb()])]
+        if map is not None:
+            drafts.append(stack.enter_context(Draft(map)).write([variable_map(translation)]))
+        return [*translation.notes, *put_formula(drafts, map)]

@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import os
+from contextlib import ExitStack
 
-from certihs.model.files import Path, write_whole
+from certihs.model.files import Draft, Path
 from certihs.model.result import exact_text
 from certihs.model.translation import Translation
+from certihs.proof.earlier import FORMULA_ENDING, MAP_ENDING, require_room_beside
 
 MAP_VERSION = 1
 
 
 def paths_beside(proof: Path) -> tuple[str, str]:
     """Of the translation, and of its map."""
-    return f"{os.fspath(proof)}.opb", f"{os.fspath(proof)}.map.json"
+    return os.fspath(proof) + FORMULA_ENDING, os.fspath(proof) + MAP_ENDING
 
 
-def save_translation(translation: Translation, proof: Path) -> str:
-    """Returns the note that says so."""
-    formula_path, map_path = paths_beside(proof)
-    write_whole(formula_path, translation.formula.to_opb())
-    write_whole(map_path, variable_map(translation))
-    return f"the proof is about the translation saved as {formula_path}"
+def draft_translation(translation: Translation, proof: Path, stack: ExitStack) -> list[Draft]:
+    """The two files beside a proof, which `stack` discards unless they have been put in place."""
+    formula = translation.formula.to_opb()
+    require_room_beside(proof, formula)
+    contents = zip(paths_beside(proof), (formula, variable_map(translation)), strict=True)
+    return [stack.enter_context(Draft(path)).write([content]) for path, content in contents]
+
+
+def translation_note(proof: Path) -> str:
+    return f"the proof is about the translation saved as {paths_beside(proof)[0]}"
 
 
 def variable_map(translation: Translation) -> bytes:

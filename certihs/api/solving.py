@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from certihs._kernel import Log, Stop
 from certihs.api.checking import check_input
@@ -17,21 +17,25 @@ from certihs.api.plugins import OwnParts
 from certihs.api.progress import Progress
 from certihs.api.reading import Assumed, Given, Input, path_of
 from certihs.api.results import proves, result_of
-from certihs.api.saving import paths_beside, save_translation
+from certihs.api.saving import draft_translation, paths_beside, translation_note
 from certihs.api.stopping import Supervisor
-from certihs.formats.solutions import solution_text
 from certihs.model.activity import Activity
 from certihs.model.context import Context
-from certihs.model.errors import Error, UsageError
+from certihs.model.errors import UsageError
 from certihs.model.expression import Number
-from certihs.model.files import Path, is_stream, require_outputs, write_whole
+from certihs.model.faults import call_users
+from certihs.model.files import Path, is_stream, require_outputs, temporary_folder
 from certihs.model.memory import peak_megabytes
 from certihs.model.options import Options, relative_gap
 from certihs.model.result import Result, Value, exact_text, is_within_gap
 from certihs.model.translation import Assignment, Translation
 from certihs.proof.log import Proof
+from certihs.proof.output import Output
 from certihs.search.interval import Interval
 from certihs.search.solve import search
+
+if TYPE_CHECKING:
+    from certihs.formats.solutions.keeping import SolutionOutput
 
 Callback = Callable[[Progress], object]
 
@@ -63,11 +67,17 @@ def solve(
     The callbacks run on a search thread. An error after the search has begun has its `.result`.
     """
     own = OwnParts.take_from(options, is_logged=proof is not None or check or checker is not None)
+    on_solution, on_bound = (each and partial(call_users, each) for each in (on_solution, on_bound))
     run = Run(Options.of(options), Supervisor(time_limit, memory_limit, stop), on_solution, on_bound, own)
     run.proof, run.check, run.checker = proof, check, checker
     run.solution, run.initial_solution, run.save_disputes = solution, initial_solution, save_disputes
     run.gap, run.rationalize, run.assume = relative_gap(gap), rationalize, assume
     return run.solve(problem, format)
+
+
+def _attach(result: Result, failure: BaseException) -> None:
+    with contextlib.suppress(AttributeError):  # A user's exception may be read-only.
+        failure.result = result  # type: ignore[attr-defined]
 
 
 @dataclass
@@ -95,6 +105,8 @@ class Run:
     context: Context | None = None
     progress: Progress | None = None
     _last: Interval | None = None
+    _solution_output: SolutionOutput | None = None
+    _is_concluded: bool = False
     _failures: list[BaseException] = field(default_factory=list)
 
     def read(self, problem: Given, format: str | None, keeps_text: bool = False) -> Input | None:
@@ -117,20 +129,22 @@ class Run:
         if self.given.translation.mixed:
             self._require_mixed_options()
         start = self._start(self.given.translation)
-        notes = [*self.given.translation.notes, *self._save_translation(self.given, path_of(problem))]
-        notes += self._keep_foreign_solution(self.given.translation)
+        notes = list(self.given.translation.notes)
         with contextlib.ExitStack() as stack:
             proof = self.proof
             if self.check and proof is None:
-                import tempfile
+                proof = os.path.join(stack.enter_context(temporary_folder()), "proof")
+            output = None if proof is None else Output(proof)
+            if output is not None:
+                stack.callback(output.discard)
+                notes += self._save_translation(self.given, path_of(problem), output, stack)
+            if self.solution is not None:
+                from certihs.formats.solutions.keeping import SolutionOutput
 
-                proof = os.path.join(
-                    stack.enter_context(tempfile.TemporaryDirectory(prefix="certihs-")), "proof"
-                )
-            result = self._search(self.given, proof, start, notes)
+                self._solution_output = SolutionOutput(self.solution, self.given.translation, notes)
+            result = self._search(self.given, output, start, notes)
             if self._failures:
-                with contextlib.suppress(AttributeError):  # A user's exception may be read-only.
-                    self._failures[0].result = result  # type: ignore[attr-defined]
+                _attach(result, self._failures[0])
                 raise self._failures[0]
             return self._verify(result, self.given, proof) if self.check and proof is not None else result
 
@@ -149,22 +163,20 @@ class Run:
             self.initial_solution, translation, lambda rest: solve(rest, stop=self.supervisor.stop)
         )
 
-    def _save_translation(self, given: Input, source: Path | None) -> list[str]:
+    def _save_translation(
+        self, given: Input, source: Path | None, output: Output, stack: contextlib.ExitStack
+    ) -> list[str]:
         if self.proof is None or not given.needs_saved_translation:
             return []
         if is_stream(self.proof):
             return ["the proof is about the translation that 'certihs convert' writes"]
         require_outputs([source, self.solution, path_of(self.initial_solution)], [*paths_beside(self.proof)])
-        return [save_translation(given.translation, self.proof)]
+        drafts = draft_translation(given.translation, self.proof, stack)
+        return [translation_note(self.proof), *output.add_formula(drafts)]
 
-    def _keep_foreign_solution(self, translation: Translation) -> list[str]:
-        if self.solution is None or not os.path.isfile(self.solution):
-            return []
-        from certihs.formats.solutions.keeping import keep_foreign_solution
-
-        return keep_foreign_solution(self.solution, translation)
-
-    def _search(self, given: Input, path: Path | None, start: Assignment | None, notes: list[str]) -> Result:
+    def _search(
+        self, given: Input, output: Output | None, start: Assignment | None, notes: list[str]
+    ) -> Result:
         stop, translation = Stop(parent=self.supervisor.stop), given.translation
         self.activity.begin("searching")
 
@@ -175,7 +187,7 @@ class Run:
 
         def search_formula() -> Interval:
             assert not isinstance(start, list)
-            with Proof(given.problem, path, self.options.proof_buffer, stop) as proof:
+            with Proof(given.problem, output, self.options.proof_buffer, stop) as proof:
                 context = new_context(proof.log)
                 context.list_ladders = translation.list_ladders
                 context.plugins = self.own.bind(translation)
@@ -186,6 +198,7 @@ class Run:
                 bounds = search(context, translation.formula, start, self._report)
                 with context.statistics.timing("proof"), self._noting_failure():
                     proof.conclude(bounds.whole_witness())
+                    self._is_concluded = True
                 context.engines.clear()
                 return Interval.of(bounds)
 
@@ -195,18 +208,37 @@ class Run:
 
             assert translation.mixed and not isinstance(start, bytes)
             with contextlib.ExitStack() as stack:
-                mixed = stack.enter_context(logged_search(translation.mixed.model, path, self.options, stop))
+                mixed = stack.enter_context(
+                    logged_search(translation.mixed.model, output, self.options, stop)
+                )
                 context = new_context(mixed.log)
                 if start is not None:
                     mixed.offer(start)
                 interval = search_mixed(context, mixed, translation.mixed.model, self._report)
                 with context.statistics.timing("proof"), self._noting_failure():
                     stack.close()
+                    self._is_concluded = True
                 return interval
 
-        self._last = self.supervisor.run(search_model if translation.mixed else search_formula)
+        try:
+            self._last = self.supervisor.run(search_model if translation.mixed else search_formula)
+        except BaseException as failure:
+            if self._last is None or isinstance(failure, KeyboardInterrupt):
+                raise
+            # What was last reported had been checked or derived, and so it stands.
+            self._failures.append(failure)
         assert self._last is not None and self.context is not None
-        return self._result(translation, self._last, self.context)
+        result = result_of(translation, self._last)
+        self._finish_outputs(result, output, notes)
+        return self._with_details(result, translation, self.context)
+
+    def _finish_outputs(self, result: Result, output: Output | None, notes: list[str]) -> None:
+        if output is not None and self._is_concluded:
+            with self._noting_failure():
+                notes += output.keep(result.is_final)
+        if self._solution_output is not None:
+            with self._noting_failure():
+                self._solution_output.finish(result)
 
     @contextlib.contextmanager
     def _noting_failure(self) -> Iterator[None]:
@@ -225,9 +257,8 @@ class Run:
         )
         with self._noting_failure():
             if interval.upper != (last.upper if last else None):
-                if self.solution is not None:
-                    text = solution_text(self.given.translation, progress.solution or {}, progress.objective)
-                    write_whole(self.solution, text.encode())
+                if self._solution_output is not None:
+                    self._solution_output.offer(progress.solution or {}, progress.objective)
                 if self.on_solution is not None:
                     self.on_solution(progress)
                 if interval.solution is not None and (last is None or last.solution is None):
@@ -246,8 +277,7 @@ class Run:
             return False
         return all(end is not None and is_within_gap(progress.objective, end, self.gap) for end in ends)
 
-    def _result(self, translation: Translation, interval: Interval, context: Context) -> Result:
-        result = result_of(translation, interval)
+    def _with_details(self, result: Result, translation: Translation, context: Context) -> Result:
         statistics = {
             "seconds": {**context.statistics.seconds, "total": time.perf_counter() - self.started},
             "calls": dict(context.statistics.calls),
@@ -272,8 +302,8 @@ class Run:
             verdict = check_input(given, proof, self.checker, self.activity)
         except KeyboardInterrupt:
             return replace(result, notes=(*result.notes, "the check was interrupted"))
-        except Error as error:
-            error.result = result
+        except BaseException as failure:
+            _attach(result, failure)
             raise
         finally:
             self.activity.begin("finishing")

@@ -21,13 +21,13 @@ from certihs.claims.judgement import Audit as Audit
 from certihs.claims.judgement import Judge, accepted
 from certihs.claims.losses import Review
 from certihs.claims.values import ClaimedValue
-from certihs.formats.solutions import solution_text
+from certihs.formats.solutions.keeping import save_solution
 from certihs.formats.solutions.reading import read_solution
 from certihs.formats.solutions.record import SolutionFile
 from certihs.libraries import is_library_model, take_over
 from certihs.model.errors import UsageError
 from certihs.model.expression import Number, exact
-from certihs.model.files import Path, require_outputs, write_whole
+from certihs.model.files import Path, require_outputs, temporary_folder
 from certihs.model.linear import LinearSource
 from certihs.model.options import Options, relative_gap
 from certihs.model.problem import Problem
@@ -114,11 +114,9 @@ def run_audit(problem: Given, format: str | None, request: Request, run: Run) ->
             outcome = _audit_stated(request, found, problem, gap, run)
     except Unfinished:
         return Audit("undecided", "stopped while working out what the solution lacks", Result("unknown"))
-    if request.witness is not None and outcome.verdict == "refuted" and outcome.result.solution is not None:
-        write_whole(
-            request.witness,
-            solution_text(run.given.translation, outcome.result.solution, outcome.result.objective).encode(),
-        )
+    is_witnessed = outcome.verdict == "refuted" and outcome.result.solution is not None
+    if request.witness is not None and (is_witnessed or outcome.result.status == "infeasible"):
+        return replace(outcome, result=save_solution(request.witness, run.given.translation, outcome.result))
     return outcome
 
 
@@ -209,14 +207,12 @@ def _hints(claim: Claim, result: Result, translation: Translation) -> Iterator[s
 
 def _audit_solver(solver: str, problem: Given, gap: Fraction, run: Run) -> Audit:
     """A solver that is slow to answer goes on beside our own search, whose result is worth having anyway."""
-    import tempfile
-
     from certihs.claims.solvers import Question
 
     assert run.given is not None
     supervisor, translation = run.supervisor, run.given.translation
     with (
-        tempfile.TemporaryDirectory(prefix="certihs-") as folder,
+        temporary_folder() as folder,
         contextlib.closing(Question(solver, run.given, folder)) as question,
     ):
 

@@ -18,8 +18,8 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    translation = write_translation(
+    notes = write_translation(
         arguments.file, arguments.output, arguments.format, arguments.rationalize, arguments.map
     )
-    say((f"c {note}" for note in translation.notes), sys.stderr)
+    say((f"c {note}" for note in notes), sys.stderr)
     return 0

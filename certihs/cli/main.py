@@ -13,8 +13,9 @@ from typing import NoReturn
 
 import certihs
 from certihs.cli import signals
-from certihs.cli.output import complain
+from certihs.cli.output import complain, say
 from certihs.cli.parser import Parser
+from certihs.model.faults import as_error
 
 _COMMANDS = {
     "solve": "solve a problem, with a proof if asked",
@@ -58,12 +59,13 @@ def main(arguments: Sequence[str]) -> int:
         if arguments[0] not in _SEARCHING:
             signals.release()
         return int(parsed.execute(parsed))
-    except certihs.Error as error:
-        complain(str(error))
-    except MemoryError:
-        complain("out of memory")
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
+    except (certihs.Error, MemoryError, OSError) as failure:
+        error = failure if isinstance(failure, certihs.Error) else as_error(failure)
+        if isinstance(error, certihs.InternalError):
+            raise
+        complain(str(error))
     return 2
 
 
@@ -85,7 +87,10 @@ def run() -> NoReturn:
     except SystemExit as exit:
         code = exit.code if isinstance(exit.code, int) else 0
     except BaseException:
-        sys.excepthook(*sys.exc_info())
+        import traceback
+
+        with contextlib.suppress(certihs.OutputError):
+            say(traceback.format_exc().rstrip().split("\n"), sys.stderr)
         complain("this is a fault in certihs; please report it with the input and the command")
         code = INTERNAL_ERROR
     with contextlib.suppress(OSError, AttributeError):

@@ -19,10 +19,14 @@ def say(lines: Iterable[str], stream: TextIO | None = None) -> None:
         raise OutputError.of(stream.name, error) from None
 
 
-def say_json(value: Any, stream: TextIO | None = None) -> None:
+def json_line(value: Any) -> str:
     import json
 
-    say([json.dumps(value)], stream)
+    return json.dumps(value)
+
+
+def say_json(value: Any, stream: TextIO | None = None) -> None:
+    say([json_line(value)], stream)
 
 
 def complain(message: str) -> None:

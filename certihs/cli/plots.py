@@ -10,23 +10,37 @@ from matplotlib.figure import Figure
 
 from certihs.api.progress import Progress
 from certihs.model.errors import printable
-from certihs.model.files import write_whole
+from certihs.model.files import Draft, blocks_of
+from certihs.model.outputs import head_of, put
+
+_CREATOR = "drawn by certihs"
 
 Runs = dict[str, dict[str, float]]
 """By solver and instance, the seconds of each solved run."""
 
 
-def _save(figure: Figure, path: str) -> None:
+def _save(figure: Figure, path: str) -> list[str]:
+    """Returns the notes. A plot supersedes one of our own, which is known by its metadata."""
     suffix, image = os.path.splitext(path)[1][1:].lower(), io.BytesIO()
-    figure.savefig(image, format=suffix if suffix in ("svg", "pdf") else "png", dpi=110)
-    write_whole(path, image.getvalue())
+    format = suffix if suffix in ("svg", "pdf") else "png"
+    figure.savefig(image, format=format, dpi=110, metadata={"Creator": _CREATOR})
+    with Draft(path) as draft:
+        return put(draft.write([image.getvalue()]), _is_own_plot(path))
+
+
+def _is_own_plot(path: str) -> bool:
+    """A PDF has its metadata at the end."""
+    head = head_of(path)
+    if head.startswith(b"%PDF"):
+        return any(_CREATOR.encode() in block for block in blocks_of(path))
+    return head.startswith((b"\x89PNG", b"<?xml")) and _CREATOR.encode() in head
 
 
 def _plain(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def cactus(runs: Runs, limit: float, path: str) -> None:
+def cactus(runs: Runs, limit: float, path: str) -> list[str]:
     figure = Figure((7, 4.2), layout="constrained")
     axes = figure.subplots()
     for solver, times in runs.items():
@@ -36,10 +50,10 @@ def cactus(runs: Runs, limit: float, path: str) -> None:
     axes.set(xlabel="seconds", ylabel="instances solved", xlim=(0, limit), ylim=(0, None))
     axes.grid(alpha=0.3)
     axes.legend(loc="lower right")
-    _save(figure, path)
+    return _save(figure, path)
 
 
-def scatter(runs: Runs, limit: float, path: str) -> None:
+def scatter(runs: Runs, limit: float, path: str) -> list[str]:
     """The first solver against each other one. Unsolved runs are drawn at twice the limit."""
     (first, ours), *others = runs.items()
     figure = Figure((3.8 * len(others), 3.8), layout="constrained")
@@ -52,10 +66,10 @@ def scatter(runs: Runs, limit: float, path: str) -> None:
         axes.plot(span, span, color="grey", linewidth=0.8)
         axes.set(xscale="log", yscale="log", xlim=span, ylim=span)
         axes.set(xlabel=_plain(f"{other}, seconds"), ylabel=_plain(f"{first}, seconds"))
-    _save(figure, path)
+    return _save(figure, path)
 
 
-def bounds(history: Sequence[Progress], seconds: float, path: str) -> None:
+def bounds(history: Sequence[Progress], seconds: float, path: str) -> list[str]:
     figure = Figure((7, 4.2), layout="constrained")
     axes = figure.subplots()
     for label, side in (("upper bound", "upper_bound"), ("lower bound", "lower_bound")):
@@ -66,4 +80,4 @@ def bounds(history: Sequence[Progress], seconds: float, path: str) -> None:
     axes.set(xlabel="seconds", ylabel="objective", xlim=(0, None))
     axes.grid(alpha=0.3)
     axes.legend()
-    _save(figure, path)
+    return _save(figure, path)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from certihs.api.progress import Progress
 from certihs.api.solving import Run
 from certihs.cli import flags
 from certihs.cli.closing import closing_lines
 from certihs.cli.display import Display
-from certihs.cli.output import say, say_json
+from certihs.cli.output import json_line, say
 from certihs.model.errors import require_package
 from certihs.model.files import require_outputs
 from certihs.model.options import relative_gap
@@ -64,7 +64,10 @@ def execute(arguments: argparse.Namespace) -> int:
     run.gap = relative_gap(arguments.gap)
     if arguments.plot is not None:
         require_package("matplotlib", "plot")
-        require_outputs([arguments.file, arguments.proof, arguments.solution], [arguments.plot])
+        require_outputs(
+            [arguments.file, arguments.proof, arguments.solution, arguments.initial_solution],
+            [arguments.plot],
+        )
     early: list[Result] = []
     display = Display(run.activity, run, is_wanted=not arguments.quiet)
 
@@ -73,24 +76,29 @@ def execute(arguments: argparse.Namespace) -> int:
         if progress.objective is not None and not arguments.json:
             display.say([f"o {exact_text(progress.objective)}"], stream)
 
+    def answer(result: Result) -> Iterable[str]:
+        if not arguments.json:
+            return _lines(result, run, history, arguments.quiet)
+        ends = ((each.seconds, each.lower_bound, each.upper_bound) for each in history)
+        result.statistics["history"] = [
+            [round(seconds, 3), *map(exact_text, both)] for seconds, *both in ends
+        ]
+        return [json_line(result.to_json())]
+
     def report(result: Result) -> None:
         display.summarise(result)
-        if arguments.json:
-            ends = ((each.seconds, each.lower_bound, each.upper_bound) for each in history)
-            result.statistics["history"] = [
-                [round(seconds, 3), *map(exact_text, both)] for seconds, *both in ends
-            ]
-            say_json(result.to_json(), stream)
-        elif early:
-            say((f"c {note}" for note in result.notes[len(early[0].notes) :]), stream)
-        else:
-            say(_lines(result, run, history, arguments.quiet), stream)
+        if not early:
+            say(answer(result), stream)
+            return
+        # Nothing may follow a JSON document.
+        verdict = result.notes[len(early[0].notes) :]
+        say((f"c {note}" for note in verdict), sys.stderr if arguments.json else stream)
 
     def report_if_stopped(result: Result) -> None:
         """Whoever stopped the run may not wait for the check, so the answer goes out before it."""
-        if run.supervisor.was_signalled and not arguments.json:
+        if run.supervisor.was_signalled:
             early.append(result)
-            display.say(_lines(result, run, history, arguments.quiet), stream)
+            display.say(answer(result), stream)
 
     run.before_check = report_if_stopped
     run.on_solution = on_solution
@@ -108,7 +116,8 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.plot is not None:
         from certihs.cli import plots
 
-        plots.bounds(history, result.statistics.get("seconds", {}).get("total", 0), arguments.plot)
+        notes = plots.bounds(history, result.statistics.get("seconds", {}).get("total", 0), arguments.plot)
+        say((f"c {note}" for note in notes), sys.stderr)
     if result.verified is False:
         return 1
     return _STATUS[result.status][1] if arguments.competition_exit_codes else 0

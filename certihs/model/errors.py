@@ -1,13 +1,13 @@
-"""The errors that a user can cause or mend. Each reads as one line."""
+"""The errors that a caller sees. Each reads as one line."""
 
 from certihs.model.result import Result
 
 
 class Error(Exception):
-    """The base of every error that certihs raises on purpose."""
+    """The base of every error that certihs raises."""
 
     result: Result | None = None
-    """What the search had found, if an output or the checker failed after it had begun."""
+    """What the search had found, if it had begun."""
 
     def __str__(self) -> str:
         return printable(super().__str__())
@@ -40,6 +40,14 @@ class OutputError(Error):
 
 class CheckerError(Error):
     """The checker could not be run, or ended without a verdict."""
+
+
+class InternalError(Error):
+    """A fault in certihs. Its `__cause__` is the panic or the exception."""
+
+
+class OutOfMemoryError(Error, MemoryError):
+    """The system refused memory."""
 
 
 def printable(text: str) -> str:

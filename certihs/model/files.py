@@ -5,14 +5,17 @@ from __future__ import annotations
 import contextlib
 import os
 import re
-from collections.abc import Iterable
-from typing import IO, cast
+import stat
+from collections.abc import Iterable, Iterator
+from typing import IO, Self, cast
 
 from certihs.model.errors import OutputError, UsageError
 
 Path = str | os.PathLike[str]
 _MAGIC = {"gz": b"\x1f\x8b", "xz": b"\xfd7zXZ\x00", "bz2": b"BZh", "zst": b"\x28\xb5\x2f\xfd"}
 _BLOCK_BYTES = 1 << 20
+# So many letters of a file's name leave room for a draft's ending, in any alphabet.
+_DRAFT_STEM = 50
 
 
 def compression_of(head: bytes) -> str | None:
@@ -59,6 +62,9 @@ def _is_redirected(path: Path) -> bool:
 
 def require_outputs(inputs: list[Path | None], outputs: list[Path | None]) -> None:
     """Fails, touching nothing, if an output cannot be written, or is an input or another output."""
+    for path in (*inputs, *outputs):
+        if not isinstance(path, str | os.PathLike | None) or "\0" in str(path):
+            raise UsageError(f"expected a path, not {path!r}")
     taken = [path for path in inputs if path is not None and os.fspath(path) != "-"]
     for path in outputs:
         if path is None or (is_stream(path) and not _is_redirected(path)):
@@ -80,30 +86,94 @@ def require_outputs(inputs: list[Path | None], outputs: list[Path | None]) -> No
             raise OutputError.of(os.fspath(path), error) from None
 
 
-def write_whole(path: Path, data: bytes) -> None:
-    """Replaces a file in one step, so that it is never seen in part. `-` is standard output."""
-    _write_blocks(path, [data])
+class Draft:
+    """A file's next content, under a name of its own until it is whole. A stream has none, and is written to.
 
+    What has not been placed by the end of a `with` block is removed.
+    """
 
-def copy_whole(source: Path, path: Path) -> None:
-    """As `write_whole`, for a file that may not fit in memory."""
-    with open(source, "rb") as file:
-        _write_blocks(path, iter(lambda: file.read(_BLOCK_BYTES), b""))
+    def __init__(self, path: Path) -> None:
+        self.name, self._real = os.fspath(path), os.path.realpath(path)
+        folder, stem = os.path.split(self._real)
+        self._is_direct = is_stream(path)
+        self._is_pending = False
+        own = os.path.join(folder, f"{stem[:_DRAFT_STEM]}.{os.urandom(4).hex()}.part")
+        self.path = self.name if self._is_direct else own
 
+    def __enter__(self) -> Self:
+        return self
 
-def _write_blocks(path: Path, blocks: Iterable[bytes]) -> None:
-    is_direct = is_stream(path)
-    real = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(real), f".{os.getpid()}-{id(blocks)}.part")
-    try:
-        with open(os.dup(1) if os.fspath(path) == "-" else path if is_direct else draft, "wb") as file:
-            kind = compression_named(path)
-            with through(kind, file, "wb") if kind else contextlib.nullcontext(file) as stream:
+    def __exit__(self, *_: object) -> None:
+        self.discard()
+
+    def open(self) -> int:
+        """A descriptor. The draft has the mode of the file that it is to replace, and its owner if it may."""
+        if self._is_direct:
+            return os.dup(1) if self.name == "-" else os.open(self.name, os.O_WRONLY | os.O_TRUNC)
+        replaced = os.stat(self._real) if os.path.exists(self._real) else None
+        descriptor = os.open(self.path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600 if replaced else 0o666)
+        self._is_pending = True
+        if replaced:
+            for owner, group in ((-1, replaced.st_gid), (replaced.st_uid, -1)):
+                with contextlib.suppress(OSError):
+                    os.fchown(descriptor, owner, group)
+            with contextlib.suppress(OSError):  # Some file systems have no modes.
+                os.fchmod(descriptor, stat.S_IMODE(replaced.st_mode))
+        return descriptor
+
+    def write(self, blocks: Iterable[bytes]) -> Self:
+        """The whole content, which is compressed if the name says so."""
+        kind = compression_named(self.name)
+        try:
+            with (
+                open(self.open(), "wb") as file,
+                through(kind, file, "wb") if kind else contextlib.nullcontext(file) as stream,
+            ):
                 for block in blocks:
                     stream.write(block)
-        if not is_direct:
-            os.replace(draft, real)
-    except OSError as error:
+        except OSError as error:
+            raise OutputError.of(self.name, error) from None
+        return self
+
+    def changes_nothing(self) -> bool:
+        import filecmp
+
         with contextlib.suppress(OSError):
-            os.unlink(draft)
-        raise OutputError.of(os.fspath(path), error) from None
+            return filecmp.cmp(self.path, self._real, shallow=False)
+        return False
+
+    def place(self) -> None:
+        """Replaces the file in one step, whatever it held. `outputs.put` first sees that nothing is lost."""
+        if self._is_pending:
+            try:
+                os.replace(self.path, self._real)
+            except OSError as error:
+                raise OutputError.of(self.name, error) from None
+            self._is_pending = False
+
+    def discard(self) -> None:
+        if self._is_pending:
+            with contextlib.suppress(OSError):
+                os.unlink(self.path)
+            self._is_pending = False
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """For a file that is new or temporary."""
+    with Draft(path) as draft:
+        draft.write([data]).place()
+
+
+def blocks_of(path: Path) -> Iterator[bytes]:
+    """For a file that may not fit in memory."""
+    with open(path, "rb") as file:
+        yield from iter(lambda: file.read(_BLOCK_BYTES), b"")
+
+
+def temporary_folder() -> contextlib.AbstractContextManager[str]:
+    import tempfile
+
+    try:
+        return tempfile.TemporaryDirectory(prefix="certihs-")
+    except OSError as error:
+        raise OutputError.of("the temporary folder (TMPDIR)", error) from None

@@ -12,6 +12,7 @@ from certihs._kernel import LinearModel, ReadError
 from certihs.model.changes import helper_name, linear_model, translate_changed
 from certihs.model.errors import UsageError
 from certihs.model.expression import Comparison, Expression, Number, Variable, exact
+from certihs.model.faults import with_guarded_methods
 from certihs.model.linear import translate_linear
 from certihs.model.result import Value
 from certihs.model.translation import Translation
@@ -19,6 +20,7 @@ from certihs.model.translation import Translation
 _Terms = list[tuple[Value, int]]
 
 
+@with_guarded_methods
 class Problem:
     """A linear model over binary, integer and continuous variables. Numbers are taken exactly.
 

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 from certihs._kernel import Constraint, Inequality, Log, Objective, Stop
 from certihs.model.errors import OutputError, UsageError
+from certihs.model.faults import with_guarded_methods
 from certihs.model.files import Path
 from certihs.model.problem import Problem
 from certihs.proof.output import Output
@@ -21,6 +22,7 @@ class Definition(NamedTuple):
     """Its negation implies the inequality's."""
 
 
+@with_guarded_methods
 class Proof:
     """A VeriPB proof about a problem's translation. With no `path` all works the same, unlogged.
 
@@ -29,12 +31,13 @@ class Proof:
     """
 
     def __init__(
-        self, problem: Problem, path: Path | None = None, buffer: int = 64, stop: Stop | None = None
+        self, problem: Problem, path: Path | Output | None = None, buffer: int = 64, stop: Stop | None = None
     ) -> None:
-        """A write error sets `stop`, and is raised by `conclude`."""
+        """A write error sets `stop`, and is raised by `conclude`. An `Output` is left to its giver."""
         self.formula = problem.translate().formula
-        self._output = None if path is None else Output(path)
-        descriptor = self._output.descriptor if self._output else None
+        self._own_output = None if path is None or isinstance(path, Output) else Output(path)
+        self._output = path if isinstance(path, Output) else self._own_output
+        descriptor = self._output.open() if self._output else None
         self.log = Log(self.formula, descriptor, buffer << 20, stop or Stop())
         if self._output:
             self._output.release()
@@ -42,14 +45,23 @@ class Proof:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    def __exit__(self, failure: object, *_: object) -> None:
+        self._end(is_kept=failure is None)
 
     def close(self) -> None:
-        """Ends the output, concluded or not."""
+        """Ends the output, concluded or not. A file that it does not supersede is kept as `PATH.bak`."""
+        self._end(is_kept=True)
+
+    def _end(self, is_kept: bool, is_final: bool = False) -> None:
         self.log.abandon()
-        if self._output:
-            self._output.close()
+        try:
+            if self._output:
+                self._output.close()
+            if self._own_output and is_kept:
+                self._own_output.keep(is_final)
+        finally:
+            if self._own_output:
+                self._own_output.discard()
 
     @cached_property
     def variables(self) -> dict[str, int]:
@@ -111,7 +123,8 @@ class Proof:
         try:
             self.log.conclude(bound)
         except OSError as error:
-            raise OutputError.of(self._output and self._output.name, error) from None
-        finally:
             # If the compressor has failed, its reason replaces the broken pipe.
-            self.close()
+            self._end(is_kept=False)
+            raise OutputError.of(self._output and self._output.name, error) from None
+        is_decided = self.formula.objective is None and self.log.best() is not None
+        self._end(is_kept=True, is_final=bound.is_contradiction or is_decided)

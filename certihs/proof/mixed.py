@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from certihs._kernel import LinearModel, MixedSearch, Stop, check_lemmas
 from certihs.model.errors import OutputError
-from certihs.model.files import Path
 from certihs.model.options import Options
 from certihs.model.result import Value, exact_text
 from certihs.model.threads import in_parallel
@@ -22,13 +21,12 @@ _REFUTED = "s VERIFIED UNSATISFIABLE"
 
 @contextmanager
 def logged_search(
-    model: LinearModel, path: Path | None, options: Options, stop: Stop
+    model: LinearModel, output: Output | None, options: Options, stop: Stop
 ) -> Iterator[MixedSearch]:
-    """A search whose proof goes to `path`, and is concluded at the end. A write error sets `stop`."""
-    output = None if path is None else Output(path)
+    """A search whose proof goes to `output`, and is concluded at the end. A write error sets `stop`."""
     search = MixedSearch(
         model,
-        output.descriptor if output else None,
+        output.open() if output else None,
         options.proof_buffer << 20,
         stop,
         cuts=options.cuts,

@@ -9,23 +9,47 @@ from __future__ import annotations
 import os
 import signal
 import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from certihs.model.errors import OutputError
-from certihs.model.files import Path, compression_named, through
+from certihs.model.files import Draft, Path, compression_named, through
+from certihs.model.outputs import is_occupied
+from certihs.proof.earlier import MAP_ENDING, put_formula, put_proof
+
+if TYPE_CHECKING:
+    from subprocess import Popen
 
 
 class Output:
-    """The kernel writes to a copy of `descriptor`. `release` once it has one, and `close` at its end."""
+    """The kernel writes to a copy of the descriptor from `open`. `release` once it has one, `close` at its
+    end, and then `keep` or `discard` the proof.
+
+    Where a file stands, the proof is a draft until it is kept. Otherwise it can be watched as it grows.
+    """
 
     def __init__(self, path: Path) -> None:
-        self.name, self._packer = os.fspath(path), None
+        self.name = os.fspath(path)
+        self._draft = Draft(path) if is_occupied(path) else None
+        self._beside: Sequence[Draft] = ()
+        self._packer: Popen[bytes] | None = None
+
+    def add_formula(self, drafts: Sequence[Draft]) -> list[str]:
+        """They take their names when the proof does. Returns the notes."""
+        self._beside = drafts
+        return [] if self._draft else put_formula(drafts, self.name + MAP_ENDING)
+
+    def open(self) -> int:
         try:
-            flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
-            self.descriptor = os.dup(1) if self.name == "-" else os.open(path, flags, 0o666)
-            if kind := compression_named(path):
+            if self._draft:
+                self._descriptor = self._draft.open()
+            else:
+                flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
+                self._descriptor = os.dup(1) if self.name == "-" else os.open(self.name, flags, 0o666)
+            if kind := compression_named(self.name):
                 import subprocess
 
-                target, (source, self.descriptor) = self.descriptor, os.pipe()
+                target, (source, self._descriptor) = self._descriptor, os.pipe()
                 command = [sys.executable, "-P", "-c", f"from {__name__} import pack; pack({kind!r})"]
                 self._packer = subprocess.Popen(
                     command, stdin=source, stdout=target, stderr=subprocess.PIPE, process_group=0
@@ -34,9 +58,10 @@ class Output:
                 os.close(target)
         except OSError as error:
             raise OutputError.of(self.name, error) from None
+        return self._descriptor
 
     def release(self) -> None:
-        os.close(self.descriptor)
+        os.close(self._descriptor)
 
     def close(self) -> None:
         """Precondition: the kernel has closed its copy."""
@@ -45,6 +70,17 @@ class Output:
             cause = packer.communicate()[1].decode(errors="replace").strip().rpartition("\n")[2]
             if packer.returncode:
                 raise OutputError(f"{self.name}: cannot write: {cause or 'the compressor was killed'}")
+
+    def keep(self, is_final: bool) -> list[str]:
+        """Returns the notes. A draft that cannot take its name is left under its own."""
+        draft, self._draft = self._draft, None
+        return [] if draft is None else put_proof(draft, self._beside, is_final)
+
+    def discard(self) -> None:
+        """Unless it has been kept."""
+        draft, self._draft = self._draft, None
+        if draft is not None:
+            draft.discard()
 
 
 def pack(kind: str) -> None:

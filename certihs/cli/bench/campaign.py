@@ -12,6 +12,7 @@ from certihs.cli.bench.runs import RECORD_VERSION, Record, Task, kill_all, perfo
 from certihs.model.errors import InputError, OutputError, UsageError, require_package
 
 JOURNAL = "results.jsonl"
+_RECORD_OPENING = b'{"instance": '
 
 
 def read_journal(path: str) -> list[Record]:
@@ -19,7 +20,9 @@ def read_journal(path: str) -> list[Record]:
     if not os.path.exists(path):
         return []
     with open(path, "rb") as file:
-        lines = file.read().split(b"\n")[:-1]
+        *lines, rest = file.read().split(b"\n")
+    if not _RECORD_OPENING.startswith(rest[: len(_RECORD_OPENING)].rstrip(b"\0")):
+        raise InputError(path, len(lines) + 1, "this is not a benchmark record")
     records = []
     for number, line in enumerate(lines, 1):
         try:

@@ -7,15 +7,19 @@ import dataclasses
 import functools
 import io
 import os
+import re
 import statistics
 from importlib.util import find_spec
 
 from certihs.cli.bench.runs import Record
 from certihs.model.errors import printable
-from certihs.model.files import write_whole
+from certihs.model.files import Draft
+from certihs.model.outputs import head_of, put
 from certihs.model.result import exact_value, gap_between
 
 _GAP_TIMES = (0.1, 0.3, 1.0)
+_CSV_OPENING = rb"instance,solver,flags,time_limit,"
+_TABLE_OPENING = rb"\| Solver +\| Solved +\| PAR-2 "
 
 
 def line(record: Record) -> str:
@@ -119,6 +123,12 @@ def _cell(value: object) -> object:
     return printable(f"'{value}" if is_risky else value)
 
 
+def _save_text(path: str, text: str, opening: bytes) -> list[str]:
+    """It supersedes a file with this opening, whose records are still in the journal."""
+    with Draft(path) as draft:
+        return put(draft.write([text.encode()]), re.match(opening, head_of(path)) is not None)
+
+
 def save(records: list[Record], solvers: list[str], summary: list[str], folder: str) -> list[str]:
     """Writes the CSV, the table and the plots. Returns what to tell the user."""
     names = [field.name for field in dataclasses.fields(Record) if field.name != "statistics"]
@@ -127,19 +137,19 @@ def save(records: list[Record], solvers: list[str], summary: list[str], folder: 
     csv.writer(text).writerows(
         [names, *([_cell(getattr(record, name)) for name in names] for record in ordered)]
     )
-    write_whole(os.path.join(folder, "results.csv"), text.getvalue().encode(errors="replace"))
-    write_whole(
-        os.path.join(folder, "table.md"), "\n".join([*map(printable, summary), ""]).encode(errors="replace")
+    notes = _save_text(os.path.join(folder, "results.csv"), text.getvalue(), _CSV_OPENING)
+    notes += _save_text(
+        os.path.join(folder, "table.md"), "\n".join([*map(printable, summary), ""]), _TABLE_OPENING
     )
     if find_spec("matplotlib") is None:
-        return ["no plots: they need matplotlib, which comes with certihs[plot]"]
+        return [*notes, "no plots: they need matplotlib, which comes with certihs[plot]"]
     from certihs.cli import plots
 
     runs = {
         name: {each.instance: each.seconds for each in records if each.solver == name and each.is_solved}
         for name in solvers
     }
-    plots.cactus(runs, records[0].time_limit, os.path.join(folder, "cactus.png"))
+    notes += plots.cactus(runs, records[0].time_limit, os.path.join(folder, "cactus.png"))
     if len(solvers) > 1:
-        plots.scatter(runs, records[0].time_limit, os.path.join(folder, "scatter.png"))
-    return []
+        notes += plots.scatter(runs, records[0].time_limit, os.path.join(folder, "scatter.png"))
+    return notes

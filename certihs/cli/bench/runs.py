@@ -8,7 +8,6 @@ import os
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -16,7 +15,7 @@ from typing import Any, NamedTuple
 import certihs
 from certihs.formats.text import load
 from certihs.model.activity import Activity
-from certihs.model.files import compression_named
+from certihs.model.files import compression_named, temporary_folder, write_whole
 from certihs.model.memory import megabytes, peak_megabytes
 from certihs.model.result import exact_value
 
@@ -78,7 +77,7 @@ class Record:
 def perform(task: Task) -> Record:
     """Our own time is that of the whole process. A peer's is only what it spends solving."""
     record = Record.of(task)
-    with tempfile.TemporaryDirectory(prefix="certihs-bench-") as folder:
+    with temporary_folder() as folder:
         try:
             instance, proof = _unpacked(task.instance, folder), os.path.join(folder, "proof.pbp")
             command = _command(task, instance, proof)
@@ -107,8 +106,7 @@ def _unpacked(instance: str, folder: str) -> str:
     if not compression_named(instance):
         return instance
     copy = os.path.join(folder, os.path.basename(instance).rpartition(".")[0])
-    with open(copy, "wb") as file:
-        file.write(load(instance).data)
+    write_whole(copy, load(instance).data)
     return copy
 
 

@@ -1,37 +1,105 @@
-"""`--solution` is an output of `solve`, but an input of `audit`. Mixing them up must lose nothing."""
+"""The file that gets a run's best solution. It never gets worse, and never passes for a run that has none."""
 
 from __future__ import annotations
 
-import itertools
 import os
-import shutil
+import re
+from collections.abc import Mapping
+from dataclasses import replace
 
-from certihs.formats.solutions.reading import read_solution
+from certihs.formats.solutions import solution_text
+from certihs.formats.solutions.record import SolutionFile
 from certihs.formats.text import load
 from certihs.model.errors import InputError, OutputError
-from certihs.model.files import Path, is_stream
-from certihs.model.translation import Translation
+from certihs.model.files import Draft, Path
+from certihs.model.outputs import head_of, is_occupied, put, set_aside
+from certihs.model.result import Result, Value, exact_text
+from certihs.model.translation import Translation, Violation
+
+_OWN_FORM = re.compile(rb"(o [-\d./]++\r?\n)?(?:v [^\n]*+(?:\n|$))++")
 
 
-def keep_foreign_solution(path: Path, translation: Translation) -> list[str]:
-    """Copies a file that is about to be replaced, if it is another program's answer. Returns the notes."""
-    if is_stream(path) or not _is_foreign_solution(path, translation):
-        return []
-    names = (f"{os.fspath(path)}.bak{number or ''}" for number in itertools.count())
-    backup = next(itertools.filterfalse(os.path.lexists, names))
+def save_solution(path: Path, translation: Translation, result: Result) -> Result:
+    """For a run that has ended. Returns its result with the notes."""
+    notes = list(result.notes)
     try:
-        shutil.copy2(path, backup)
-    except OSError as error:
-        raise OutputError.of(backup, error) from None
-    held = f"{os.fspath(path)} held another program's solution, which is kept as {backup}"
-    return [f"{held}; --solution writes a file, and --initial-solution and 'certihs audit' read one"]
+        SolutionOutput(path, translation, notes).finish(result)
+    except OutputError as error:
+        error.result = result
+        raise
+    return replace(result, notes=tuple(notes))
 
 
-def _is_foreign_solution(path: Path, translation: Translation) -> bool:
-    try:
-        if all(line.startswith((b"o ", b"v ")) for line in load(path).data.splitlines()):
+class SolutionOutput:
+    """`notes` gets what the user should know."""
+
+    def __init__(self, path: Path, translation: Translation, notes: list[str]) -> None:
+        self.path, self.translation, self.notes = os.fspath(path), translation, notes
+        self._is_written = False
+        self._is_own = self._has_own_form()
+        # Of an earlier output that solves this model too: its value, and whether it states that one.
+        self._earlier_value: Value | None = None
+        self._may_stand = False
+        if self._is_own:
+            self._judge_earlier()
+
+    def offer(self, solution: Mapping[str, Value], objective: Value | None) -> None:
+        """Precondition: it is the best of this run so far."""
+        if not self._earlier_beats(objective):
+            self._write(solution, objective)
+
+    def finish(self, result: Result) -> None:
+        if self._is_written:
+            return
+        # An earlier solution that contradicts a final answer, or that an oracle has not seen, cannot stand.
+        stands = self._may_stand and not result.is_final and result.certified
+        if stands and (result.solution is None or self._earlier_beats(result.objective)):
+            value = "" if self._earlier_value is None else f", of value {exact_text(self._earlier_value)}"
+            self.notes.append(f"{self.path} keeps an earlier solution{value}; this run found none as good")
+        elif result.solution is not None:
+            self._write(result.solution, result.objective)
+        elif self._is_own or self._read():
+            self.notes.append(set_aside(self.path, "an earlier solution"))
+
+    def _write(self, solution: Mapping[str, Value], objective: Value | None) -> None:
+        supersedes = self._is_written or (self._is_own and not self._earlier_beats(objective))
+        is_foreign_solution = not supersedes and not self._is_own and self._read() is not None
+        held = "an earlier solution" if self._is_own else "another file"
+        with Draft(self.path) as draft:
+            draft.write([solution_text(self.translation, solution, objective).encode()])
+            notes = put(draft, supersedes, "another program's solution" if is_foreign_solution else held)
+        advice = "; this path is written to, while --initial-solution and the --solution of 'audit' read one"
+        self.notes += (note + advice * is_foreign_solution for note in notes)
+        self._is_written = True
+
+    def _earlier_beats(self, objective: Value | None) -> bool:
+        if self._earlier_value is None or objective is None:
             return False
-        read_solution(path, translation)
-    except InputError:
-        return False
-    return True
+        return (objective - self._earlier_value) * self.translation.unit > 0
+
+    def _has_own_form(self) -> bool:
+        if not head_of(self.path).startswith((b"o ", b"v ")):
+            return False
+        try:
+            form = _OWN_FORM.fullmatch(load(self.path).data)
+        except InputError:
+            return False
+        return form is not None and (form[1] is not None or not self.translation.has_objective)
+
+    def _judge_earlier(self) -> None:
+        found = self._read()
+        if found is None or found.values is None:
+            return
+        value = self.translation.source.evaluate(found.values)
+        if not isinstance(value, Violation):
+            self._earlier_value, self._may_stand = value, found.objective == exact_text(value)
+
+    def _read(self) -> SolutionFile | None:
+        if not is_occupied(self.path):
+            return None
+        from certihs.formats.solutions.reading import read_solution
+
+        try:
+            return read_solution(self.path, self.translation)
+        except InputError:
+            return None
