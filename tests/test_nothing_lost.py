@@ -111,10 +111,11 @@ def test_a_better_solution_stays(small, tmp_path):
     assert path.read_text() == "o 7\nv x1 x2 -x3 -x4\n" and not list(tmp_path.glob("best.*"))
 
 
-def test_so_it_does_when_maximising(tmp_path):
-    certihs.solve(LP, solution=tmp_path / "best")
-    stopped(LP, {"a": 0, "b": 2}, solution=tmp_path / "best")
-    assert (tmp_path / "best").read_bytes() == (STORED / "lp.solution").read_bytes()
+def test_so_it_does_when_maximising(write, tmp_path):
+    model = write("most.opb", SMALL.replace("min:", "max:"))
+    certihs.solve(model, solution=tmp_path / "best")
+    stopped(model, {"x1": 1, "x2": 1}, solution=tmp_path / "best")
+    assert (tmp_path / "best").read_text().startswith("o 13\n")
 
 
 def test_a_better_solution_with_another_objectives_value_does_not_pass_for_this_ones(small, write, tmp_path):
@@ -189,6 +190,13 @@ def test_a_link_stays_one(small, write, tmp_path):
     certihs.solve(small, solution=tmp_path / "link")
     assert (tmp_path / "link").is_symlink() and (tmp_path / "target").read_text().startswith("o 7\n")
     assert (tmp_path / "link.bak").read_text() == OWN_MODEL
+
+
+@pytest.mark.parametrize("output", ["proof", "solution"])
+def test_a_file_that_was_opened_for_appending_is_not_emptied(small, write, output):
+    with open(log := write("log", "earlier\n"), "a") as file:
+        certihs.solve(small, **{output: f"/dev/fd/{file.fileno()}"})
+    assert log.read_text().startswith(("earlier\no ", "earlier\npseudo-Boolean proof"))
 
 
 def test_bench_keeps_what_is_not_its_own(cli, small, write, tmp_path):

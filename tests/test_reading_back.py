@@ -42,6 +42,13 @@ def test_a_solution_with_any_names_is_text_and_is_read_back(tmp_path):
         assert found[0].solution == best
 
 
+def test_so_is_one_of_an_opb_file(cli, write, tmp_path):
+    model = write("odd.opb", "min: +1 a\x1bb -1 c\x85d ;\n+1 a\x1bb +1 c\x85d >= 1 ;\n")
+    printed = write("printed", cli("solve", model, "--solution", "best").stdout)
+    for path in (printed, tmp_path / "best"):
+        assert is_text(path.read_text()) and certihs.audit(model, solution=path).verdict == "confirmed"
+
+
 def test_a_stored_solution_with_odd_names_still_opens():
     assert certihs.audit(counting(ODD_NAMES), solution=STORED / "names.solution").verdict == "confirmed"
 

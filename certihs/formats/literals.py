@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
 from certihs._kernel import Formula
+from certihs.model.names import meant, spelled_names
 from certihs.model.result import Value, distance
 from certihs.model.translation import NamedRow, Violation, values_of, wrapped
 
@@ -42,11 +43,12 @@ class LiteralSource:
         return None if objective is None else self.sign * objective.value(assignment)
 
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
-        return wrapped(name if value else f"-{name}" for name, value in solution.items())
+        values = zip(spelled_names(solution), solution.values(), strict=True)
+        return wrapped(name if value else f"-{name}" for name, value in values)
 
     def read_values(self, lines: list[str]) -> Iterator[tuple[str, str]]:
         for word in " ".join(lines).split():
-            yield (word[1:], "0") if word[0] in "-~" else (word, "1")
+            yield (meant(word[1:]), "0") if word[0] in "-~" else (meant(word), "1")
 
     def terms_of(self, name: str) -> list[tuple[int, int]]:
         return [(1, self.variables[name])]

@@ -86,6 +86,21 @@ def require_outputs(inputs: list[Path | None], outputs: list[Path | None]) -> No
             raise OutputError.of(os.fspath(path), error) from None
 
 
+def open_in_place(name: str) -> int:
+    """A descriptor to write to. A file that the shell opened with `>>` is added to, and not emptied."""
+    if name == "-":
+        return os.dup(1)
+    if _is_redirected(name):
+        import fcntl
+
+        last = os.path.basename(name)
+        with contextlib.suppress(ValueError, OSError):
+            descriptor = {"stdout": 1, "stderr": 2}.get(last) or int(last)
+            if fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_APPEND:
+                return os.open(name, os.O_WRONLY | os.O_APPEND)
+    return os.open(name, os.O_WRONLY | os.O_TRUNC | (0 if is_stream(name) else os.O_CREAT), 0o666)
+
+
 class Draft:
     """A file's next content, under a name of its own until it is whole. A stream has none, and is written to.
 
@@ -109,7 +124,7 @@ class Draft:
     def open(self) -> int:
         """A descriptor. The draft has the mode of the file that it is to replace, and its owner if it may."""
         if self._is_direct:
-            return os.dup(1) if self.name == "-" else os.open(self.name, os.O_WRONLY | os.O_TRUNC)
+            return open_in_place(self.name)
         replaced = os.stat(self._real) if os.path.exists(self._real) else None
         descriptor = os.open(self.path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600 if replaced else 0o666)
         self._is_pending = True

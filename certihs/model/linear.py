@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from certihs._kernel import LinearModel, ReadError
-from certihs.model.pairs import pair_lines, read_pairs
+from certihs.model.names import pair_lines, read_pairs
 from certihs.model.result import Value
 from certihs.model.translation import Mixed, NamedRow, Translation, Violation, values_of
 

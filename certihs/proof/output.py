@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from certihs.model.errors import OutputError
-from certihs.model.files import Draft, Path, compression_named, through
+from certihs.model.files import Draft, Path, compression_named, open_in_place, through
 from certihs.model.outputs import is_occupied
 from certihs.proof.earlier import MAP_ENDING, put_formula, put_proof
 
@@ -41,11 +41,7 @@ class Output:
 
     def open(self) -> int:
         try:
-            if self._draft:
-                self._descriptor = self._draft.open()
-            else:
-                flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
-                self._descriptor = os.dup(1) if self.name == "-" else os.open(self.name, flags, 0o666)
+            self._descriptor = self._draft.open() if self._draft else open_in_place(self.name)
             if kind := compression_named(self.name):
                 import subprocess
 

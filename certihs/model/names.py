@@ -1,10 +1,10 @@
-"""A solution as lines of `NAME=VALUE`, which stay text and can be read back whatever the names are."""
+"""Names on `v` lines, which stay text and can be read back whatever they hold, and `NAME=VALUE` pairs."""
 
 from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from certihs.model.result import Value, exact_text
 from certihs.model.translation import wrapped
@@ -17,10 +17,7 @@ _ESCAPE = re.compile(r"\\(?:x[\da-f]{2}|u[\da-f]{4}|U00(?:0[\da-f]|10)[\da-f]{4}
 
 def pair_lines(solution: Mapping[str, Value]) -> Iterator[str]:
     endings = {value: f"={exact_text(value)}" for value in set(solution.values())}
-    # Millions of names are told to be plain in one pass.
-    letters = "".join(solution)
-    are_plain = letters.isprintable() and '"' not in letters and " " not in letters
-    names = solution if are_plain else map(_spelled, solution)
+    names = spelled_names(solution)
     return wrapped(map(operator.add, names, map(endings.__getitem__, solution.values())), _PAIRS_A_LINE)
 
 
@@ -30,19 +27,26 @@ def read_pairs(lines: list[str]) -> Iterator[tuple[str, str]]:
         pairs = _PAIR.findall(line)
         if " ".join(f"{name}={value}" for name, value in pairs).split() != line.split():
             raise ValueError("expected NAME=VALUE pairs after 'v'")
-        yield from ((_meant(name), value) for name, value in pairs)
+        yield from ((meant(name), value) for name, value in pairs)
+
+
+def spelled_names(names: Collection[str]) -> Iterable[str]:
+    """Millions of names are told to be plain in one pass."""
+    letters = "".join(names)
+    are_plain = letters.isprintable() and '"' not in letters and " " not in letters
+    return names if are_plain else map(_spelled, names)
 
 
 def _spelled(name: str) -> str:
     """A name that would be misread, or is not text, goes in quotes, with codes for its odd letters."""
     looks_like_pairs = "=" in name and " " in name.partition("=")[2]
-    if name.isprintable() and not name.startswith(" ") and not looks_like_pairs and _meant(name) == name:
+    if name.isprintable() and not name.startswith(" ") and not looks_like_pairs and meant(name) == name:
         return name
     letters = (letter if letter.isprintable() and letter not in '\\"=' else _code(letter) for letter in name)
     return f'"{"".join(letters)}"'
 
 
-def _meant(spelled: str) -> str:
+def meant(spelled: str) -> str:
     """Quotes that `_spelled` would not have put there are part of the name."""
     if not (spelled.startswith('"') and spelled.endswith('"') and spelled.count('"') == 2):
         return spelled
