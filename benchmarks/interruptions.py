@@ -41,6 +41,8 @@ class Outcome(NamedTuple):
 def interrupt(seed: int, instances: list[Path], proof: Path, checker: str) -> Outcome | None:
     chance = random.Random(seed)
     instance, flags = str(chance.choice(instances)), chance.choice(SEARCHES)
+    # Otherwise a stopped run would keep the last one's proof.
+    proof.unlink(missing_ok=True)
     command = [sys.executable, "-m", "certihs", "solve", instance, "--json", "--proof", str(proof)]
     with subprocess.Popen([*command, *flags.split()], stdout=subprocess.PIPE, text=True) as process:
         try:
