@@ -11,8 +11,8 @@ from certihs.api.reading import read as read
 from certihs.api.solving import solve as solve
 from certihs.claims.auditing import Audit as Audit
 from certihs.claims.auditing import audit as audit
-from certihs.conflicts.explaining import Explanation as Explanation
 from certihs.conflicts.explaining import explain as explain
+from certihs.conflicts.explanation import Explanation as Explanation
 from certihs.model.context import Budget as Budget
 from certihs.model.context import Context as Context
 from certihs.model.errors import CheckerError as CheckerError

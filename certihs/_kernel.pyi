@@ -41,21 +41,26 @@ __all__ = [
     "TreeSettings",
     "Written",
     "check_lemmas",
+    "compacted",
     "components",
     "cover",
-    "farkas_rows",
+    "elastic",
+    "farkas_support",
     "find_structure",
     "first_violated",
     "presolve",
+    "proof_support",
     "read_cfn",
     "read_dimacs",
     "read_lp",
     "read_mps",
     "read_wcsp",
+    "rotate",
     "run_veripb",
     "split_by_tightness",
     "split_by_variables",
     "with_blockers",
+    "without_bounds",
 ]
 
 _Term = tuple[int, int]
@@ -281,8 +286,6 @@ class LinearModel:
         """A copy whose indicators are not linearised."""
     def with_rows(self, rows: Sequence[int]) -> LinearModel:
         """Only these, and no objective."""
-    def with_unused_fixed(self, values: Sequence[_Value]) -> LinearModel:
-        """Each column that no row has is held to its value."""
     def violated_rows(self, values: Sequence[_Value]) -> list[int]: ...
 
 @final
@@ -332,8 +335,27 @@ class MixedSearch:
     def statistics(self) -> dict[str, int]: ...
     def conclude(self) -> None: ...
 
-def farkas_rows(model: LinearModel, stop: Stop) -> list[int] | None:
-    """Rows that leave the linear relaxation no solution, by floating point. None if it sees none."""
+_Support = tuple[list[int], list[int]]
+"""Rows, and bounds. A column's lower bound has the number `2 * column`, and its upper bound the next."""
+
+def compacted(model: LinearModel) -> tuple[LinearModel, list[int]]:
+    """Without the columns that no row has; and for each of its columns, the model's."""
+
+def without_bounds(model: LinearModel, bounds: Sequence[int]) -> LinearModel:
+    """An indicator stays within 0 and 1."""
+
+def elastic(model: LinearModel, rows: Sequence[int]) -> tuple[LinearModel, list[tuple[int, bool]]]:
+    """With a last column for each side of these rows, its slack, and their sum to minimise; and for each
+    slack its row, and whether it is for the upper side."""
+
+def farkas_support(model: LinearModel, stop: Stop) -> _Support | None:
+    """What an exact sum uses to refute the linear relaxation. None if it finds none."""
+
+def proof_support(model: LinearModel, proof: str, stop: Stop) -> _Support | None:
+    """What a `MixedSearch`'s refutation of this model uses, to be confirmed. None on a stop."""
+
+def rotate(model: LinearModel, values: Sequence[_Value], suspects: _Support, stop: Stop) -> _Support:
+    """What the model has a solution without, each by itself, from a point that violates only one suspect."""
 
 def check_lemmas(
     model: LinearModel, proof: str, formula: str, stop: Stop

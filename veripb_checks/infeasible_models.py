@@ -1,4 +1,4 @@
-"""Seeded small infeasible models in every format, and their conflicts and repairs by enumeration.
+"""Seeded small infeasible models in every format, and their explanations by enumeration.
 
 As a script it runs so many seeds: `python veripb_checks/infeasible_models.py 1000`.
 """
@@ -11,6 +11,7 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +22,9 @@ from instances import HOLDS, Instance, total
 
 import certihs
 
+# How far past a dropped bound an integer is looked for. A conflict has no solution within the first.
+REACHES = (2, 6, 20, 90)
+
 
 class Case(NamedTuple):
     format: str
@@ -28,6 +32,96 @@ class Case(NamedTuple):
     names: list
     can_hold: Callable
     """Whether the rows of these numbers have a solution."""
+    linear: "Linear | None" = None
+    """If its rows have sides to move."""
+    has_bounds: bool = False
+
+
+class Linear(NamedTuple):
+    """Integers come first. Rows are as in `mixed_models.Model`."""
+
+    columns: list
+    integers: int
+    domains: list
+    rows: list
+
+    def bounds(self):
+        """Each as `explain` writes it, with its column and side."""
+        return {
+            f"{name} {relation} {ends[side]}": (column, side)
+            for column, (name, ends) in enumerate(zip(self.columns, self.domains, strict=True))
+            for side, relation in enumerate([">=", "<="])
+            if ends[side] is not None
+        }
+
+    def can_hold(self, rows, bounds):
+        """Within just these bounds. An integer that lacks one is looked for in ever wider ranges."""
+        kept, rows = {self.bounds()[bound] for bound in bounds}, [self.rows[row] for row in rows]
+        indicators = {row[3] for row in rows if len(row) > 3}
+        for reach in REACHES:
+            domains = []
+            for column, ends in enumerate(self.domains):
+                is_idle = column in indicators or not any(row[0][column] for row in rows)
+                loose = (ends[0] - reach, ends[1] + reach) if column < self.integers else (None, None)
+                domains.append(
+                    [ends[side] if is_idle or (column, side) in kept else loose[side] for side in (0, 1)]
+                )
+            yield self._model(domains, rows).answer()[0] != "infeasible"
+
+    def _model(self, domains, rows):
+        return mixed_models.Model(domains[: self.integers], domains[self.integers :], rows=rows)
+
+    def least_move(self, kept):
+        """For each point of the integers, over the vertices that the rows' sides and the bounds cut out."""
+        least, continuous = math.inf, range(self.integers, len(self.columns))
+        for whole in itertools.product(
+            *(range(low, high + 1) for low, high in self.domains[: self.integers])
+        ):
+            rows = [
+                (number, row)
+                for number, row in enumerate(self.rows)
+                if len(row) == 3 or whole[row[3]] == row[4]
+            ]
+            planes = [
+                (row[0][self.integers :], end - mixed_models.dot(row[0], whole))
+                for _, row in rows
+                for end in set(row[1:3]) - {None}
+            ]
+            for column in continuous:
+                unit = [int(other == column) for other in continuous]
+                planes += [(unit, end) for end in {0, *self.domains[column]} - {None}]
+            for rest in vertices(planes, len(continuous)):
+                point = [*whole, *rest]
+                misses = {number: miss(mixed_models.dot(row[0], point), *row[1:3]) for number, row in rows}
+                is_within = not any(
+                    miss(value, *ends) for value, ends in zip(point, self.domains, strict=True)
+                )
+                if is_within and not any(misses.get(row) for row in kept):
+                    least = min(least, sum(misses.values()))
+        return least
+
+    def can_hold_after(self, shifts):
+        """With both sides of each row shifted by its amount."""
+        rows = [
+            (row[0], *(None if end is None else end + shifts.get(number, 0) for end in row[1:3]), *row[3:])
+            for number, row in enumerate(self.rows)
+        ]
+        return self._model(self.domains, rows).answer()[0] != "infeasible"
+
+
+def miss(value, lower, upper):
+    return max(0, 0 if lower is None else lower - value, 0 if upper is None else value - upper)
+
+
+def vertices(planes, dimension):
+    """Where so many of the planes meet, for up to two dimensions."""
+    if dimension < 2:
+        return {(Fraction(right, terms[0]),) for terms, right in planes if terms[0]} if dimension else {()}
+    return {
+        (Fraction(first * d - b * second, a * d - b * c), Fraction(a * second - first * c, a * d - b * c))
+        for ((a, b), first), ((c, d), second) in itertools.combinations(planes, 2)
+        if a * d != b * c
+    }
 
 
 def by_points(violations):
@@ -66,7 +160,17 @@ def opb(chance):
     count = chance.randint(4, 6)
     rows = pseudo_boolean_rows(chance, count)
     holds = by_points(violated_rows(rows, values) for values in assignments(count))
-    return Case("opb", Instance(count, rows, [(1, 1), (2, -2)]).opb(), lines_from(3, len(rows)), holds)
+    linear = Linear([f"x{each + 1}" for each in range(count)], count, [(0, 1)] * count, [])
+    for terms, relation, right in rows:
+        sizes = [
+            sum(size * (each // abs(each)) for size, each in terms if abs(each) == variable + 1)
+            for variable in range(count)
+        ]
+        side = right - sum(size for size, each in terms if each < 0)
+        linear.rows.append((sizes, None if relation == "<=" else side, None if relation == ">=" else side))
+    return Case(
+        "opb", Instance(count, rows, [(1, 1), (2, -2)]).opb(), lines_from(3, len(rows)), holds, linear
+    )
 
 
 def wbo(chance):
@@ -166,7 +270,11 @@ def linear_case(chance, continuous, has_indicators):
         model = mixed_models.Model(ranges, bounds, rows=[rows[row] for row in kept])
         return model.answer()[0] != "infeasible"
 
-    return Case("lp", "\n".join([*text, "End", ""]), [f"r{row}" for row in range(len(rows))], can_hold)
+    names, linear = (
+        [f"r{row}" for row in range(len(rows))],
+        Linear(columns, len(ranges), ranges + bounds, rows),
+    )
+    return Case("lp", "\n".join([*text, "End", ""]), names, can_hold, linear, has_bounds=True)
 
 
 FAMILIES = {
@@ -191,23 +299,67 @@ def generate(seed):
 
 
 def judge(seed, folder):
-    """The sizes of the conflict and the repair. Fails unless they are such, and as small as can be."""
-    case = generate(seed)
+    """The sizes of what was found. Fails unless each finding is what it claims, and as small as can be."""
+    case, chance = generate(seed), random.Random(-seed)
     path, everything = folder / f"{seed}.{case.format}", frozenset(range(len(case.names)))
     path.write_text(case.text)
-    found, can_hold = certihs.explain(path, time_limit=60), cache(case.can_hold)
+    kept = frozenset(chance.sample(sorted(everything), chance.choice([0, 0, 1, 2, 3])))
+    found = certihs.explain(path, keep=[case.names[row] for row in kept], time_limit=120)
+    can_hold = cache(case.can_hold)
     assert (found.status, found.verified, found.is_complete) == ("infeasible", True, True), (seed, found)
-    conflict, repair = (frozenset(map(case.names.index, rows)) for rows in (found.conflict, found.repair))
-    assert not can_hold(conflict) and can_hold(everything - repair), (seed, found)
+    conflict = frozenset(map(case.names.index, found.conflict))
+    assert not can_hold(conflict), (seed, found)
     for rows in itertools.combinations(everything, len(conflict) - 1):
         assert can_hold(frozenset(rows)), (seed, found, "a smaller conflict", rows)
-    for rows in itertools.combinations(everything, len(repair) - 1):
+    judge_bounds(case, conflict, found, seed)
+    assert found.is_repairable == can_hold(kept), (seed, found)
+    if not found.is_repairable:
+        blamed = frozenset(map(case.names.index, found.kept_conflict))
+        assert blamed <= kept and not can_hold(blamed), (seed, found)
+        assert (found.repair, found.shortfall) == (None, None), (seed, found)
+        return len(conflict), len(found.bounds), 0, 0
+    repair = frozenset(map(case.names.index, found.repair))
+    assert repair.isdisjoint(kept) and can_hold(everything - repair), (seed, found)
+    for rows in itertools.combinations(everything - kept, len(repair) - 1):
         assert not can_hold(everything.difference(rows)), (seed, found, "a smaller repair", rows)
-    return len(conflict), len(repair)
+    judge_shortfall(case, kept, found, seed)
+    return len(conflict), len(found.bounds), len(repair), len(found.shortfall or ())
+
+
+def judge_bounds(case, conflict, found, seed):
+    if not case.has_bounds:
+        assert found.bounds == [], (seed, found)
+        return
+    assert not next(case.linear.can_hold(conflict, found.bounds)), (seed, found, "too few bounds")
+    # The search may give up on integers that lack bounds, and then says so.
+    assert found.are_bounds_minimal or any("gave up" in note for note in found.notes), (seed, found)
+    for bound in found.bounds if found.are_bounds_minimal else ():
+        assert any(case.linear.can_hold(conflict, set(found.bounds) - {bound})), (seed, found, bound)
+
+
+def judge_shortfall(case, kept, found, seed):
+    if case.linear is None:
+        assert found.shortfall is None, (seed, found)
+        return
+    amounts = {case.names.index(name): amount for name, amount in found.shortfall.items()}
+    assert found.is_least_shortfall and kept.isdisjoint(amounts) and min(amounts.values()) > 0, (seed, found)
+    assert sum(amounts.values()) == case.linear.least_move(kept), (seed, found)
+    choices = []
+    for row, amount in amounts.items():
+        _, lower, upper, *_ = case.linear.rows[row]
+        if case.has_bounds:
+            shift = Fraction(found.moved_sides[case.names[row]].split()[1]) - (
+                upper if lower is None else lower
+            )
+            assert abs(shift) == amount, (seed, found)
+        choices.append([shift] if case.has_bounds else [amount, -amount])
+    shifts = (dict(zip(amounts, each, strict=True)) for each in itertools.product(*choices))
+    assert any(map(case.linear.can_hold_after, shifts)), (seed, found)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         sizes = [judge(seed, Path(name)) for seed in range(int(sys.argv[1]))]
-    for kind, column in zip(("conflicts", "repairs"), zip(*sizes, strict=True), strict=True):
+    kinds = ("conflicts", "their bounds", "repairs", "shortfalls")
+    for kind, column in zip(kinds, zip(*sizes, strict=True), strict=True):
         print(f"{kind} by size: {dict(sorted(Counter(column).items()))}")

@@ -1,1 +1,1 @@
-"""Why a model is infeasible: smallest conflicts and repairs, by implicit hitting sets."""
+"""Why a model is infeasible, and what would mend it: conflicts, their bounds, repairs and moves of sides."""

@@ -8,94 +8,104 @@ smallest correction, the repair, is one of the conflicts. Both are found from a 
 from __future__ import annotations
 
 from certihs.conflicts.hitting import hitting_set_below
-from certihs.conflicts.oracle import Decision, RowOracle, Rows
+from certihs.conflicts.oracle import Decision, Members
+from certihs.conflicts.rows import RowOracle
+from certihs.conflicts.shrinking import Shrinking
 from certihs.model import effort
 
 
 class Duality:
     """Each method can be stopped, keeps what it has found, and can be called again."""
 
-    def __init__(self, oracle: RowOracle) -> None:
-        self.oracle, self.everything = oracle, frozenset(range(len(oracle.named)))
-        self.conflict: Rows | None = None
-        self.repair: Rows | None = None
+    def __init__(self, oracle: RowOracle, kept: Members) -> None:
+        """No repair has a row of `kept`."""
+        self.oracle, self.everything, self.kept = oracle, oracle.everything, kept
+        self.conflict: Members | None = None
+        self.repair: Members | None = None
+        self.kept_conflict: Members | None = None
+        """One of kept rows alone, with a checked proof. There is then no repair."""
         self.is_minimal = self.is_smallest = self.is_smallest_repair = False
-        self._conflicts: list[Rows] = []
-        self._corrections: list[Rows] = []
+        self._conflicts: list[Members] = []
+        self._corrections: list[Members] = []
 
     def decide(self) -> None:
         """Leaves a conflict, or else the empty repair. An empty conflict puts the fault in the domains."""
         decision = self._decide(frozenset())
-        if decision.is_feasible and decision.rows:
+        if decision.solution is not None and decision.members:
             decision = self._decide(self.everything)
-        self.conflict = None if decision.is_feasible else decision.rows
+        self.conflict = decision.members if decision.solution is None else None
 
     def minimise_conflict(self) -> None:
         assert self.conflict is not None
         if not self.is_minimal:
             self._shrink(self.conflict)
 
+    def decide_kept(self) -> None:
+        """Leaves a repair, or else a conflict of kept rows. Precondition: the conflict is minimal."""
+        assert self.conflict is not None
+        if self.conflict <= self.kept:
+            conflict = self.conflict
+        elif self.repair is not None or (decision := self._decide(self.kept)).solution is not None:
+            return
+        else:
+            conflict = self._shrink(decision.members)
+        self.oracle.verify(conflict)
+        self.kept_conflict = conflict
+
     def find_smallest_conflict(self) -> None:
         while not self.is_smallest:
             assert self.conflict is not None
-            rows = hitting_set_below(len(self.conflict), self._corrections, self.oracle.checking())
+            rows = hitting_set_below(len(self.conflict), self._corrections, self.oracle.solver)
             if rows is None:
                 self.is_smallest = self.is_minimal = True
-            elif (decision := self._decide(rows)).is_feasible:
-                self._corrections.append(self._grow(decision.rows))
+            elif (decision := self._decide(rows)).solution is not None:
+                self._corrections.append(self._grow(decision.members))
             else:
-                self._shrink(decision.rows)
+                self._shrink(decision.members)
 
     def find_smallest_repair(self) -> None:
         while self.repair is not None and not self.is_smallest_repair:
-            rows = hitting_set_below(len(self.repair), self._conflicts, self.oracle.checking())
+            droppable = [conflict - self.kept for conflict in self._conflicts]
+            rows = hitting_set_below(len(self.repair), droppable, self.oracle.solver)
             if rows is None:
                 # That one row has to go is the conflict's word. That more do rests on all of them.
                 for conflict in self._conflicts if len(self.repair) > 1 else ():
                     self.oracle.verify(conflict)
                 self.is_smallest_repair = True
-            elif not (decision := self._decide(self.everything - rows)).is_feasible:
-                self._shrink(decision.rows)
+            elif (decision := self._decide(self.everything - rows)).solution is None:
+                self._shrink(decision.members)
 
-    def _decide(self, rows: Rows) -> Decision:
+    def note_repair(self, rows: Members) -> None:
+        """The other rows have a solution."""
+        if self.kept.isdisjoint(rows) and (self.repair is None or len(rows) < len(self.repair)):
+            self.repair = rows
+
+    def _decide(self, rows: Members) -> Decision:
         return self._noted(self.oracle.decide(rows))
 
-    def _try_briefly(self, rows: Rows) -> Decision | None:
-        decision = self.oracle.try_briefly(rows, effort.BRIEF_DECISION_SECONDS)
+    def _try_briefly(self, rows: Members) -> Decision | None:
+        decision = self.oracle.try_briefly(rows)
         return None if decision is None else self._noted(decision)
 
     def _noted(self, decision: Decision) -> Decision:
-        if decision.is_feasible and (self.repair is None or len(decision.rows) < len(self.repair)):
-            self.repair = decision.rows
+        if decision.solution is not None:
+            self.note_repair(decision.members)
         return decision
 
-    def _shrink(self, conflict: Rows) -> None:
-        """To a conflict that needs each of its rows. Runs of rows are dropped, twice as long after a success
-        and half as long after a failure, so a few rows among many are found in few steps."""
-        untried, length = sorted(conflict), len(conflict) // 2
-        while untried:
-            length = max(1, min(length, len(untried) // 2))
-            dropped = untried[:length]
-            rest = conflict.difference(dropped)
-            decision = self._decide(rest) if length == 1 else self._try_briefly(rest)
-            if decision is not None and not decision.is_feasible:
-                conflict, length = decision.rows, 2 * length
-                untried = [row for row in untried if row in conflict]
-                if not self.is_minimal:
-                    self.conflict = conflict
-                continue
-            length //= 2
-            if decision is not None:
-                # One of these is needed. Several are put off, so that the next run may be free of them.
-                violated = [row for row in dropped if row in decision.rows]
-                untried = [row for row in untried if row not in decision.rows]
-                if len(violated) > 1:
-                    untried += violated
+    def _shrink(self, conflict: Members) -> Members:
+        shrinking = Shrinking(self.oracle, conflict, last=self.kept)
+        for decision in shrinking.decisions():
+            self._noted(decision)
+            if not self.is_minimal:
+                self.conflict = shrinking.conflict
+        conflict = shrinking.conflict
         self._conflicts.append(conflict)
         if not self.is_minimal or len(conflict) < len(self.conflict or ()):
-            self.conflict, self.is_minimal = conflict, True
+            # The domains alone were decided first, so only an empty conflict has fewer rows than one.
+            self.conflict, self.is_minimal, self.is_smallest = conflict, True, len(conflict) <= 1
+        return conflict
 
-    def _grow(self, correction: Rows) -> Rows:
+    def _grow(self, correction: Members) -> Members:
         """Satisfies more of its rows, those of known conflicts last. A smaller correction rules out more."""
         suspects = frozenset[int]().union(*self._conflicts)
         untried = sorted(correction - suspects) + sorted(correction & suspects)
@@ -104,8 +114,8 @@ class Duality:
             length = max(1, min(length, len(untried), len(correction) - 1))
             decision = self._try_briefly(self.everything - correction.difference(untried[:length]))
             failures += decision is None
-            if decision is not None and decision.is_feasible:
-                correction, length = decision.rows, 2 * length
+            if decision is not None and decision.solution is not None:
+                correction, length = decision.members, 2 * length
                 untried = [row for row in untried if row in correction]
             elif length == 1:
                 del untried[0]

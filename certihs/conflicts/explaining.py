@@ -1,60 +1,33 @@
-"""One explanation: the order of its searches, their shares of the time, and the answer in names."""
+"""One explanation: the order of its searches, and their shares of the time."""
 
 from __future__ import annotations
 
-import contextlib
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 from certihs._kernel import Stop
 from certihs.api.reading import Assumed, Given, Input
 from certihs.api.stopping import Supervisor
-from certihs.conflicts.duality import Duality
-from certihs.conflicts.oracle import Rejected, RowOracle, Rows, Stopped
+from certihs.conflicts.explanation import Explanation
+from certihs.conflicts.findings import Findings
+from certihs.conflicts.parts import GaveUp, PartSolver, Rejected, Stopped
 from certihs.model.activity import Activity
+from certihs.model.errors import UsageError
 from certihs.model.files import Path
-from certihs.model.translation import NamedRow, Translation
 
-# Of the time that is left, a search leaves this part for the proof of its conflict.
-_PROVING_PART = 0.2
+# The part of the time left that a search gets if only the proof of its conflict has to follow.
+_BEFORE_PROVING = 0.8
 
-
-@dataclass(frozen=True)
-class Explanation:
-    status: str
-    """`infeasible`, `satisfiable` or `unknown`."""
-    conflict: list[str] | None = None
-    """Rows that cannot all hold, given the variables' domains. Empty if those alone leave no solution."""
-    repair: list[str] | None = None
-    """Rows without which there is a solution."""
-    is_minimal: bool = False
-    """Whether, without any one row of the conflict, the others can hold."""
-    is_smallest: bool = False
-    """Whether no conflict has fewer rows."""
-    is_smallest_repair: bool = False
-    verified: bool = False
-    """Whether a proof that the conflict is infeasible was accepted."""
-    rejection: str | None = None
-    """The checker's reason, if it rejected any proof."""
-    notes: tuple[str, ...] = field(default=(), repr=False)
-
-    @property
-    def is_complete(self) -> bool:
-        """Whether more time would change nothing."""
-        is_repaired = self.is_smallest_repair or self.conflict == []
-        return self.status == "satisfiable" or (self.verified and self.is_smallest and is_repaired)
-
-    def to_json(self) -> dict[str, Any]:
-        return {**vars(self), "notes": list(self.notes)}
+Search = Callable[[], None]
 
 
 def explain(
     problem: Given,
     *,
+    minimal: bool = False,
+    keep: str | Iterable[str] | None = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
     checker: Path | None = None,
@@ -62,116 +35,106 @@ def explain(
     stop: Stop | None = None,
     rationalize: bool = False,
     assume: Assumed = None,
+    on_finding: Callable[[Explanation], object] | None = None,
 ) -> Explanation:
-    """Says why a problem is infeasible. A limit, Ctrl-C or `stop.set()` gives the best answer so far.
+    """Says why a problem is infeasible, and what would mend it.
+
+    `minimal` stops at a conflict that has no row to spare. No repair drops a row of `keep`, and no shortfall
+    moves one. A limit, Ctrl-C or `stop.set()` gives the best answer so far. `on_finding` gets that answer
+    each time that it grows, first with a minimal conflict, and runs on the search's thread.
 
     >>> import certihs
     >>> problem = certihs.Problem()
-    >>> vans, drivers = problem.integer("vans", 0, 9), problem.integer("drivers", 0, 9)
+    >>> vans, drivers = problem.integer("vans", 0, 9), problem.integer("drivers", 0, 3)
     >>> problem.add(vans >= 4, "demand")
     >>> problem.add(vans <= 6, "parking")
     >>> problem.add(drivers >= vans, "crew")
-    >>> problem.add(drivers <= 3, "payroll")
-    >>> certihs.explain(problem).conflict
-    ['demand', 'crew', 'payroll']
+    >>> why = certihs.explain(problem, keep=["crew"])
+    >>> why.conflict, why.bounds, why.shortfall
+    (['demand', 'crew'], ['drivers <= 3'], {'demand': 1})
     """
-    read = partial(Input.of, problem, format, rationalize=rationalize, assume=assume)
-    return run_explanation(read, Supervisor(time_limit, memory_limit, stop), checker, Activity())
+    if not isinstance(keep, Iterable | None):
+        raise UsageError(f"'keep' takes names of rows, not {type(keep).__name__}")
+    names = [keep] if isinstance(keep, str) else () if keep is None else keep
+    run = Explaining(Supervisor(time_limit, memory_limit, stop), checker, minimal, names, on_finding)
+    return run.explain(partial(Input.of, problem, format, rationalize=rationalize, assume=assume))
 
 
-def run_explanation(
-    read: Callable[[], Input], supervisor: Supervisor, checker: Path | None, activity: Activity
-) -> Explanation:
-    started = time.perf_counter()
+@dataclass
+class Explaining:
+    supervisor: Supervisor
+    checker: Path | None = None
+    minimal: bool = False
+    keep: Iterable[str] = ()
+    on_finding: Callable[[Explanation], object] | None = None
+    activity: Activity = field(default_factory=Activity)
+    _started: float = field(default_factory=time.perf_counter)
+    _reported: Explanation | None = None
+    _was_stopped: bool = False
+    _given_up: dict[Search, str] = field(default_factory=dict)
+    """Each with the cause."""
 
-    def prepare() -> tuple[Translation, Duality]:
-        translation = read().translation
-        return translation, Duality(RowOracle(translation, supervisor.stop, checker))
+    def explain(self, read: Callable[[], Input]) -> Explanation:
+        def prepare() -> Findings:
+            solver = PartSolver(self.supervisor.stop, self.checker)
+            return Findings(read().translation, solver, self.keep, self.minimal)
 
-    def within(part: float, search: Callable[[], None]) -> None:
+        findings, rejection = self.supervisor.run(prepare, abandons=True), None
+        if findings is None:
+            return Explanation("unknown", notes=("stopped while reading",))
+        try:
+            self.supervisor.run(partial(self._search, findings))
+        except Rejected as error:
+            rejection = str(error)
+        causes = list(dict.fromkeys(self._given_up.values()))
+        if self._was_stopped:
+            # Without a cause of the supervisor's, a search has used up its part of the time limit.
+            causes.append(f"stopped by the {self.supervisor.cause or 'time limit'}")
+        return findings.explanation(causes, rejection)
+
+    def _search(self, findings: Findings) -> None:
+        duality, within = findings.duality, partial(self._within, findings)
+        within(1, "deciding", duality.decide)
+        if duality.conflict is None:
+            return
+        within(_BEFORE_PROVING, "shrinking", duality.minimise_conflict)
+        self._finish_conflict(findings, _BEFORE_PROVING if self.minimal else 1 / 3)
+        if self.minimal or not duality.is_minimal:
+            return
+        within(1 / 2, "deciding", duality.decide_kept)
+        within(1 / 3, "moving sides", findings.find_shortfall)
+        within(1 / 3, "repairing", duality.find_smallest_repair)
+        within(1 / 2, "hitting sets", duality.find_smallest_conflict)
+        self._finish_conflict(findings, 1 / 2)
+        # Under a time limit, those that were cut short share what the others have left.
+        within(1 / 2, "deciding", duality.decide_kept)
+        within(1 if duality.is_smallest_repair else 1 / 2, "moving sides", findings.find_shortfall)
+        within(_BEFORE_PROVING, "repairing", duality.find_smallest_repair)
+        within(_BEFORE_PROVING, "hitting sets", duality.find_smallest_conflict)
+        self._finish_conflict(findings, _BEFORE_PROVING)
+
+    def _finish_conflict(self, findings: Findings, part: float) -> None:
+        """Proves it, and gives this part of the time to its bounds."""
+        self._within(findings, 1, "proving", findings.prove_conflict)
+        if findings.is_verified:
+            self._within(findings, part, "bounds", findings.bounds.minimise)
+            self._within(findings, 1, "proving", findings.bounds.prove)
+
+    def _within(self, findings: Findings, part: float, name: str, search: Search) -> None:
         """Gives a search this part of the time that is left."""
-        limit = supervisor.time_limit
-        seconds = None if limit is None else part * max(0.0, limit - (time.perf_counter() - started))
-        duality.oracle.stop = Stop(seconds, supervisor.stop)
-        with contextlib.suppress(Stopped):
+        if search in self._given_up:
+            return
+        limit = self.supervisor.time_limit
+        seconds = None if limit is None else part * max(0.0, limit - (time.perf_counter() - self._started))
+        findings.solver.stop = Stop(seconds, self.supervisor.stop)
+        self.activity.begin(name)
+        try:
             search()
-
-    prepared = supervisor.run(prepare, abandons=True)
-    if prepared is None:
-        return Explanation("unknown", notes=("stopped while reading",))
-    (translation, duality), rejection = prepared, None
-    try:
-        supervisor.run(lambda: _search(duality, within, activity))
-    except Rejected as error:
-        rejection = str(error)
-    return _explanation(duality, translation, rejection, supervisor)
-
-
-def _search(
-    duality: Duality, within: Callable[[float, Callable[[], None]], None], activity: Activity
-) -> None:
-    def prove() -> None:
-        assert duality.conflict is not None
-        duality.oracle.verify(duality.conflict)
-
-    activity.begin("deciding")
-    within(1, duality.decide)
-    if duality.conflict is None:
-        return
-    activity.begin("shrinking")
-    within(1 - _PROVING_PART, duality.minimise_conflict)
-    within(1, prove)
-    if not duality.is_minimal:
-        return
-    activity.begin("repairing")
-    within(1 / 3, duality.find_smallest_repair)
-    activity.begin("hitting sets")
-    within(1 / 2 if not duality.is_smallest_repair else 1 - _PROVING_PART, duality.find_smallest_conflict)
-    within(1, prove)
-    activity.begin("repairing")
-    within(1 - _PROVING_PART, duality.find_smallest_repair)
-    within(1, prove)
-
-
-def _explanation(
-    duality: Duality, translation: Translation, rejection: str | None, supervisor: Supervisor
-) -> Explanation:
-    names = list(_distinct_names(duality.oracle.named))
-
-    def named(rows: Rows | None) -> list[str] | None:
-        return None if rows is None else [names[row] for row in sorted(rows)]
-
-    if duality.conflict is None:
-        if duality.repair == frozenset():
-            return Explanation("satisfiable", repair=[], is_smallest_repair=True, notes=translation.notes)
-        cause = f"the {supervisor.cause or 'time limit'} came before it was known whether there is a solution"
-        return Explanation("unknown", notes=(*translation.notes, cause))
-    verified = duality.oracle.is_verified(duality.conflict)
-    unproved = {
-        "a proof of the conflict has been checked": verified,
-        "the conflict needs each of its rows": duality.is_minimal,
-        "no conflict is smaller": duality.is_smallest,
-        "no repair is smaller": duality.is_smallest_repair or duality.repair is None,
-    }
-    notes = [f"not established: that {claim}" for claim, holds in unproved.items() if not holds]
-    if notes and rejection is None:
-        notes.insert(0, f"stopped by the {supervisor.cause or 'time limit'}")
-    return Explanation(
-        "infeasible",
-        named(duality.conflict),
-        named(duality.repair),
-        duality.is_minimal,
-        duality.is_smallest,
-        duality.is_smallest_repair,
-        verified,
-        rejection,
-        (*translation.notes_with_hint, *notes),
-    )
-
-
-def _distinct_names(rows: Sequence[NamedRow]) -> Iterator[str]:
-    """The second row of a name, or of a line, gets `(2)` after it."""
-    seen = Counter[str]()
-    for row in rows:
-        seen[row.name] += 1
-        yield row.name if seen[row.name] == 1 else f"{row.name} ({seen[row.name]})"
+        except Stopped:
+            self._was_stopped = True
+        except GaveUp as failure:
+            self._given_up[search] = str(failure)
+        if self.on_finding is not None and findings.duality.is_minimal and findings.is_verified:
+            last, self._reported = self._reported, findings.explanation()
+            if self._reported != last:
+                self.on_finding(self._reported)

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any
 
 from certihs.api.solving import solve
-from certihs.conflicts.oracle import Rows, Stopped, require_proved
+from certihs.conflicts.oracle import Members
+from certihs.conflicts.parts import PartSolver, Stopped
 from certihs.model.problem import Problem
 
 
-def hitting_set_below(size: int, sets: Sequence[Rows], checking: dict[str, Any]) -> Rows | None:
-    """One with fewer than `size` rows. That there is none is plain from disjoint sets, or else has a proof,
-    for which `checking` are the keywords. Precondition: no set is empty."""
+def hitting_set_below(size: int, sets: Sequence[Members], solver: PartSolver) -> Members | None:
+    """One with fewer than `size` rows. That there is none is plain from disjoint sets, or else has a proof.
+    Precondition: no set is empty."""
     if _disjoint_count(sets) >= size:
         return None
     if len(greedy := _greedy(sets)) < size:
@@ -24,18 +24,17 @@ def hitting_set_below(size: int, sets: Sequence[Rows], checking: dict[str, Any])
     for rows in sets:
         problem.add(sum(taken[row] for row in rows) >= 1)
     problem.minimize(sum(taken.values()))
-    solution = solve(problem, stop=checking["stop"]).solution
+    solution = solve(problem, stop=solver.stop).solution
     if solution is not None and sum(solution.values()) < size:
         return frozenset(int(name) for name, value in solution.items() if value)
-    if checking["stop"].is_set():
+    if solver.stop.is_set():
         raise Stopped
-    result = solve(problem, **checking)
-    require_proved(result)
+    result = solver.require_proved(solve(problem, **solver.checking()))
     assert result.objective is not None and result.objective >= size
     return None
 
 
-def _disjoint_count(sets: Sequence[Rows]) -> int:
+def _disjoint_count(sets: Sequence[Members]) -> int:
     count, used = 0, set[int]()
     for rows in sorted(sets, key=len):
         if used.isdisjoint(rows):
@@ -44,7 +43,7 @@ def _disjoint_count(sets: Sequence[Rows]) -> int:
     return count
 
 
-def _greedy(sets: Sequence[Rows]) -> Rows:
+def _greedy(sets: Sequence[Members]) -> Members:
     """Of rows that hit equally many it takes the last, since a row that was added is the likelier culprit."""
     chosen = {row for rows in sets if len(rows) == 1 for row in rows}
     left = [rows for rows in sets if rows.isdisjoint(chosen)]

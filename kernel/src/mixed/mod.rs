@@ -18,6 +18,7 @@ mod propagation;
 mod prover;
 pub mod relaxation;
 mod root;
+pub mod tracing;
 mod tree;
 
 use dashu_ratio::RBig;

@@ -219,13 +219,6 @@ impl PyLinearModel {
         Ok(self.model.with_rows(&rows).into())
     }
 
-    fn with_unused_fixed(&self, values: Vec<Rational>) -> PyResult<PyLinearModel> {
-        self.require_all(&values)?;
-        let unused = values.into_iter().zip(self.model.used_columns());
-        let fixed: Vec<_> = unused.map(|(value, is_used)| (!is_used).then_some(value)).collect();
-        Ok(self.model.with_fixed(&fixed).into())
-    }
-
     fn violated_rows(&self, values: Vec<Rational>) -> PyResult<Vec<usize>> {
         self.require_all(&values).map(|()| self.model.violated_rows(&values))
     }

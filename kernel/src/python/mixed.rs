@@ -15,7 +15,7 @@ use crate::base::rational::Rational;
 use crate::lemmas;
 use crate::mixed::exact::numbers::{narrow, widen};
 use crate::mixed::exact::system::System;
-use crate::mixed::{relaxation, Lower, Search, Separators, Settings};
+use crate::mixed::{Lower, Search, Separators, Settings};
 use crate::proof::Log;
 
 #[pyclass(name = "MixedSearch", module = "certihs._kernel")]
@@ -151,11 +151,6 @@ impl PyMixedSearch {
     fn conclude(&mut self, py: Python<'_>) -> PyResult<()> {
         Ok(py.detach(|| self.search.conclude())?)
     }
-}
-
-#[pyfunction]
-pub fn farkas_rows(py: Python<'_>, model: &PyLinearModel, stop: &PyStop) -> Option<Vec<usize>> {
-    py.detach(|| relaxation::farkas_rows(&model.model, &stop.0))
 }
 
 /// A rational, or an infinite float.

@@ -1,6 +1,7 @@
 //! The extension module `certihs._kernel`. No other part of the kernel knows of Python.
 
 mod algebra;
+mod conflicts;
 mod engine;
 mod formula;
 mod fractions;
@@ -117,6 +118,8 @@ mod _kernel {
     #[pymodule_export]
     use super::algebra::{PyConstraint, PyInequality, PyObjective};
     #[pymodule_export]
+    use super::conflicts::{compacted, elastic, farkas_support, proof_support, rotate, without_bounds};
+    #[pymodule_export]
     use super::engine::{PyEngine, PyRootPoint, PyTreeSettings};
     #[pymodule_export]
     use super::formula::{read_dimacs, with_blockers, PyBuilder, PyFormula, ReadError};
@@ -125,7 +128,7 @@ mod _kernel {
     #[pymodule_export]
     use super::linear::{read_lp, read_mps, PyLinearModel};
     #[pymodule_export]
-    use super::mixed::{check_lemmas, farkas_rows, PyMixedSearch};
+    use super::mixed::{check_lemmas, PyMixedSearch};
     #[pymodule_export]
     use super::neighbourhoods::{PyConstruction, PyNeighbourhoods, PySubproblem};
     #[pymodule_export]

@@ -261,7 +261,7 @@ impl System {
     }
 
     /// Keeps a bound if it is tighter than the known one. Precondition: the lemma checker has it too.
-    pub(super) fn set_bound(&mut self, column: usize, side: usize, mut bound: Bound) {
+    pub(in crate::mixed) fn set_bound(&mut self, column: usize, side: usize, mut bound: Bound) {
         if self.is_integral(column) {
             bound = RBig::from(if side == LOWER { bound.exact.ceil() } else { bound.exact.floor() }).into();
         }

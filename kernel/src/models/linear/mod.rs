@@ -2,8 +2,10 @@
 
 mod completion;
 mod domains;
+mod elastic;
 mod indicators;
 mod parts;
+mod rotation;
 mod translate;
 
 use crate::base::integer::Int;
@@ -11,6 +13,7 @@ use crate::base::rational::Rational;
 pub use domains::integral_columns;
 pub use indicators::Indicator;
 use indicators::Linearised;
+pub use parts::Support;
 pub use translate::{translate, Encoding, Translated};
 
 pub type Terms = Vec<(Rational, u32)>;

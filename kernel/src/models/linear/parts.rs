@@ -1,10 +1,18 @@
-//! Models that are made from others: a formula's, and one with only some of the rows.
+//! Models that are made from others: a formula's, and one with only some of the rows, columns or bounds.
 
 use super::{Column, Indicator, Model, Range, Row};
 use crate::base::formula::Formula;
 use crate::base::inequality::Term;
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
+
+/// Some of a model's rows and bounds. A column's lower bound has the number `2 * column`, and its upper bound
+/// the next.
+#[derive(Default)]
+pub struct Support {
+    pub rows: Vec<usize>,
+    pub bounds: Vec<usize>,
+}
 
 /// The terms over columns, and the constant that the negated literals leave.
 fn over_columns(terms: &[Term]) -> (super::Terms, Int) {
@@ -50,14 +58,46 @@ impl Model {
         }
     }
 
-    /// By column: whether a row has it, or depends on it.
-    pub fn used_columns(&self) -> Vec<bool> {
-        let mut is_used = vec![false; self.columns.len()];
-        let in_rows = self.rows.iter().flat_map(|row| &row.terms).map(|term| term.1);
-        for column in in_rows.chain(self.indicators.iter().map(|each| each.column)) {
-            is_used[column as usize] = true;
+    /// Without the columns that no row has or depends on, and with no objective. Also gives, for each of its
+    /// columns, the column here. Precondition: the indicators have not been linearised.
+    pub fn compacted(&self) -> (Model, Vec<usize>) {
+        let mut is_used = self.indicator_columns();
+        self.rows.iter().flat_map(|row| &row.terms).for_each(|term| is_used[term.1 as usize] = true);
+        let kept: Vec<usize> = (0..is_used.len()).filter(|&column| is_used[column]).collect();
+        let mut places = vec![0; is_used.len()];
+        kept.iter().enumerate().for_each(|(place, &column)| places[column] = place as u32);
+        let mut model = Model {
+            columns: kept.iter().map(|&column| self.columns[column].clone()).collect(),
+            rows: self.rows.clone(),
+            indicators: self.indicators.clone(),
+            ..Model::default()
+        };
+        let in_rows = model.rows.iter_mut().flat_map(|row| &mut row.terms).map(|term| &mut term.1);
+        for column in in_rows.chain(model.indicators.iter_mut().map(|each| &mut each.column)) {
+            *column = places[*column as usize];
         }
-        is_used
+        (model, kept)
+    }
+
+    /// An indicator stays within 0 and 1, without which its rows would mean nothing.
+    /// Precondition: the bounds, numbered as in a `Support`, are of columns that exist.
+    pub fn without_bounds(&self, dropped: &[usize]) -> Model {
+        let (mut model, is_indicator) = (self.clone(), self.indicator_columns());
+        for &bound in dropped {
+            let (column, is_upper) = (bound / 2, bound % 2 == 1);
+            let range = &mut model.columns[column].range;
+            let (end, binary_end) =
+                if is_upper { (&mut range.upper, Int::ONE) } else { (&mut range.lower, Int::ZERO) };
+            *end = is_indicator[column].then(|| binary_end.into());
+        }
+        model
+    }
+
+    /// By column: whether a row depends on it.
+    pub(super) fn indicator_columns(&self) -> Vec<bool> {
+        let mut is_indicator = vec![false; self.columns.len()];
+        self.indicators.iter().for_each(|each| is_indicator[each.column as usize] = true);
+        is_indicator
     }
 
     /// An indicator row counts only under its condition. Precondition: there is a value for each column.
