@@ -124,7 +124,7 @@ def test_thesis_5_6_seeding_leaves_fewer_cores_to_find():
     )
     problem = model([1] * 7 + [0] * 7, [1] * 7 + [0] * 7 + [3], [0] * 7 + [1] * 7 + [5], *pairs)
     seeded, unseeded = (
-        certihs.solve(problem, seeding=each, bounding="lb", **PLAIN) for each in (True, False)
+        certihs.solve(problem, seeding=each, bounding="lb", tuned=True, **PLAIN) for each in (True, False)
     )
     assert seeded.objective == unseeded.objective == 5
     assert 0 < seeded.statistics["cores"] < unseeded.statistics["cores"]
@@ -143,5 +143,6 @@ def test_thesis_5_7_and_5_8_a_round_without_cores_forces_an_optimal_hitting_set(
         model([1] * 5, [1] * 5 + [3]), seeding=False, clausal_cores=True, forcing=forcing, **PLAIN
     )
     assert result.objective == 3 and len(rounds) > 2
-    for (_, before), (goal, after) in itertools.pairwise([(None, 0), *rounds]):
+    assert rounds[0][0] is Goal.ANY
+    for (_, before), (goal, after) in itertools.pairwise(rounds):
         assert (goal is Goal.OPTIMUM) == (forcing and before == after)

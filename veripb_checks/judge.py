@@ -71,6 +71,7 @@ def random_options(seed, scip_share=0.0):
         "scip_advice": chance.random() < 0.7,
         "local_search": chance.random() < 0.3,
         "seed": chance.choice([0, seed]),
+        "tuned": chance.random() < 0.7,
     }
 
 

@@ -45,7 +45,6 @@ def tally(instances, folder, **options):
 def test_optimizer_by_hybrid_by_local_search_by_oracle(tmp_path, optimizer, hybrid, local_search, oracle):
     seed = 100 * MATRIX.index((optimizer, hybrid, local_search, oracle))
     options = {"optimizer": optimizer, "hybrid": hybrid, "local_search": local_search, "oracle": oracle}
-    options |= {"lazy_scip": False, "feeding": False}
     expected = {"cores", "oracle", "optimizer"} | ({"ip"} if hybrid != "none" else set())
     counts = Counter()
     for count, instance in enumerate(itertools.islice(with_hidden_variables(seed), 60), 1):
@@ -76,6 +75,7 @@ def test_each_finer_switch(tmp_path, name, value):
             "hybrid": "none",
             "local_search": False,
             "presolve": (),
+            "tuned": True,
             "feeding": False,
             name: value,
         }
@@ -91,6 +91,8 @@ def test_the_list_of_switches_is_complete():
         "row_propagation",
         "lazy_scip",
         "scip_advice",
+        "tuned",
+        "core_sls",
     }
 
 
@@ -343,7 +345,7 @@ def test_core_guided_searchs_cores_alone_give_the_hitting_sets_its_bound(tmp_pat
 @pytest.mark.parametrize("advice", [False, True])
 def test_scip_is_started_only_for_a_call_that_is_dear(tmp_path, monkeypatch, advice):
     instance, optimum = soft_clauses(1, 11, 130, 3)
-    options = {"hybrid": "optlb", "local_search": False, "feeding": False, "scip_advice": advice}
+    options = {"algorithm": "ihs", "local_search": False, "feeding": False, "scip_advice": advice}
     assert "ip" not in judge(instance, tmp_path, **options).statistics["calls"]
     monkeypatch.setattr(effort, "SCIP_REPAID_TICKS", 1)
     monkeypatch.setattr(effort, "LONGEST_TURN_TICKS", 30_000)

@@ -13,9 +13,9 @@ from certihs.model import effort
 from certihs.model.options import POLICY
 
 BARE = {"presolve": (), "local_search": False}
-HITTING_SETS = {"hybrid": "none", "seeding": False, "feeding": False, **BARE}
+HITTING_SETS = {"hybrid": "none", "tuned": True, "seeding": False, "feeding": False, **BARE}
 CORES = {"algorithm": "direct", "optimizer": "core-guided", "lp_in_search": False, **BARE}
-TREE = {"algorithm": "direct", "optimizer": "branch-and-cut", "local_search": False}
+TREE = {"algorithm": "direct", "optimizer": "branch-and-cut", "tuned": True, "local_search": False}
 # With an LP or general cores, the first hitting set is nearly always an optimal one.
 WEAK_HITTING_SETS = {**HITTING_SETS, "optimizer": "reified-sis", "lp_in_search": False, "clausal_cores": True}
 CORE_GUIDED_SWITCHES = [

@@ -281,6 +281,7 @@ class Run:
         statistics = {
             "seconds": {**context.statistics.seconds, "total": time.perf_counter() - self.started},
             "calls": dict(context.statistics.calls),
+            "proved_by": context.statistics.proved_by,
             **dict(sorted(context.statistics.counts.items())),
             "proof_bytes": context.log.bytes_written,
             "peak_megabytes": round(peak_megabytes()),

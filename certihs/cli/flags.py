@@ -18,7 +18,17 @@ from certihs.model.errors import UsageError
 from certihs.model.options import RUN_KEYWORDS, Options
 
 _FIELDS = {field.name: field for field in dataclasses.fields(Options)}
-_FLAGS = ("algorithm", "optimizer", "hybrid", "local_search", "bounding", "oracle", "threads", "seed")
+_FLAGS = (
+    "algorithm",
+    "optimizer",
+    "hybrid",
+    "local_search",
+    "core_sls",
+    "bounding",
+    "oracle",
+    "threads",
+    "seed",
+)
 
 
 class _ListOptions(argparse.Action):

@@ -68,7 +68,9 @@ class Budget:
 
 class Statistics:
     def __init__(self) -> None:
-        self.counts: Counter[str] = Counter(cores=0, conflicts=0, overturned_ip_claims=0)
+        self.counts: Counter[str] = Counter(cores=0, conflicts=0, scip_calls=0, overturned_ip_claims=0)
+        self.proved_by = "trivial"
+        """The search that last raised the bound."""
         self.calls: Counter[str] = Counter()
         self.seconds: defaultdict[str, float] = defaultdict(float)
         self.phase = "starting"

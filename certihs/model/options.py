@@ -56,6 +56,11 @@ ENGINES = ("cutting-planes", "sat")
 PROVING_WORKERS = ("branch-and-cut", "interleaved", "sat", "lookahead", "ihs")
 # Those of `solve` that are no options of the search, but are easily taken for them.
 RUN_KEYWORDS = ("time_limit", "memory_limit", "gap", "proof", "check", "initial_solution", "rationalize")
+# Those that name a paper's method, and so turn `tuned` off.
+_METHOD_OPTIONS = ("optimizer", "hybrid", "bounding")
+# The defaults without `tuned`: of the loop, and of what else the papers lack, which `auto` keeps.
+_UNTUNED_LOOP = {"lazy_scip": False, "feeding": False}
+_UNTUNED = {**_UNTUNED_LOOP, "scip_advice": False, "abstract_after": 0, "local_search": False, "presolve": ()}
 # By difflib's measure, from 0 to 1.
 _LEAST_LIKENESS = 0.7
 _TRUTH = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
@@ -72,12 +77,14 @@ class Options:
     algorithm: str = _option("auto", "the search", ("auto", "ihs", "direct"))
     optimizer: str = _option("branch-and-cut", "what solves hitting sets, or the instance", OPTIMIZERS)
     hybrid: str = _option("optlb", "how SCIP joins the optimizer", ("optlb", "alllb", "forcelb", "none"))
-    local_search: bool = _option(True, "Core-SLS before the optimizer, and first solutions")
+    local_search: bool = _option(True, "local search for solutions of the whole instance")
+    core_sls: bool = _option(True, "local search for hitting sets; unless set, as local_search is")
     bounding: str = _option("mixed", "which hitting sets are asked for", ("mixed", "lb", "ub", "lub"))
     oracle: str = _option("cutting-planes", "what extracts the cores", ENGINES)
     threads: int = _option(1, "threads that search", least=1)
     seed: int = _option(0, "fixes the search on one thread")
 
+    tuned: bool = _option(True, "what the papers lack; off once optimizer, hybrid or bounding is given")
     seeding: bool = _option(True, "give the optimizer the constraints over objective variables")
     disjoint_cores: bool = _option(True, "extract cores until the hitting set extends")
     weight_aware: bool = _option(True, "release only the literals whose weight a core uses up")
@@ -143,17 +150,27 @@ class Options:
         for name in given.keys() - fields.keys():
             raise UsageError(f"unknown option {name!r}{suggestion(name, [*fields, *RUN_KEYWORDS])}")
         checked = {name: _convert(fields[name], value) for name, value in given.items()}
-        if checked.keys() & {"optimizer", "hybrid", "bounding", "oracle"}:
-            checked.setdefault("algorithm", "ihs")
-        if checked.get("optimizer") == "ip":
-            # It stands for SCIP alone.
-            checked.setdefault("feeding", False)
-        options = cls(**checked)
+        options = cls(**_implied(checked) | checked)
         if options.algorithm == "auto" and options.optimizer == "ip":
             raise UsageError("the algorithm 'auto' is certified, so it cannot use the optimizer 'ip'")
         if options.algorithm == "auto" and set(options.workers).isdisjoint(PROVING_WORKERS):
             raise UsageError(f"'workers' needs one that proves bounds: {', '.join(PROVING_WORKERS)}")
         return options
+
+
+def _implied(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The defaults that depend on what is given."""
+    implied: dict[str, Any] = {"tuned": given.keys().isdisjoint(_METHOD_OPTIONS)}
+    if not implied["tuned"] or "oracle" in given:
+        implied["algorithm"] = "ihs"
+    if not given.get("tuned", implied["tuned"]):
+        algorithm = given.get("algorithm", implied.get("algorithm", Options.algorithm))
+        implied |= _UNTUNED_LOOP if algorithm == "auto" else _UNTUNED
+    if given.get("optimizer") == "ip":
+        # It stands for SCIP alone.
+        implied["feeding"] = False
+    implied["core_sls"] = given.get("local_search", implied.get("local_search", Options.local_search))
+    return implied
 
 
 def relative_gap(given: object) -> Fraction:

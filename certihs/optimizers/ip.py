@@ -28,6 +28,8 @@ class IntegerProgram:
         self.has_failed = False
         self.has_hung = False
         """Whether that failure was only its taking too long."""
+        self._is_in_call = False
+        """Whether the last run left its call unanswered."""
         self._patience = patience
         self._wait_factor = 1
         """Doubles each time that it is started again."""
@@ -45,11 +47,19 @@ class IntegerProgram:
 
     def run(self, budget: Budget, cutoff: Cutoff | None, goal: Goal) -> Answer:
         if not self.has_failed:
+            self.context.statistics.counts["scip_calls"] += not self._is_in_call
+            self._is_in_call = False
             try:
-                return self._run(budget, cutoff, goal)
+                answer = self._run(budget, cutoff, goal)
+                self._is_in_call = not answer.finished
+                return answer
             except ChildFailure as failure:
                 self._note(failure, budget)
         return Answer(finished=True)
+
+    def drop_call(self) -> None:
+        """Another optimizer has answered it."""
+        self._is_in_call = False
 
     def pseudo_costs(self, budget: Budget) -> list[tuple[int, float]]:
         """Those of the last run, by literal."""

@@ -31,6 +31,8 @@ class Bounds:
         self._witness: tuple[Reduced, Constraint | None] = problem, None
         """The lower bound's constraint, with the problem that it is about."""
         self._is_frozen = False
+        if problem.objective.constant > problem.whole_objective.constant:
+            context.statistics.proved_by = "presolve"
         self._closed, self._report, self._lock = closed, report, threading.RLock()
         self._start(problem)
 
@@ -55,6 +57,7 @@ class Bounds:
             if self.cutoff is not None and self._whole_cutoff is not None:
                 self.cutoff = self.cutoff._replace(constraint=self._whole_cutoff + problem.fixed_cost)
             if problem.objective.constant > self.lower and not self._is_frozen:
+                self._credit("presolve", problem.objective.constant)
                 self.lower, self._witness = problem.objective.constant, (problem, None)
                 self._changed()
 
@@ -88,23 +91,25 @@ class Bounds:
             self._changed()
             return True
 
-    def raise_lower(self, bound: Constraint | None) -> None:
+    def raise_lower(self, bound: Constraint | None, prover: str) -> None:
         with self._lock:
             if (value := value_of_bound(self.problem.objective, bound)) > self.lower and not self._is_frozen:
+                self._credit(prover, value)
                 self.lower, self._witness = value, (self.problem, bound)
                 self._changed()
 
     def claim_lower(self, value: float) -> None:
         with self._lock:
             if value > max(self.lower, self.claimed) and not self._is_frozen:
+                self._credit("scip", value)
                 self.claimed = value
                 self._changed()
 
-    def take(self, answer: Answer) -> None:
+    def take(self, answer: Answer, prover: str) -> None:
         """Takes in an answer about the whole reduced problem."""
         if answer.solution is not None:
             self.offer(answer.solution)
-        self.raise_lower(answer.bound)
+        self.raise_lower(answer.bound, prover)
 
     def fix(self, units: Iterable[Constraint]) -> None:
         with self._lock:
@@ -129,6 +134,11 @@ class Bounds:
             if witness.is_contradiction
             else (problem.fixed_cost + witness).bound(problem.whole_objective)
         )
+
+    def _credit(self, prover: str, value: float) -> None:
+        """For a bound that is about to be taken. One that comes after the bounds have met adds nothing."""
+        if value >= self.claimed and not self.is_closed:
+            self.context.statistics.proved_by = prover
 
     def _changed(self) -> None:
         self._report(self)

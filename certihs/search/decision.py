@@ -61,7 +61,7 @@ class Decider:
         """A solution of the input is one of what presolve leaves, too."""
         if self.solution is not None:
             bounds.offer(self.solution)
-        bounds.raise_lower(self.refutation)
+        bounds.raise_lower(self.refutation, "sat")
 
 
 class Opening(NamedTuple):

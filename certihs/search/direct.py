@@ -18,7 +18,7 @@ def search_directly(optimizer: Optimizer, name: str, bounds: Bounds, budget: Bud
         with statistics.timing(name):
             exchange.receive()
             answer = optimizer.run(budget, bounds.cutoff, Goal.ANY)
-            bounds.take(answer)
+            bounds.take(answer, name)
             exchange.send()
         if answer.solution is not None:
             budget.spend(effort.SOLUTION_PER_TERM * bounds.problem.size)
@@ -40,7 +40,7 @@ def search_with_scip(
         yield from budget.pause()
         with bounds.context.statistics.timing("ip"):
             answer = scip.run(budget, cutoff, Goal.OPTIMUM)
-        bounds.take(answer)
+        bounds.take(answer, "scip")
         if trusts and scip.is_faithful:
             bounds.claim_lower(answer.claim)
         is_finished = answer.finished

@@ -21,7 +21,9 @@ class Hardening:
 
     def run(self, cores: Sequence[tuple[int, Constraint]], budget: Budget) -> Steps[None]:
         if cutoff := self.bounds.cutoff:
-            paid = [(weight, core) for weight, core in cores if core.largest == 1]
+            # Paid cores are a bound beside the hitting sets', which the papers' loop does not have.
+            is_tuned = self.bounds.context.options.tuned
+            paid = [(weight, core) for weight, core in cores if is_tuned and core.largest == 1]
             self.engine.replace(
                 Key.REFORMULATED_CUTOFF, self.bounds.context.log.combine([(1, cutoff.constraint), *paid])
             )
@@ -34,7 +36,7 @@ class Hardening:
         if self.engine.propagate():
             self.bounds.fix(self.engine.new_units())
         else:
-            self.bounds.raise_lower(self.engine.refutation())
+            self.bounds.raise_lower(self.engine.refutation(), "fixing")
 
 
 class ReducedCostFixing(Hardening):
@@ -60,7 +62,7 @@ class ReducedCostFixing(Hardening):
         before = self.engine.unit_count
         while budget.solve(self.engine, root_only=True) == "unknown" and not self.engine.is_root_done:
             yield from budget.pause()
-        self.bounds.raise_lower(self.engine.take_root_bound())
+        self.bounds.raise_lower(self.engine.take_root_bound(), "fixing")
         self.share()
         self.bounds.context.statistics.counts["reduced_cost_fixings"] += self.engine.unit_count - before
 

@@ -35,7 +35,7 @@ class HittingSets:
         self.context, self.objective, self.bounds, self.budget = context, objective, bounds, budget
         self.optimizer = chosen_optimizer(context, objective)
         self.hybrid = chosen_hybrid(context.options)
-        self.local_search = CoreLocalSearch(context, objective) if context.options.local_search else None
+        self.local_search = CoreLocalSearch(context, objective) if context.options.core_sls else None
         self.scip: IntegerProgram | None = None
         if self.hybrid.scip_goals:
             from certihs.optimizers.ip import IntegerProgram
@@ -52,6 +52,8 @@ class HittingSets:
         self._head_start = self._repaying_ticks() if is_lazy else 0
         """The certifying optimizer's work on a call before SCIP gets it, unless SCIP answered the last."""
         self._terms = objective.size
+        self._is_certifying = False
+        """Whether the certifying optimizer has had the call in hand."""
         self._scip_leads = False
         self._scips_solution: bytes | None = None
         self._has_new_pseudo_costs = False
@@ -70,11 +72,16 @@ class HittingSets:
     def solve(self, goal: Goal) -> Steps[bytes | None]:
         """Where there is none, the lower bound has been raised to the upper one."""
         self._take_units()
+        counts = self.context.statistics.counts
+        counts["hitting_set_calls"] += 1
+        self._is_certifying = False
         found = self._search_locally() if goal is Goal.ANY else None
         if found is None:
             before = self.budget.spent
             found = yield from self._optimize(goal)
             self._last_call_ticks = self.budget.spent - before
+        else:
+            counts["core_sls_answers"] += 1
         self._last = found
         return found
 
@@ -115,14 +122,18 @@ class HittingSets:
             before = self.budget.spent
             answer = self._run_scip(scip, goal)
             self._scip_leads = answer.finished and not scip.has_failed
-            if not answer.finished and not self.hybrid.trusts_scip:
-                # Departing from the paper, the certifying optimizer gets turns at a long call.
+            if not answer.finished and self._shares_long_calls(scip):
                 ticks = effort.CERTIFYING_RATIO_BESIDE_SCIP * (self.budget.spent - before)
                 answer = yield from self._run_until(self.budget.spent + ticks, goal, answer.solution)
             if answer.finished:
+                scip.drop_call()
                 self._head_start *= 1 if self._scip_leads else 2
                 return answer.solution
         return None
+
+    def _shares_long_calls(self, scip: IntegerProgram) -> bool:
+        """In the paper a call is SCIP's alone. But with numbers divided down, it may never get anywhere."""
+        return not self.hybrid.trusts_scip and (self.context.options.lazy_scip or not scip.is_faithful)
 
     def _run_scip(self, scip: IntegerProgram, goal: Goal) -> Answer:
         with self.context.statistics.timing("ip"):
@@ -163,6 +174,8 @@ class HittingSets:
             optimizer.engine.suggest_pseudo_costs(self.scip.pseudo_costs(self.budget))
 
     def _run_optimizer(self, goal: Goal, start: bytes | None = None) -> Answer:
+        self.context.statistics.counts["certifying_calls"] += not self._is_certifying
+        self._is_certifying = True
         with self.context.statistics.timing("optimizer"):
             self._send_constraints()
             if self._has_new_pseudo_costs:
@@ -173,7 +186,7 @@ class HittingSets:
         if answer.solution is not None and first_violated(self._unsent, answer.solution) is not None:
             self._scips_solution = answer.solution
             answer = Answer(finished=False, bound=answer.bound)
-        self.bounds.raise_lower(answer.bound)
+        self.bounds.raise_lower(answer.bound, "hitting-sets")
         if self.context.options.unit_fixing:
             self.bounds.fix(self.optimizer.fixings())
         if answer.solution is not None and self.objective.value(answer.solution) < self.claimed:

@@ -34,7 +34,7 @@ class ImplicitHittingSets:
         )
         seeds = problem.seeds if self.options.seeding else []
         self.is_fully_seeded = len(seeds) == len(constraints) and context.plugins.nogood is None
-        kind = FullySeeded if self.is_fully_seeded else HittingSets
+        kind = FullySeeded if self.is_fully_seeded and self.options.tuned else HittingSets
         self.hitting_sets = kind(context, bounds, budget)
         self.hitting_sets.add(seeds)
         self.fixers = chosen_fixers(context, bounds, seeds)
@@ -51,14 +51,17 @@ class ImplicitHittingSets:
         """Extraction lowers the upper bound by the solutions that it finds, and Solve-HS raises the lower."""
         bounds = self.bounds
         cores = yield from self._extract_cores(hitting_set=None)
+        # The papers force an optimum only after a hitting set has given no core.
+        is_stuck = self.options.tuned and not cores
         while bounds.lower < bounds.upper:
             yield from self._fix_by_bounds(cores)
             self._abstract_if_stalled()
             self._exchange()
-            hitting_set = yield from self.hitting_sets.solve(self._goal(found_cores=bool(cores)))
+            hitting_set = yield from self.hitting_sets.solve(self._goal(is_stuck))
             if hitting_set is None:
                 break
             cores = yield from self._extract_cores(hitting_set)
+            is_stuck = not cores
 
     def _extract_cores(self, hitting_set: bytes | None) -> Steps[WeightedCores]:
         """With no hitting set yet, this finds a first solution. It is dropped once the hitting set is no
@@ -69,19 +72,19 @@ class ImplicitHittingSets:
         cost = self.objective.value(hitting_set) if hitting_set else -math.inf
         cores = yield from self.extractor.extract(false_terms, lambda: cost >= self.bounds.upper)
         if self.options.feeding:
-            self.bounds.raise_lower(self.oracle.bound())
+            self.bounds.raise_lower(self.oracle.bound(), "oracle")
         for _, core in cores:
             if core.is_contradiction:
-                self.bounds.raise_lower(core)
+                self.bounds.raise_lower(core, "oracle")
         return cores
 
     def _fix_by_bounds(self, cores: WeightedCores) -> Steps[None]:
         for fixer in self.fixers:
             yield from fixer.run(cores, self.budget)
 
-    def _goal(self, found_cores: bool) -> Goal:
+    def _goal(self, is_stuck: bool) -> Goal:
         if self.options.bounding == "mixed":
-            is_optimal = not self.options.non_optimal or (self.options.forcing and not found_cores)
+            is_optimal = not self.options.non_optimal or (self.options.forcing and is_stuck)
             return Goal.OPTIMUM if is_optimal else Goal.ANY
         return Goal.OPTIMUM if self.options.bounding == "lb" else Goal.ANY
 

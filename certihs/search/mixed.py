@@ -13,6 +13,9 @@ from certihs.model.errors import quote
 from certihs.model.result import simplest
 from certihs.search.interval import Interval
 
+# The oracle's cores only rule out hitting sets.
+_PROVERS = {"oracle": "hitting-sets"}
+
 
 def search_mixed(
     context: Context, search: MixedSearch, model: LinearModel, report: Callable[[Interval], None]
@@ -21,15 +24,20 @@ def search_mixed(
     is_ihs = context.options.algorithm == "ihs"
     steps = _implicit_hitting_sets(context, search) if is_ihs else _branch_and_cut(context, search)
     last = _interval(search, model, None)
+    statistics = context.statistics
+    if last.has_lower:
+        statistics.proved_by = "presolve"
     report(last)
     try:
         for _ in steps:
             if (interval := _interval(search, model, last)) != last:
+                if (interval.lower, interval.has_lower) != (last.lower, last.has_lower):
+                    statistics.proved_by = _PROVERS.get(statistics.phase, statistics.phase)
                 report(last := interval)
     except BaseException as failure:
         context.failures.append(failure)
         last = _interval(search, model, last)
-    context.statistics.counts.update(search.statistics())
+    statistics.counts.update(search.statistics())
     column = search.unbounded_integer()
     if column is not None and last.ray is None and (not last.has_lower or last.lower != last.upper):
         context.notes.append(

@@ -58,7 +58,7 @@ def _search_reduced(context: Context, bounds: Bounds, decider: Decider | None) -
             values[abs(literal)] = literal < 0
         bounds.offer(bytes(values))
     elif problem.is_refuted:
-        bounds.raise_lower(problem.constraints[0])
+        bounds.raise_lower(problem.constraints[0], "presolve")
     if not context.stop.is_set():
         works = [partial(take_turns, team, bounds, context.stop) for team in teams(context, bounds, decider)]
         context.in_parallel(works)

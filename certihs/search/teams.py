@@ -52,12 +52,14 @@ def _feeder(context: Context, bounds: Bounds) -> Worker:
 
 
 def _lower_and_upper(context: Context, bounds: Bounds) -> list[Context]:
-    """HS-lb and HS-ub, set apart so that neither repeats the other's calls.
+    """HS-lb and HS-ub. If they are `tuned`, they are set apart so that neither repeats the other's calls.
 
     SCIP is there for optimal hitting sets, so HS-ub goes without. Where seeding takes every constraint
     both have the one same problem to solve, and HS-ub then searches it by conflicts, not by its LP.
     """
-    options, upper = context.options, context.varied(bounding="ub", hybrid="none")
-    if options.optimizer == "branch-and-cut" and options.seeding and bounds.problem.is_all_seeded:
-        upper = upper.varied(optimizer="interleaved")
+    options, upper = context.options, context.varied(bounding="ub")
+    if options.tuned:
+        upper = upper.varied(hybrid="none")
+        if options.optimizer == "branch-and-cut" and options.seeding and bounds.problem.is_all_seeded:
+            upper = upper.varied(optimizer="interleaved")
     return [context.varied(bounding="lb"), upper]
