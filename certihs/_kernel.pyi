@@ -48,6 +48,7 @@ __all__ = [
     "farkas_support",
     "find_structure",
     "first_violated",
+    "open_huge_limits",
     "presolve",
     "proof_support",
     "read_cfn",
@@ -363,11 +364,16 @@ def check_lemmas(
     """Writes the cores to `formula`. Returns a rejection's line and cause; the lower bound that holds if
     VeriPB refutes them; the solution's value; and whether the objective is unbounded."""
 
-def read_mps(text: bytes, fractions: Fractions, meter: Meter) -> tuple[LinearModel, list[str], bool]:
-    """The model, notes, and whether the file has an OBJSENSE."""
+def read_mps(text: bytes, fractions: Fractions, meter: Meter) -> tuple[LinearModel, list[str], str, bool]:
+    """The model, notes, the writer's name if it is known, and whether the file has an OBJSENSE."""
 
-def read_lp(text: bytes, fractions: Fractions, meter: Meter) -> tuple[LinearModel, list[str], list[int]]:
-    """The model, notes, and the columns in the order of the Bounds section."""
+def read_lp(text: bytes, fractions: Fractions, meter: Meter) -> tuple[LinearModel, list[str], str, list[int]]:
+    """The model, notes, the writer's name if it is known, and the columns in the order of Bounds."""
+
+def open_huge_limits(
+    model: LinearModel, rows: list[tuple[int, _Value]], columns: list[tuple[int, _Value]]
+) -> list[str]:
+    """Makes these sides and bounds infinite where a file's would be. Returns notes."""
 
 @final
 class Stop:

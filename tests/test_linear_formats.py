@@ -41,7 +41,7 @@ def solved(path, **options):
         (lp("x + gen", " gen = 2", "bin\n x\ngen\nsemi"), 3, ""),
         (lp("x + 2 End", " x + End <= 1", "Binaries\nEnd\nx"), 2, "'End' is the variable"),
         ("max\nst:\n+1 x\n\ns.t.\nc:\n+1 x\n<= 1\nbinary\n  x\nend\n", 1, ""),
-        (lp(rest="Integers\n x y"), 1, ""),
+        (lp(rest="Integers\n x y"), 1, "CPLEX and Xpress would"),
         (lp(rest="Binary\n x y\n spare"), 1, "'spare' is declared"),
         (lp(rest="Bounds\n x <= -1\nGeneral\n x y"), None, "keeps its lower bound"),
         (lp("x\N{NO-BREAK SPACE}+ \N{FULLWIDTH DIGIT TWO} y"), 2, ""),

@@ -8,7 +8,7 @@ from importlib import import_module
 
 from certihs._kernel import Fractions, ReadError
 from certihs.formats.text import Text
-from certihs.model.errors import UsageError
+from certihs.model.errors import InputError, UsageError
 from certihs.model.options import suggestion
 from certihs.model.rounding import with_rounding_notes
 from certihs.model.translation import Translation
@@ -73,8 +73,22 @@ def translate(text: Text, format: str, rationalize: bool = False) -> Translation
             text, format, fractions
         )
     except ReadError as error:
-        raise text.error(*error.args) from None
+        raise _foreign(text) or text.error(*error.args) from None
+    except InputError as error:
+        raise _foreign(text) or error from None
     finally:
         if was_collecting:
             gc.enable()
     return with_rounding_notes(translation, fractions, rationalize)
+
+
+def _foreign(text: Text) -> InputError | None:
+    from certihs.formats.foreign import foreign_format
+
+    # A file that says which of our formats it is in keeps the error of that reader.
+    name = None if _MODULES.keys() & text.suffixes else foreign_format(text)
+    return (
+        text.error(None, f"this is {name}, which is not supported; have it written as MPS or LP")
+        if name
+        else None
+    )

@@ -7,7 +7,7 @@ import unicodedata
 
 from certihs._kernel import Fractions, read_lp
 from certihs.formats.text import Text
-from certihs.formats.writers import GLPK, habits_of_lp
+from certihs.formats.writers import habits_of_lp
 from certihs.model.linear import translate_linear
 from certihs.model.result import exact_text
 from certihs.model.translation import Translation
@@ -17,9 +17,9 @@ _GLPK_CONSTANT = re.compile(rb"\n\\\* constant term = (-?[\d.]{1,40}(?:e[-+]\d\d
 
 def read(text: Text, format: str, fractions: Fractions) -> Translation:
     data = text.data if text.data.isascii() else _with_ascii_syntax(text.decoded())
-    model, notes, bounds_order = read_lp(data, fractions, text.activity)
-    habits = habits_of_lp(data)._replace(bounds_order=bounds_order)
-    if habits.writer == GLPK and (comment := _GLPK_CONSTANT.search(data)):
+    model, notes, writer, bounds_order = read_lp(data, fractions, text.activity)
+    habits = habits_of_lp(writer)._replace(bounds_order=bounds_order)
+    if writer == "GLPK" and (comment := _GLPK_CONSTANT.search(data)):
         line = data.count(b"\n", 0, comment.end()) + 1
         constant = fractions.value(comment[1].decode(), line)
         habits = habits._replace(dropped_constant=constant)

@@ -13,14 +13,14 @@ _NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
 
 def read(text: Text, format: str, fractions: Fractions) -> Translation:
     try:
-        model, notes, has_sense = read_mps(text.data, fractions, text.activity)
+        model, notes, writer, has_sense = read_mps(text.data, fractions, text.activity)
     except ReadError:
         # A no-break space can be part of a name, so it is only tried as a blank.
         if _NO_BREAK_SPACE not in text.data:
             raise
-        model, notes, has_sense = read_mps(text.data.replace(_NO_BREAK_SPACE, b" "), fractions, text.activity)
-    habits = habits_of_mps(text.data)
-    habits = habits._replace(may_be_negated=not has_sense, loses_sense=habits.loses_sense and not has_sense)
+        spaced = text.data.replace(_NO_BREAK_SPACE, b" ")
+        model, notes, writer, has_sense = read_mps(spaced, fractions, text.activity)
+    habits = habits_of_mps(writer, has_sense)
     if habits.loses_sense:
         notes.append("the file's writer records no sense, so it is minimised; add OBJSENSE MAX for a maximum")
     return translate_linear(model, notes, habits)

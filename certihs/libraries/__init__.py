@@ -39,7 +39,9 @@ def take_over(model: Any, rationalize: bool, relaxes: bool = False) -> TakenOver
     copy = Copy(rationalize, relaxes)
     try:
         module.copy_model(model, copy)
-        translation = translate_linear(copy.linear)
+        if not module.HAS_OWN_INFINITY:
+            copy.notes += copy.huge.open_in(copy.linear)
+        translation = translate_linear(copy.linear, copy.notes)
     except ReadError as error:
         raise UsageError(error.args[1]) from None
     problem = Problem.of(with_rounding_notes(translation, copy.fractions, rationalize))

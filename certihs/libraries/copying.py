@@ -12,6 +12,7 @@ from certihs._kernel import Fractions, LinearModel
 from certihs.formats.solutions.record import SolutionFile
 from certihs.model.errors import UsageError
 from certihs.model.expression import exact
+from certihs.model.infinity import HugeLimits, huge_ends
 from certihs.model.result import Value
 
 Terms = Iterable[tuple[Any, int]]
@@ -24,6 +25,8 @@ class Copy:
     def __init__(self, rationalize: bool, relaxes: bool) -> None:
         self.linear, self.fractions, self.relaxes = LinearModel(), Fractions(rationalize), relaxes
         self.variables: dict[str, Any] = {}
+        self.huge, self.row_count = HugeLimits(), 0
+        self.notes: list[str] = []
 
     def exact(self, number: Any) -> Value:
         value = exact(number)
@@ -41,6 +44,7 @@ class Copy:
     def add_column(self, name: str, variable: Any, lower: Any, upper: Any, is_integer: bool) -> int:
         if name in self.variables:
             raise UsageError(f"the model's variables need names of their own, but two are called {name!r}")
+        self.huge.columns += [(len(self.variables), exact(end)) for end in huge_ends(lower, upper)]
         self.variables[name] = variable
         self.linear.add_column(name, *self._ends(lower, upper), is_integer and not self.relaxes, 0)
         return len(self.variables) - 1
@@ -48,6 +52,8 @@ class Copy:
     def add_row(self, name: str, terms: Terms, lower: Any, upper: Any, constant: Any = 0) -> None:
         """The terms and the constant together lie between the ends."""
         self.linear.add_row(name, self._terms(terms), *self._ends(lower, upper, self.exact(constant)))
+        self.huge.rows += [(self.row_count, exact(end)) for end in huge_ends(lower, upper)]
+        self.row_count += 1
 
     def set_objective(self, terms: Terms, constant: Any, maximises: bool) -> None:
         self.linear.set_objective(self._terms(terms), self.exact(constant), maximises)

@@ -9,7 +9,9 @@ import highspy
 
 from certihs.formats.solutions.record import SolutionFile
 from certihs.libraries.copying import Copy, exact_values, unsupported
+from certihs.model.errors import UsageError
 
+HAS_OWN_INFINITY = True
 _KINDS = {"kContinuous": False, "kInteger": True, "kImplicitInteger": True}
 
 
@@ -17,6 +19,11 @@ def copy_model(highs: Any, copy: Copy) -> None:
     model = highs.getModel()
     if any(model.hessian_.value_):
         raise unsupported("the objective is quadratic")
+    if hasattr(highs, "addLinearObjective") and not hasattr(highs, "getNumLinearObjectives"):
+        raise UsageError(
+            f"highspy {highs.version()} does not tell whether a model has a list of objectives; "
+            "install highspy 1.12 or later"
+        )
     if getattr(highs, "getNumLinearObjectives", int)():
         raise unsupported("the model has a list of objectives")
     lp = model.lp_

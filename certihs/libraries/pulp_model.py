@@ -9,7 +9,9 @@ import pulp
 
 from certihs.formats.solutions.record import SolutionFile
 from certihs.libraries.copying import Copy, loaded_solution, unsupported
+from certihs.model.errors import UsageError
 
+HAS_OWN_INFINITY = False
 # PuLP puts this variable, which is fixed at 0, into an objective that has no other.
 _DUMMY = "__dummy"
 
@@ -22,13 +24,23 @@ def constraints_of(model: Any) -> Mapping[str, Any]:
     return constraints
 
 
+def _is_integer(variable: Any) -> bool:
+    """PuLP takes any word as a category, and tells its solvers that one it does not know is continuous."""
+    if variable.cat == pulp.LpInteger:
+        return True
+    if variable.cat is None or str(variable.cat).lower() == pulp.LpContinuous.lower():
+        return False
+    raise UsageError(
+        f"{variable.name} has the category {variable.cat!r}, which PuLP's solvers take as continuous; "
+        "create it with cat='Integer', 'Binary' or 'Continuous'"
+    )
+
+
 def copy_model(model: Any, copy: Copy) -> None:
     if model.sos1 or model.sos2:
         raise unsupported("the model has a special ordered set")
     columns = {
-        each.name: copy.add_column(
-            each.name, each, each.lowBound, each.upBound, each.cat != pulp.LpContinuous
-        )
+        each.name: copy.add_column(each.name, each, each.lowBound, each.upBound, _is_integer(each))
         for each in model.variables()
         if each.name != _DUMMY
     }

@@ -13,6 +13,7 @@ from certihs.formats.solutions.record import SolutionFile
 from certihs.libraries.copying import Copy, loaded_solution, unsupported
 from certihs.model.errors import UsageError
 
+HAS_OWN_INFINITY = False
 # Any other kind that can be active, such as a disjunct or a special ordered set, restricts the solutions.
 _KNOWN_KINDS = (Block, Constraint, Objective, Suffix)
 

@@ -6,28 +6,44 @@ from typing import Any
 
 from certihs.formats.solutions.record import SolutionFile
 from certihs.libraries.copying import Copy, exact_values, unsupported
+from certihs.libraries.scip_parts import require_no_later_rows, require_no_plug_ins
 from certihs.model.errors import UsageError, quote
 from certihs.model.result import Value
 
+HAS_OWN_INFINITY = True
 _LINEAR_KINDS = ("linear", "setppc", "logicor", "knapsack", "varbound")
 # SCIP names a variable's negation by adding this, and tells of it in no other way.
 _NEGATION = "_neg"
 
 
 def copy_model(model: Any, copy: Copy) -> None:
-    def finite(*ends: float) -> list[float | None]:
-        return [None if model.isInfinity(abs(end)) else end for end in ends]
+    require_no_plug_ins(model)
+    require_no_later_rows(model)
+
+    def finite(lower: float, upper: float) -> tuple[float | None, float | None]:
+        return None if model.isInfinity(-lower) else lower, None if model.isInfinity(upper) else upper
 
     columns = {}
     for each in model.getVars(transformed=False):
         lower, upper = finite(each.getLbOriginal(), each.getUbOriginal())
-        columns[each.name] = copy.add_column(each.name, each, lower, upper, each.vtype() != "CONTINUOUS")
-    for row in model.getConss(transformed=False):
-        terms, constant = _sum(model, row, columns, copy)
-        lower, upper = finite(model.getLhs(row), model.getRhs(row))
-        copy.add_row(row.name, terms, lower, upper, constant)
+        columns[each.name] = copy.add_column(each.name, each, lower, upper, _is_integer(each))
+    rows = model.getConss(transformed=False)
+    if cuts := [row.name for row in rows if not row.isChecked()]:
+        others = f" (and {len(cuts) - 1} more like it)" if len(cuts) > 1 else ""
+        copy.notes.append(f"the user cut {quote(cuts[0])} is left out, since SCIP does not check it{others}")
+    for row in rows:
+        if row.isModifiable():
+            raise unsupported(f"the constraint {row.name!r} is open to a pricer's columns")
+        if row.isChecked():
+            terms, constant = _sum(model, row, columns, copy)
+            copy.add_row(row.name, terms, *finite(model.getLhs(row), model.getRhs(row)), constant)
     costs = [(variable.getObj(), columns[name]) for name, variable in copy.variables.items()]
     copy.set_objective(costs, model.getObjoffset(original=True), model.getObjectiveSense() == "maximize")
+
+
+def _is_integer(variable: Any) -> bool:
+    """From SCIP 10 on, an implied integer has the type of a continuous variable."""
+    return variable.vtype() != "CONTINUOUS" or getattr(variable, "isImpliedIntegral", bool)()
 
 
 def _sum(model: Any, row: Any, columns: dict[str, int], copy: Copy) -> tuple[list[tuple[Value, int]], Value]:
@@ -55,7 +71,8 @@ def claim_of(model: Any, copy: Copy) -> SolutionFile | None:
     found = SolutionFile()
     found.set_status(model.getStatus(), optimal="optimal", infeasible="infeasible")
     if found.says_infeasible:
-        return found
+        # Under a limit on the objective, that only says that no solution is within it.
+        return found if model.isInfinity(abs(model.getObjlimit())) else None
     if found.status == "unknown" or not model.getNSols():
         return None
     best = model.getBestSol()

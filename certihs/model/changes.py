@@ -31,12 +31,14 @@ def linear_model(translation: Translation) -> LinearModel:
     return formula.to_linear(names, translation.unit)
 
 
-def translate_changed(model: LinearModel, read: Translation, keeps_objective: bool) -> Translation:
+def translate_changed(
+    model: LinearModel, read: Translation, keeps_objective: bool, notes: Sequence[str]
+) -> Translation:
     """`model` is `linear_model(read)` with further columns and rows."""
     if isinstance(read.source, LinearSource):
-        changed = translate_linear(model, read.notes, read.source.habits)
+        changed = translate_linear(model, [*read.notes, *notes], read.source.habits)
     else:
-        changed = translate_source(ChangedSource(model, read), read.notes)
+        changed = translate_source(ChangedSource(model, read), [*read.notes, *notes])
     # The formula's variables keep their numbers, since each is one binary digit.
     ladders = read.list_ladders if keeps_objective else tuple
     return replace(changed, rounding_hint=read.rounding_hint, list_ladders=ladders)

@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import NoReturn
 
 from certihs.model.errors import UsageError
+from certihs.model.infinity import huge_ends
 from certihs.model.result import Value
 
 Number = int | float | Fraction | Decimal
@@ -25,6 +26,10 @@ def exact(number: object) -> Value:
     if isinstance(number, numbers.Real | Decimal) and math.isfinite(number):
         return Fraction(str(number))
     raise UsageError(f"expected a finite number or a linear expression, not {number!r}")
+
+
+def _is_infinite(side: Expression | Number, infinity: float) -> bool:
+    return not isinstance(side, Expression) and side == infinity
 
 
 class Expression:
@@ -93,10 +98,14 @@ class Expression:
         return self * (1 / Fraction(exact(divisor)))
 
     def __le__(self, other: Expression | Number) -> Comparison:
-        return Comparison(self - other, None, 0)
+        if _is_infinite(other, math.inf):
+            return Comparison(self, None, None)
+        return Comparison(self - other, None, 0, tuple(huge_ends(None, other)))
 
     def __ge__(self, other: Expression | Number) -> Comparison:
-        return Comparison(self - other, 0, None)
+        if _is_infinite(other, -math.inf):
+            return Comparison(self, None, None)
+        return Comparison(self - other, 0, None, tuple(huge_ends(other, None)))
 
     def __eq__(self, other: Expression | Number) -> Comparison:  # type: ignore[override]
         return Comparison(self - other, 0, 0)
@@ -131,6 +140,8 @@ class Comparison:
     expression: Expression
     lower: Value | None
     upper: Value | None
+    huge_sides: tuple[float, ...] = ()
+    """Those that were given as floats which stand for infinity."""
 
     def __bool__(self) -> NoReturn:
         raise UsageError("a comparison of expressions has no truth value; add a <= x <= b as two constraints")

@@ -13,6 +13,7 @@ from certihs.model.changes import helper_name, linear_model, translate_changed
 from certihs.model.errors import UsageError
 from certihs.model.expression import Comparison, Expression, Number, Variable, exact
 from certihs.model.faults import with_guarded_methods
+from certihs.model.infinity import HugeLimits, huge_ends
 from certihs.model.linear import translate_linear
 from certihs.model.result import Value
 from certihs.model.translation import Translation
@@ -38,6 +39,7 @@ class Problem:
     def __init__(self) -> None:
         self._rows: list[tuple[str, _Terms, Value | None, Value | None]] = []
         self._indicators: list[tuple[int, int, bool]] = []
+        self._huge = HugeLimits()
         self._objective: tuple[_Terms, Value, bool] | None = None
         self._translation: Translation | None = None
         self._read: Translation | None = None
@@ -97,6 +99,7 @@ class Problem:
             raise UsageError(f"a variable needs a name of its own, not {name!r}")
         least = None if lower is None or lower == -math.inf else exact(lower)
         most = None if upper is None or upper == math.inf else exact(upper)
+        self._huge.columns += [(len(self._variables), exact(end)) for end in huge_ends(lower, upper)]
         self._variables[name] = Variable(name, len(self._variables), least, most, is_integer)
         return self._variables[name]
 
@@ -121,6 +124,7 @@ class Problem:
         )
         if when is not None:
             self._indicators.append((len(self._rows), *self._literal(when)))
+        self._huge.rows += [(len(self._rows), exact(side)) for side in constraint.huge_sides]
         number = len(self._rows) + 1
         default = f"added {number}" if self._read else str(number)
         self._rows.append((default if name is None else str(name), terms, lower, upper))
@@ -139,7 +143,7 @@ class Problem:
             raise UsageError(f"'assume' takes a dictionary from names to values, not {type(values).__name__}")
         fixed = copy.copy(self)
         fixed._variables, fixed._rows = dict(self._variables), list(self._rows)
-        fixed._indicators = list(self._indicators)
+        fixed._indicators, fixed._huge = list(self._indicators), copy.deepcopy(self._huge)
         for name, value in values.items():
             fixed.add(fixed.variable(name) == exact(value), f"assume {name}")
         return fixed
@@ -148,11 +152,12 @@ class Problem:
         """What is solved, and what proofs are about: a 0-1 formula, unless the model is mixed."""
         if self._translation is None:
             model, keeps_objective = self._linear_model(), self._objective is None
+            notes = self._huge.open_in(model, len(model.row_lines()) - len(self._rows))
             try:
                 self._translation = (
-                    translate_changed(model, self._read, keeps_objective)
+                    translate_changed(model, self._read, keeps_objective, notes)
                     if self._read
-                    else translate_linear(model)
+                    else translate_linear(model, notes)
                 )
             except ReadError as error:
                 raise UsageError(error.args[1]) from None

@@ -7,13 +7,10 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyInt};
 
 use super::formula::PyFormula;
-use super::fractions::PyFractions;
 use super::require;
-use super::tools::PyMeter;
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
 use crate::models::linear::{translate, Column, Encoding, Indicator, Model, Range, Row, Terms};
-use crate::readers;
 
 impl<'py> FromPyObject<'py> for Rational {
     fn extract_bound(object: &Bound<'py, PyAny>) -> PyResult<Rational> {
@@ -222,26 +219,4 @@ impl PyLinearModel {
     fn violated_rows(&self, values: Vec<Rational>) -> PyResult<Vec<usize>> {
         self.require_all(&values).map(|()| self.model.violated_rows(&values))
     }
-}
-
-#[pyfunction]
-pub fn read_mps(
-    py: Python<'_>,
-    text: &[u8],
-    fractions: &mut PyFractions,
-    meter: &PyMeter,
-) -> PyResult<(PyLinearModel, Vec<String>, bool)> {
-    let read = py.detach(|| readers::mps::read(text, &mut fractions.0, &meter.0))?;
-    Ok((read.model.into(), read.notes, read.has_sense))
-}
-
-#[pyfunction]
-pub fn read_lp(
-    py: Python<'_>,
-    text: &[u8],
-    fractions: &mut PyFractions,
-    meter: &PyMeter,
-) -> PyResult<(PyLinearModel, Vec<String>, Vec<u32>)> {
-    let read = py.detach(|| readers::lp::read(text, &mut fractions.0, &meter.0))?;
-    Ok((read.model.into(), read.notes, read.bounds_order))
 }

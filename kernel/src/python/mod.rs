@@ -11,6 +11,7 @@ mod neighbourhoods;
 mod network;
 mod presolve;
 mod proof;
+mod readers;
 mod sat;
 mod statements;
 mod tools;
@@ -126,7 +127,7 @@ mod _kernel {
     #[pymodule_export]
     use super::fractions::PyFractions;
     #[pymodule_export]
-    use super::linear::{read_lp, read_mps, PyLinearModel};
+    use super::linear::PyLinearModel;
     #[pymodule_export]
     use super::mixed::{check_lemmas, PyMixedSearch};
     #[pymodule_export]
@@ -137,6 +138,8 @@ mod _kernel {
     use super::presolve::{components, find_structure, presolve, PyExtension, PyParities, PyPresolved};
     #[pymodule_export]
     use super::proof::PyLog;
+    #[pymodule_export]
+    use super::readers::{open_huge_limits, read_lp, read_mps};
     #[pymodule_export]
     use super::run_veripb;
     #[pymodule_export]

@@ -1,4 +1,5 @@
-//! Decimals that are simple fractions, rounded: modelling tools print a third as 0.333333333333.
+//! From a token to its number. A fraction may be written as one, or rounded: modelling tools print a third as
+//! 0.333333333333.
 
 use rustc_hash::FxHashSet;
 
@@ -39,6 +40,15 @@ impl Fractions {
         Fractions { rationalizes, ..Fractions::default() }
     }
 
+    /// The value of a token in an LP or MPS file; None if it is no number, or past the limits.
+    #[inline]
+    pub fn number(&mut self, word: &[u8], line: usize) -> Option<Rational> {
+        match Decimal::parse(word) {
+            Some(decimal) => Some(self.value(decimal, line)),
+            None => written_fraction(word),
+        }
+    }
+
     #[inline]
     pub fn value(&mut self, decimal: Decimal, line: usize) -> Rational {
         self.replacement(&decimal, line).unwrap_or_else(|| decimal.into())
@@ -59,6 +69,14 @@ impl Fractions {
         }
         self.rationalizes.then_some(fraction)
     }
+}
+
+/// `2/3`, as exact solvers write it.
+fn written_fraction(word: &[u8]) -> Option<Rational> {
+    let slash = memchr::memchr(b'/', word)?;
+    let numerator = Rational::from(Decimal::parse(&word[..slash])?);
+    let denominator = Rational::from(Decimal::parse(&word[slash + 1..])?);
+    denominator.numerator.is_positive().then(|| numerator.over(&denominator))
 }
 
 /// The fraction with a small denominator that rounds to `decimal`. Floats propose it; the test is exact.

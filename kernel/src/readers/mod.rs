@@ -3,27 +3,22 @@
 pub mod cfn;
 pub mod dimacs;
 pub mod fractions;
+pub mod infinity;
 pub mod lp;
 pub mod mps;
 pub mod opb;
+mod sets;
 pub mod wbo;
 pub mod wcsp;
+pub mod writer;
 
-use crate::base::decimal::{power_of_ten, DIGIT_LIMIT, EXPONENT_LIMIT};
+use crate::base::decimal::{DIGIT_LIMIT, EXPONENT_LIMIT};
 use crate::base::input::{fail, quote, ReadError};
 use crate::base::meter::Meter;
-use crate::base::rational::Rational;
-
-/// Bounds from this power of ten on are infinite, as they are to the solvers that write MPS and LP.
-const INFINITE_EXPONENT: u32 = 20;
 
 pub fn past_limits<T>(line: usize, number: &[u8]) -> Result<T, ReadError> {
     let limits = format!("{DIGIT_LIMIT} digits and an exponent of {EXPONENT_LIMIT}");
     fail(line, format!("the number {} is past the limits of {limits}", quote(number)))
-}
-
-pub fn is_infinite_bound(value: &Rational) -> bool {
-    value.numerator.to_i64().is_none() && value.magnitude() >= power_of_ten(INFINITE_EXPONENT).into()
 }
 
 /// What a reader decided that the user should know. Of each kind, the first is told and the rest counted.
@@ -31,9 +26,11 @@ pub fn is_infinite_bound(value: &Rational) -> bool {
 pub struct Notes(Vec<(&'static str, String, usize)>);
 
 impl Notes {
+    /// The line is 0 for a model that is in no file.
     pub fn add(&mut self, line: usize, kind: &'static str, text: impl FnOnce() -> String) {
         match self.0.iter_mut().find(|note| note.0 == kind) {
             Some((_, _, others)) => *others += 1,
+            None if line == 0 => self.0.push((kind, text(), 0)),
             None => self.0.push((kind, format!("line {line}: {}", text()), 0)),
         }
     }

@@ -3,6 +3,7 @@
 mod completion;
 mod domains;
 mod elastic;
+mod implied;
 mod indicators;
 mod parts;
 mod rotation;
@@ -11,6 +12,7 @@ mod translate;
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
 pub use domains::integral_columns;
+pub use implied::{Limit, Place};
 pub use indicators::Indicator;
 use indicators::Linearised;
 pub use parts::Support;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::headings::{is_free, section_named, Section};
+use super::headings::{is_free, keyword, section_named, Section};
 use super::scanner::name_in;
 use super::{End, Interval, Reader};
 use crate::base::builder::Relation;
@@ -10,10 +10,10 @@ use crate::base::decimal::Decimal;
 use crate::base::input::{quote, text_of, ReadError};
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
-use crate::models::linear::{Column, Range};
-use crate::readers::{is_infinite_bound, words};
-
-const GUROBI_MARK: &[u8] = b"\\ LP format - for model browsing";
+use crate::models::linear::{Column, Limit, Place, Range};
+use crate::readers::infinity::is_huge;
+use crate::readers::words;
+use crate::readers::writer::Writer;
 
 /// What the file has said of a column so far.
 pub struct Declared {
@@ -21,18 +21,19 @@ pub struct Declared {
     has_lower: bool,
     is_binary: bool,
     is_in_bounds: bool,
+    /// The line on which it is listed under `Integers`.
+    integer_line: Option<usize>,
 }
 
 /// Gurobi writes names such as `a-b` and `2x`, since it parts all tokens by blanks. Anywhere else these are
 /// a difference and a product, so they are names only where the file declares them as such.
-pub fn declared_odd_names(text: &[u8]) -> FxHashSet<&[u8]> {
-    let is_gurobis = text.split(|&byte| byte == b'\n').take(3).any(|line| line.starts_with(GUROBI_MARK));
+pub fn declared_odd_names(text: &[u8], writer: Writer) -> FxHashSet<&[u8]> {
     let (mut names, mut is_declaring) = (FxHashSet::default(), false);
     for line in text.split(|&byte| byte == b'\n') {
         let line = &line[..memchr::memchr(b'\\', line).unwrap_or(line.len())];
         match section_named(line.trim_ascii_end()) {
-            Some(Section::Binary | Section::General) => is_declaring = true,
-            Some(section) => is_declaring = section == Section::Bounds && is_gurobis,
+            Some(Section::Binary | Section::General | Section::Integer) => is_declaring = true,
+            Some(section) => is_declaring = section == Section::Bounds && writer == Writer::Gurobi,
             None if is_declaring => names.extend(words(line).filter(|word| is_odd_name(word))),
             None => {}
         }
@@ -48,10 +49,10 @@ fn is_odd_name(word: &[u8]) -> bool {
 impl<'a> Reader<'a> {
     #[inline]
     pub(super) fn odd_name(&self) -> Option<&'a [u8]> {
-        if self.odd_names.is_empty() {
+        if self.leniency.odd_names.is_empty() {
             return None;
         }
-        self.odd_names.get(self.scanner.word()).copied()
+        self.leniency.odd_names.get(self.scanner.word()).copied()
     }
 
     /// The column that is named here, new if need be.
@@ -81,7 +82,13 @@ impl<'a> Reader<'a> {
             line,
         });
         let bounds = Interval { lower: End::At(Rational::default()), upper: End::Above };
-        self.declared.push(Declared { bounds, has_lower: false, is_binary: false, is_in_bounds: false });
+        self.declared.push(Declared {
+            bounds,
+            has_lower: false,
+            is_binary: false,
+            is_in_bounds: false,
+            integer_line: None,
+        });
         column
     }
 
@@ -101,9 +108,8 @@ impl<'a> Reader<'a> {
         if let Some((end, relation)) = left {
             self.declared[column].set(relation.mirrored(), end);
         } else if is_free(&self.scanner) {
+            self.set_free(column);
             self.scanner.advance("free".len());
-            self.declared[column].set(Relation::AtLeast, End::Below);
-            self.declared[column].set(Relation::AtMost, End::Above);
             return Ok(());
         }
         if starts_with_name || self.scanner.is_at_relation() {
@@ -111,6 +117,25 @@ impl<'a> Reader<'a> {
             self.declared[column].set(relation, end);
         }
         Ok(())
+    }
+
+    /// For a column with only an upper bound, COIN-OR writes that bound and then `Free`.
+    fn set_free(&mut self, column: usize) {
+        let (declared, keeps_upper) = (&mut self.declared[column], self.writer == Writer::Coin);
+        if declared.bounds.upper != End::Above {
+            self.notes.add(self.scanner.line, "free", || {
+                let name = quote(self.model.columns[column].name.as_bytes());
+                if keeps_upper {
+                    format!("{name} is free but keeps its upper bound, as {} means it", self.writer.name())
+                } else {
+                    format!("{name} is free and loses its upper bound, as in CPLEX; Gurobi and SCIP keep it")
+                }
+            });
+        }
+        declared.set(Relation::AtLeast, End::Below);
+        if !keeps_upper {
+            declared.set(Relation::AtMost, End::Above);
+        }
     }
 
     /// A variable may be called `inf`: it is one in `inf <= 3` and `inf free`, but not in `inf >= x`.
@@ -124,13 +149,16 @@ impl<'a> Reader<'a> {
     }
 
     /// One name in a list of binary or general integers.
-    pub(super) fn declaration(&mut self, is_binary: bool) -> Result<(), ReadError> {
+    pub(super) fn declaration(&mut self, list: Section) -> Result<(), ReadError> {
         self.refuse_mistyped_heading()?;
         let (start, known) = (self.scanner, self.model.columns.len());
         let is_odd = self.odd_name().is_some();
         let column = self.column()?;
         if column >= known {
-            if is_odd {
+            // Programs list variables that are in no row, under any name. People put a heading in mid-line.
+            let is_heading =
+                self.writer == Writer::Unknown && start.indent.is_none() && keyword(start).is_some();
+            if is_odd || is_heading {
                 self.scanner = start;
                 return self.expected("a variable");
             }
@@ -149,23 +177,66 @@ impl<'a> Reader<'a> {
             }
         }
         self.model.columns[column].is_integer = true;
-        self.declared[column].is_binary |= is_binary;
+        self.declared[column].is_binary |= list == Section::Binary;
+        if list == Section::Integer {
+            self.declared[column].integer_line = Some(start.line);
+        }
         Ok(())
     }
 
-    pub(super) fn set_ranges(&mut self) {
-        let zero = End::At(Rational::default());
-        for (column, mut declared) in self.model.columns.iter_mut().zip(self.declared.drain(..)) {
-            if !declared.has_lower && declared.bounds.upper < zero {
-                let name = quote(column.name.as_bytes());
-                let note = || format!("{name} has a negative upper bound, and keeps its lower bound of 0");
+    /// Returns the lower bounds of 0 that the file's writer does not mean.
+    pub(super) fn set_ranges(&mut self) -> Vec<Limit> {
+        let (zero, mut absent) = (End::At(Rational::default()), Vec::new());
+        for (index, (column, mut declared)) in
+            self.model.columns.iter_mut().zip(self.declared.drain(..)).enumerate()
+        {
+            let name = || quote(column.name.as_bytes());
+            let has_only_upper = declared.is_in_bounds && !declared.has_lower && !declared.is_binary;
+            if has_only_upper && self.writer == Writer::OrTools {
+                absent.push(Limit { place: Place::Column(index), is_upper: false });
+            } else if !declared.has_lower && declared.bounds.upper < zero {
+                let note =
+                    || format!("{} has a negative upper bound, and keeps its lower bound of 0", name());
                 self.notes.add(column.line, "negative upper", note);
+            }
+            if let Some(line) =
+                declared.integer_line.filter(|_| !declared.is_in_bounds && !declared.is_binary)
+            {
+                if matches!(self.writer, Writer::Cplex | Writer::Docplex | Writer::Xpress) {
+                    declared.is_binary = true;
+                    let note = || {
+                        format!(
+                            "{} is under 'Integers' with no bound, so it is 0 or 1, as {} means it",
+                            name(),
+                            self.writer.name()
+                        )
+                    };
+                    self.notes.add(line, "integers", note);
+                } else if self.writer == Writer::Unknown {
+                    let note = || {
+                        format!(
+                            "{} is a general integer, though CPLEX and Xpress would make it 0 or 1",
+                            name()
+                        )
+                    };
+                    self.notes.add(line, "integers", note);
+                }
             }
             if declared.is_binary {
                 declared.bounds.narrow(Relation::AtLeast, zero.clone());
                 declared.bounds.narrow(Relation::AtMost, End::At(Int::ONE.into()));
             }
             column.range = declared.bounds.into_range();
+        }
+        absent
+    }
+
+    pub(super) fn drop_absent_bounds(&mut self, absent: &[Limit]) {
+        for limit in self.model.drop_unless_implied(absent) {
+            let (line, name) = self.model.line_and_name(limit.place);
+            self.notes.add(line, "absent lower", || {
+                format!("{name} has no lower bound, as OR-Tools means it; solvers give it one of 0")
+            });
         }
     }
 }
@@ -174,7 +245,7 @@ impl Declared {
     /// A later bound replaces an earlier one.
     fn set(&mut self, relation: Relation, end: End) {
         let huge = match &end {
-            End::At(value) if is_infinite_bound(value) => Some(value.is_negative()),
+            End::At(value) if is_huge(value) => Some(value.is_negative()),
             _ => None,
         };
         if relation != Relation::AtMost {

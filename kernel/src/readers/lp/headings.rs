@@ -14,6 +14,9 @@ pub enum Section {
     Bounds,
     Binary,
     General,
+    /// As `General`, but to CPLEX and Xpress a variable with no bound is 0 or 1.
+    Integer,
+    Sets,
     /// It may still be there while it is empty.
     Unsupported,
     End,
@@ -30,11 +33,15 @@ pub enum Expecting {
     Other,
 }
 
-const PAIRS: [(&str, &str, Section); 6] = [
+const PAIRS: [(&str, &str, Section); 10] = [
     ("subject", "to", Section::Rows),
     ("such", "that", Section::Rows),
     ("lazy", "constraints", Section::LazyRows),
     ("user", "cuts", Section::Cuts),
+    ("delayed", "rows", Section::LazyRows),
+    ("model", "cuts", Section::Cuts),
+    ("partial", "integers", Section::Unsupported),
+    ("partial", "integer", Section::Unsupported),
     ("general", "constraints", Section::Unsupported),
     ("general", "constraint", Section::Unsupported),
 ];
@@ -64,17 +71,18 @@ pub fn section_named(word: &[u8]) -> Option<Section> {
         b"st" | b"st." | b"s.t." => Section::Rows,
         b"bound" | b"bounds" => Section::Bounds,
         b"bin" | b"binary" | b"binaries" => Section::Binary,
-        b"gen" | b"general" | b"generals" | b"int" | b"integer" | b"integers" => Section::General,
+        b"gen" | b"general" | b"generals" => Section::General,
+        b"int" | b"ints" | b"integer" | b"integers" => Section::Integer,
+        b"sos" => Section::Sets,
         b"semi" | b"semis" | b"semi-continuous" => Section::Unsupported,
-        b"sos" | b"sos1" | b"sos2" | b"pwl" | b"pwlobj" | b"gencons" => Section::Unsupported,
+        b"sos1" | b"sos2" | b"pwl" | b"pwlobj" | b"gencons" => Section::Unsupported,
         b"end" => Section::End,
         _ => return None,
     })
 }
 
-/// The section that the keyword at the start of a line would open, and the place past it.
-fn keyword(scanner: Scanner<'_>) -> Option<(Section, Scanner<'_>)> {
-    scanner.indent?;
+/// The section that the keyword here would open, and the place past it.
+pub fn keyword(scanner: Scanner<'_>) -> Option<(Section, Scanner<'_>)> {
     let first = scanner.keyword();
     let next = scanner.after(first.len());
     for (one, other, section) in PAIRS {
@@ -89,6 +97,9 @@ fn keyword(scanner: Scanner<'_>) -> Option<(Section, Scanner<'_>)> {
 impl<'a> Reader<'a> {
     /// The section that starts here, and the place past its heading.
     pub(super) fn heading(&self, expecting: Expecting) -> Option<(Section, Scanner<'a>)> {
+        if self.scanner.indent.is_none() && !self.may_be_heading_in_line() {
+            return None;
+        }
         let (section, mut next) = keyword(self.scanner)?;
         let is_sense = matches!(section, Section::Minimise | Section::Maximise);
         if !next.is_past_line_end() {
@@ -107,7 +118,7 @@ impl<'a> Reader<'a> {
         let is_variable = match expecting {
             _ if section_named(word) != Some(section) => false,
             Expecting::Objective => {
-                let is_indented = self.scanner.indent > Some(self.heading_indent);
+                let is_indented = self.scanner.indent.is_none_or(|indent| indent > self.heading_indent);
                 (is_indented || next.is_at_sign()) && self.has_rows_heading_after(next)
             }
             Expecting::Other => false,
@@ -123,10 +134,34 @@ impl<'a> Reader<'a> {
         (!is_variable).then_some((section, next))
     }
 
+    #[inline]
+    fn may_be_heading_in_line(&self) -> bool {
+        self.leniency.has_headings_in_lines && self.columns.get(self.scanner.keyword()).is_none()
+    }
+
+    /// A word that turned out to be a variable too may not have been a heading.
+    pub(super) fn note_headings_in_lines(&mut self) -> Result<(), ReadError> {
+        for heading in &self.headings_in_lines {
+            let name = quote(heading.keyword());
+            if self.columns.get(heading.keyword()).is_some() {
+                return fail(
+                    heading.line,
+                    format!("{name} is a variable and a heading; start each heading on its own line"),
+                );
+            }
+            self.notes.add(heading.line, "heading", || {
+                format!("{name} starts a heading in the middle of the line")
+            });
+        }
+        Ok(())
+    }
+
     /// Whether the objective is ended by a later heading, level with its own.
     fn has_rows_heading_after(&self, mut scanner: Scanner<'a>) -> bool {
         while scanner.peek().is_some() && !scanner.is_at_relation() {
-            let is_level = scanner.indent.is_some_and(|indent| indent <= self.heading_indent);
+            let is_level = scanner
+                .indent
+                .map_or(self.leniency.has_headings_in_lines, |indent| indent <= self.heading_indent);
             if is_level && keyword(scanner).is_some_and(|(section, _)| section == Section::Rows) {
                 return true;
             }

@@ -4,39 +4,33 @@ mod columns;
 mod headings;
 mod rows;
 mod scanner;
+mod sets;
 
 use rustc_hash::FxHashSet;
 
 use super::fractions::Fractions;
+use super::infinity::{open_huge_limits, End, HugeLimit};
+use super::sets::Sets;
+use super::writer::{Head, Writer};
 use super::{lines, past_limits, Notes};
 use crate::base::builder::Relation;
-use crate::base::decimal::Decimal;
 use crate::base::input::{fail, quote, ReadError};
 use crate::base::integer::Int;
 use crate::base::meter::Meter;
 use crate::base::name_map::NameMap;
 use crate::base::rational::Rational;
-use crate::models::linear::{Indicator, Model, Range};
+use crate::models::linear::{Indicator, Model, Place, Range};
 use columns::{declared_odd_names, Declared};
 use headings::{Expecting, Section};
+use rows::Comparison;
 use scanner::Scanner;
-
-/// HiGHS indents every entry, but writes its headings even over empty lists.
-const HIGHS_MARK: &[u8] = b"\\ File written by HiGHS";
 
 pub struct Lp {
     pub model: Model,
     pub notes: Vec<String>,
+    pub writer: Writer,
     /// The columns in the order of the Bounds section. Most writers keep their own order there.
     pub bounds_order: Vec<u32>,
-}
-
-/// An end of an interval, in ascending order.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum End {
-    Below,
-    At(Rational),
-    Above,
 }
 
 struct Interval {
@@ -65,8 +59,17 @@ impl Interval {
     }
 }
 
+/// Readings that are tried only on a file that cannot be read without them.
+#[derive(Clone, Default)]
+struct Leniency<'a> {
+    odd_names: FxHashSet<&'a [u8]>,
+    has_headings_in_lines: bool,
+}
+
 #[derive(Default)]
 struct Reader<'a> {
+    writer: Writer,
+    leniency: Leniency<'a>,
     scanner: Scanner<'a>,
     model: Model,
     notes: Notes,
@@ -74,18 +77,21 @@ struct Reader<'a> {
     columns: NameMap,
     declared: Vec<Declared>,
     bounds_order: Vec<u32>,
-    odd_names: FxHashSet<&'a [u8]>,
+    huge: Vec<HugeLimit>,
+    sets: Sets,
     section: Option<Section>,
     heading_indent: usize,
     /// Whether lists of names are further right than their headings.
     indents_entries: bool,
     /// The names that were taken as variables where they could have been headings.
     keyword_names: Vec<&'a [u8]>,
+    headings_in_lines: Vec<Scanner<'a>>,
 }
 
 /// Precondition: the text is UTF-8, and all its blanks are ASCII.
 pub fn read(text: &[u8], fractions: &mut Fractions, meter: &Meter) -> Result<Lp, ReadError> {
-    read_with(text, FxHashSet::default(), fractions, meter).or_else(|error| {
+    let writer = Head::of(text).lp_writer();
+    read_with(text, writer, Leniency::default(), fractions, meter).or_else(|mut error| {
         if let Some(line) = lp_solve_statement(text, meter) {
             return fail(
                 line,
@@ -93,11 +99,21 @@ pub fn read(text: &[u8], fractions: &mut Fractions, meter: &Meter) -> Result<Lp,
                 with -wfmps, or give --format opb if every variable is 0 or 1",
             );
         }
-        let odd_names = declared_odd_names(text);
-        if odd_names.is_empty() {
-            return Err(error);
+        let mut leniency = Leniency { odd_names: declared_odd_names(text, writer), ..Leniency::default() };
+        if !leniency.odd_names.is_empty() {
+            match read_with(text, writer, leniency.clone(), fractions, meter) {
+                Ok(read) => return Ok(read),
+                Err(later) => error = later,
+            }
         }
-        read_with(text, odd_names, fractions, meter)
+        leniency.has_headings_in_lines = true;
+        read_with(text, writer, leniency, fractions, meter).map_err(|last| {
+            if last.line > error.line {
+                last
+            } else {
+                error
+            }
+        })
     })
 }
 
@@ -111,15 +127,18 @@ fn lp_solve_statement(text: &[u8], meter: &Meter) -> Option<usize> {
 
 fn read_with<'a>(
     text: &'a [u8],
-    odd_names: FxHashSet<&'a [u8]>,
+    writer: Writer,
+    leniency: Leniency<'a>,
     fractions: &mut Fractions,
     meter: &Meter,
 ) -> Result<Lp, ReadError> {
     let mut reader = Reader {
         scanner: Scanner::new(text),
         fractions: fractions.clone(),
-        odd_names,
-        indents_entries: text.starts_with(HIGHS_MARK),
+        writer,
+        leniency,
+        // HiGHS indents every entry, but writes its headings even over empty lists.
+        indents_entries: writer == Writer::Highs,
         ..Reader::default()
     };
     let mut expecting = Expecting::Other;
@@ -137,10 +156,19 @@ fn read_with<'a>(
         let cause = format!("there is more after End: {}", quote(reader.scanner.rest_of_line()));
         return fail(reader.scanner.last_line, cause);
     }
-    reader.set_ranges();
+    reader.note_headings_in_lines()?;
+    let absent_bounds = reader.set_ranges();
+    std::mem::take(&mut reader.sets).add_as_rows(&mut reader.model)?;
+    open_huge_limits(&mut reader.model, &reader.huge, writer, &mut reader.notes);
+    reader.drop_absent_bounds(&absent_bounds);
     reader.note_comments();
     *fractions = reader.fractions;
-    Ok(Lp { model: reader.model, notes: reader.notes.into_lines(), bounds_order: reader.bounds_order })
+    Ok(Lp {
+        model: reader.model,
+        notes: reader.notes.into_lines(),
+        writer,
+        bounds_order: reader.bounds_order,
+    })
 }
 
 impl<'a> Reader<'a> {
@@ -153,6 +181,9 @@ impl<'a> Reader<'a> {
                 heading.line,
                 format!("{name} is a variable and a heading; indent or rename the variable"),
             );
+        }
+        if heading.indent.is_none() {
+            self.headings_in_lines.push(heading);
         }
         (self.section, self.heading_indent, self.scanner) =
             (Some(section), heading.indent.unwrap_or(0), next);
@@ -170,12 +201,12 @@ impl<'a> Reader<'a> {
                 Expecting::Row
             }
             Section::Bounds => Expecting::Bound,
-            Section::Binary | Section::General => Expecting::Declaration,
-            Section::Unsupported if self.is_at_entry(Expecting::Declaration) => {
+            Section::Binary | Section::General | Section::Integer => Expecting::Declaration,
+            Section::Unsupported if !next.is_past_line_end() || self.is_at_entry(Expecting::Declaration) => {
                 let name = quote(heading.rest_of_line());
                 return fail(heading.line, format!("the section {name} is not supported"));
             }
-            Section::Unsupported | Section::End => Expecting::Other,
+            Section::Sets | Section::Unsupported | Section::End => Expecting::Other,
         })
     }
 
@@ -188,22 +219,36 @@ impl<'a> Reader<'a> {
     }
 
     fn entry(&mut self) -> Result<(), ReadError> {
+        // Each of Gurobi's scenarios has its own sections, which would change the model.
+        if self.writer == Writer::Gurobi
+            && self.scanner.indent == Some(0)
+            && self.scanner.word() == b"Scenario"
+        {
+            return fail(self.scanner.line, "scenarios are not supported");
+        }
         match self.section {
-            Some(Section::Rows | Section::LazyRows) => self.row().map(|(row, condition)| {
-                let index = self.model.rows.len();
-                self.model.indicators.extend(condition.map(|(column, value)| Indicator {
-                    row: index,
-                    column,
-                    value,
-                }));
-                self.model.rows.push(row);
-            }),
-            Some(Section::Cuts) => self.row().map(|(cut, _)| self.notes.leave_out_cut(cut.line)),
+            Some(Section::Rows | Section::LazyRows) => self.constraint(),
+            Some(Section::Cuts) => self.row().map(|(cut, _)| self.notes.leave_out_cut(cut.row.line)),
+            Some(Section::Sets) => self.set_entry(),
             Some(Section::Bounds) => self.bound(),
-            Some(Section::Binary) => self.declaration(true),
-            Some(Section::General) => self.declaration(false),
+            Some(list @ (Section::Binary | Section::General | Section::Integer)) => self.declaration(list),
             _ => self.expected("Minimize or Maximize"),
         }
+    }
+
+    fn constraint(&mut self) -> Result<(), ReadError> {
+        let (Comparison { row, written }, condition) = self.row()?;
+        let index = self.model.rows.len();
+        self.model.indicators.extend(condition.map(|(column, value)| Indicator {
+            row: index,
+            column,
+            value,
+        }));
+        self.model.rows.push(row);
+        for (side, is_upper) in [(written.lower, false), (written.upper, true)] {
+            self.huge.extend(side.and_then(|side| HugeLimit::of(Place::Row(index), is_upper, &side)));
+        }
+        Ok(())
     }
 
     fn is_at_entry(&self, expecting: Expecting) -> bool {
@@ -216,9 +261,13 @@ impl<'a> Reader<'a> {
         if word.is_empty() {
             return Ok(None);
         }
-        let decimal = Decimal::parse(word).map_or_else(|| past_limits(line, word), Ok)?;
+        let number = self.fractions.number(word, line);
+        // A name may start with a slash, but `2/x` and `2/3/4` are no products.
+        if self.scanner.rest().get(word.len()) == Some(&b'/') || (number.is_none() && word.contains(&b'/')) {
+            return self.expected("a fraction of two numbers, with a denominator other than 0");
+        }
         self.scanner.advance(word.len());
-        Ok(Some(self.fractions.value(decimal, line)))
+        number.map_or_else(|| past_limits(line, word), |number| Ok(Some(number)))
     }
 
     fn expected<T>(&self, what: &str) -> Result<T, ReadError> {

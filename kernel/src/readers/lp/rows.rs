@@ -7,9 +7,16 @@ use crate::base::builder::Relation;
 use crate::base::input::{fail, text_of, ReadError};
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
-use crate::models::linear::{Row, Terms};
+use crate::models::linear::{Range, Row, Terms};
+use crate::readers::sets::is_set_kind;
 
 const SEVERAL_OBJECTIVES: &str = "several objectives are not supported";
+
+pub struct Comparison {
+    pub row: Row,
+    /// The sides before the sum's constant moved them. An equality has none, since it is never open.
+    pub written: Range,
+}
 
 impl<'a> Reader<'a> {
     pub(super) fn objective(&mut self, maximises: bool) -> Result<(), ReadError> {
@@ -27,6 +34,10 @@ impl<'a> Reader<'a> {
             if self.scanner.label().is_some() || self.scanner.peek() == Some(b':') {
                 return fail(self.scanner.line, format!("expected 'Subject To' here; {SEVERAL_OBJECTIVES}"));
             }
+            // Xpress gives each of several objectives a priority and a weight.
+            if memchr::memmem::find(self.scanner.rest_of_line(), b" Weight=").is_some() {
+                return fail(self.scanner.line, SEVERAL_OBJECTIVES);
+            }
             self.refuse_mistyped_heading()?;
             return self.expected("a sign or 'Subject To'");
         }
@@ -34,16 +45,16 @@ impl<'a> Reader<'a> {
     }
 
     /// `[label:] [column = value ->] [number relation] sum relation number`, which ends its line.
-    pub(super) fn row(&mut self) -> Result<(Row, Option<(u32, bool)>), ReadError> {
+    pub(super) fn row(&mut self) -> Result<(Comparison, Option<(u32, bool)>), ReadError> {
         let line = self.scanner.line;
         let label = self.take_label();
         if label.is_none() {
             self.refuse_mistyped_heading()?;
         }
-        let mut row = self.comparison()?;
+        let mut comparison = self.comparison()?;
         let mut condition = None;
         if self.scanner.rest().starts_with(b"->") {
-            let (zero, one) = (Rational::default(), Rational::from(Int::ONE));
+            let (row, zero, one) = (&comparison.row, Rational::default(), Rational::from(Int::ONE));
             condition = match (&row.terms[..], &row.range.lower) {
                 ([(size, column)], Some(value))
                     if *size == one
@@ -55,15 +66,16 @@ impl<'a> Reader<'a> {
                 _ => return fail(line, "an indicator's condition has to be a variable, '=', and 0 or 1"),
             };
             self.scanner.advance(2);
-            row = self.comparison()?;
+            comparison = self.comparison()?;
             if self.scanner.rest().starts_with(b"->") {
                 return fail(line, "an indicator row can have only one condition");
             }
         }
-        Ok((Row { name: text_of(label.unwrap_or_default()), line, ..row }, condition))
+        (comparison.row.name, comparison.row.line) = (text_of(label.unwrap_or_default()), line);
+        Ok((comparison, condition))
     }
 
-    fn comparison(&mut self) -> Result<Row, ReadError> {
+    fn comparison(&mut self) -> Result<Comparison, ReadError> {
         let mut sides = Interval::ALL;
         if opens_range(self.scanner) {
             let left = self.end("a number")?;
@@ -72,6 +84,12 @@ impl<'a> Reader<'a> {
         let (terms, constant) = self.sum(Expecting::Row)?;
         let relation = self.relation()?;
         let before_right = self.scanner;
+        if relation == Relation::Equal && is_set_kind(self.scanner.word()) {
+            return fail(
+                self.scanner.line,
+                "Xpress's form of an SOS set is not supported; have it write MPS",
+            );
+        }
         let right = self.end("a number that ends the line")?;
         if self.scanner.rest().starts_with(b"<-") {
             return fail(self.scanner.line, "of indicator constraints only the form with '->' is supported");
@@ -79,16 +97,18 @@ impl<'a> Reader<'a> {
         if !self.scanner.is_past_line_end()
             && self.scanner.label().is_none()
             && !self.scanner.rest().starts_with(b"->")
+            && self.heading(Expecting::Other).is_none()
         {
             self.scanner = before_right;
             return self.expected("a number that ends the line");
         }
         sides.narrow(relation, right);
         let mut range = sides.into_range();
+        let written = if range.lower == range.upper { Range::default() } else { range.clone() };
         for end in [&mut range.lower, &mut range.upper].into_iter().flatten() {
             *end = &*end - &constant;
         }
-        Ok(Row { terms, range, ..Row::default() })
+        Ok(Comparison { row: Row { terms, range, ..Row::default() }, written })
     }
 
     fn take_label(&mut self) -> Option<&'a [u8]> {

@@ -1,6 +1,7 @@
 //! The pieces of an LP file: blanks and comments, names, labels, numbers and relations.
 
 use crate::base::builder::Relation;
+use crate::readers::infinity::is_infinity_word;
 
 /// No name is longer in CPLEX or Gurobi, so a closing bracket is not looked for past this.
 const NAME_LIMIT: usize = 255;
@@ -69,6 +70,23 @@ pub fn name_in(text: &[u8]) -> &[u8] {
     match text.first() {
         None | Some(b'0'..=b'9' | b'.' | b'[' | b']') => &[],
         Some(_) => &text[..length(text, ends_name)],
+    }
+}
+
+/// Of the unsigned decimal that `text` starts with. In `2e5x` and `2ex` that is `2e5` and `2`.
+#[inline]
+fn decimal_length(text: &[u8]) -> usize {
+    let past_digits =
+        |start: usize| start + text[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let whole = past_digits(0);
+    let mantissa = if text.get(whole) == Some(&b'.') { past_digits(whole + 1) } else { whole };
+    if whole == 0 && mantissa <= 1 {
+        return 0;
+    }
+    match text[mantissa..] {
+        [b'e' | b'E', b'0'..=b'9', ..] => past_digits(mantissa + 1),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => past_digits(mantissa + 2),
+        _ => mantissa,
     }
 }
 
@@ -177,29 +195,21 @@ impl<'a> Scanner<'a> {
         is_label.then(|| (label, colon.after(1)))
     }
 
-    /// The unsigned number here; empty if there is none. In `2e5x` and `2ex` it is `2e5` and `2`.
+    /// The unsigned number here, which may be a fraction with no blanks; empty if there is none.
     #[inline]
     pub fn number(&self) -> &'a [u8] {
         let rest = self.rest();
-        let past_digits =
-            |start: usize| start + rest[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-        let whole = past_digits(0);
-        let mantissa = if rest.get(whole) == Some(&b'.') { past_digits(whole + 1) } else { whole };
-        if whole == 0 && mantissa <= 1 {
-            return &[];
-        }
-        match rest[mantissa..] {
-            [b'e' | b'E', b'0'..=b'9', ..] => &rest[..past_digits(mantissa + 1)],
-            [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => &rest[..past_digits(mantissa + 2)],
-            _ => &rest[..mantissa],
+        let length = decimal_length(rest);
+        match &rest[length..] {
+            [b'/', denominator @ ..] if length > 0 => &rest[..length + 1 + decimal_length(denominator)],
+            _ => &rest[..length],
         }
     }
 
     /// `inf` or `infinity` here; empty if there is neither.
     pub fn infinity(&self) -> &'a [u8] {
         let word = self.keyword();
-        let is_infinity = word.eq_ignore_ascii_case(b"inf") || word.eq_ignore_ascii_case(b"infinity");
-        &word[..if is_infinity { word.len() } else { 0 }]
+        &word[..if is_infinity_word(word) { word.len() } else { 0 }]
     }
 
     pub fn is_at_sign(&self) -> bool {

@@ -1,22 +1,40 @@
 //! MPS, free or in fixed columns, read exactly.
 
+mod bounds;
+mod sides;
+
 use super::fractions::Fractions;
-use super::{is_infinite_bound, lines, words, Notes};
-use crate::base::decimal::Decimal;
+use super::infinity::{is_infinity_word, open_huge_limits, End};
+use super::sets::{is_set_kind, Sets};
+use super::writer::{Head, Writer};
+use super::{lines, words, Notes};
 use crate::base::input::{fail, quote, text_of, ReadError};
 use crate::base::integer::Int;
 use crate::base::meter::Meter;
 use crate::base::name_map::NameMap;
 use crate::base::rational::Rational;
 use crate::models::linear::{Column, Indicator, Model, Range, Row};
+use bounds::Bounded;
+use sides::Sides;
 
 const FIXED_FIELDS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
-const UNSUPPORTED: [&[u8]; 9] =
-    [b"SOS", b"SETS", b"QUADOBJ", b"QMATRIX", b"QSECTION", b"QCMATRIX", b"CSECTION", b"GENCONS", b"PWLOBJ"];
+const UNSUPPORTED: [&[u8]; 10] = [
+    b"PWLNAM",
+    b"PWLCON",
+    b"SCENARIOS",
+    b"QUADOBJ",
+    b"QMATRIX",
+    b"QSECTION",
+    b"QCMATRIX",
+    b"CSECTION",
+    b"GENCONS",
+    b"PWLOBJ",
+];
 
 pub struct Mps {
     pub model: Model,
     pub notes: Vec<String>,
+    pub writer: Writer,
     /// Whether there is an OBJSENSE. Writers that have none negate a maximum, or lose its sense.
     pub has_sense: bool,
 }
@@ -34,16 +52,8 @@ enum Section {
     Ranges,
     Bounds,
     Indicators,
+    Sets,
     End,
-}
-
-#[derive(Default)]
-struct Sides {
-    kind: u8,
-    right: Option<Rational>,
-    range: Option<Rational>,
-    is_cut: bool,
-    has_indicator: bool,
 }
 
 #[derive(Default)]
@@ -51,6 +61,7 @@ struct Reader<'a> {
     model: Model,
     notes: Notes,
     fractions: Fractions,
+    writer: Writer,
     has_sense: bool,
     /// The line of PuLP's comment `*SENSE:Maximize`.
     maximum_comment: Option<usize>,
@@ -62,8 +73,9 @@ struct Reader<'a> {
     last_column: Option<(&'a [u8], u32)>,
     objective_name: Option<&'a [u8]>,
     is_integer: bool,
-    /// By column: whether any bound, and whether a lower bound, was given.
-    bounded: Vec<(bool, bool)>,
+    bounded: Vec<Bounded>,
+    sets: Sets,
+    set_names: NameMap,
     /// The name of the first set in this section. Later sets are alternatives, and are left out.
     set: Option<&'a [u8]>,
 }
@@ -77,9 +89,10 @@ pub fn read(text: &[u8], fractions: &mut Fractions, meter: &Meter) -> Result<Mps
 }
 
 fn read_as(text: &[u8], is_fixed: bool, fractions: &mut Fractions, meter: &Meter) -> Result<Mps, ReadError> {
-    let mut reader = Reader { fractions: fractions.clone(), ..Reader::default() };
-    let mut fields = Vec::new();
-    for (line, number) in lines(text, meter) {
+    let head = Head::of(text);
+    let mut reader = Reader { fractions: fractions.clone(), writer: head.mps_writer(), ..Reader::default() };
+    let (mut fields, mut lines) = (Vec::new(), lines(text, meter));
+    while let Some((line, number)) = lines.next() {
         fields.clear();
         fields.extend(words(line));
         let line = reader.without_comment(line, &mut fields);
@@ -92,8 +105,12 @@ fn read_as(text: &[u8], is_fixed: bool, fractions: &mut Fractions, meter: &Meter
         reader.line = number;
         if reader.header(&fields, line[0].is_ascii_whitespace())? {
             if reader.section == Section::End {
+                // CPLEX's older files have their quadratic part after a first ENDATA.
+                for (line, number) in lines {
+                    refuse_unsupported(words(line).next().unwrap_or_default(), number)?;
+                }
                 *fractions = std::mem::take(&mut reader.fractions);
-                return reader.finish();
+                return reader.finish(&head);
             }
             continue;
         }
@@ -106,6 +123,13 @@ fn read_as(text: &[u8], is_fixed: bool, fractions: &mut Fractions, meter: &Meter
         reader.entry(&fields)?;
     }
     fail(reader.line, "there is no ENDATA; the file may be cut short")
+}
+
+fn refuse_unsupported(heading: &[u8], line: usize) -> Result<(), ReadError> {
+    match UNSUPPORTED.iter().find(|name| name.eq_ignore_ascii_case(heading)) {
+        Some(name) => fail(line, format!("the section {} is not supported", quote(name))),
+        None => Ok(()),
+    }
 }
 
 fn fixed_fields(line: &[u8]) -> Option<Vec<&[u8]>> {
@@ -142,18 +166,16 @@ impl<'a> Reader<'a> {
             b"NAME" => return Ok(true),
             b"OBJSENSE" | b"OBJSENS" => Section::Sense,
             b"OBJNAME" => Section::ObjectiveName,
-            b"ROWS" | b"LAZYCONS" => Section::Rows,
-            b"USERCUTS" => Section::Cuts,
+            b"ROWS" | b"LAZYCONS" | b"DELAYEDROWS" => Section::Rows,
+            b"USERCUTS" | b"MODELCUTS" => Section::Cuts,
             b"COLUMNS" => Section::Columns,
             b"RHS" => Section::Right,
             b"RANGES" => Section::Ranges,
             b"BOUNDS" => Section::Bounds,
             b"INDICATORS" => Section::Indicators,
+            b"SOS" | b"SETS" => Section::Sets,
             b"ENDATA" => Section::End,
-            name if UNSUPPORTED.contains(&name) => {
-                return fail(self.line, format!("the section {} is not supported", quote(name)))
-            }
-            _ => return Ok(false),
+            name => return refuse_unsupported(name, self.line).map(|()| false),
         };
         self.set = None;
         if fields.len() > 1 && matches!(self.section, Section::Sense | Section::ObjectiveName) {
@@ -167,10 +189,25 @@ impl<'a> Reader<'a> {
     }
 
     fn number(&mut self, word: &[u8]) -> Result<Rational, ReadError> {
-        match Decimal::parse(word) {
-            Some(decimal) => Ok(self.fractions.value(decimal, self.line)),
+        match self.fractions.number(word, self.line) {
+            Some(number) => Ok(number),
             None => self.expected("a number, with an exponent of at most 1000", &[word]),
         }
+    }
+
+    /// A number or infinity.
+    fn end(&mut self, word: &[u8]) -> Result<End, ReadError> {
+        match word {
+            [b'-', bare @ ..] if is_infinity_word(bare) => Ok(End::Below),
+            [b'+', bare @ ..] | bare if is_infinity_word(bare) => Ok(End::Above),
+            _ => self.number(word).map(End::At),
+        }
+    }
+
+    fn known_column(&self, name: &[u8]) -> Result<u32, ReadError> {
+        self.columns
+            .get(name)
+            .map_or_else(|| fail(self.line, format!("there is no column {}", quote(name))), Ok)
     }
 
     fn row(&self, name: &[u8]) -> Result<usize, ReadError> {
@@ -228,6 +265,10 @@ impl<'a> Reader<'a> {
             (Section::Indicators, [b"IF" | b"if", row, column, value]) => {
                 self.indicator(row, column, value)?
             }
+            (Section::Indicators, [b"FF" | b"OI", _, _, _]) => {
+                return fail(self.line, "of indicator constraints only the form with IF is supported")
+            }
+            (Section::Sets, _) => self.set_entry(fields)?,
             (Section::Indicators, _) => return self.expected("IF, a row, a column, and 0 or 1", fields),
             _ => return self.expected("a section such as ROWS", fields),
         }
@@ -236,9 +277,7 @@ impl<'a> Reader<'a> {
 
     fn indicator(&mut self, row_name: &[u8], column: &[u8], value: &[u8]) -> Result<(), ReadError> {
         let (row, number) = (self.row(row_name)?, self.number(value)?);
-        let Some(column) = self.columns.get(column) else {
-            return fail(self.line, format!("there is no column {}", quote(column)));
-        };
+        let column = self.known_column(column)?;
         if number != Rational::default() && number != Int::ONE.into() {
             return self.expected("0 or 1", &[value]);
         }
@@ -246,6 +285,26 @@ impl<'a> Reader<'a> {
             return fail(self.line, format!("the row {} gets a second indicator", quote(row_name)));
         }
         self.model.indicators.push(Indicator { row, column, value: number.numerator.is_one() });
+        Ok(())
+    }
+
+    /// `S1 name`, which opens a set, or `[set] column weight`.
+    fn set_entry(&mut self, fields: &[&[u8]]) -> Result<(), ReadError> {
+        let is_column = |name: &[u8]| self.columns.get(name).is_some();
+        let named = self.set_names.get(fields[0]).map(|set| set as usize);
+        let is_weight = |word: &[u8]| Fractions::default().number(word, 0).is_some();
+        match (fields, named, self.sets.last()) {
+            (&[_, column, weight], Some(set), _) | (&[column, weight], _, Some(set))
+                if is_column(column) && is_weight(weight) =>
+            {
+                self.sets.add_member(set, self.known_column(column)?);
+            }
+            (&[kind, b"SOS", name, ..] | &[kind, name, ..], ..) if is_set_kind(kind) => {
+                self.set_names.insert(name, self.sets.open(kind, name, self.line)? as u32);
+            }
+            (&[kind], ..) if is_set_kind(kind) => _ = self.sets.open(kind, b"", self.line)?,
+            _ => return self.expected("S1 and an SOS set's name, or a known column and its weight", fields),
+        }
         Ok(())
     }
 
@@ -276,7 +335,7 @@ impl<'a> Reader<'a> {
                 is_integer: self.is_integer,
                 line: self.line,
             });
-            self.bounded.push((false, false));
+            self.bounded.push(Bounded::default());
             self.bounded.len() as u32 - 1
         });
         self.last_column = Some((name, column));
@@ -294,125 +353,35 @@ impl<'a> Reader<'a> {
         first == name
     }
 
-    fn side(&mut self, fields: &[&'a [u8]]) -> Result<(), ReadError> {
-        let (set, pairs) = fields.split_at(fields.len() % 2);
-        for pair in pairs.chunks(2) {
-            let (row, value) = (self.row(pair[0])?, self.number(pair[1])?);
-            if self.is_in_first_set(set.first().copied()) {
-                let sides = &mut self.sides[row];
-                if (if self.section == Section::Right { &mut sides.right } else { &mut sides.range })
-                    .replace(value)
-                    .is_some()
-                {
-                    return fail(self.line, format!("the row {} gets a second value", quote(pair[0])));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// None if it is infinite.
-    fn bound_value(&mut self, word: &[u8]) -> Result<Option<Rational>, ReadError> {
-        let bare = word.strip_prefix(b"-").or(word.strip_prefix(b"+")).unwrap_or(word);
-        if bare.eq_ignore_ascii_case(b"inf") || bare.eq_ignore_ascii_case(b"infinity") {
-            return Ok(None);
-        }
-        Ok(Some(self.number(word)?).filter(|value| !is_infinite_bound(value)))
-    }
-
-    fn bound(&mut self, kind: &[u8], fields: &[&'a [u8]]) -> Result<(), ReadError> {
-        let takes_value = !matches!(kind, b"FR" | b"MI" | b"PL" | b"BV");
-        let is_column = |name: &[u8]| self.columns.get(name).is_some();
-        let (set, name, word) = match *fields {
-            [name] if !takes_value => (None, name, None),
-            [set, name] if !takes_value && (is_column(name) || !is_column(set)) => (Some(set), name, None),
-            [name, word] => (None, name, Some(word)),
-            [set, name, word] => (Some(set), name, Some(word)),
-            _ => return self.expected("a column and its bound", fields),
-        };
-        let value = word.map(|word| self.bound_value(word)).transpose()?.flatten();
-        if !self.is_in_first_set(set) {
-            return Ok(());
-        }
-        let is_negative = word.is_some_and(|word| word.starts_with(b"-"));
-        let is_open_side =
-            if is_negative { matches!(kind, b"LO" | b"LI") } else { matches!(kind, b"UP" | b"UI") };
-        if value.is_none() && !is_open_side && matches!(kind, b"LO" | b"LI" | b"UP" | b"UI" | b"FX") {
-            return fail(self.line, format!("this bound leaves {} no finite value", quote(name)));
-        }
-        if self.columns.get(name).is_none() {
-            // Fixed columns would make one such name of any stray words.
-            if name.contains(&b' ') {
-                return fail(self.line, format!("there is no column {}", quote(name)));
-            }
-            self.notes
-                .add(self.line, "new column", || format!("the column {} is only in BOUNDS", quote(name)));
-            self.is_integer = false;
-        }
-        let index = self.column(name);
-        let (column, (has_any, has_lower)) =
-            (&mut self.model.columns[index as usize], &mut self.bounded[index as usize]);
-        // The 0 to 1 of an integer marker holds only while no bound is given.
-        if !std::mem::replace(has_any, true) {
-            column.range.upper = None;
-        }
-        column.is_integer |= matches!(kind, b"BV" | b"LI" | b"UI");
-        let range = &mut column.range;
-        match kind {
-            b"UP" | b"UI" => {
-                if !*has_lower && value.as_ref().is_some_and(Rational::is_negative) {
-                    range.lower = None;
-                    let note = || {
-                        format!("the negative upper bound of {} removes its lower bound of 0", quote(name))
-                    };
-                    self.notes.add(self.line, "negative upper", note);
-                }
-                range.upper = value;
-            }
-            b"PL" => range.upper = None,
-            b"LO" | b"LI" => range.lower = value,
-            b"MI" => range.lower = None,
-            b"FX" => *range = Range { lower: value.clone(), upper: value },
-            b"FR" => *range = Range::default(),
-            b"BV" => *range = Range { lower: Some(Rational::default()), upper: Some(Int::ONE.into()) },
-            b"SC" | b"SI" => {
-                return fail(
-                    self.line,
-                    format!("variable {} is semi-continuous, which is not supported", quote(name)),
-                )
-            }
-            _ => return fail(self.line, format!("unknown kind of bound {}", quote(kind))),
-        }
-        *has_lower |= !matches!(kind, b"UP" | b"UI" | b"PL");
-        Ok(())
-    }
-
-    fn finish(mut self) -> Result<Mps, ReadError> {
+    fn finish(mut self, head: &Head<'_>) -> Result<Mps, ReadError> {
         if let Some(line) = self.maximum_comment.filter(|_| !self.has_sense) {
             self.model.maximises = true;
             self.notes
                 .add(line, "sense", || "the objective is maximised, as PuLP's comment *SENSE says".into());
         }
+        let was_maximum = self.writer == Writer::LpSolve && head.has("*<meta origsense='MAX'");
+        if was_maximum && !self.has_sense {
+            self.notes
+                .add(1, "sense", || "lp_solve wrote this maximum as the minimum of its negation".into());
+        }
         let first_free = self.sides.iter().position(|sides| sides.kind == b'N');
         if let Some(row) = self.objective_name.map(|name| self.row(name)).transpose()?.or(first_free) {
-            self.model.objective = Some(std::mem::take(&mut self.model.rows[row].terms));
-            self.model.constant = -&self.sides[row].right.take().unwrap_or_default();
-            self.sides[row].kind = b'N';
+            self.set_objective(row, was_maximum)?;
         }
-        for (row, Sides { kind, right, range, is_cut, .. }) in self.model.rows.iter_mut().zip(self.sides) {
-            let right = right.unwrap_or_default();
-            let (lower, upper) = match (kind, range) {
-                _ if is_cut => (None, None),
-                (b'N', _) => (None, None),
-                (b'L', range) => (range.map(|range| &right - &range.magnitude()), Some(right)),
-                (b'G', range) => (Some(right.clone()), range.map(|range| &right + &range.magnitude())),
-                (_, range) => {
-                    let other = &right + &range.unwrap_or_default();
-                    (Some(right.clone().min(other.clone())), Some(right.max(other)))
-                }
+        self.settle_negative_uppers();
+        let mut huge = Vec::new();
+        for (index, (row, sides)) in self.model.rows.iter_mut().zip(self.sides).enumerate() {
+            let Some(range) = sides.into_range(index, &mut huge) else {
+                return fail(
+                    row.line,
+                    format!("the sides of {} leave it no finite value", row.description()),
+                );
             };
-            row.range = Range { lower, upper };
+            row.range = range;
         }
-        Ok(Mps { model: self.model, notes: self.notes.into_lines(), has_sense: self.has_sense })
+        self.sets.add_as_rows(&mut self.model)?;
+        open_huge_limits(&mut self.model, &huge, self.writer, &mut self.notes);
+        let (writer, has_sense) = (self.writer, self.has_sense);
+        Ok(Mps { model: self.model, notes: self.notes.into_lines(), writer, has_sense })
     }
 }
