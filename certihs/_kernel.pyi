@@ -56,6 +56,7 @@ __all__ = [
     "read_lp",
     "read_mps",
     "read_wcsp",
+    "readable",
     "rotate",
     "run_veripb",
     "split_by_tightness",
@@ -278,7 +279,8 @@ class LinearModel:
     def variables_of(self, column: int) -> list[int]: ...
     def decode(self, assignment: bytes) -> list[_Value]: ...
     def encode(self, values: Sequence[_Value]) -> bytes: ...
-    def evaluate(self, values: Sequence[_Value]) -> _Judgement: ...
+    def evaluate(self, values: Sequence[_Value]) -> _Judgement:
+        """A widened model judges by the written one, under its tolerance."""
     def objective_at(self, values: Sequence[_Value]) -> _Value | None: ...
     def work_out(self, values: Sequence[_Value | None]) -> list[_Value | None]:
         """Fills in each None that its bounds fix, or that an equality leaves no choice for."""
@@ -287,7 +289,16 @@ class LinearModel:
         """A copy whose indicators are not linearised."""
     def with_rows(self, rows: Sequence[int]) -> LinearModel:
         """Only these, and no objective."""
-    def violated_rows(self, values: Sequence[_Value]) -> list[int]: ...
+    def violated_rows(self, values: Sequence[_Value], tolerance: _Value = ...) -> list[int]: ...
+    def has_rounded_numbers(self) -> bool:
+        """In a row or a bound. A number that is handed in is rounded if it has the attribute `is_rounded`."""
+    def widened(self, tolerance: _Value) -> LinearModel:
+        """The exact model that bounds under a positive tolerance are proved for."""
+    def origins(self) -> list[int]:
+        """For each row of a widened model, the row that it was written as."""
+
+def readable(value: float) -> _Value:
+    """The short number that it is but for noise, or else the fewest digits that read back as rounded."""
 
 @final
 class MixedSearch:

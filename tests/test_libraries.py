@@ -130,15 +130,13 @@ def test_nothing_is_loaded_without_an_accepted_proof(write):
     )
 
 
-def test_rounded_fractions_are_warned_of_or_taken_as_meant():
+def test_rounded_fractions_are_taken_as_meant_unless_the_tolerance_is_0():
     model, count = pulp.LpProblem("thirds"), pulp.LpVariable("count", 0, 9, "Integer")
     model += count
     model += count / 3 >= 1
-    with pytest.warns(UserWarning, match="rationalize=True"):
-        model.solve(quiet())
-    assert count.varValue == 4
-    model.solve(quiet(rationalize=True))
-    assert count.varValue == 3
+    for settings, value in [({}, 3), ({"tolerance": 0}, 4), ({"tolerance": 0, "rationalize": True}, 3)]:
+        model.solve(quiet(**settings))
+        assert count.varValue == value
 
 
 def test_pyomo_follows_parameters_fixings_and_deactivations():

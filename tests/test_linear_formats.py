@@ -135,7 +135,8 @@ def test_rounded_fractions_are_exact_only_on_request(write, tmp_path, cli, forma
     assert "--rationalize" in (rejected := cli("check", path, "p.pbp")).stderr and rejected.returncode == 1
     assert cli("convert", path, "-", "--rationalize").stdout == (tmp_path / "p.pbp.opb").read_text()
     assert certihs.audit(path, optimum="4/3", rationalize=True).verdict == "confirmed"
-    refuted = certihs.audit(path, optimum="4/3")
+    assert (certihs.audit(path, optimum="4/3").verdict == "confirmed") == (format in ("lp", "mps"))
+    refuted = certihs.audit(path, optimum="4/3", tolerance=0)
     assert refuted.verdict == "refuted" and "--rationalize" in refuted.result.notes[-1]
 
 

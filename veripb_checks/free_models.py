@@ -7,11 +7,11 @@ import math
 import random
 import sys
 from collections import Counter
-from dataclasses import dataclass
 from fractions import Fraction
 
 import highspy
 from mixed_models import random_options
+from programs import Program
 
 import certihs
 
@@ -19,59 +19,6 @@ SECONDS = 2
 MOST_INTEGERS = 25
 SIX_DIGITS = 1e-6
 HIGHS_STATUSES = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
-
-
-@dataclass
-class Model:
-    """A column is (lower, upper, is_integer), and a row (terms by column, lower, upper). It minimises."""
-
-    columns: list
-    rows: list
-    costs: list
-
-    def problem(self):
-        problem = certihs.Problem()
-        variables = [
-            (problem.integer if is_integer else problem.continuous)(f"x{index}", lower, upper)
-            for index, (lower, upper, is_integer) in enumerate(self.columns)
-        ]
-        for terms, lower, upper in self.rows:
-            total = sum(coefficient * variables[column] for column, coefficient in terms.items())
-            if lower == upper:
-                problem.add(total == lower)
-            else:
-                problem.add(total >= lower if upper == math.inf else total <= upper)
-        problem.minimize(sum(cost * variable for cost, variable in zip(self.costs, variables, strict=True)))
-        return problem
-
-    def solved_by_highs(self):
-        highs = highspy.Highs()
-        for option in [("output_flag", False), ("mip_rel_gap", 0.0), ("time_limit", float(SECONDS))]:
-            highs.setOptionValue(*option)
-        for column, ((lower, upper, is_integer), cost) in enumerate(
-            zip(self.columns, self.costs, strict=True)
-        ):
-            highs.addCol(cost, lower, upper, 0, [], [])
-            if is_integer:
-                highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
-        for terms, lower, upper in self.rows:
-            highs.addRow(lower, upper, len(terms), list(terms), list(terms.values()))
-        highs.run()
-        return highs
-
-    def value_of(self, values, is_direction=False):
-        """Fails unless they are a solution, or a ray, in arithmetic that shares nothing with certihs."""
-
-        def is_within(value, lower, upper):
-            if is_direction:
-                lower, upper = (end if math.isinf(end) else 0 for end in (lower, upper))
-            return lower <= value <= upper
-
-        for value, (lower, upper, is_integer) in zip(values, self.columns, strict=True):
-            assert is_within(value, lower, upper) and (not is_integer or value == int(value))
-        for terms, lower, upper in self.rows:
-            assert is_within(sum(size * values[column] for column, size in terms.items()), lower, upper)
-        return sum(cost * value for cost, value in zip(self.costs, values, strict=True))
 
 
 def generate(seed):
@@ -106,7 +53,7 @@ def generate(seed):
     for column, (lower, upper, _) in enumerate(columns):
         least, most = -9 * (upper < math.inf), 9 * (lower > -math.inf)
         costs[column] += chance.randint(least, most) if is_bounded else chance.randint(-9, 9)
-    return Model(columns, rows, costs)
+    return Program(columns, rows, costs)
 
 
 def judge(seed):
@@ -125,7 +72,7 @@ def judge(seed):
 
 def _beside_highs(model, result, seed):
     """Our solution and ray have been evaluated exactly, so only a better solution of HiGHS could be right."""
-    highs = model.solved_by_highs()
+    highs = model.solved_by_highs(SECONDS)
     status, value = HIGHS_STATUSES.get(highs.getModelStatus().name), highs.getObjectiveValue()
     margin = SIX_DIGITS * max(1, abs(value))
     has_solution = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -16,7 +15,7 @@ from certihs.libraries import TakenOver
 from certihs.model.errors import CheckerError, InputError, OutputError, printable
 from certihs.model.expression import Number, exact
 from certihs.model.files import Path
-from certihs.model.result import Result, exact_text
+from certihs.model.result import Result, shown
 
 
 def opened_log(path: Path | None) -> AbstractContextManager[TextIO | None]:
@@ -35,8 +34,6 @@ def solve_taken_over(
     settings: dict[str, Any],
 ) -> Result:
     """A `start` that is no solution is passed over. `settings` are keywords of `solve`."""
-    if hint := taken.problem.translate().rounding_hint:
-        warnings.warn(printable(hint.replace("--rationalize", "rationalize=True")), stacklevel=4)
     stop, widest = Stop(parent=settings.get("stop")), exact(absolute_gap or 0)
 
     def is_near_enough(state: Progress | Result) -> bool:
@@ -52,7 +49,7 @@ def solve_taken_over(
             stop.set()
 
     def on_solution(progress: Progress) -> None:
-        log(f"{progress.seconds:.2f} s: a solution of value {exact_text(progress.objective) or 0}")
+        log(f"{progress.seconds:.2f} s: a solution of value {shown(progress.objective) or 0}")
         pass_on("on_solution", progress)
 
     on_bound = partial(pass_on, "on_bound")
@@ -71,4 +68,4 @@ def solve_taken_over(
         failure = CheckerError(f"the proof was not accepted, so nothing is loaded: {result.notes[-1]}")
         failure.result = result
         raise failure
-    return replace(result, stopped_by="gap") if is_near_enough(result) else result
+    return replace(result, stopped_by="gap") if is_near_enough(result) and not result.is_final else result

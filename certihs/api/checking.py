@@ -6,6 +6,7 @@ import os
 import re
 from contextlib import ExitStack
 from dataclasses import replace
+from fractions import Fraction
 from itertools import chain
 
 from certihs.api.reading import Assumed, Given, Input, path_of
@@ -21,10 +22,11 @@ from certihs.model.files import (
     temporary_folder,
     write_whole,
 )
-from certihs.model.result import Value, summary
+from certihs.model.result import Value, simplest, summary
 from certihs.model.translation import Translation
 from certihs.proof.checker import Checker, Conclusion, Verdict
 from certihs.proof.earlier import CORES_OPENING, is_concluded, is_elaborated, put_proof, require_room_beside
+from certihs.proof.header import named_tolerance, with_tolerance
 from certihs.proof.input import plain_proof
 
 CORES_FILE = "cores.opb"
@@ -43,8 +45,8 @@ def check(
     """Runs VeriPB on a proof, which may be compressed, a pipe, or `-`. `checker` is a binary of your own.
 
     Where VeriPB cannot read the problem's file, it gets a fresh translation, never a saved one.
-    A mixed model's proof goes through the lemma checker first. `assume` is what `solve` was given.
-    If the proof is accepted, `elaborate` gets it in VeriPB's kernel format.
+    The proof names its tolerance. A mixed model's goes through the lemma checker first. `assume` is what
+    `solve` was given. If the proof is accepted, `elaborate` gets it in VeriPB's kernel format.
     """
     return read_and_check(problem, proof, checker, format, rationalize, Activity(), assume, elaborate)
 
@@ -62,11 +64,9 @@ def read_and_check(
     if os.fspath(proof) == "-" == path_of(problem):
         raise UsageError("the problem and the proof cannot both come from standard input")
     require_outputs([path_of(problem), proof], [elaborate])
-    given = Input.of(problem, format, activity, rationalize=rationalize, assume=assume)
+    given = Input.of(problem, format, activity, rationalize=rationalize, assume=assume, tolerance=Fraction(0))
     if elaborate is not None and not is_stream(elaborate) and _needs_formula(given):
         require_outputs([path_of(problem), proof], [*paths_beside(elaborate)])
-        translation = given.translation
-        require_room_beside(elaborate, None if translation.mixed else translation.formula.to_opb())
     return check_input(given, proof, checker, activity, elaborate)
 
 
@@ -75,12 +75,18 @@ def check_input(
 ) -> Verdict:
     """The checker gets a private copy of what was read. Opened again, a path can give other bytes."""
     activity.begin("checking")
-    checking = _check_mixed if given.translation.mixed else _check_formula
     with temporary_folder() as folder:
         draft = None if elaborate is None else os.path.join(folder, "elaborated")
         program = Checker(os.fspath(checker) if checker else None, activity, draft)
         with plain_proof(proof, folder) as plain:
-            verdict = checking(given, plain, folder, program)
+            given = given.under(named_tolerance(plain, os.fspath(proof)))
+            translation = given.translation
+            if elaborate is not None and not is_stream(elaborate) and _needs_formula(given):
+                require_room_beside(elaborate, None if translation.mixed else translation.formula.to_opb())
+            verdict = (_check_mixed if translation.mixed else _check_formula)(given, plain, folder, program)
+        verdict = replace(verdict, tolerance=simplest(translation.tolerance))
+        if verdict.verified:
+            verdict = replace(verdict, line=with_tolerance(verdict.line, verdict.tolerance))
         if elaborate is None or draft is None:
             return verdict
         _require_whole(draft, verdict)
@@ -150,6 +156,7 @@ def _check_mixed(given: Input, proof: str, folder: str, checker: Checker) -> Ver
     verdict, conclusion = check_mixed(translation.mixed.model, proof, cores, checker)
     if not verdict.verified:
         return replace(verdict, notes=translation.notes_with_hint)
+    conclusion = conclusion._replace(tolerance=translation.tolerance)
     status, lower, upper = conclusion.status(translation.has_objective), None, None
     if translation.has_objective:
         lower, upper = translation.user_bounds(
@@ -177,5 +184,6 @@ def _notes(
     if status == "unknown" and not has_bound:
         notes.append("the proof is accepted, but it states nothing: no solution, and no bound that needs one")
     elif translation.unit != 1:
-        notes.append(f"in the model's own sense and scale, {summary(status, lower, upper)}")
+        value = upper if translation.unit > 0 else lower
+        notes.append(f"in the model's own sense and scale, {summary(status, value, lower, upper)}")
     return tuple(notes)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Protocol
 
 from certihs import formats
@@ -17,6 +18,8 @@ from certihs.model.errors import InputError, UsageError
 from certihs.model.expression import Number
 from certihs.model.files import Draft, Path, require_outputs
 from certihs.model.problem import Problem
+from certihs.model.rounded import tolerance_of
+from certihs.model.tolerance import under
 from certihs.model.translation import Translation
 from certihs.proof.earlier import put_formula
 
@@ -48,10 +51,25 @@ class Input:
         keeps_text: bool = False,
         rationalize: bool = False,
         assume: Assumed = None,
+        tolerance: Fraction | None = None,
     ) -> Input:
-        if assume is not None:
-            whole = cls.of(given, format, activity, keeps_text, rationalize)
-            return whole if assume == {} else cls.of(whole.problem.assuming(assume))
+        """A `tolerance` of None is the model's default."""
+        written = cls._as_given(given, format, activity, keeps_text, rationalize)
+        if assume is not None and assume != {}:
+            assumed = written.problem.assuming(assume)
+            written = cls(assumed, assumed.translate())
+        return written.under(tolerance)
+
+    def under(self, tolerance: Fraction | None) -> Input:
+        translation = under(self.translation, tolerance)
+        if translation is self.translation:
+            return self
+        return replace(self, problem=Problem.of(translation), translation=translation)
+
+    @classmethod
+    def _as_given(
+        cls, given: Given, format: str | None, activity: Activity | None, keeps_text: bool, rationalize: bool
+    ) -> Input:
         if isinstance(given, Problem):
             if rationalize:
                 raise UsageError(
@@ -67,7 +85,8 @@ class Input:
         elif is_pysat_formula(given):
             text, format = text_of(given, activity or Activity())
         else:
-            return cls.of(_taken_over(given, rationalize))
+            problem = _taken_over(given, rationalize)
+            return cls(problem, problem.translate())
         translation = formats.translate(text, format, rationalize)
         return cls(
             Problem.of(translation), translation, text if translation.native or keeps_text else None, format
@@ -97,7 +116,7 @@ def path_of(given: object) -> Path | None:
 
 def read(path: Path, format: str | None = None, *, rationalize: bool = False) -> Problem:
     """Reads a file, perhaps compressed, or `-` for standard input. Raises `InputError` for bad input."""
-    return Input.of(path, format, rationalize=rationalize).problem
+    return Input.of(path, format, rationalize=rationalize, tolerance=Fraction(0)).problem
 
 
 def convert(
@@ -106,21 +125,27 @@ def convert(
     format: str | None = None,
     *,
     rationalize: bool = False,
+    tolerance: Number | str | None = None,
     map: Path | None = None,
 ) -> None:
     """Writes the translation to standard OPB, and to `map` how its variables make up the user's.
 
     The same problem always gives the same bytes. Another file at either path is kept as `PATH.bak`.
     """
-    write_translation(problem, output, format, rationalize, map)
+    write_translation(problem, output, format, rationalize, tolerance_of(tolerance), map)
 
 
 def write_translation(
-    problem: Given, output: Path, format: str | None, rationalize: bool, map: Path | None = None
+    problem: Given,
+    output: Path,
+    format: str | None,
+    rationalize: bool,
+    tolerance: Fraction | None,
+    map: Path | None,
 ) -> list[str]:
     """Returns the notes."""
     require_outputs([path_of(problem)], [output, map])
-    translation = Input.of(problem, format, rationalize=rationalize).translation
+    translation = Input.of(problem, format, rationalize=rationalize, tolerance=tolerance).translation
     if translation.mixed and (path := path_of(problem)) is not None:
         raise InputError(os.fspath(path), translation.mixed.line, translation.mixed.refusal)
     with ExitStack() as stack:

@@ -3,30 +3,44 @@
 from __future__ import annotations
 
 from certihs.api.progress import Progress
-from certihs.model.result import Result, Value
+from certihs.model.result import Result, Value, simplest
+from certihs.model.rounded import bounds_meet
 from certihs.model.translation import Translation, Violation
 from certihs.proof.checker import Verdict, expected_line
+from certihs.proof.header import with_tolerance
 from certihs.search.interval import Interval
 
 
 def result_of(translation: Translation, interval: Interval) -> Result:
     final = Progress.of(translation, interval, 0)
-    solution, objective = final.solution, final.objective
+    solution, objective = final.solution, None
     lower, upper = final.lower_bound, final.upper_bound
     if solution is None:
         status = "infeasible" if interval.is_infeasible else "unknown"
     else:
-        status = "optimal" if objective is not None and lower == upper else "satisfiable"
-        objective = _confirmed_value(translation, solution, objective, status == "optimal")
+        status = "optimal" if _is_optimal(translation, interval) else "satisfiable"
+        has_value = translation.has_objective and interval.upper is not None
+        value = translation.user_value(interval.upper or 0) if has_value else None
+        objective = translation.reported(_confirmed_value(translation, solution, value, status == "optimal"))
     ray = None if interval.ray is None else translation.decode(interval.ray)
     if ray is not None:
         status = "unbounded"
-    return Result(status, objective, lower, upper, interval.certified, solution=solution, ray=ray)
+    certified, tolerance = interval.certified, simplest(translation.tolerance)
+    return Result(status, objective, lower, upper, certified, solution=solution, ray=ray, tolerance=tolerance)
+
+
+def _is_optimal(translation: Translation, interval: Interval) -> bool:
+    if not translation.has_objective or interval.lower is None or interval.upper is None:
+        return False
+    return bounds_meet(interval.lower, interval.upper, translation.tolerance if translation.mixed else 0)
 
 
 def proves(verdict: Verdict, result: Result, translation: Translation, interval: Interval) -> bool:
+    if verdict.tolerance != result.tolerance:
+        return False
     if not translation.mixed:
-        return verdict.line == expected_line(translation.has_objective, interval.lower, interval.upper)
+        expected = expected_line(translation.has_objective, interval.lower, interval.upper)
+        return verdict.line == with_tolerance(expected, result.tolerance)
     stated = verdict.status, verdict.lower_bound, verdict.upper_bound
     return verdict.verified and stated == (result.status, result.lower_bound, result.upper_bound)
 

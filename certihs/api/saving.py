@@ -6,7 +6,7 @@ import os
 from contextlib import ExitStack
 
 from certihs.model.files import Draft, Path
-from certihs.model.result import exact_text
+from certihs.model.result import exact_text, tolerance_text
 from certihs.model.translation import Translation
 from certihs.proof.earlier import FORMULA_ENDING, MAP_ENDING, require_room_beside
 
@@ -41,5 +41,6 @@ def variable_map(translation: Translation) -> bytes:
         weights = ", ".join([f'"{names[variable - 1]}": {exact_text(weight)}' for weight, variable in terms])
         lines.append(f'  {json.dumps(name)}: {{"offset": "{exact_text(offset)}", "weights": {{{weights}}}}}')
     unit = json.dumps(exact_text(translation.unit) if translation.has_objective else None)
-    opening = f'{{"version": {MAP_VERSION}, "objective_unit": {unit}, "variables": {{'
+    tolerance = f'"tolerance": "{tolerance_text(translation.tolerance)}", ' if translation.tolerance else ""
+    opening = f'{{"version": {MAP_VERSION}, "objective_unit": {unit}, {tolerance}"variables": {{'
     return "\n".join([opening, ",\n".join(lines), "}}\n"]).encode()

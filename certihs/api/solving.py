@@ -28,7 +28,9 @@ from certihs.model.files import Path, is_stream, require_outputs, temporary_fold
 from certihs.model.memory import peak_megabytes
 from certihs.model.options import Options, relative_gap
 from certihs.model.result import Result, Value, exact_text, is_within_gap
+from certihs.model.rounded import tolerance_of
 from certihs.model.translation import Assignment, Translation
+from certihs.proof.header import name_tolerance
 from certihs.proof.log import Proof
 from certihs.proof.output import Output
 from certihs.search.interval import Interval
@@ -57,6 +59,7 @@ def solve(
     stop: Stop | None = None,
     gap: Number | str | None = None,
     rationalize: bool = False,
+    tolerance: Number | str | None = None,
     assume: Assumed = None,
     **options: Any,
 ) -> Result:
@@ -72,6 +75,7 @@ def solve(
     run.proof, run.check, run.checker = proof, check, checker
     run.solution, run.initial_solution, run.save_disputes = solution, initial_solution, save_disputes
     run.gap, run.rationalize, run.assume = relative_gap(gap), rationalize, assume
+    run.tolerance = tolerance_of(tolerance)
     return run.solve(problem, format)
 
 
@@ -97,6 +101,7 @@ class Run:
     save_disputes: Path | None = None
     gap: Fraction = Fraction(0)
     rationalize: bool = False
+    tolerance: Fraction | None = None
     assume: Assumed = None
     started: float = field(default_factory=time.perf_counter)
     activity: Activity = field(default_factory=Activity)
@@ -111,7 +116,8 @@ class Run:
 
     def read(self, problem: Given, format: str | None, keeps_text: bool = False) -> Input | None:
         """None if the run is stopped first."""
-        work = partial(Input.of, problem, format, self.activity, keeps_text, self.rationalize, self.assume)
+        reading = keeps_text, self.rationalize, self.assume, self.tolerance
+        work = partial(Input.of, problem, format, self.activity, *reading)
         return self.supervisor.run(work, abandons=True)
 
     def solve(self, problem: Given, format: str | None = None) -> Result:
@@ -159,9 +165,8 @@ class Run:
             return None
         from certihs.formats.solutions.reading import read_feasible_solution
 
-        return read_feasible_solution(
-            self.initial_solution, translation, lambda rest: solve(rest, stop=self.supervisor.stop)
-        )
+        complete = partial(solve, stop=self.supervisor.stop, tolerance=translation.tolerance)
+        return read_feasible_solution(self.initial_solution, translation, complete)
 
     def _save_translation(
         self, given: Input, source: Path | None, output: Output, stack: contextlib.ExitStack
@@ -181,6 +186,7 @@ class Run:
         self.activity.begin("searching")
 
         def new_context(log: Log) -> Context:
+            name_tolerance(log, translation.tolerance)
             self.context = Context(log, self.options, stop, notes=notes, failures=self._failures)
             self.context.statistics.seconds["reading"] = time.perf_counter() - self.started
             return self.context
@@ -274,6 +280,8 @@ class Run:
     def _has_reached_gap(self, progress: Progress | Result) -> bool:
         ends = progress.lower_bound, progress.upper_bound
         if not self.gap or progress.objective is None or ends[0] == ends[1]:
+            return False
+        if isinstance(progress, Result) and progress.is_final:
             return False
         return all(end is not None and is_within_gap(progress.objective, end, self.gap) for end in ends)
 

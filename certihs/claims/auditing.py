@@ -31,8 +31,9 @@ from certihs.model.files import Path, require_outputs, temporary_folder
 from certihs.model.linear import LinearSource
 from certihs.model.options import Options, relative_gap
 from certihs.model.problem import Problem
-from certihs.model.result import Result, Value
-from certihs.model.translation import Translation
+from certihs.model.result import Result, Value, simplest
+from certihs.model.rounded import tolerance_of
+from certihs.model.translation import Translation, Violation
 
 # With no time limit, a solver is waited for this long before our own search, and as long after it.
 _PATIENCE_SECONDS = 10.0
@@ -70,6 +71,7 @@ def audit(
     stop: Stop | None = None,
     gap: Number | str | None = None,
     rationalize: bool = False,
+    tolerance: Number | str | None = None,
     **options: Any,
 ) -> Audit:
     """Judges one claim: that a `solution` or an `optimum` is optimal, that the problem is `infeasible`, or
@@ -85,7 +87,7 @@ def audit(
     ('refuted', 'confirmed')
     """
     run = Run(Options.of(options), Supervisor(time_limit, memory_limit, stop), proof=proof, checker=checker)
-    run.rationalize = rationalize
+    run.rationalize, run.tolerance = rationalize, tolerance_of(tolerance)
     return run_audit(problem, format, Request(solution, optimum, infeasible, solver, witness, gap), run)
 
 
@@ -154,6 +156,7 @@ def _audit_stated(
         """In a run of its own, since the first one's stop is set once that has decided."""
         limits = Supervisor(None, supervisor.memory_limit, supervisor.limits)
         other, changed = Run(run.options, limits, check=True, checker=run.checker), Problem.of(variant)
+        other.tolerance = variant.tolerance
         other.given = None if supervisor.cause else other.read(changed, None)
         if other.given is None:
             raise Unfinished
@@ -170,7 +173,8 @@ def _audit_claim(judge: Judge, problem: Given, run: Run, goes_on: bool) -> Audit
     assert run.given is not None
     claim, translation = judge.claim, run.given.translation
     if claim.fault and not goes_on:
-        return _audit_of(judge, Result("unknown", notes=translation.notes), translation)
+        unsolved = Result("unknown", notes=translation.notes, tolerance=simplest(translation.tolerance))
+        return _audit_of(judge, unsolved, translation)
 
     def end_if_decided(progress: Progress) -> None:
         bound = judge.proven_bound(progress.lower_bound, progress.upper_bound)
@@ -181,7 +185,10 @@ def _audit_claim(judge: Judge, problem: Given, run: Run, goes_on: bool) -> Audit
             run.supervisor.stop.set()
 
     run.on_solution = run.on_bound = end_if_decided
-    run.initial_solution = None if claim.fault else claim.solution
+    # Under a tolerance, a completion can use up more of it than the whole model allows.
+    is_sound = claim.solution is not None and not claim.fault
+    if is_sound and not isinstance(translation.source.evaluate(claim.solution or {}), Violation):
+        run.initial_solution = claim.solution
     return _audit_of(judge, run.solve(problem), translation)
 
 

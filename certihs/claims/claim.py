@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from certihs._kernel import Stop
 from certihs.api.solving import solve
-from certihs.claims.mixed import Point, fault_of, short_text
+from certihs.claims.mixed import Point, fault_of, open_gap
 from certihs.claims.values import ClaimedValue, could_be_printed
 from certihs.formats.solutions.completion import (
     completed,
@@ -21,7 +21,7 @@ from certihs.formats.solutions.record import SolutionFile
 from certihs.model.errors import InputError
 from certihs.model.linear import Habits, LinearSource, translate_linear
 from certihs.model.problem import Problem
-from certihs.model.result import Result, Value, distance, exact_text
+from certihs.model.result import Result, Value, distance, shown
 from certihs.model.translation import Translation, Violation
 
 _NAMES_SHOWN = 5
@@ -85,7 +85,7 @@ def _with_solution(
     status = None if value is None else found.status
     claim = Claim(solution=solution, status=status, notes=[*found.notes, *notes])
     if isinstance(value, Violation):
-        claim.fault = f"the solution violates {value.what} by {exact_text(value.amount)}"
+        claim.fault = f"the solution violates {value.what} by {shown(value.amount)}"
     elif value is not None:
         claim.value = ClaimedValue.exactly(value)
         return _with_printed_value(found, {**solution, **values}, claim, translation, cost_error)
@@ -96,8 +96,8 @@ def _with_mixed_solution(
     found: SolutionFile, values: Mapping[str, Value], translation: Translation, stop: Stop, cost_error: Value
 ) -> Claim:
     """The claim is about the exact solution with these integers, unless that is clearly better or worse."""
-    assert translation.mixed
-    model = translation.mixed.model
+    assert isinstance(translation.source, LinearSource)
+    model = translation.source.model
     solution, notes, open_columns, is_start = completed(values, found, translation)
     claim = Claim(
         solution=solution,
@@ -107,9 +107,9 @@ def _with_mixed_solution(
     continuous = continuous_names(model)
     for name, given in solution.items():
         if name not in continuous and (amount := distance(given, round(given))):
-            claim.fault = f"the solution violates the integrality of {name} by {exact_text(amount)}"
+            claim.fault = f"the solution violates the integrality of {name} by {shown(amount)}"
             return claim
-    exact = _solved(with_integers_fixed(model, solution, open_columns), stop)
+    exact = _solved(with_integers_fixed(model, solution, open_columns), translation, stop)
     claim.solution = {name: (exact.solution or {}).get(name, 0) for name in open_columns} | solution
     unrounded, unknown = {**claim.solution, **values}, open_columns if is_start else ()
     rounded = Point.of(model, claim.solution, found.printing_error, unknown)
@@ -126,14 +126,14 @@ def _with_mixed_solution(
         if distance(printed.value, value) <= noise:
             value = printed.value
             noise = rounded._replace(printing_error=Fraction(0)).value_noise() + printed.tolerance
-    if exact.status == "unbounded" or (value - exact.objective) * translation.unit > noise:
-        claim.value = ClaimedValue(short_text(value), Fraction(value), noise)
+    if exact.status == "unbounded" or (value - exact.objective) * translation.unit > noise + open_gap(exact):
+        claim.value = ClaimedValue(str(shown(value)), Fraction(value), noise)
     else:
         claim.value = ClaimedValue.exactly(exact.objective)
         if value != exact.objective or rounded.worst_violation(0):
-            note = "the solution is right up to rounding: with its integers, the exact value is"
-            claim.notes.append(f"{note} {claim.value.text}")
-    return _with_printed_value(found, unrounded, claim, translation, noise + cost_error)
+            note = "the solution is right up to rounding: with its integers, the"
+            claim.notes.append(f"{note} {'best' if exact.tolerance else 'exact'} value is {claim.value.text}")
+    return _with_printed_value(found, unrounded, claim, translation, noise + open_gap(exact) + cost_error)
 
 
 def _with_printed_value(
@@ -200,11 +200,11 @@ def _best_completion(solution: dict[str, Value], translation: Translation, stop:
     if rest.mixed:
         # The whole model was translated, so only a fractional value can have left a column continuous.
         return solution
-    return _solved(Problem.of(rest), stop).solution or solution
+    return _solved(Problem.of(rest), translation, stop).solution or solution
 
 
-def _solved(problem: Problem, stop: Stop) -> Result:
-    result = solve(problem, check=True, stop=stop)
+def _solved(part: Problem, whole: Translation, stop: Stop) -> Result:
+    result = solve(part, check=True, stop=stop, tolerance=whole.tolerance)
     if not result.verified or not result.is_final:
         raise Unfinished
     return result

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from certihs.claims.claim import Claim
 from certihs.model.errors import quote
-from certihs.model.result import Result, Value, exact_text, is_within_gap
+from certihs.model.result import Result, Value, exact_text, is_within_gap, shown, under_text
+from certihs.model.rounded import DEFAULT_TOLERANCE, OPTIMALITY_GAP
 from certihs.model.translation import Translation
 
 # Within this relative gap Gurobi, CPLEX and HiGHS stop by default, and still say "optimal".
@@ -32,6 +33,13 @@ def accepted(result: Result, is_mixed: bool) -> str:
     return f"{checkers} a proof that {result.summary}"
 
 
+def _margin(value: Fraction, translation: Translation) -> Fraction:
+    """By how much two right answers under the tolerance can differ. Whole values are never shortened."""
+    if not translation.tolerance or (not translation.mixed and translation.unit.denominator == 1):
+        return Fraction(0)
+    return abs(value) * (2 * OPTIMALITY_GAP if translation.mixed else DEFAULT_TOLERANCE)
+
+
 @dataclass(frozen=True)
 class Judge:
     claim: Claim
@@ -43,6 +51,9 @@ class Judge:
 
     @classmethod
     def of(cls, claim: Claim, translation: Translation, gap: Fraction) -> Judge:
+        if claim.value is not None:
+            margin = claim.value.tolerance + _margin(claim.value.value, translation)
+            claim = replace(claim, value=replace(claim.value, tolerance=margin))
         return cls(claim, translation.unit, gap, bool(translation.mixed))
 
     def is_beaten(self, value: Value | None) -> bool:
@@ -69,6 +80,8 @@ class Judge:
     def verdict(self, result: Result) -> tuple[str, str]:
         """With its reason. Only a solution, or a proof that has been accepted, is evidence."""
         verdict, reason = self._evidence(result)
+        if under_text(result.tolerance) not in reason:
+            reason += f"; the model is taken{under_text(result.tolerance)}"
         if self.claim.status is not None and not self.claim.fault:
             reason += f"; the solver said {quote(self.claim.status)}, and never claimed optimality"
         return verdict, reason
@@ -107,7 +120,7 @@ class Judge:
         claimed, value = self.claim.value, result.objective
         reason = "a solution exists" if claimed is None else f"a solution is better than {claimed.text}"
         if value is not None:
-            reason += f", with the value {exact_text(value)}"
+            reason += f", with the value {shown(value)}"
         if result.status in ("optimal", "unbounded"):
             reason += f"; {result.summary}"
         if claimed is not None and value is not None and is_within_gap(claimed.value, value, DEFAULT_GAP):

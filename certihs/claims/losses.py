@@ -12,6 +12,7 @@ from certihs.claims.judgement import Audit
 from certihs.claims.lost_digits import LostDigits
 from certihs.model.linear import Habits, LinearSource, translate_linear
 from certihs.model.result import Result, Value, distance
+from certihs.model.tolerance import under
 from certihs.model.translation import Translation
 
 
@@ -29,24 +30,24 @@ class Review:
             return outcome
         model, habits = source.model, source.habits
         try:
-            digits = LostDigits(model, habits)
+            digits = LostDigits(model, habits, translation.tolerance)
             if digits.example is not None:
                 outcome = self._of_digits(outcome, claim, translation, digits)
             if habits.loses_sense and outcome.verdict == "refuted" and not claim.is_infeasible:
-                outcome = self._of_sense(outcome, model, habits)
+                outcome = self._of_sense(outcome, model, habits, translation.tolerance)
         except Unfinished:
             lost = "the sense" if habits.loses_sense else "digits"
             return _undecided(outcome, f"{_writer(habits)} may have lost {lost}, and the run was stopped")
         return outcome
 
-    def _of_sense(self, outcome: Audit, model: LinearModel, habits: Habits) -> Audit:
+    def _of_sense(self, outcome: Audit, model: LinearModel, habits: Habits, tolerance: Fraction) -> Audit:
         objective = model.objective()
         if objective is None:
             return outcome
         terms, constant, maximises = objective
         opposite = model.as_written()
         opposite.set_objective(terms, constant, not maximises)
-        translation = translate_linear(opposite, habits=habits._replace(loses_sense=False))
+        translation = under(translate_linear(opposite, habits=habits._replace(loses_sense=False)), tolerance)
         claim = self.claim_about(translation, 0)
         other = self.of(self.audit(claim, translation), claim, translation)
         if other.verdict == "refuted":
@@ -65,7 +66,7 @@ class Review:
             outcome, f"{_writer(habits)} keeps {digits.description}, so the solver's model may differ"
         )
         if not claim.is_infeasible and not _is_beaten(claim, outcome.result, translation):
-            wide = translate_linear(digits.widened(point), habits=habits)
+            wide = under(translate_linear(digits.widened(point), habits=habits), translation.tolerance)
             if not claim.fault:
                 best = self._finished(_loosened(claim, error), wide)
                 is_too_good = best.verdict == "refuted" and not _is_beaten(claim, best.result, translation)
@@ -80,7 +81,8 @@ class Review:
                 further = f"with all that the file's lost digits allow, {claim.fault}"
                 return replace(outcome, reason=f"{outcome.reason}; {further}")
         loose = _loosened(claim, error)
-        strict = self._finished(loose, translate_linear(digits.narrowed(point), habits=habits))
+        narrow = under(translate_linear(digits.narrowed(point), habits=habits), translation.tolerance)
+        strict = self._finished(loose, narrow)
         if strict.result.status == "infeasible" and not claim.is_infeasible:
             # The rows leave no room, so the margin has to do.
             strict = self._finished(loose, translation)
@@ -90,7 +92,11 @@ class Review:
             return outcome
         # Its solution is one of the file's model too, but its bounds are not that model's.
         witness = Result("satisfiable", strict.result.objective, solution=strict.result.solution)
-        return Audit("refuted", strict.reason.partition(";")[0], replace(witness, notes=translation.notes))
+        return Audit(
+            "refuted",
+            strict.reason.partition(";")[0],
+            replace(witness, notes=translation.notes, tolerance=outcome.result.tolerance),
+        )
 
     def _finished(self, claim: Claim, translation: Translation) -> Audit:
         outcome = self.audit(claim, translation)

@@ -10,6 +10,7 @@ from functools import cache
 from certihs._kernel import LinearModel
 from certihs.model.linear import Habits
 from certihs.model.result import Value, distance, exact_text
+from certihs.model.rounded import marked
 
 # A number that was cut short can end in zeros, which are not written: in more than two, once in a thousand.
 _UNWRITTEN_ZEROS = 2
@@ -19,15 +20,24 @@ _SENSITIVITY = 10
 _Terms = list[tuple[Value, int]]
 
 
+def _marked_ends(lower: Value | None, upper: Value | None) -> tuple[Value | None, Value | None]:
+    return lower and marked(lower), upper and marked(upper)
+
+
 class LostDigits:
     """A number may be rounded if it takes nearly all the writer's digits, or is not whole beside such a one.
 
     So short whole numbers, such as most big Ms, are exact, and so is a model of short numbers alone.
+    What a number has lost within the tolerance is allowed for already.
     """
 
-    def __init__(self, model: LinearModel, habits: Habits) -> None:
-        self.model, self.habits = model, habits
-        self._columns, self._rows = model.columns(), model.rows()
+    def __init__(self, model: LinearModel, habits: Habits, tolerance: Fraction) -> None:
+        self.model, self.habits, self._tolerance = model, habits, tolerance
+        self._columns = [(*_marked_ends(lower, upper), kind) for lower, upper, kind in model.columns()]
+        self._rows = [
+            (*_marked_ends(lower, upper), [(marked(size), column) for size, column in terms])
+            for lower, upper, terms in model.rows()
+        ]
         self.error = cache(self._error)
         keeps_all = habits.significant_digits is None and habits.decimals is None
         self.example = None if keeps_all else next(filter(cache(self._is_long), self._numbers()), None)
@@ -136,9 +146,15 @@ class LostDigits:
         place = self._last_place(number)
         return place is not None and number % (place * 10 ** (_UNWRITTEN_ZEROS + 1)) != 0
 
+    def _is_tolerated(self, number: Value) -> bool:
+        """Whether its last written digit is within the tolerance, or the last that the writer keeps."""
+        digits = len(str(exact_text(number)).replace(".", "").strip("-0"))
+        kept = max(digits if number.denominator != 1 else 0, self.habits.significant_digits or 0)
+        return self._tolerance >= Fraction(10) ** (1 - kept)
+
     def _last_place(self, number: Value) -> Fraction | None:
         """The worth of the last digit that the writer is sure to keep. None for 0 and for a fraction."""
-        if not number or "/" in str(exact_text(number)):
+        if not number or "/" in str(exact_text(number)) or self._is_tolerated(number):
             return None
         if self.habits.decimals is not None:
             return Fraction(1, 10**self.habits.decimals)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from certihs._kernel import LinearModel
 from certihs.formats.solutions.completion import NO_COMPLETION
-from certihs.model.result import Result, Value, distance, exact_text
+from certihs.model.result import Result, Value, distance, shown
 from certihs.model.translation import Violation
 
 # Ten times the loosest default of the common solvers: absolute, and as a share of a row's size.
@@ -85,10 +85,11 @@ def _excess(value: Value, lower: Value | None, upper: Value | None) -> Value:
     return max(0, 0 if lower is None else lower - value, 0 if upper is None else value - upper)
 
 
-def short_text(value: Value) -> str:
-    """For a number that came from floating point."""
-    text = str(exact_text(value))
-    return text if len(text) <= 20 or distance(value, 0) > 10**300 else f"{float(value):.12g}"
+def open_gap(result: Result) -> Value:
+    """What an optimum under a tolerance leaves between its bounds."""
+    if result.lower_bound is None or result.upper_bound is None:
+        return 0
+    return result.upper_bound - result.lower_bound
 
 
 def fault_of(rounded: Point, stated: Point, value: Value | None, exact: Result) -> str | None:
@@ -107,8 +108,8 @@ def fault_of(rounded: Point, stated: Point, value: Value | None, exact: Result) 
     if objective and value is not None and exact.objective is not None and exact.status != "unbounded":
         _, _, maximises = objective
         gain = value - exact.objective if maximises else exact.objective - value
-        if gain > rounded.value_noise():
-            return _leak(rounded, f"the best value is {short_text(exact.objective)}")
+        if gain > rounded.value_noise() + open_gap(exact):
+            return _leak(rounded, f"the best value is {shown(exact.objective)}")
     if violation and (violation := rounded.worst_violation(_LEAK_TOLERANCE)):
         return f"{_BY_TOLERANCE} it {_violates(violation)}"
     return None
@@ -121,4 +122,4 @@ def _leak(rounded: Point, outcome: str) -> str:
 
 
 def _violates(violation: Violation) -> str:
-    return f"violates {violation.what} by {short_text(violation.amount)}"
+    return f"violates {violation.what} by {shown(violation.amount)}"

@@ -25,7 +25,7 @@ class Question:
     def __init__(self, solver: str, given: Input, folder: str) -> None:
         if solver not in SOLVERS:
             raise UsageError(f"the solver must be 'scip' or 'highs', not {solver!r}")
-        (self.name, package), self.translation = SOLVERS[solver], given.translation
+        (self.name, package), self.translation = SOLVERS[solver], given.under(Fraction(0)).translation
         require_package(package, "peers")
         self.failure: str | None = None
         # Where our reader had to decide something, the solver's may differ, and so solve another model.

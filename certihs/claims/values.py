@@ -11,7 +11,7 @@ from fractions import Fraction
 from certihs.formats.solutions.record import FRACTION, NUMBER, number_at
 from certihs.model.errors import UsageError
 from certihs.model.linear import LinearSource
-from certihs.model.result import Value, distance, exact_text
+from certihs.model.result import Value, distance, shown
 from certihs.model.translation import Translation
 
 # What an LP's tolerances leave in a value: this much, and this share of it.
@@ -41,7 +41,7 @@ class ClaimedValue:
 
     @classmethod
     def exactly(cls, value: Value) -> ClaimedValue:
-        return cls(str(exact_text(value)), Fraction(value), Fraction(0))
+        return cls(str(shown(value)), Fraction(value), Fraction(0))
 
     @classmethod
     def of(cls, given: object, translation: Translation, notes: list[str]) -> ClaimedValue:
@@ -59,14 +59,14 @@ class ClaimedValue:
             # The attainable values have no steps between them that noise could be told by.
             tolerance = max(tolerance, _lp_noise(value))
             # A float cannot hold every tolerance.
-            shown = Decimal(tolerance.numerator) / tolerance.denominator
-            within = float(shown) if shown < sys.float_info.max else shown
+            decimal = Decimal(tolerance.numerator) / tolerance.denominator
+            within = float(decimal) if decimal < sys.float_info.max else decimal
             notes.append(f"the claimed value {text} is judged to within {within:.1g}")
             return cls(text, value, tolerance)
         nearest = round(value / step) * step
         is_near = 0 < abs(nearest - value) <= step * _SHARE_OF_STEP
         if is_near and abs(nearest - value) <= _noise(value, translation):
-            notes.append(f"the claimed value {text} was rounded to {exact_text(nearest)}")
+            notes.append(f"the claimed value {text} was rounded to {shown(nearest)}")
             value = nearest
         # Where doubles cannot tell attainable values apart, the last digits of a sum mean nothing.
         if step < 1:
@@ -75,7 +75,7 @@ class ClaimedValue:
                 one_digit = Fraction(f"{Decimal(error.numerator) / error.denominator:.0e}")
                 tolerance = max(tolerance, one_digit)
         if tolerance > step / 2 or nearest != value:
-            margin = exact_text(tolerance)
+            margin = shown(tolerance)
             notes.append(f"the claimed value {text} is judged at its printed precision, to within {margin}")
         return cls(text, value, tolerance)
 

@@ -21,6 +21,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 The exit code is 0 if the claim is confirmed, 1 if it is refuted, and 3 if it is undecided."""
     flags.add_input(parser)
+    flags.add_tolerance(parser)
     claim = parser.add_argument_group("the claim").add_mutually_exclusive_group(required=True)
     claim.add_argument("--solution", metavar="PATH", help="a solver's solution file, or a competition log")
     claim.add_argument("--optimum", metavar="VALUE", help="judged at the precision that it is written with")

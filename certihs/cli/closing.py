@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from certihs.api.saving import paths_beside
 from certihs.api.solving import Run
 from certihs.model.files import is_stream
-from certihs.model.result import Result, Value, exact_text, gap_between
+from certihs.model.result import Result, Value, gap_between, shown
 
 
 def gap_text(lower: Value | None, upper: Value | None) -> str:
@@ -32,7 +32,7 @@ def _outcome(result: Result) -> str:
     if result.is_final:
         return result.summary if result.certified else f"{result.summary}, on SCIP's word"
     if result.objective is not None:
-        return f"a solution of value {exact_text(result.objective)}, which is not proved optimal"
+        return f"a solution of value {shown(result.objective)}, which is not proved optimal"
     has_bound = result.lower_bound is not None or result.upper_bound is not None
     bound = f"; {result.summary}" if has_bound else ""
     return f"no solution was found, nor is it proved that there is none{bound}"

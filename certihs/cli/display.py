@@ -14,7 +14,7 @@ from certihs.cli.closing import gap_text
 from certihs.cli.output import say
 from certihs.model.activity import Activity
 from certihs.model.errors import printable
-from certihs.model.result import Result, Value, exact_text
+from certihs.model.result import Result, Value, shown
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -25,8 +25,7 @@ _REFRESH_SECONDS = 0.2
 
 
 def _short(value: Value | None) -> str:
-    text = exact_text(value) or "none yet"
-    return text if len(text) <= 22 else f"{text[:19]}..."
+    return shown(value) or "none yet"
 
 
 class Display:

@@ -16,6 +16,7 @@ from certihs.formats import FORMATS
 from certihs.model.activity import Activity
 from certihs.model.errors import UsageError
 from certihs.model.options import RUN_KEYWORDS, Options
+from certihs.model.rounded import tolerance_of
 
 _FIELDS = {field.name: field for field in dataclasses.fields(Options)}
 _FLAGS = (
@@ -56,6 +57,15 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=FORMATS, help="if content and name do not tell")
     parser.add_argument(
         "--rationalize", action="store_true", help="take a decimal such as 0.333333333333 as the fraction 1/3"
+    )
+
+
+def add_tolerance(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--tolerance",
+        metavar="T",
+        help="a decimal of 12 or more digits stands for any number within this share of it (default 1e-10); "
+        "0 takes every number exactly",
     )
 
 
@@ -101,6 +111,7 @@ def run_of(arguments: argparse.Namespace) -> Run:
     activity, options = Activity(), options_of(arguments)
     run = Run(options, supervisor_of(arguments, activity), activity=activity)
     run.proof, run.checker, run.rationalize = arguments.proof, arguments.checker, arguments.rationalize
+    run.tolerance = tolerance_of(arguments.tolerance)
     return run
 
 

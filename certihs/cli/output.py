@@ -3,20 +3,36 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import sys
 from collections.abc import Iterable
 from typing import Any, TextIO
 
 from certihs.model.errors import OutputError, printable
+from certihs.model.result import exact_value, shown
+
+_VERDICT = re.compile(r"((?:c \w+: )?s VERIFIED BOUNDS )(\S+) <= obj <= (\S+)(.*)")
 
 
 def say(lines: Iterable[str], stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
     try:
+        if stream.isatty():
+            lines = map(_with_short_bounds, lines)
         stream.write("".join(f"{printable(line)}\n" for line in lines))
         stream.flush()
     except OSError as error:
         raise OutputError.of(stream.name, error) from None
+
+
+def _with_short_bounds(line: str) -> str:
+    """A verdict's exact bounds can fill a screen."""
+    verdict = _VERDICT.fullmatch(line)
+    if verdict is None:
+        return line
+    opening, *ends, closing = verdict.groups()
+    lower, upper = (end if "INF" in end else shown(exact_value(end)) for end in ends)
+    return f"{opening}{lower} <= obj <= {upper}{closing}"
 
 
 def json_line(value: Any) -> str:

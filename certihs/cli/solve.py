@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 from certihs.api.progress import Progress
 from certihs.api.solving import Run
@@ -14,9 +15,12 @@ from certihs.cli.display import Display
 from certihs.cli.output import json_line, say
 from certihs.model.errors import require_package
 from certihs.model.files import require_outputs
+from certihs.model.linear import LinearSource
+from certihs.model.names import pair_lines
 from certihs.model.options import relative_gap
-from certihs.model.result import Result, exact_text
+from certihs.model.result import Result, Value, exact_text, shown
 
+_Spelling = Callable[[Value | None], str | None]
 _STATUS = {
     "optimal": ("OPTIMUM FOUND", 30),
     "infeasible": ("UNSATISFIABLE", 20),
@@ -33,6 +37,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
   certihs solve x.opb --optimizer core-boosted --hybrid optlb --set shuffles=0
   certihs solve x.opb --proof - | certihs check x.opb -"""
     flags.add_input(parser)
+    flags.add_tolerance(parser)
     proof = parser.add_argument_group("proof")
     proof.add_argument(
         "--proof", metavar="PATH", help="write one; - is standard output; .gz, .xz and .zst compress"
@@ -68,17 +73,18 @@ def execute(arguments: argparse.Namespace) -> int:
             [arguments.file, arguments.proof, arguments.solution, arguments.initial_solution],
             [arguments.plot],
         )
+    spell = shown if stream is not None and stream.isatty() else exact_text
     early: list[Result] = []
     display = Display(run.activity, run, is_wanted=not arguments.quiet)
 
     def on_solution(progress: Progress) -> None:
         history.append(progress.without_solution())
         if progress.objective is not None and not arguments.json:
-            display.say([f"o {exact_text(progress.objective)}"], stream)
+            display.say([f"o {spell(progress.objective)}"], stream)
 
     def answer(result: Result) -> Iterable[str]:
         if not arguments.json:
-            return _lines(result, run, history, arguments.quiet)
+            return _lines(result, run, history, arguments.quiet, spell)
         ends = ((each.seconds, each.lower_bound, each.upper_bound) for each in history)
         result.statistics["history"] = [
             [round(seconds, 3), *map(exact_text, both)] for seconds, *both in ends
@@ -123,17 +129,22 @@ def execute(arguments: argparse.Namespace) -> int:
     return _STATUS[result.status][1] if arguments.competition_exit_codes else 0
 
 
-def _lines(result: Result, run: Run, history: list[Progress], is_quiet: bool) -> Iterator[str]:
+def _lines(
+    result: Result, run: Run, history: list[Progress], is_quiet: bool, spell: _Spelling
+) -> Iterator[str]:
     if history and result.objective != history[-1].objective:
-        yield f"o {exact_text(result.objective)}"
+        yield f"o {spell(result.objective)}"
     if not is_quiet or result.verified is False:
         yield from (f"c {note}" for note in result.notes)
     if not is_quiet and result.lower_bound != result.upper_bound:
-        yield f"c bounds {exact_text(result.lower_bound) or '-inf'} {exact_text(result.upper_bound) or 'inf'}"
+        yield f"c bounds {spell(result.lower_bound) or '-inf'} {spell(result.upper_bound) or 'inf'}"
     if not result.certified:
         yield "c the bound rests on SCIP's floating point, and is not certified"
     yield f"s {_STATUS[result.status][0]}"
     if result.solution is not None and run.given is not None:
-        yield from (f"v {line}" for line in run.given.translation.source.value_lines(result.solution))
+        source = run.given.translation.source
+        # Only a linear model's own variables have long values.
+        value_lines = partial(pair_lines, spell=spell) if type(source) is LinearSource else source.value_lines
+        yield from (f"v {line}" for line in value_lines(result.solution))
         if result.ray is not None:
-            yield from (f"c ray {line}" for line in run.given.translation.source.value_lines(result.ray))
+            yield from (f"c ray {line}" for line in value_lines(result.ray))

@@ -30,7 +30,9 @@ class Copy:
 
     def exact(self, number: Any) -> Value:
         value = exact(number)
-        return value if isinstance(number, numbers.Rational) else self.fractions.value(str(number), 0)
+        meant = value if isinstance(number, numbers.Rational) else self.fractions.value(str(number), 0)
+        # Only the first knows whether it is rounded.
+        return value if meant == value else meant
 
     def _ends(self, lower: Any, upper: Any, constant: Value = 0) -> tuple[Value | None, Value | None]:
         return (

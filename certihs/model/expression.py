@@ -13,18 +13,21 @@ from typing import NoReturn
 from certihs.model.errors import UsageError
 from certihs.model.infinity import huge_ends
 from certihs.model.result import Value
+from certihs.model.rounded import Rounded, of_decimal
 
 Number = int | float | Fraction | Decimal
 
 
 def exact(number: object) -> Value:
-    """A float stands for the decimal that it prints as, so that 0.1 is one tenth."""
+    """A float stands for the decimal that it prints as, so that 0.1 is one tenth. A long one is rounded."""
+    if isinstance(number, Rounded):
+        return number
     if isinstance(number, numbers.Integral):
         return int(number)
     if isinstance(number, numbers.Rational):
         return Fraction(int(number.numerator), int(number.denominator))
     if isinstance(number, numbers.Real | Decimal) and math.isfinite(number):
-        return Fraction(str(number))
+        return Fraction(number) if isinstance(number, Decimal) else of_decimal(str(number))
     raise UsageError(f"expected a finite number or a linear expression, not {number!r}")
 
 
@@ -95,7 +98,7 @@ class Expression:
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: Number) -> Expression:
-        return self * (1 / Fraction(exact(divisor)))
+        return self * (Fraction(1) / exact(divisor))
 
     def __le__(self, other: Expression | Number) -> Comparison:
         if _is_infinite(other, math.inf):

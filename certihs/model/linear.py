@@ -37,6 +37,8 @@ class LinearSource:
     def __init__(self, model: LinearModel, habits: Habits | None) -> None:
         """`habits` is None for a model that was never in a file."""
         self.model, self.habits = model, habits
+        self.solved = model
+        """What is translated. Under a tolerance it is the widened model, and `model` stays as written."""
 
     @cached_property
     def names(self) -> dict[str, int]:
@@ -51,13 +53,13 @@ class LinearSource:
         return dict(zip(self.names, values, strict=True))
 
     def decode(self, assignment: bytes) -> dict[str, Value]:
-        return self.named(self.model.decode(assignment))
+        return self.named(self.solved.decode(assignment))
 
     def encode(self, solution: Mapping[str, Value]) -> bytes:
-        return self.model.encode(values_of(self.names, solution))
+        return self.solved.encode(values_of(self.names, solution))
 
     def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
-        what, amount = self.model.evaluate(values_of(self.names, solution))
+        what, amount = self.solved.evaluate(values_of(self.names, solution))
         return amount if what is None else Violation(what, amount or 0)
 
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
@@ -67,7 +69,7 @@ class LinearSource:
         return read_pairs(lines)
 
     def terms_of(self, name: str) -> list[tuple[int, int]]:
-        digits = self.model.variables_of(self.names[name])
+        digits = self.solved.variables_of(self.names[name])
         return [(1 << place, variable) for place, variable in enumerate(digits)]
 
     def rows(self) -> list[NamedRow]:
@@ -87,7 +89,7 @@ def translate_linear(
 
 
 def translate_source(source: LinearSource, notes: Sequence[str]) -> Translation:
-    model = source.model
+    model = source.solved
     model.linearise_indicators()
     try:
         formula, unit = model.translate()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from certihs.model.result import Value, exact_text
 from certihs.model.translation import wrapped
@@ -15,8 +15,10 @@ _PAIR = re.compile(r"(\S.*?)=([-+.\d][^\s=]*)(?:\s+|$)|\S.*")
 _ESCAPE = re.compile(r"\\(?:x[\da-f]{2}|u[\da-f]{4}|U00(?:0[\da-f]|10)[\da-f]{4})")
 
 
-def pair_lines(solution: Mapping[str, Value]) -> Iterator[str]:
-    endings = {value: f"={exact_text(value)}" for value in set(solution.values())}
+def pair_lines(
+    solution: Mapping[str, Value], spell: Callable[[Value], str | None] = exact_text
+) -> Iterator[str]:
+    endings = {value: f"={spell(value)}" for value in set(solution.values())}
     names = spelled_names(solution)
     return wrapped(map(operator.add, names, map(endings.__getitem__, solution.values())), _PAIRS_A_LINE)
 

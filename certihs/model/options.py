@@ -55,7 +55,16 @@ POLICY = ("focusing", "targets", "tiers", "vivification", "widening")
 ENGINES = ("cutting-planes", "sat")
 PROVING_WORKERS = ("branch-and-cut", "interleaved", "sat", "lookahead", "ihs")
 # Those of `solve` that are no options of the search, but are easily taken for them.
-RUN_KEYWORDS = ("time_limit", "memory_limit", "gap", "proof", "check", "initial_solution", "rationalize")
+RUN_KEYWORDS = (
+    "time_limit",
+    "memory_limit",
+    "gap",
+    "proof",
+    "check",
+    "initial_solution",
+    "rationalize",
+    "tolerance",
+)
 # Those that name a paper's method, and so turn `tuned` off.
 _METHOD_OPTIONS = ("optimizer", "hybrid", "bounding")
 # The defaults without `tuned`: of the loop, and of what else the papers lack, which `auto` keeps.

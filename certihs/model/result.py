@@ -9,6 +9,8 @@ from typing import Any
 Value = int | Fraction
 # Python's `json` neither writes nor reads an integer of more than 4,300 digits.
 _JSON_INTEGER_LIMIT = 10**4300
+# For a person, a value of more characters is rounded to so many digits.
+_SHOWN_CHARACTERS, _SHOWN_DIGITS = 20, 12
 
 
 def simplest(value: Value) -> Value:
@@ -48,6 +50,36 @@ def exact_text(value: Value | None) -> str | None:
     return f"{'-' * (numerator < 0)}{_digits(whole)}.{_digits(rest).zfill(places)}".rstrip("0").rstrip(".")
 
 
+def shown(value: Value | None) -> str | None:
+    """For a person: as `exact_text`, but rounded and marked so if that is long.
+
+    >>> shown(Fraction(364, 9)), shown(Fraction(10**30, 10**30 * 3 + 1)), shown(7**40)
+    ('364/9', '~0.333333333333', '~6.36680576091e+33')
+    """
+    text = exact_text(value)
+    if value is None or text is None or len(text) <= _SHOWN_CHARACTERS:
+        return text
+    import decimal
+
+    context = decimal.Context(_SHOWN_DIGITS, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+    return f"~{context.divide(value.numerator, value.denominator):g}"
+
+
+def tolerance_text(tolerance: Value) -> str:
+    """
+    >>> tolerance_text(Fraction(1, 10**10)), tolerance_text(Fraction(25, 10**7)), tolerance_text(0)
+    ('1e-10', '2.5e-6', '0')
+    """
+    from decimal import Decimal
+
+    return f"{Decimal(str(exact_text(tolerance))):e}" if tolerance else "0"
+
+
+def under_text(tolerance: Value) -> str:
+    """What follows a statement, to say which model it is about."""
+    return f" under the tolerance {tolerance_text(tolerance)}" if tolerance else ""
+
+
 def exact_value(text: str) -> Fraction:
     """Of a decimal or a fraction. `Fraction` of text refuses more than a few thousand digits."""
     from decimal import Decimal
@@ -60,26 +92,26 @@ def exact_value(text: str) -> Fraction:
 def exact_repr(record: Any) -> str:
     """A dataclass's usual `repr`, without Python's limit on the number of digits."""
 
-    def shown(value: object) -> str:
+    def spelled(value: object) -> str:
         if isinstance(value, Fraction):
             return f"Fraction({_digits(value.numerator)}, {_digits(value.denominator)})"
         return _digits(value) if type(value) is int else repr(value)
 
-    parts = (f"{each.name}={shown(getattr(record, each.name))}" for each in fields(record) if each.repr)
+    parts = (f"{each.name}={spelled(getattr(record, each.name))}" for each in fields(record) if each.repr)
     return f"{type(record).__qualname__}({', '.join(parts)})"
 
 
-def summary(status: str, lower: Value | None, upper: Value | None) -> str:
-    """What a status and its bounds say, in words."""
+def summary(status: str, value: Value | None, lower: Value | None, upper: Value | None) -> str:
+    """What a status says in words, with the best solution's value and the bounds."""
     if status == "optimal":
-        return f"the optimum is {exact_text(lower)}"
+        return f"the optimum is {shown(value)}"
     if status == "infeasible":
         return "the problem is infeasible"
     if status == "unbounded":
         return "the objective is unbounded"
     if status == "satisfiable" and lower is None and upper is None:
         return "the problem is feasible"
-    return f"the optimum lies in [{exact_text(lower) or '-inf'}, {exact_text(upper) or 'inf'}]"
+    return f"the optimum lies in [{shown(lower) or '-inf'}, {shown(upper) or 'inf'}]"
 
 
 def _digits(number: int) -> str:
@@ -91,7 +123,7 @@ def _digits(number: int) -> str:
 
 @dataclass(frozen=True)
 class Result:
-    """Values are exact, and in the sense, scale and names of the user's model."""
+    """Values are in the sense, scale and names of the user's model, and exact unless it has a `tolerance`."""
 
     status: str
     """`optimal`, `satisfiable`, `infeasible`, `unbounded` or `unknown`."""
@@ -111,6 +143,8 @@ class Result:
     """If `unbounded`: any whole multiple of it, added to the solution, gives a better one."""
     stopped_by: str | None = field(default=None, repr=False)
     """If the answer is not final: `time limit`, `memory limit`, `gap` or `interrupt`."""
+    tolerance: Value = field(default=0, repr=False)
+    """What the answer holds under. If it is not 0, values are short decimals."""
 
     __repr__ = exact_repr
 
@@ -121,7 +155,9 @@ class Result:
 
     @property
     def summary(self) -> str:
-        return summary(self.status, self.lower_bound, self.upper_bound)
+        return summary(self.status, self.objective, self.lower_bound, self.upper_bound) + under_text(
+            self.tolerance
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -129,6 +165,7 @@ class Result:
             "objective": exact_text(self.objective),
             "lower_bound": exact_text(self.lower_bound),
             "upper_bound": exact_text(self.upper_bound),
+            "tolerance": tolerance_text(self.tolerance),
             "certified": self.certified,
             "verified": self.verified,
             "solution": self.solution and _json_values(self.solution),

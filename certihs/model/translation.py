@@ -11,6 +11,7 @@ from typing import NamedTuple, Protocol
 from certihs._kernel import Formula, LinearModel
 from certihs.model.errors import UsageError
 from certihs.model.result import Value, simplest
+from certihs.model.rounded import marked, short_bounds, shortened
 
 Assignment = bytes | list[Value]
 """Of the formula's variables, or of a mixed model's columns."""
@@ -20,6 +21,7 @@ class Mixed(NamedTuple):
     """A model that has no 0-1 formula, and the first reason why."""
 
     model: LinearModel
+    """What is searched, and what a proof is about: under a tolerance, the widened model."""
     line: int
     cause: str
     named: Callable[[Sequence[Value]], dict[str, Value]]
@@ -97,6 +99,9 @@ class Translation:
     """Called only by a search that merges them, since listing them can take longer than reading."""
     rounding_hint: str | None = None
     """A note for an answer that a rounded fraction may have caused."""
+    tolerance: Fraction = Fraction(0)
+    as_written: Translation | None = field(default=None, repr=False)
+    """With a tolerance, the translation without."""
 
     @property
     def mixed(self) -> Mixed | None:
@@ -117,7 +122,7 @@ class Translation:
         if isinstance(assignment, bytes):
             return self.source.decode(assignment)
         assert isinstance(self.form, Mixed)
-        return self.form.named(assignment)
+        return self.form.named(list(map(marked, assignment)) if self.tolerance else assignment)
 
     def origin(self) -> dict[str, Value]:
         """Each of the user's variables, with the value that it has if all of the formula's are 0."""
@@ -134,8 +139,14 @@ class Translation:
 
     def user_bounds(self, lower: Value | None, upper: Value | None) -> tuple[Value | None, Value | None]:
         """The bounds on the user's objective that those on the formula's give. None is infinite."""
-        proven, attained = (None if end is None else self.user_value(end) for end in (lower, upper))
-        return (proven, attained) if self.unit > 0 else (attained, proven)
+        proven, attained = (None if end is None else simplest(end * abs(self.unit)) for end in (lower, upper))
+        if self.tolerance:
+            proven, attained = short_bounds(proven, attained)
+        return (proven, attained) if self.unit > 0 else (attained and -attained, proven and -proven)
+
+    def reported(self, value: Value | None) -> Value | None:
+        """The value of a solution, as a result gives it."""
+        return shortened(value) if value is not None and self.tolerance else value
 
 
 def values_of(names: Collection[str], solution: Mapping[str, Value]) -> list[Value]:

@@ -16,7 +16,7 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple
 from certihs import _kernel
 from certihs.model.activity import Activity
 from certihs.model.errors import CheckerError
-from certihs.model.result import Value, exact_repr, exact_text
+from certihs.model.result import Value, exact_repr, exact_text, tolerance_text
 
 if TYPE_CHECKING:
     from subprocess import Popen
@@ -39,6 +39,8 @@ class Verdict:
     """Both bounds are in the sense and scale of the user's model."""
     upper_bound: Value | None = None
     notes: tuple[str, ...] = ()
+    tolerance: Value = 0
+    """What the proof names, and the verdict holds under."""
 
     __repr__ = exact_repr
 
@@ -50,6 +52,7 @@ class Verdict:
             "status": self.status,
             "lower_bound": exact_text(self.lower_bound),
             "upper_bound": exact_text(self.upper_bound),
+            "tolerance": tolerance_text(self.tolerance),
             "notes": list(self.notes),
         }
 

@@ -12,6 +12,7 @@ from certihs._kernel import LinearModel, MixedSearch, Stop, check_lemmas
 from certihs.model.errors import OutputError
 from certihs.model.options import Options
 from certihs.model.result import Value, exact_text
+from certihs.model.rounded import bounds_meet, short_bounds
 from certihs.model.threads import in_parallel
 from certihs.proof.checker import Checker, Verdict
 from certihs.proof.output import Output
@@ -55,19 +56,22 @@ class MixedConclusion(NamedTuple):
     lower: Value | float = -math.inf
     upper: Value | None = None
     is_unbounded: bool = False
+    tolerance: Value = 0
 
     def status(self, has_objective: bool) -> str:
         if self.upper is None:
             return "infeasible" if self.lower == math.inf else "unknown"
         if self.is_unbounded:
             return "unbounded"
-        return "optimal" if has_objective and self.lower == self.upper else "satisfiable"
+        is_met = not isinstance(self.lower, float) and bounds_meet(self.lower, self.upper, self.tolerance)
+        return "optimal" if has_objective and is_met else "satisfiable"
 
     def line(self, has_objective: bool) -> str:
         """In the manner of VeriPB's verdicts, and never to be taken for one of VeriPB alone."""
         status = self.status(has_objective)
-        lower = f"{self.lower}".upper() if isinstance(self.lower, float) else exact_text(self.lower)
-        claim = f"BOUNDS {lower} <= obj <= {exact_text(self.upper) or 'INF'}"
+        ends = None if isinstance(self.lower, float) else self.lower, self.upper
+        lower, upper = map(exact_text, short_bounds(*ends) if self.tolerance else ends)
+        claim = f"BOUNDS {lower or str(self.lower).upper()} <= obj <= {upper or 'INF'}"
         if status == "unbounded":
             claim = "UNBOUNDED"
         elif not has_objective:

@@ -14,8 +14,8 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import certihs
 from certihs._kernel import Formula
+from certihs.api.reading import Input
 from certihs.model.result import exact_text
 
 PEERS = {
@@ -296,7 +296,7 @@ def _with_alarm(solve: Callable[[], Claim], limit: float) -> Callable[[], Claim]
 
 
 def main(name: str, path: str, limit: str) -> None:
-    translation = certihs.read(path).translate()
+    translation = Input.of(path).translation
     formula = translation.formula
     solve = globals()[name.replace("-", "_")](formula, path, float(limit))
     start = time.perf_counter()

@@ -16,6 +16,7 @@ from certihs.model.errors import printable
 from certihs.model.files import Draft
 from certihs.model.outputs import head_of, put
 from certihs.model.result import exact_value, gap_between
+from certihs.model.rounded import OPTIMALITY_GAP
 
 _GAP_TIMES = (0.1, 0.3, 1.0)
 _CSV_OPENING = rb"instance,solver,flags,time_limit,"
@@ -85,7 +86,7 @@ def _manifest(folder: str) -> dict[str, str]:
         return {os.path.join(folder, row.get("file") or ""): row.get("optimum") or "" for row in rows}
 
 
-def _contradicts(record: Record, optimum: str) -> bool:
+def _contradicts(record: Record, optimum: str, is_tolerant: bool) -> bool:
     if optimum == "infeasible" or record.status == "infeasible":
         return record.status in ("optimal", "satisfiable") or (
             record.status == "infeasible" and optimum != "infeasible"
@@ -94,8 +95,9 @@ def _contradicts(record: Record, optimum: str) -> bool:
         value = exact_value(optimum)
     except (ValueError, ArithmeticError):
         return False
-    is_above = record.lower_bound is not None and exact_value(record.lower_bound) > value
-    return is_above or (record.upper_bound is not None and exact_value(record.upper_bound) < value)
+    margin = OPTIMALITY_GAP * abs(value) if is_tolerant else 0
+    is_above = record.lower_bound is not None and exact_value(record.lower_bound) > value + margin
+    return is_above or (record.upper_bound is not None and exact_value(record.upper_bound) < value - margin)
 
 
 def faults(records: list[Record]) -> list[str]:
@@ -106,11 +108,12 @@ def faults(records: list[Record]) -> list[str]:
     for record in sorted(records, key=lambda record: record.verified is not True):
         if record.status in ("optimal", "infeasible"):
             answers[record.instance].setdefault(record.objective or "infeasible", record.solver)
+    tolerant = {record.instance for record in records if record.tolerance != "0"}
     found = [f"REJECTED {line(record)}" for record in records if record.verified is False]
     found += [f"REFUTED {line(record)}" for record in records if record.verdict == "refuted"]
     for record in records:
         for optimum, source in answers[record.instance].items():
-            if _contradicts(record, optimum):
+            if _contradicts(record, optimum, record.instance in tolerant):
                 found.append(f"DISAGREEMENT {line(record)}, but {source} has {optimum}")
     return found
 

@@ -50,6 +50,7 @@ class Record:
     objective: str | None = None
     lower_bound: str | None = None
     upper_bound: str | None = None
+    tolerance: str = "0"
     proof_bytes: int | None = None
     verified: bool | None = None
     check_seconds: float | None = None
@@ -150,7 +151,16 @@ def _run_process(command: list[str], task: Task, folder: str, record: Record) ->
             if not record.message:
                 record.status, record.message = "error", errors.read().strip()[-300:] or "no answer"
             return
-    for name in ("status", "objective", "lower_bound", "upper_bound", "seconds", "statistics", "message"):
+    for name in (
+        "status",
+        "objective",
+        "lower_bound",
+        "upper_bound",
+        "tolerance",
+        "seconds",
+        "statistics",
+        "message",
+    ):
         setattr(record, name, answer.get(name, getattr(record, name)))
     if "verdict" in answer:
         record.verdict, record.message = answer["verdict"], answer["reason"]
@@ -165,12 +175,14 @@ def check_proof(instance: str, proof: str, checker: str, record: Record) -> None
     from certihs.api.reading import Input
     from certihs.proof.checker import expected_line
 
-    given = Input.of(instance, rationalize="--rationalize" in record.flags.split())
+    tolerance = exact_value(record.tolerance)
+    given = Input.of(instance, rationalize="--rationalize" in record.flags.split(), tolerance=tolerance)
     verdict = check_input(given, proof, checker or None, Activity())
     unit = given.translation.unit
     ends = [None if end is None else exact_value(end) for end in (record.lower_bound, record.upper_bound)]
-    if given.translation.mixed:
-        agrees = [verdict.status, verdict.lower_bound, verdict.upper_bound] == [record.status, *ends]
+    if given.translation.mixed or tolerance:
+        stated = [verdict.status, verdict.tolerance, verdict.lower_bound, verdict.upper_bound]
+        agrees = stated == [record.status, tolerance, *ends]
     else:
         lower, upper = (
             None if end is None else int(end / unit) for end in (ends if unit > 0 else ends[::-1])

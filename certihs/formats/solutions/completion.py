@@ -12,7 +12,7 @@ from certihs.formats.solutions.record import SolutionFile
 from certihs.model.changes import ChangedSource
 from certihs.model.linear import LinearSource, translate_linear
 from certihs.model.problem import Problem
-from certihs.model.result import Value, distance, exact_text, simplest
+from certihs.model.result import Value, distance, shown, simplest
 from certihs.model.translation import Translation
 
 # Ten times the loosest default of the common solvers.
@@ -113,7 +113,7 @@ def describe_helpers(whole: Mapping[str, Value], stated: Mapping[str, Value]) ->
     if not added:
         return []
     others = f" and {len(added) - 1} more" if len(added) > 1 else ""
-    example = f"{added[0]} = {exact_text(whole[added[0]])}"
+    example = f"{added[0]} = {shown(whole[added[0]])}"
     return [f"what the solution lacks was worked out from the model: {example}{others}"]
 
 

@@ -13,7 +13,7 @@ from certihs.formats.text import load
 from certihs.model.errors import InputError, OutputError
 from certihs.model.files import Draft, Path
 from certihs.model.outputs import head_of, is_occupied, put, set_aside
-from certihs.model.result import Result, Value, exact_text
+from certihs.model.result import Result, Value, exact_text, shown
 from certihs.model.translation import Translation, Violation
 
 _OWN_FORM = re.compile(rb"(o [-\d./]++\r?\n)?(?:v [^\n]*+(?:\n|$))++")
@@ -54,7 +54,7 @@ class SolutionOutput:
         # An earlier solution that contradicts a final answer, or that an oracle has not seen, cannot stand.
         stands = self._may_stand and not result.is_final and result.certified
         if stands and (result.solution is None or self._earlier_beats(result.objective)):
-            value = "" if self._earlier_value is None else f", of value {exact_text(self._earlier_value)}"
+            value = "" if self._earlier_value is None else f", of value {shown(self._earlier_value)}"
             self.notes.append(f"{self.path} keeps an earlier solution{value}; this run found none as good")
         elif result.solution is not None:
             self._write(result.solution, result.objective)
@@ -92,7 +92,8 @@ class SolutionOutput:
             return
         value = self.translation.source.evaluate(found.values)
         if not isinstance(value, Violation):
-            self._earlier_value, self._may_stand = value, found.objective == exact_text(value)
+            self._earlier_value = self.translation.reported(value)
+            self._may_stand = found.objective == exact_text(self._earlier_value)
 
     def _read(self) -> SolutionFile | None:
         if not is_occupied(self.path):

@@ -20,7 +20,7 @@ from certihs.model.errors import InputError, quote
 from certihs.model.files import Path
 from certihs.model.linear import LinearSource
 from certihs.model.problem import Problem
-from certihs.model.result import Result, Value, exact_text
+from certihs.model.result import Result, Value, shown
 from certihs.model.translation import Assignment, Translation, Violation, values_of
 
 _GUROBI_START = "# MIP start"
@@ -101,5 +101,5 @@ def read_feasible_solution(
             value = source.evaluate(solution)
         if not isinstance(value, Violation):
             return values_of(translation.origin(), solution) if translation.mixed else source.encode(solution)
-        faults.append(f"it violates {value.what} by {exact_text(value.amount)}")
+        faults.append(f"it violates {value.what} by {shown(value.amount)}")
     raise InputError(name, None, faults[0] if faults else "there is no solution in this file")

@@ -6,6 +6,8 @@ use crate::base::integer::Int;
 pub const DIGIT_LIMIT: usize = 4000;
 /// The largest decimal exponent, in either direction.
 pub const EXPONENT_LIMIT: i64 = 1000;
+/// A decimal that is not whole counts as rounded if it has at least so many significant digits.
+pub const ROUNDED_DIGITS: u32 = 12;
 
 pub fn power_of_ten(exponent: u32) -> Int {
     10_i64.checked_pow(exponent).map_or_else(|| num_bigint::BigInt::from(10).pow(exponent).into(), Int::from)
@@ -73,6 +75,16 @@ impl Decimal {
     /// The value times `10^places`. Precondition: that is an integer.
     pub fn scaled(&self, places: u32) -> Int {
         &self.digits * &power_of_ten(places - self.places)
+    }
+
+    /// Whether it has at least so many significant digits, zeros at the end of its places aside.
+    pub fn has_digits(&self, count: u32) -> bool {
+        let (least, ten) = (power_of_ten(count - 1), Int::from(10_i64));
+        let (mut size, mut places) = (self.digits.clone().max(-&self.digits), self.places);
+        while size >= least && places > 0 && size.remainder(&ten).is_zero() {
+            (size, places) = (size.divide_down(&ten), places - 1);
+        }
+        size >= least
     }
 
     pub fn is_at_least(&self, other: &Decimal) -> bool {

@@ -16,4 +16,5 @@ pub mod meter;
 pub mod name_map;
 pub mod permutation;
 pub mod rational;
+pub mod readable;
 pub mod stop;

@@ -1,29 +1,46 @@
 //! Exact fractions, which cost little more than integers while they are whole.
 
 use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Sub};
 
 use crate::base::decimal::{power_of_ten, Decimal};
 use crate::base::integer::Int;
 
 /// Invariant: in lowest terms, with a positive denominator.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug)]
 pub struct Rational {
     pub numerator: Int,
     pub denominator: Int,
+    /// Whether it was a rounded number in the input, or was worked out from one. Comparisons ignore this.
+    has_rounded_origin: bool,
 }
 
 impl Rational {
     /// Precondition: the denominator is not 0.
     pub fn new(numerator: Int, denominator: Int) -> Rational {
         if denominator.is_one() {
-            return Rational { numerator, denominator };
+            return numerator.into();
         }
         if denominator.is_negative() {
             return Rational::new(-&numerator, -&denominator);
         }
         let shared = numerator.gcd(&denominator);
-        Rational { numerator: numerator.divide_down(&shared), denominator: denominator.divide_down(&shared) }
+        Rational::in_lowest_terms(numerator.divide_down(&shared), denominator.divide_down(&shared))
+    }
+
+    /// Precondition: they are, and the denominator is positive.
+    pub fn in_lowest_terms(numerator: Int, denominator: Int) -> Rational {
+        Rational { numerator, denominator, has_rounded_origin: false }
+    }
+
+    pub fn marked(self, is_rounded: bool) -> Rational {
+        Rational { has_rounded_origin: is_rounded, ..self }
+    }
+
+    /// Whether, under a tolerance, it stands for the numbers near it. A whole number never does.
+    pub fn is_rounded(&self) -> bool {
+        self.has_rounded_origin && !self.is_whole()
     }
 
     pub fn is_whole(&self) -> bool {
@@ -54,13 +71,13 @@ impl Rational {
 
     /// Precondition: `divisor` is not 0.
     pub fn over(&self, divisor: &Rational) -> Rational {
-        let Rational { numerator, denominator } = divisor;
+        let Rational { numerator, denominator, .. } = divisor;
         let inverse = if numerator.is_negative() {
-            Rational { numerator: -denominator, denominator: -numerator }
+            Rational::in_lowest_terms(-denominator, -numerator)
         } else {
-            Rational { numerator: denominator.clone(), denominator: numerator.clone() }
+            Rational::in_lowest_terms(denominator.clone(), numerator.clone())
         };
-        self * &inverse
+        (self * &inverse).marked(self.is_rounded() || divisor.is_rounded())
     }
 }
 
@@ -72,7 +89,7 @@ impl Default for Rational {
 
 impl From<Int> for Rational {
     fn from(numerator: Int) -> Rational {
-        Rational { numerator, denominator: Int::ONE }
+        Rational::in_lowest_terms(numerator, Int::ONE)
     }
 }
 
@@ -96,7 +113,9 @@ impl Add for &Rational {
         let numerator = &(&self.numerator * &other_part) + &(&other.numerator * &own_part);
         // The sum has no factor in common with either part.
         let reduced = Rational::new(numerator, shared);
-        Rational { denominator: &(&own_part * &other_part) * &reduced.denominator, ..reduced }
+        let denominator = &(&own_part * &other_part) * &reduced.denominator;
+        Rational::in_lowest_terms(reduced.numerator, denominator)
+            .marked(self.is_rounded() || other.is_rounded())
     }
 }
 
@@ -104,7 +123,7 @@ impl Neg for &Rational {
     type Output = Rational;
 
     fn neg(self) -> Rational {
-        Rational { numerator: -&self.numerator, denominator: self.denominator.clone() }
+        Rational { numerator: -&self.numerator, denominator: self.denominator.clone(), ..*self }
     }
 }
 
@@ -125,7 +144,22 @@ impl Mul for &Rational {
         Rational {
             numerator: &first.numerator * &second.numerator,
             denominator: &first.denominator * &second.denominator,
+            has_rounded_origin: self.is_rounded() || other.is_rounded(),
         }
+    }
+}
+
+impl PartialEq for Rational {
+    fn eq(&self, other: &Rational) -> bool {
+        self.numerator == other.numerator && self.denominator == other.denominator
+    }
+}
+
+impl Eq for Rational {}
+
+impl Hash for Rational {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.numerator, &self.denominator).hash(state);
     }
 }
 

@@ -5,7 +5,8 @@
 //!
 //! Call a solution *wanted* if its objective is below every cutoff of the proof. Invariant: each wanted
 //! solution satisfies every row and bound that is kept here, and its truth values satisfy every core written.
-//! So if VeriPB refutes the cores, there is no wanted solution.
+//! So if VeriPB refutes the cores, there is no wanted solution. Under a tolerance all this is about the widened
+//! model, and only the `solution` is judged against the written one.
 
 use std::io::{BufRead, Write};
 
@@ -161,6 +162,8 @@ impl<'a> Checker<'a> {
         let (rule, rest) = line.split_once(' ').unwrap_or((line, ""));
         match (rule, &rest.split(':').collect::<Vec<_>>()[..]) {
             ("lemmas", [format]) => require(format.trim() == FORMAT, "this release does not know the format"),
+            // The caller has read this line, and has widened the model by it.
+            ("tolerance", [_]) => require(self.model.tolerated.is_some(), "the tolerance is out of place"),
             ("cutoff", [value]) => self.cutoff(rational(value.trim())?),
             ("bounds", [bounds, sum]) => self.new_bounds(bounds, sum),
             ("split", [lemma, disjunction, below, above]) => self.split(lemma, disjunction, [below, above]),
@@ -352,7 +355,13 @@ impl<'a> Checker<'a> {
         let point = self.point(values)?;
         let is_whole = |(column, value): (&Column, &RBig)| !column.is_integer || value.denominator().is_one();
         require(self.model.columns.iter().zip(&point).all(is_whole), "an integer has a fractional value")?;
-        self.require_within(&point, |end| end)?;
+        match &self.model.tolerated {
+            None => self.require_within(&point, |end| end)?,
+            Some(tolerated) => {
+                let values: Vec<Rational> = point.iter().map(as_read).collect();
+                tolerated.evaluate(&values).map_err(|(what, _)| format!("the solution violates {what}"))?;
+            }
+        }
         let value = self.cost(&point) + self.in_minimised_sense(exact(&self.model.constant));
         self.claims.upper = Some(value);
         Ok(())
@@ -493,6 +502,11 @@ fn exact(number: &Rational) -> RBig {
         None => part.to_string().parse().expect("it is written in digits"),
     });
     RBig::from_parts_signed(numerator, denominator)
+}
+
+fn as_read(number: &RBig) -> Rational {
+    let part = |digits: String| digits.parse::<num_bigint::BigInt>().expect("it is written in digits").into();
+    Rational::in_lowest_terms(part(number.numerator().to_string()), part(number.denominator().to_string()))
 }
 
 fn next<'w>(words: &mut impl Iterator<Item = &'w str>) -> Checked<&'w str> {

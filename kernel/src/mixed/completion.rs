@@ -7,37 +7,29 @@ use dashu_ratio::RBig;
 use super::exact::numbers::{approximate, whole};
 use super::exact::simplex::{ExactSimplex, Solved};
 use super::exact::system::{best_side, Bound, Multipliers, System, LOWER, UPPER};
-use super::lp::{Lp, SavedBasis};
+use super::lp::Lp;
 use super::node::Verdict;
-use super::Search;
+use super::{Finishing, Search};
 use crate::base::stop::Stop;
 use crate::simplex::Status;
 
 /// The integer columns in order, each with a value.
 pub type Assignment = Vec<(usize, IBig)>;
 
-/// The exact outcome. With a `cutoff` it is only tried if floating point expects a solution below that.
-fn complete(
-    system: &mut System,
-    integers: &Assignment,
-    start: Option<&SavedBasis>,
-    cutoff: Option<f64>,
-    stop: &Stop,
-) -> Option<Solved> {
-    let exact = |bounds: &[Option<Bound>; 2]| {
-        bounds.each_ref().map(|bound| bound.as_ref().map(|bound| bound.exact.clone()))
-    };
+/// The LP over the other columns.
+pub(super) fn fixed_lp(system: &System, integers: &Assignment) -> Lp {
     let mut ranges: Vec<[f64; 2]> = (0..system.column_count()).map(|column| system.range(column)).collect();
     for (column, value) in integers {
         ranges[*column] = [approximate(&value.clone().into()); 2];
     }
-    let mut lp = Lp::new(system, &ranges, &system.defining);
-    start.into_iter().for_each(|basis| lp.load_basis(basis));
-    let status = lp.solve(cutoff.unwrap_or(f64::INFINITY), stop);
-    system.ticks += lp.ticks() + 40 * system.size() as u64;
-    if cutoff.is_some() && !matches!(status, Status::Optimal | Status::Unbounded) {
-        return None;
-    }
+    Lp::new(system, &ranges, &system.defining)
+}
+
+/// From the basis of the `fixed_lp`. None only on a stop.
+fn solve_exactly(system: &mut System, integers: &Assignment, lp: &Lp, stop: &Stop) -> Option<Solved> {
+    let exact = |bounds: &[Option<Bound>; 2]| {
+        bounds.each_ref().map(|bound| bound.as_ref().map(|bound| bound.exact.clone()))
+    };
     let mut bounds: Vec<[Option<RBig>; 2]> = system.bounds.iter().map(exact).collect();
     for (column, value) in integers {
         bounds[*column] = [Some(value.clone().into()), Some(value.clone().into())];
@@ -71,6 +63,7 @@ impl Search {
     }
 
     /// Multipliers that rule the assignment out, once its best completion has been taken as a solution.
+    /// With a `cutoff` only a solution below that is wanted, and floating point may settle it.
     pub(super) fn complete(
         &mut self,
         integers: Assignment,
@@ -80,16 +73,26 @@ impl Search {
         if let Some((_, multipliers)) = self.completed.as_ref().filter(|last| last.0 == integers) {
             return Some(multipliers.clone());
         }
-        let solved = complete(&mut self.prover.system, &integers, Some(&self.lp.save_basis()), cutoff, stop)?;
+        let mut lp = fixed_lp(&self.prover.system, &integers);
+        lp.load_basis(&self.lp.save_basis());
+        let status = lp.solve(cutoff.unwrap_or(f64::INFINITY), stop);
+        self.prover.system.ticks += lp.ticks() + 40 * self.prover.system.size() as u64;
+        let is_finished = status == Status::Optimal
+            && !matches!(self.finishing, Finishing::Exact)
+            && self.finish_in_floats(&integers, &lp, stop);
+        if cutoff.is_some() && (is_finished || !matches!(status, Status::Optimal | Status::Unbounded)) {
+            return None;
+        }
+        let solved = solve_exactly(&mut self.prover.system, &integers, &lp, stop)?;
         self.statistics.exact_solves += 1;
         let multipliers = match solved {
             Solved::Infeasible(multipliers) => multipliers,
             Solved::Optimal(point, multipliers) => {
-                self.offer(point);
+                self.finish_exact_point(&integers, point);
                 multipliers
             }
             Solved::Unbounded(point, ray) => {
-                self.offer(point);
+                self.finish_exact_point(&integers, point);
                 self.ray = Some(ray);
                 return None;
             }

@@ -24,6 +24,14 @@ impl SavedBasis {
     fn has(&self, bit: usize) -> bool {
         self.words.get(bit / 64).is_some_and(|word| word >> (bit % 64) & 1 == 1)
     }
+
+    fn set(&mut self, bit: usize, is_in_kernel: bool, is_at_upper: bool) {
+        let pair = u64::from(is_in_kernel) | u64::from(is_at_upper) << 1;
+        if pair != 0 {
+            self.words.resize(self.words.len().max(bit / 64 + 1), 0);
+            self.words[bit / 64] |= pair << (bit % 64);
+        }
+    }
 }
 
 #[derive(Default)]
@@ -296,20 +304,39 @@ impl Lp {
     }
 
     pub fn save_basis(&self) -> SavedBasis {
-        let (mut words, mut weights) = (Vec::new(), Vec::with_capacity(self.rows.len()));
+        let mut saved = SavedBasis { words: Vec::new(), weights: Vec::with_capacity(self.rows.len()) };
         for (variable, (bit, is_column)) in self.bits() {
-            let pair = u64::from(self.simplex.is_basic(variable) == is_column)
-                | u64::from(self.simplex.is_at_upper(variable)) << 1;
+            saved.set(bit, self.simplex.is_basic(variable) == is_column, self.simplex.is_at_upper(variable));
             if self.simplex.is_basic(variable) {
-                weights.push((bit as u32, self.simplex.edge_weight(variable) as f32));
-            }
-            if pair != 0 {
-                words.resize(words.len().max(bit / 64 + 1), 0);
-                words[bit / 64] |= pair << (bit % 64);
+                saved.weights.push((bit as u32, self.simplex.edge_weight(variable) as f32));
             }
         }
-        weights.sort_by_key(|entry| entry.0);
-        SavedBasis { words, weights }
+        saved.weights.sort_by_key(|entry| entry.0);
+        saved
+    }
+
+    /// The basis for an LP of another system with the same columns, in which a row here may have another
+    /// number, or none. Of rows that become one, a tight one decides.
+    pub fn save_basis_as(&self, number_of: impl Fn(usize) -> Option<usize>) -> SavedBasis {
+        let mut saved = SavedBasis { words: Vec::new(), weights: Vec::new() };
+        for (variable, &column) in self.columns.iter().enumerate() {
+            saved.set(2 * column, self.simplex.is_basic(variable), self.simplex.is_at_upper(variable));
+        }
+        for (place, &row) in self.rows.iter().enumerate().filter(|entry| !self.is_slack(entry.0)) {
+            if let Some(number) = number_of(row) {
+                let is_at_upper = self.simplex.is_at_upper(self.columns.len() + place);
+                saved.set(2 * (self.places.len() + number), true, is_at_upper);
+            }
+        }
+        saved
+    }
+
+    /// By the system's column: the size of its value as a share of the largest, both in the simplex's scale.
+    /// A fixed column has no noise, and gets 1.
+    pub fn shares(&self) -> Vec<f64> {
+        let point = self.simplex.point();
+        let largest = point.iter().fold(f64::MIN_POSITIVE, |largest, value| largest.max(value.abs()));
+        self.places.iter().map(|place| place.map_or(1.0, |place| point[place].abs() / largest)).collect()
     }
 
     pub fn is_tight_in(&self, basis: &SavedBasis, row: usize) -> bool {

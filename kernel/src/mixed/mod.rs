@@ -10,6 +10,7 @@ mod completion;
 mod cuts;
 mod descent;
 pub mod exact;
+mod finishing;
 mod heuristics;
 mod hitting_sets;
 mod lp;
@@ -28,6 +29,7 @@ pub use self::cuts::Separators;
 use self::exact::numbers::approximate;
 use self::exact::system::{Multipliers, System, OBJECTIVE, UPPER};
 use self::exact::text::Line;
+pub use self::finishing::Finishing;
 use self::lp::Lp;
 use self::prover::Prover;
 use self::tree::{Node, Tree};
@@ -68,6 +70,8 @@ pub struct Statistics {
 
 pub struct Solution {
     pub value: RBig,
+    /// The value, or under a tolerance a little less.
+    cutoff: RBig,
     /// By column. The objective's own is 0.
     pub point: Vec<RBig>,
     floats: Vec<f64>,
@@ -97,6 +101,7 @@ pub struct Search {
     /// The last integer that was branched on while it lacked a bound.
     unbounded_integer: Option<usize>,
     settings: Settings,
+    finishing: Finishing,
     prover: Prover,
     lp: Lp,
     tree: Tree,
@@ -121,13 +126,14 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(system: System, settings: Settings) -> Search {
+    pub fn new(system: System, finishing: Finishing, settings: Settings) -> Search {
         Search {
             statistics: Statistics::default(),
             best: None,
             ray: None,
             unbounded_integer: None,
             settings,
+            finishing,
             lp: Lp::default(),
             tree: Tree::with_root(Node::root()),
             earlier_tree: None,
@@ -224,17 +230,19 @@ impl Search {
     pub fn offer(&mut self, point: Vec<RBig>) -> bool {
         let system = &mut self.prover.system;
         system.ticks += 20 * system.size() as u64;
-        let Some(value) = system.evaluate(&point).filter(|value| !system.is_cut_off(value)) else {
+        let value = system.objective_at(&point);
+        let cutoff = self.finishing.cutoff_for(system, &value);
+        if system.is_cut_off(&cutoff) || !self.finishing.accepts(system, &point) {
             return false;
-        };
-        system.cut_off(value.clone());
+        }
+        system.cut_off(cutoff.clone());
         system.round_cutoff();
-        self.best = Some(Solution { value, floats: point.iter().map(approximate).collect(), point });
+        self.best = Some(Solution { value, cutoff, floats: point.iter().map(approximate).collect(), point });
         true
     }
 
     pub fn lower(&self) -> Lower {
-        let upper = self.best.as_ref().map(|best| &best.value);
+        let upper = self.best.as_ref().map(|best| &best.cutoff);
         if self.ray.is_some() && (upper.is_some() || self.tree.refutation.is_none()) {
             return Lower::Nothing;
         }

@@ -3,7 +3,7 @@
 use super::exact::simplex::ExactSimplex;
 use super::exact::system::{Kind, Multipliers};
 use super::prover::Weighed;
-use super::Search;
+use super::{Finishing, Search};
 use crate::base::effort::mixed as effort;
 use crate::base::literal::Literal;
 use crate::base::stop::Stop;
@@ -108,7 +108,9 @@ impl Search {
         // A tie with the cutoff, or a residue on a column without a bound, needs the very multipliers.
         let is_clear = status == Status::Infeasible
             || self.lp.objective() > self.cutoff() + 1e3 * self.lp.objective_tolerance();
-        if status == Status::Cutoff || !is_clear && !self.may_solve_exactly() {
+        // With nothing to branch on, a point that was finished in floats would next get a whole exact solve.
+        let spares_a_solve = !matches!(self.finishing, Finishing::Exact) && self.fractional().is_empty();
+        if status == Status::Cutoff || !is_clear && !spares_a_solve && !self.may_solve_exactly() {
             return None;
         }
         let multipliers = self.exact_multipliers(status, stop)?;

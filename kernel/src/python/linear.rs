@@ -10,7 +10,7 @@ use super::formula::PyFormula;
 use super::require;
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
-use crate::models::linear::{translate, Column, Encoding, Indicator, Model, Range, Row, Terms};
+use crate::models::linear::{translate, Column, Encoding, Indicator, Model, Range, Row, Terms, Tolerated};
 
 impl<'py> FromPyObject<'py> for Rational {
     fn extract_bound(object: &Bound<'py, PyAny>) -> PyResult<Rational> {
@@ -20,7 +20,8 @@ impl<'py> FromPyObject<'py> for Rational {
         let py = object.py();
         let denominator: Int = object.getattr(intern!(py, "denominator"))?.extract()?;
         require(denominator.is_positive(), "a denominator must be positive")?;
-        Ok(Rational::new(object.getattr(intern!(py, "numerator"))?.extract()?, denominator))
+        let value = Rational::new(object.getattr(intern!(py, "numerator"))?.extract()?, denominator);
+        Ok(value.marked(object.hasattr(intern!(py, "is_rounded"))?))
     }
 }
 
@@ -190,7 +191,30 @@ impl PyLinearModel {
     }
 
     fn evaluate(&self, values: Vec<Rational>) -> PyResult<Judgement> {
-        self.require_all(&values).map(|()| judgement(self.model.evaluate(&values)))
+        self.require_all(&values)?;
+        let Some(tolerated) = &self.model.tolerated else {
+            return Ok(judgement(self.model.evaluate(&values)));
+        };
+        // A formula's solutions are just those of the widened model.
+        let in_formula =
+            |value| if self.encodings.is_empty() { Ok(value) } else { self.model.evaluate(&values) };
+        Ok(judgement(tolerated.evaluate(&values).and_then(in_formula)))
+    }
+
+    fn has_rounded_numbers(&self) -> bool {
+        self.model.has_rounded_numbers()
+    }
+
+    fn widened(&self, py: Python<'_>, tolerance: Rational) -> PyResult<PyLinearModel> {
+        require(tolerance.numerator.is_positive() && tolerance.floor().is_zero(), "a tolerance is a share")?;
+        Ok(py.detach(|| self.model.widened(tolerance)).into())
+    }
+
+    fn origins(&self) -> Vec<usize> {
+        self.model
+            .tolerated
+            .as_ref()
+            .map_or_else(|| (0..self.model.rows.len()).collect(), |each| each.origins())
     }
 
     fn objective_at(&self, values: Vec<Rational>) -> PyResult<Option<Rational>> {
@@ -216,7 +240,17 @@ impl PyLinearModel {
         Ok(self.model.with_rows(&rows).into())
     }
 
-    fn violated_rows(&self, values: Vec<Rational>) -> PyResult<Vec<usize>> {
-        self.require_all(&values).map(|()| self.model.violated_rows(&values))
+    #[pyo3(signature = (values, tolerance = Rational::default()))]
+    fn violated_rows(&self, values: Vec<Rational>, tolerance: Rational) -> PyResult<Vec<usize>> {
+        self.require_all(&values)?;
+        if !tolerance.numerator.is_positive() {
+            return Ok(self.model.violated_rows(&values));
+        }
+        Ok(Tolerated::new(&self.model, tolerance).violations(&values).map(|(row, _)| row).collect())
     }
+}
+
+#[pyfunction]
+pub fn readable(value: f64) -> PyResult<Rational> {
+    require(value.is_finite(), "the value must be finite").map(|()| crate::base::readable::readable(value))
 }

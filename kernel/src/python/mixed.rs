@@ -15,7 +15,7 @@ use crate::base::rational::Rational;
 use crate::lemmas;
 use crate::mixed::exact::numbers::{narrow, widen};
 use crate::mixed::exact::system::System;
-use crate::mixed::{Lower, Search, Separators, Settings};
+use crate::mixed::{Finishing, Lower, Search, Separators, Settings};
 use crate::proof::Log;
 
 #[pyclass(name = "MixedSearch", module = "certihs._kernel")]
@@ -50,7 +50,9 @@ impl PyMixedSearch {
         let separators =
             Separators { gomory: has("gomory"), rounding: has("knapsack"), implied_bounds: has("clique") };
         let settings = Settings { separators, diving, local_search, propagation, seed, dual_noise };
-        let search = py.detach(|| Search::new(System::of(&model.model, log.clone()), settings));
+        let search = py.detach(|| {
+            Search::new(System::of(&model.model, log.clone()), Finishing::of(&model.model), settings)
+        });
         Ok(PyMixedSearch { search, log, columns: model.model.columns.len() })
     }
 

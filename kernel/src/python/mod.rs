@@ -127,7 +127,7 @@ mod _kernel {
     #[pymodule_export]
     use super::fractions::PyFractions;
     #[pymodule_export]
-    use super::linear::PyLinearModel;
+    use super::linear::{readable, PyLinearModel};
     #[pymodule_export]
     use super::mixed::{check_lemmas, PyMixedSearch};
     #[pymodule_export]

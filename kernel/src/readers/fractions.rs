@@ -3,12 +3,10 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::base::decimal::{power_of_ten, Decimal};
+use crate::base::decimal::{power_of_ten, Decimal, ROUNDED_DIGITS};
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
 
-/// The fewest significant digits of a rounded fraction. Writers drop the last one if it is 0.
-const DIGITS: u32 = 12;
 /// The largest denominator of a simple fraction.
 const DENOMINATOR_LIMIT: f64 = 1e4;
 /// Denominators are also kept so small that at most this share of all decimals pass for a fraction.
@@ -31,6 +29,8 @@ pub struct RoundedFraction {
 pub struct Fractions {
     /// Whether a rounded fraction stands for the fraction, and not for its digits.
     rationalizes: bool,
+    /// Whether the writer keeps just the digits of a rounded number, and so one fewer where the last is 0.
+    pub keeps_few_digits: bool,
     pub found: Vec<RoundedFraction>,
     seen: FxHashSet<Rational>,
 }
@@ -51,7 +51,10 @@ impl Fractions {
 
     #[inline]
     pub fn value(&mut self, decimal: Decimal, line: usize) -> Rational {
-        self.replacement(&decimal, line).unwrap_or_else(|| decimal.into())
+        self.replacement(&decimal, line).unwrap_or_else(|| {
+            let is_rounded = decimal.has_digits(ROUNDED_DIGITS - u32::from(self.keeps_few_digits));
+            Rational::from(decimal).marked(is_rounded)
+        })
     }
 
     /// The fraction that takes the decimal's place, if one does.
@@ -82,10 +85,11 @@ fn written_fraction(word: &[u8]) -> Option<Rational> {
 /// The fraction with a small denominator that rounds to `decimal`. Floats propose it; the test is exact.
 fn simple_fraction(decimal: &Decimal) -> Option<Rational> {
     let size = decimal.digits.clone().max(-&decimal.digits);
-    if size < power_of_ten(DIGITS - 2) {
+    // Writers drop the last digit if it is 0.
+    if size < power_of_ten(ROUNDED_DIGITS - 2) {
         return None;
     }
-    let places = decimal.places + u32::from(size < power_of_ten(DIGITS - 1));
+    let places = decimal.places + u32::from(size < power_of_ten(ROUNDED_DIGITS - 1));
     let value = size.to_f64() / 10_f64.powi(decimal.places as i32);
     let error = 0.5 / 10_f64.powi(places as i32) + value * f64::EPSILON;
     let largest = (COINCIDENCE / error).sqrt().min(DENOMINATOR_LIMIT);

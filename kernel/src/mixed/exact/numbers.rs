@@ -25,7 +25,7 @@ pub fn narrow(number: &RBig) -> Rational {
         Ok(small) => Int::from(small),
         Err(_) => num_bigint::BigInt::from_signed_bytes_le(&part.to_le_bytes()).into(),
     };
-    Rational { numerator: part(number.numerator()), denominator: part(&number.denominator().clone().into()) }
+    Rational::in_lowest_terms(part(number.numerator()), part(&number.denominator().clone().into()))
 }
 
 pub fn approximate(number: &RBig) -> f64 {

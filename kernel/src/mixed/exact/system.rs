@@ -301,8 +301,8 @@ impl System {
             .is_some_and(|limit| *value > limit.exact || limit.is_strict && *value == limit.exact)
     }
 
-    /// The objective of a point, if it satisfies the given rows, the bounds, and integrality.
-    pub fn evaluate(&self, point: &[RBig]) -> Option<RBig> {
+    /// Whether a point satisfies the given rows, the bounds, and integrality.
+    pub fn admits(&self, point: &[RBig]) -> bool {
         let is_within = |column: usize| {
             let (value, [lower, upper]) = (&point[column], &self.bounds[column]);
             lower.as_ref().is_none_or(|lower| *value >= lower.exact)
@@ -314,13 +314,15 @@ impl System {
             lower.as_ref().is_none_or(|lower| activity.floor() >= *lower)
                 && upper.as_ref().is_none_or(|upper| activity.ceil() <= *upper)
         };
-        if !(1..self.column_count()).all(is_within) || !self.rows[1..self.given_rows].iter().all(holds) {
-            return None;
-        }
+        (1..self.column_count()).all(is_within) && self.rows[1..self.given_rows].iter().all(holds)
+    }
+
+    pub fn objective_at(&self, point: &[RBig]) -> RBig {
         let mut total = Total::default();
         self.costs().for_each(|(column, cost)| total.add(&cost, &point[column]));
         let definition = &self.rows[OBJECTIVE];
-        Some((total.value() + definition.sides[LOWER].as_ref()?) / &definition.terms[0].1)
+        let constant = definition.sides[LOWER].as_ref().expect("the definition is an equality");
+        (total.value() + constant) / &definition.terms[0].1
     }
 
     /// Whether the row has the side that a multiplier of this sign takes.

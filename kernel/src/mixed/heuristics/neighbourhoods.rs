@@ -5,9 +5,9 @@ use dashu_ratio::RBig;
 
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::mixed::exact::numbers::whole;
+use crate::mixed::exact::numbers::{approximate, whole};
 use crate::mixed::node::FRACTIONAL;
-use crate::mixed::{Search, Settings};
+use crate::mixed::{Finishing, Search, Settings};
 use crate::simplex::Status;
 
 /// The share of the open integers to fix, and by how much an outcome moves it.
@@ -90,8 +90,8 @@ impl Search {
         let limit = effort::NEIGHBOURHOOD_TICKS
             + effort::NEIGHBOURHOOD_PER_TERM * system.size() as u64
             + self.ticks() / effort::ONE_NEIGHBOURHOOD_PARTS;
-        let mut nested =
-            Search::new(restricted, Settings { seed: self.statistics.neighbourhoods, ..self.settings });
+        let settings = Settings { seed: self.statistics.neighbourhoods, ..self.settings };
+        let mut nested = Search::new(restricted, self.finishing.for_neighbourhood(), settings);
         nested.is_nested = true;
         nested.branching = self.branching.restricted(&kept);
         while nested.ticks() < limit && !nested.is_finished() && !stop.is_set() {
@@ -105,6 +105,9 @@ impl Search {
         let Some(found) = nested.best else { return false };
         let mut point: Vec<RBig> = fixed.into_iter().map(Option::unwrap_or_default).collect();
         kept.into_iter().zip(found.point).for_each(|(column, value)| point[column] = value);
-        self.offer(point)
+        match self.finishing {
+            Finishing::Exact => self.offer(point),
+            _ => self.try_point(&point.iter().map(approximate).collect::<Vec<f64>>(), stop),
+        }
     }
 }

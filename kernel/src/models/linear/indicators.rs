@@ -36,6 +36,15 @@ impl Model {
         model
     }
 
+    /// By row: whether it has to hold under these values. Precondition: indicators are not linearised.
+    pub(super) fn applying_rows(&self, values: &[Rational]) -> Vec<bool> {
+        let mut applies = vec![true; self.rows.len()];
+        for each in &self.indicators {
+            applies[each.row] = values[each.column as usize].numerator.is_zero() != each.value;
+        }
+        applies
+    }
+
     /// A row with two sides keeps its place for one of them, and the other goes to the end.
     pub fn linearise_indicators(&mut self) -> Result<(), ReadError> {
         if self.indicators.is_empty() {

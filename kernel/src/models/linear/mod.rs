@@ -7,7 +7,10 @@ mod implied;
 mod indicators;
 mod parts;
 mod rotation;
+mod tolerance;
 mod translate;
+
+use std::sync::Arc;
 
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
@@ -16,9 +19,12 @@ pub use implied::{Limit, Place};
 pub use indicators::Indicator;
 use indicators::Linearised;
 pub use parts::Support;
+pub use tolerance::Tolerated;
 pub use translate::{translate, Encoding, Translated};
 
 pub type Terms = Vec<(Rational, u32)>;
+/// What is violated, and by how much.
+pub type Violation = (String, Rational);
 
 /// A missing end is infinite.
 #[derive(Clone, Default)]
@@ -28,9 +34,19 @@ pub struct Range {
 }
 
 impl Range {
+    /// Each end that the value is beyond, and by how much. Ends that cross can both be.
+    fn passed<'a>(&'a self, value: &Rational) -> impl Iterator<Item = (&'a Rational, Rational)> {
+        let below = self.lower.as_ref().filter(|&lower| value < lower).map(|lower| (lower, lower - value));
+        let above = self.upper.as_ref().filter(|&upper| value > upper).map(|upper| (upper, value - upper));
+        below.into_iter().chain(above)
+    }
+
     fn distance(&self, value: &Rational) -> Option<Rational> {
-        let below = self.lower.as_ref().filter(|&lower| value < lower).map(|lower| lower - value);
-        below.or_else(|| self.upper.as_ref().filter(|&upper| value > upper).map(|upper| value - upper))
+        self.passed(value).next().map(|(_, distance)| distance)
+    }
+
+    fn ends(&self) -> impl Iterator<Item = &Rational> {
+        self.lower.iter().chain(&self.upper)
     }
 
     fn only_value(&self) -> Option<&Rational> {
@@ -45,6 +61,20 @@ pub struct Column {
     pub is_integer: bool,
     /// Where it first appears; 0 if not in a file.
     pub line: usize,
+}
+
+impl Column {
+    /// The value may pass a bound by the `allowance` for that bound.
+    fn admits(&self, value: &Rational, allowance: impl Fn(&Rational) -> Rational) -> Result<(), Violation> {
+        if let Some((_, distance)) = self.range.passed(value).find(|(end, by)| *by > allowance(end)) {
+            return Err((format!("the bounds of {}", self.name), distance));
+        }
+        if self.is_integer && !value.is_whole() {
+            let distance = (value - &value.floor().into()).min(&Rational::from(value.ceiling()) - value);
+            return Err((format!("the integrality of {}", self.name), distance));
+        }
+        Ok(())
+    }
 }
 
 /// Invariant, once the model is `tidy`: no column comes twice, and no coefficient is 0.
@@ -78,6 +108,8 @@ pub struct Model {
     pub objective: Option<Terms>,
     pub constant: Rational,
     pub maximises: bool,
+    /// What it was widened from, if it was. That judges its solutions.
+    pub tolerated: Option<Arc<Tolerated>>,
 }
 
 /// Most values are 0 or 1. A byte for each says so, and stays in the cache where the values would not.
@@ -122,15 +154,9 @@ impl Model {
 
     /// The objective's value, or else what is violated first and by how much.
     /// Precondition: there is a value for each column.
-    pub fn evaluate(&self, values: &[Rational]) -> Result<Option<Rational>, (String, Rational)> {
+    pub fn evaluate(&self, values: &[Rational]) -> Result<Option<Rational>, Violation> {
         for (column, value) in self.columns.iter().zip(values) {
-            if let Some(distance) = column.range.distance(value) {
-                return Err((format!("the bounds of {}", column.name), distance));
-            }
-            if column.is_integer && !value.is_whole() {
-                let distance = (value - &value.floor().into()).min(&Rational::from(value.ceiling()) - value);
-                return Err((format!("the integrality of {}", column.name), distance));
-            }
+            column.admits(value, |_| Rational::default())?;
         }
         let sum = summing(values);
         for row in &self.rows {

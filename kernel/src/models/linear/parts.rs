@@ -102,11 +102,7 @@ impl Model {
 
     /// An indicator row counts only under its condition. Precondition: there is a value for each column.
     pub fn violated_rows(&self, values: &[Rational]) -> Vec<usize> {
-        let mut applies = vec![true; self.rows.len()];
-        for each in &self.indicators {
-            applies[each.row] = values[each.column as usize].numerator.is_zero() != each.value;
-        }
-        let sum = super::summing(values);
+        let (applies, sum) = (self.applying_rows(values), super::summing(values));
         let is_violated = |row: &Row| row.range.distance(&sum(&row.terms)).is_some();
         (0..self.rows.len()).filter(|&index| applies[index] && is_violated(&self.rows[index])).collect()
     }

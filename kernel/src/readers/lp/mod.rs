@@ -91,6 +91,7 @@ struct Reader<'a> {
 /// Precondition: the text is UTF-8, and all its blanks are ASCII.
 pub fn read(text: &[u8], fractions: &mut Fractions, meter: &Meter) -> Result<Lp, ReadError> {
     let writer = Head::of(text).lp_writer();
+    fractions.keeps_few_digits = writer == Writer::Pulp;
     read_with(text, writer, Leniency::default(), fractions, meter).or_else(|mut error| {
         if let Some(line) = lp_solve_statement(text, meter) {
             return fail(

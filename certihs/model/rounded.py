@@ -1,0 +1,104 @@
+"""Rounded numbers, and the short decimals in which an answer under a tolerance is given."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from certihs._kernel import readable
+from certihs.model.errors import UsageError
+from certihs.model.result import Value, distance, exact_text, simplest
+
+DEFAULT_TOLERANCE = Fraction(1, 10**10)
+OPTIMALITY_GAP = Fraction(1, 10**7)
+"""Under a tolerance, bounds that meet within this share of the value make it optimal."""
+ROUNDED_DIGITS = 12
+_LARGEST_TOLERANCE = Fraction(1, 100)
+_DECIMAL = r"(\d{1,99}\.?\d{0,99}|\.\d{1,99})([eE][-+]?\d{1,2})?"
+_LEAST_DOUBLE = Fraction(1, 10**300)
+
+
+def _inheriting(operation: Callable[..., Any]) -> Callable[..., Any]:
+    def inherit(*operands: Any) -> Any:
+        outcome = operation(*operands)
+        return Rounded(outcome) if isinstance(outcome, Fraction) and outcome.denominator != 1 else outcome
+
+    return inherit
+
+
+class Rounded(Fraction):
+    """In a row or bound it stands for any number within the tolerance of it. So does what is worked out from
+    it, unless that is whole."""
+
+    __slots__ = ()
+    is_rounded = True
+    """The kernel knows it by this."""
+
+    __add__, __radd__ = _inheriting(Fraction.__add__), _inheriting(Fraction.__radd__)
+    __sub__, __rsub__ = _inheriting(Fraction.__sub__), _inheriting(Fraction.__rsub__)
+    __mul__, __rmul__ = _inheriting(Fraction.__mul__), _inheriting(Fraction.__rmul__)
+    __truediv__, __rtruediv__ = _inheriting(Fraction.__truediv__), _inheriting(Fraction.__rtruediv__)
+    __neg__, __abs__ = _inheriting(Fraction.__neg__), _inheriting(Fraction.__abs__)
+
+    def __repr__(self) -> str:
+        return f"Rounded({exact_text(self)!r})"
+
+
+def of_decimal(text: str) -> Fraction:
+    """As a file's reader takes it.
+
+    >>> of_decimal("0.25"), of_decimal("0.30000000000000004")
+    (Fraction(1, 4), Rounded('0.30000000000000004'))
+    """
+    value = Fraction(text)
+    digits = text.lower().partition("e")[0].replace(".", "").strip("-0")
+    return Rounded(value) if len(digits) >= ROUNDED_DIGITS and value.denominator != 1 else value
+
+
+def marked(value: Value) -> Value:
+    """Rounded if its decimal would be."""
+    text = "" if value.denominator == 1 else str(exact_text(value))
+    return of_decimal(text) if ROUNDED_DIGITS < len(text) < 1000 and "/" not in text else value
+
+
+def _can_be_shortened(value: Value) -> bool:
+    return value.denominator != 1 and _LEAST_DOUBLE < distance(value, 0) < 1 / _LEAST_DOUBLE
+
+
+def shortened(value: Value) -> Value:
+    """To about 12 digits, or to fewer if the rest is noise."""
+    return marked(readable(float(value))) if _can_be_shortened(value) else value
+
+
+def shortened_below(value: Value) -> Value:
+    """To 12 digits, as a lower bound."""
+    if not _can_be_shortened(value):
+        return value
+    scale = 10 ** max(0, ROUNDED_DIGITS - math.ceil(math.log10(distance(value, 0))))
+    return marked(simplest(Fraction(math.floor(value * scale), scale)))
+
+
+def short_bounds(lower: Value | None, upper: Value | None) -> tuple[Value | None, Value | None]:
+    """A proved lower bound, which stays one, and a solution's value. None is infinite."""
+    upper = None if upper is None else shortened(upper)
+    lower = None if lower is None else shortened_below(lower)
+    return (lower if lower is None or upper is None else min(lower, upper)), upper
+
+
+def bounds_meet(lower: Value, upper: Value, tolerance: Value) -> bool:
+    """Whether a mixed model's solution of the value `upper` is optimal."""
+    return upper - lower <= OPTIMALITY_GAP * distance(upper, 0) if tolerance else lower == upper
+
+
+def tolerance_of(given: object) -> Fraction | None:
+    """None leaves the choice to the model."""
+    if given is None:
+        return None
+    text = str(exact_text(given) if isinstance(given, Fraction) else given).strip()
+    if not re.fullmatch(_DECIMAL, text) or Fraction(text) > _LARGEST_TOLERANCE:
+        limit = exact_text(_LARGEST_TOLERANCE)
+        raise UsageError(f"the tolerance must be a decimal from 0 to {limit}, such as 1e-10, not {given!r}")
+    return Fraction(text)

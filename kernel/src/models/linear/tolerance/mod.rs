@@ -1,0 +1,107 @@
+//! A model under a tolerance `T`: each rounded number stands for any number within a relative `T` of it.
+//!
+//! Bounds are proved for the widened model, and solutions are judged against the model as written. Stored
+//! proofs number the widened model's rows, so nothing in this folder may change what that is.
+//! `docs/tolerance.md` has the meaning.
+
+mod extents;
+mod widening;
+
+use std::sync::Arc;
+
+use super::{summing, Model, Row, Violation};
+use crate::base::rational::Rational;
+use extents::Extent;
+
+/// Widening rounds outwards by at most one part in so many of the tolerance. A solution gets two such parts
+/// more than the tolerance, so that any point of the widened model is one, also in short decimals.
+const OUTWARD_PARTS: i64 = 100;
+
+pub struct Tolerated {
+    /// Tidy, and with its indicator rows as such.
+    pub written: Model,
+    pub tolerance: Rational,
+    /// By column.
+    extents: Vec<Extent>,
+}
+
+impl Model {
+    pub fn has_rounded_numbers(&self) -> bool {
+        let in_row = |row: &Row| {
+            row.terms.iter().map(|term| &term.0).chain(row.range.ends()).any(Rational::is_rounded)
+        };
+        self.rows.iter().any(in_row)
+            || self.columns.iter().flat_map(|column| column.range.ends()).any(Rational::is_rounded)
+    }
+
+    /// The model of exact numbers that bounds under this tolerance are proved for.
+    /// Precondition: the tolerance is positive and well below 1.
+    pub fn widened(&self, tolerance: Rational) -> Model {
+        let tolerated = Tolerated::new(self, tolerance);
+        let widened = tolerated.widened_by(&tolerated.tolerance);
+        Model { tolerated: Some(Arc::new(tolerated)), ..widened }
+    }
+}
+
+impl Tolerated {
+    pub fn new(model: &Model, tolerance: Rational) -> Tolerated {
+        let mut written = model.as_written();
+        written.tidy();
+        Tolerated { extents: extents::of(&written), written, tolerance }
+    }
+
+    /// As `Model::evaluate`, for the model as written under the tolerance.
+    pub fn evaluate(&self, values: &[Rational]) -> Result<Option<Rational>, Violation> {
+        let share = self.allowed_share();
+        for (column, value) in self.written.columns.iter().zip(values) {
+            column.admits(value, |bound| &share * &size_if_rounded(bound))?;
+        }
+        match self.violations(values).next() {
+            Some((row, distance)) => Err((self.written.rows[row].description(), distance)),
+            None => Ok(self.written.objective_at(values)),
+        }
+    }
+
+    /// The rows that are violated by more than the tolerance allows, each with the whole amount.
+    pub fn violations<'a>(&'a self, values: &'a [Rational]) -> impl Iterator<Item = (usize, Rational)> + 'a {
+        let (applies, sum, share) =
+            (self.written.applying_rows(values), summing(values), self.allowed_share());
+        let rows = self.written.rows.iter().enumerate().filter(move |(index, _)| applies[*index]);
+        rows.filter_map(move |(index, row)| {
+            let mut passed = row.range.passed(&sum(&row.terms));
+            let (_, distance) =
+                passed.find(|(side, by)| !self.is_large_enough(row, side, values, &by.over(&share)))?;
+            Some((index, distance))
+        })
+    }
+
+    fn allowed_share(&self) -> Rational {
+        &self.tolerance * &Rational::new((OUTWARD_PARTS + 2).into(), OUTWARD_PARTS.into())
+    }
+
+    /// Whether a side's size is at least `needed`. The size is that of the row's continuous and rounded terms,
+    /// and of the side if that is rounded. So an exact big M on an integer is no part of it.
+    fn is_large_enough(&self, row: &Row, side: &Rational, values: &[Rational], needed: &Rational) -> bool {
+        let (mut size, is_held) = (size_if_rounded(side), self.held_in(row));
+        for term @ (coefficient, column) in &row.terms {
+            let column = *column as usize;
+            if size >= *needed {
+                break;
+            }
+            if coefficient.is_rounded() || !self.written.columns[column].is_integer {
+                let least =
+                    if is_held(term) { self.extents[column].reach.clone() } else { Rational::default() };
+                size = &size + &(&coefficient.magnitude() * &values[column].magnitude().max(least));
+            }
+        }
+        size >= *needed
+    }
+}
+
+fn size_if_rounded(number: &Rational) -> Rational {
+    if number.is_rounded() {
+        number.magnitude()
+    } else {
+        Rational::default()
+    }
+}

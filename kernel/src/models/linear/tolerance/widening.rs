@@ -1,0 +1,144 @@
+//! The widened model: each rounded number moves to the end of its interval that helps its row or bound.
+
+use super::extents::Sign;
+use super::{size_if_rounded, Tolerated, OUTWARD_PARTS};
+use crate::base::decimal::power_of_ten;
+use crate::base::integer::Int;
+use crate::base::rational::Rational;
+use crate::models::linear::{Indicator, Model, Range, Row};
+
+type Term = (Rational, u32);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    Down,
+    Up,
+}
+
+impl Tolerated {
+    /// Whether a term's rounded coefficient stays as written, and the side moves in its place.
+    ///
+    /// That is so on a column of unknown sign, where neither end of the interval always helps. And it is so
+    /// where open columns can cancel, as the two halves of a free variable do. Moved apart, their coefficients
+    /// would give the row any slack, at values that nobody meant.
+    pub(super) fn held_in<'a>(&'a self, row: &Row) -> impl Fn(&Term) -> bool + 'a {
+        let open = || row.terms.iter().filter(|term| self.extents[term.1 as usize].is_open);
+        let may_be = |excluded: Sign| open().any(|term| self.sign_of(term) != excluded);
+        let can_cancel = may_be(Sign::NotNegative) && may_be(Sign::NotPositive);
+        move |(coefficient, column)| {
+            let extent = &self.extents[*column as usize];
+            coefficient.is_rounded() && (extent.sign == Sign::Unknown || extent.is_open && can_cancel)
+        }
+    }
+
+    fn sign_of(&self, (coefficient, column): &Term) -> Sign {
+        match (self.extents[*column as usize].sign, coefficient.is_negative()) {
+            (Sign::NotNegative, true) => Sign::NotPositive,
+            (Sign::NotPositive, true) => Sign::NotNegative,
+            (sign, _) => sign,
+        }
+    }
+
+    /// Whether the row's two sides need coefficients of their own.
+    fn splits(&self, row: &Row) -> bool {
+        let is_held = self.held_in(row);
+        row.range.ends().count() == 2 && row.terms.iter().any(|term| term.0.is_rounded() && !is_held(term))
+    }
+
+    /// By row of the widened model, the written one. A row that splits keeps its place for its lower side,
+    /// and its upper side goes to the end.
+    pub fn origins(&self) -> Vec<usize> {
+        let rows = 0..self.written.rows.len();
+        rows.clone().chain(rows.filter(|&row| self.splits(&self.written.rows[row]))).collect()
+    }
+
+    /// Every solution of the model as written is one of this, whatever the tolerance and the extents.
+    pub fn widened_by(&self, tolerance: &Rational) -> Model {
+        let (written, origins) = (&self.written, self.origins());
+        let mut model = Model {
+            columns: written.columns.clone(),
+            indicators: written.indicators.clone(),
+            objective: written.objective.clone(),
+            constant: written.constant.clone(),
+            maximises: written.maximises,
+            ..Model::default()
+        };
+        for column in &mut model.columns {
+            column.range = widened_range(&column.range, &Rational::default(), tolerance);
+        }
+        let mut upper_places = vec![None; written.rows.len()];
+        for (place, &origin) in origins.iter().enumerate() {
+            let row = &written.rows[origin];
+            let mut range = row.range.clone();
+            if place != origin {
+                upper_places[origin] = Some(place);
+                range.lower = None;
+            } else if self.splits(row) {
+                range.upper = None;
+            }
+            model.rows.push(self.widened_row(row, &range, tolerance));
+        }
+        let on_upper_side = |each: &Indicator| Some(Indicator { row: upper_places[each.row]?, ..*each });
+        model.indicators.extend(written.indicators.iter().filter_map(on_upper_side));
+        model
+    }
+
+    /// Precondition: if any coefficient moves, `range` has at most one end.
+    fn widened_row(&self, row: &Row, range: &Range, tolerance: &Rational) -> Row {
+        let (is_held, mut held_size) = (self.held_in(row), Rational::default());
+        let mut terms = Vec::with_capacity(row.terms.len());
+        for term @ (coefficient, column) in &row.terms {
+            let extent = &self.extents[*column as usize];
+            let mut moving_size = size_if_rounded(coefficient);
+            if is_held(term) {
+                held_size = &held_size + &(&std::mem::take(&mut moving_size) * &extent.reach);
+            }
+            let rises = range.lower.is_some() == (extent.sign == Sign::NotNegative);
+            terms.push((
+                moved(coefficient, &moving_size, tolerance, if rises { Way::Up } else { Way::Down }),
+                *column,
+            ));
+        }
+        Row {
+            name: row.name.clone(),
+            line: row.line,
+            terms,
+            range: widened_range(range, &held_size, tolerance),
+        }
+    }
+}
+
+fn widened_range(range: &Range, held_size: &Rational, tolerance: &Rational) -> Range {
+    let widened = |end: &Rational, way| moved(end, &(&size_if_rounded(end) + held_size), tolerance, way);
+    Range {
+        lower: range.lower.as_ref().map(|lower| widened(lower, Way::Down)),
+        upper: range.upper.as_ref().map(|upper| widened(upper, Way::Up)),
+    }
+}
+
+/// An exact number that is `tolerance * size` from `value`, and a little more, which makes it a short decimal.
+fn moved(value: &Rational, size: &Rational, tolerance: &Rational, way: Way) -> Rational {
+    if size.numerator.is_zero() {
+        return value.clone().marked(false);
+    }
+    // Nothing is reduced until the end, since that would take most of the time.
+    let (step, step_below) =
+        (&size.numerator * &tolerance.numerator, &size.denominator * &tolerance.denominator);
+    let scale = power_of_ten(places_finer_than(&step, &(&step_below * &OUTWARD_PARTS.into())));
+    let (start, step) = (&value.numerator * &step_below, &step * &value.denominator);
+    let below = &value.denominator * &step_below;
+    let digits = match way {
+        Way::Down => (&(&start - &step) * &scale).divide_down(&below),
+        Way::Up => (&(&start + &step) * &scale).divide_up(&below),
+    };
+    Rational::new(digits, scale)
+}
+
+/// A number of decimal places whose last is worth at most `numerator / denominator`, and no less than a
+/// fortieth of it unless the number is 0.
+fn places_finer_than(numerator: &Int, denominator: &Int) -> u32 {
+    // The logarithm of 2, rounded up, in hundred-thousandths.
+    const DIGITS_A_BIT: u64 = 30_103;
+    let bits = (denominator.bits() + 1).saturating_sub(numerator.bits());
+    (bits * DIGITS_A_BIT).div_ceil(100_000) as u32
+}
