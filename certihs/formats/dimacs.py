@@ -12,6 +12,11 @@ from certihs.formats.text import Text
 from certihs.model.result import Value
 from certihs.model.translation import Translation, Violation, wrapped
 
+# A header or one large index must not decide how much memory is taken. Beyond as many as are used, so many
+# unused variables are left to VeriPB, which takes a kilobyte for each, or are listed in a solution.
+_UNUSED_FOR_CHECKER = 10_000
+_UNUSED_IN_SOLUTION = 1_000_000
+
 
 class ClauseSource(LiteralSource):
     """Variable 7 is `x7`. Each longer soft clause has a variable `_b...`, false where it may be violated."""
@@ -33,7 +38,13 @@ class ClauseSource(LiteralSource):
         value = super().evaluate(solution)
         return value * self.unit if isinstance(value, int) and self.unit != 1 else value
 
+    def has_more_unused_than(self, allowance: int) -> bool:
+        return self.last_index > 2 * self.formula.variable_count + allowance
+
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
+        if self.has_more_unused_than(_UNUSED_IN_SOLUTION):
+            used = (name[1:] if value else f"-{name[1:]}" for name, value in solution.items())
+            return wrapped(iter([*used, "0"]), 20)
         bits = bytearray(b"0") * self.last_index
         for name in filter(solution.__getitem__, solution):
             bits[int(name[1:]) - 1] = ord("1")
@@ -44,7 +55,8 @@ class ClauseSource(LiteralSource):
 
     def read_values(self, lines: list[str]) -> Iterator[tuple[str, str]]:
         words = " ".join(lines).split()
-        if len(words) == 1 and not words[0].strip("01"):
+        is_empty_list = words == ["0"] and not self.variables
+        if len(words) == 1 and not words[0].strip("01") and not is_empty_list:
             if len(words[0]) < self.last_index:
                 raise ValueError(f"there are {len(words[0])} values for {self.last_index} variables")
             return ((f"x{index}", bit) for index, bit in enumerate(words[0], 1))
@@ -59,7 +71,7 @@ def read(text: Text, format: str, fractions: Fractions) -> Translation:
         notes.append("the input is empty, so there is no clause")
     unit = Fraction(1, scale)
     native = "cnf" if formula.objective is None else "wcnf"
-    is_native = text.is_verbatim and not is_unusual
-    return Translation(
-        formula, ClauseSource(formula, unit, last_index), unit, native if is_native else None, tuple(notes)
-    )
+    source = ClauseSource(formula, unit, last_index)
+    is_overdeclared = native == "cnf" and source.has_more_unused_than(_UNUSED_FOR_CHECKER)
+    is_native = text.is_verbatim and not is_unusual and not is_overdeclared
+    return Translation(formula, source, unit, native if is_native else None, tuple(notes))
