@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::inequality::{Inequality, Objective, Term};
+use crate::base::integer::Int;
 use crate::base::literal::Literal;
 
 /// Variable names, packed. Invariant: each is a name that VeriPB reads as one variable.
@@ -148,6 +149,19 @@ pub struct Formula {
     pub places: Places,
 }
 
+/// How many of VeriPB's words, of 64 and of 128 bits, are too small for `value`.
+pub fn word_size(value: &Int) -> u8 {
+    u8::from(value.to_i64().is_none()) + u8::from(value.to_i128().is_none())
+}
+
+/// VeriPB keeps a row in the word that its degree and its sum of coefficients fit, and subtracts them there.
+pub fn has_overflowing_slack(row: &Inequality) -> bool {
+    row.degree.is_negative() && {
+        let total = row.total();
+        word_size(&(&total - &row.degree)) > word_size(&total).max(word_size(&row.degree))
+    }
+}
+
 impl Formula {
     /// The index of the first inequality that `assignment` violates.
     pub fn first_violated(&self, assignment: &[u8]) -> Option<usize> {
@@ -156,7 +170,8 @@ impl Formula {
 
     /// Standard OPB with positive literals only, which every solver reads. An objective constant is
     /// written as a bare number, which VeriPB reads. A contradiction past 64 bits keeps its negated
-    /// literals, since VeriPB could overflow in getting them back.
+    /// literals, since VeriPB could overflow in getting them back. A row whose slack overflows there always
+    /// holds, and gets the degree 0.
     pub fn to_opb(&self) -> Vec<u8> {
         self.write_opb(std::iter::empty())
     }
@@ -186,7 +201,8 @@ impl Formula {
                 text.extend_from_slice(format!("@{label} ").as_bytes());
             }
             let negates = inequality.degree.to_i64().is_none() && inequality.is_contradiction();
-            let degree = &inequality.degree - &self.write_terms(&inequality.terms, negates, &mut text);
+            let degree = if has_overflowing_slack(inequality) { &Int::ZERO } else { &inequality.degree };
+            let degree = degree - &self.write_terms(&inequality.terms, negates, &mut text);
             text.extend_from_slice(b">= ");
             degree.write(&mut text);
             text.extend_from_slice(b" ;\n");
@@ -195,7 +211,7 @@ impl Formula {
     }
 
     /// Returns the constant that writing `a ~x` as `-a x` left out, which `negates` prevents.
-    fn write_terms(&self, terms: &[Term], negates: bool, text: &mut Vec<u8>) -> crate::base::integer::Int {
+    fn write_terms(&self, terms: &[Term], negates: bool, text: &mut Vec<u8>) -> Int {
         for (coefficient, literal) in terms {
             text.push(if literal.is_positive() || negates { b'+' } else { b'-' });
             coefficient.write(text);

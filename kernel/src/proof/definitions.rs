@@ -41,8 +41,8 @@ impl Span {
 struct Entry {
     sum: Span,
     degree: Int,
-    /// Once it is written: the ID of the half that the variable implies. The other half has the next.
-    id: Option<u64>,
+    /// Once it is written: the IDs of the half that the variable implies, and of the other.
+    ids: Option<[u64; 2]>,
 }
 
 /// The two halves of a definition: what the `literal` implies, and what its negation does.
@@ -74,13 +74,13 @@ impl Definitions {
     pub fn add(&mut self, sum: Span, degree: Int) -> Literal {
         let variable = self.first + self.entries.len();
         assert!(variable <= VARIABLE_LIMIT, "too many variables");
-        self.entries.push(Entry { sum, degree, id: None });
+        self.entries.push(Entry { sum, degree, ids: None });
         Literal::new(variable, true)
     }
 
     fn is_waiting(&self, literal: Literal) -> bool {
         let entry = literal.variable().checked_sub(self.first).and_then(|index| self.entries.get(index));
-        entry.is_some_and(|entry| entry.id.is_none())
+        entry.is_some_and(|entry| entry.ids.is_none())
     }
 
     /// Writes the definition of the literal's variable if that is waiting, after those that it is over.
@@ -97,8 +97,8 @@ impl Definitions {
                 continue;
             }
             let [forward, backward] = halves(&Inequality::new(sum.terms().to_vec(), degree.clone()), literal);
-            self.entries[index].id = Some(writer.defining(&forward, !literal));
-            writer.defining(&backward, literal);
+            self.entries[index].ids =
+                Some([writer.defining(&forward, !literal), writer.defining(&backward, literal)]);
             stack.pop();
         }
     }
@@ -106,8 +106,8 @@ impl Definitions {
     /// The ID of the half that says what `literal` implies.
     pub fn id(&mut self, literal: Literal, writer: &mut Writer) -> u64 {
         self.require(literal, writer);
-        let forward = self.entries[literal.variable() - self.first].id.expect("it has been written");
-        forward + u64::from(!literal.is_positive())
+        let ids = self.entries[literal.variable() - self.first].ids.expect("it has been written");
+        ids[usize::from(!literal.is_positive())]
     }
 
     /// The literals of an assignment to the input's variables, and those that the written definitions dictate.
@@ -115,7 +115,7 @@ impl Definitions {
         let mut values = assignment.to_vec();
         values.resize(self.first, 0);
         for run in self.entries.chunk_by(|left, right| left.sum.is_same(&right.sum)) {
-            let is_needed = run.iter().any(|entry| entry.id.is_some());
+            let is_needed = run.iter().any(|entry| entry.ids.is_some());
             let value = if is_needed { value_of(run[0].sum.terms(), &values) } else { Int::ZERO };
             values.extend(run.iter().map(|entry| u8::from(value >= entry.degree)));
         }

@@ -10,6 +10,7 @@ mod derivation;
 mod fact;
 mod journal;
 mod reductions;
+mod word_limits;
 mod writer;
 
 use std::io::Write;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::derivation::{Code, Operation};
 use super::fact::Fact;
 use super::reductions::{Comparison, Witness};
+use super::word_limits::{fills_a_word, WideSums};
 use crate::base::formula::Formula;
 use crate::base::inequality::Inequality;
 use crate::base::integer::Int;
@@ -44,6 +45,10 @@ pub struct Writer {
     last_id: u64,
     /// For a mixed model, whose formula grows with the proof.
     growing: Option<GrowingFormula>,
+    /// Once it is written: the ID of the unit that makes the padding variable false.
+    padding_unit: Option<u64>,
+    /// Found at the first step with a witness.
+    wide_sums: Option<WideSums>,
     pub bytes: u64,
     /// The first write error. It sets `stop`, and later output is dropped.
     pub error: Option<std::io::Error>,
@@ -57,8 +62,19 @@ impl Writer {
         let formula = formula.unwrap_or_default();
         let (last_id, fresh_prefix) = (formula.inequalities.len() as u64, formula.names.unused_prefix());
         let buffer = Vec::with_capacity(2 * FLUSH_BYTES);
-        let mut writer =
-            Writer { output, buffer, formula, fresh_prefix, last_id, growing, bytes: 0, error: None, stop };
+        let mut writer = Writer {
+            output,
+            buffer,
+            formula,
+            fresh_prefix,
+            last_id,
+            growing,
+            padding_unit: None,
+            wide_sums: None,
+            bytes: 0,
+            error: None,
+            stop,
+        };
         writer.text("pseudo-Boolean proof version 3.0\n");
         if writer.growing.is_none() {
             writer.text("f").count(last_id).text(";\n");
@@ -122,6 +138,37 @@ impl Writer {
             self.number(coefficient).literal(*literal);
         }
         self.text(" >=").number(&inequality.degree)
+    }
+
+    /// A variable that is always false. As one more term, it moves a claim on to VeriPB's next word size.
+    fn padding(&mut self, sign: &str) -> &mut Writer {
+        self.text(sign);
+        self.buffer.extend_from_slice(self.fresh_prefix.as_bytes());
+        self.text("z")
+    }
+
+    /// Precondition, unless it has been called before: no subproof is open.
+    fn require_padding(&mut self) -> u64 {
+        let unit = self.padding_unit.unwrap_or_else(|| {
+            self.text("red 1").padding(" ~").text(" >= 1 :").padding(" ").text(" -> 0").end_rule()
+        });
+        *self.padding_unit.insert(unit)
+    }
+
+    /// Writes a rule whose claim VeriPB negates. `finish` writes what follows the claim, given whether that
+    /// is padded. Returns the ID of the claim itself.
+    fn claim(
+        &mut self,
+        rule: &str,
+        claim: &Inequality,
+        finish: impl FnOnce(&mut Writer, bool) -> u64,
+    ) -> u64 {
+        if !fills_a_word(claim) {
+            return finish(self.text(rule).inequality(claim), false);
+        }
+        let unit = self.require_padding();
+        let padded = finish(self.text(rule).text(" 1").padding(" ").inequality(claim), true);
+        self.text("pol").id(padded).id(unit).text(" +").end_rule()
     }
 
     fn solution(&mut self, literals: &[Literal]) -> &mut Writer {
@@ -204,14 +251,18 @@ impl Writer {
     }
 
     pub fn propagation(&mut self, claim: &Inequality, premises: &[Fact]) -> u64 {
-        self.text("rup").inequality(claim).hints(premises)
+        self.claim("rup", claim, |writer, _| writer.hints(premises))
     }
 
     pub fn contradiction(&mut self, claim: &Inequality, code: &Code, premises: &[Fact]) -> u64 {
-        self.text("pbc").inequality(claim).text(" : subproof\n");
-        self.last_id += 1;
-        let contradiction = self.polish(code, premises);
-        self.text("qed :").id(contradiction).end_rule()
+        self.claim("pbc", claim, |writer, is_padded| {
+            writer.text(" : subproof\n").last_id += 1;
+            if is_padded {
+                writer.text("pol -1").padding(" ").text(" w").end_rule();
+            }
+            let contradiction = writer.polish(code, premises);
+            writer.text("qed :").id(contradiction).end_rule()
+        })
     }
 
     pub fn exclusion(&mut self, literal: Literal, excluded: &[Literal], premises: &[Fact]) -> u64 {
@@ -262,11 +313,28 @@ impl Writer {
 
     /// Half of a definition, which making the fresh `literal` true satisfies.
     pub fn defining(&mut self, half: &Inequality, literal: Literal) -> u64 {
-        self.text("red").inequality(half).text(" :").make_true(literal).end_rule()
+        self.claim("red", half, |writer, _| writer.text(" :").make_true(literal).end_rule())
     }
 
+    /// VeriPB looks a goal up before it negates it, so a subproof derives those that it could not negate.
+    /// A symmetry's goals are rows already.
     pub fn redundant(&mut self, claim: &Inequality, witness: &Witness) -> u64 {
-        self.text("red").inequality(claim).witness(witness).end_rule()
+        let wide_sums = self.wide_sums.get_or_insert_with(|| WideSums::of(&self.formula));
+        let goals = match witness {
+            Witness::Literals(literals) => wide_sums.goals(&self.formula, literals),
+            Witness::Symmetry(_) => Vec::new(),
+        };
+        if goals.is_empty() {
+            return self.claim("red", claim, |writer, _| writer.witness(witness).end_rule());
+        }
+        self.require_padding();
+        self.claim("red", claim, |writer, _| {
+            writer.witness(witness).text(" : subproof\n").last_id += 1;
+            for goal in &goals {
+                writer.claim("rup", goal, |writer, _| writer.end_rule());
+            }
+            writer.text("qed").end_rule()
+        })
     }
 
     /// An assignment comes first if its literals, read as a binary number, are greater.
@@ -307,7 +375,11 @@ impl Writer {
     }
 
     pub fn improving_solution(&mut self, literals: &[Literal]) -> u64 {
-        self.text("soli").solution(literals).end_rule()
+        self.text("soli").solution(literals);
+        if self.padding_unit.is_some() {
+            self.padding(" ~");
+        }
+        self.end_rule()
     }
 
     /// A copy of constraint `id` with its degree lowered by `amount`, through `x + ~x = 1`.

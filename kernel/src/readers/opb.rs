@@ -3,7 +3,7 @@
 use super::{lines, words};
 use crate::base::builder::{Builder, Relation};
 use crate::base::decimal::integer;
-use crate::base::formula::Places;
+use crate::base::formula::{has_overflowing_slack, word_size, Places};
 use crate::base::inequality::{Inequality, Objective, Term};
 use crate::base::input::text_of;
 use crate::base::integer::Int;
@@ -101,7 +101,7 @@ fn read_statement(
     // VeriPB takes a label on neither an equality nor an empty sum with `<=`.
     let takes_label = relation == Relation::AtLeast || (relation == Relation::AtMost && !terms.is_empty());
     progress.unusual |= label.is_some() && !takes_label;
-    progress.unusual |= builder.formula.inequalities[first..].iter().any(|row| wraps(terms, &right, row));
+    progress.unusual |= builder.formula.inequalities[first..].iter().any(|row| overflows(terms, &right, row));
     Some(())
 }
 
@@ -112,11 +112,13 @@ fn split_label(line: &[u8]) -> Option<(Option<&[u8]>, &[u8])> {
     Places::is_valid_label(label).then_some((Some(label), rest))
 }
 
-/// VeriPB takes 64 or 128 bits for a row if its right side and its sum of sizes fit, and then normalises
-/// unchecked. A degree that does not fit turns a contradiction into a triviality, or the reverse.
-fn wraps(terms: &[Term], right: &Int, normalised: &Inequality) -> bool {
-    let width = |value: &Int| u8::from(value.to_i64().is_none()) + u8::from(value.to_i128().is_none());
-    let total = || terms.iter().fold(Int::ZERO, |total, (size, _)| &total + size.max(&-size));
-    let needed = width(&normalised.degree);
-    needed > width(right) && needed > width(&total())
+/// VeriPB takes 64 or 128 bits for a row if its right side and its sum of sizes fit, and then normalises it
+/// in that word, where an overflow gives no verdict.
+fn overflows(terms: &[Term], right: &Int, normalised: &Inequality) -> bool {
+    let size = |value: &Int| value.clone().max(-value);
+    let total = terms.iter().fold(Int::ZERO, |total, term| &total + &size(&term.0));
+    // Merging the terms of one variable can take the degree further than where it ends.
+    let detour = if terms.len() == normalised.terms.len() { Int::ZERO } else { &total + &total };
+    let needed = word_size(&normalised.degree).max(word_size(&(&size(right) + &detour)));
+    needed > word_size(right).max(word_size(&total)) || has_overflowing_slack(normalised)
 }
