@@ -676,8 +676,9 @@ def split_by_variables(
 
 def run_veripb(
     formula: str | PathLike[str],
-    derivation: str | PathLike[str],
     format: str,
-    show_progress: bool,
-    elaborate: str | PathLike[str] | None = None,
-) -> None: ...
+    proof: str | PathLike[str],
+    elaborated: str | PathLike[str],
+    elaborates: bool,
+    shows_progress: bool,
+) -> tuple[bool | None, str]: ...

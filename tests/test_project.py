@@ -17,7 +17,7 @@ STORED = ROOT / "tests" / "stored"
 LAYERS = ["_kernel", "model", "formats", "libraries", "proof", "cores", "optimizers", "search", "api"]
 LAYERS += ["claims", "conflicts", "cli"]
 KERNEL_FLOORS = [
-    ["base"],
+    ["base", "checker"],
     ["models"],
     ["lemmas", "readers"],
     ["proof"],
@@ -110,6 +110,11 @@ def test_a_stored_proof_and_solution_of_a_mixed_model_still_open():
     assert certihs.audit(STORED / "mixed.lp", solution=STORED / "mixed.solution").verdict == "confirmed"
     assert certihs.check(STORED / "indicator.lp", STORED / "indicator.pbp").lower_bound == 12
     assert certihs.check(STORED / "unbounded.lp", STORED / "unbounded.pbp").status == "unbounded"
+
+
+def test_the_guards_use_nothing_of_the_solver():
+    paths = list((ROOT / "kernel" / "src" / "checker").rglob("*.rs"))
+    assert paths and not any("crate::" in path.read_text() for path in paths)
 
 
 def test_the_lemma_checker_uses_nothing_of_the_solver():

@@ -1,4 +1,4 @@
-"""Running VeriPB in a child process, and reading its verdict strictly."""
+"""Running the guarded VeriPB in a child process, and reading its verdict strictly."""
 
 from __future__ import annotations
 
@@ -9,14 +9,15 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import IO, TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from certihs import _kernel
 from certihs.model.activity import Activity
 from certihs.model.errors import CheckerError
 from certihs.model.result import Value, exact_repr, exact_text, tolerance_text
+from certihs.proof.checker_process import NO_VERDICT, REJECTED
 
 if TYPE_CHECKING:
     from subprocess import Popen
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 _SCRIPT = os.path.join(os.path.dirname(__file__), "checker_process.py")
 _PROGRESS = re.compile(rb"\x1b\[\?25lProgress: *([\d.]+)%\x1b\[\?25h\r")
 _BOUNDS = re.compile(r"s VERIFIED BOUNDS (-?\d+|INF) <= obj <= (-?\d+|INF)")
+# VeriPB goes on after this warning, so it is no part of a reason.
+_UNCHECKED_DELETION = "Warning: Switching from checked to unchecked deletion."
 _DECISIONS = {"s VERIFIED SATISFIABLE": "satisfiable", "s VERIFIED UNSATISFIABLE": "infeasible"}
 
 
@@ -88,21 +91,32 @@ def expected_line(has_objective: bool, lower: Value | None, upper: Value | None)
 
 class Checker(NamedTuple):
     binary: str | None
-    """None is the linked VeriPB."""
+    """A VeriPB that must accept the proof too, after the linked one."""
     activity: Activity
     elaborated: str | None = None
     """Where the proof goes in the kernel format."""
 
     def run(self, formula: str, format: str, proof: str) -> Verdict:
-        """Both files must be plain ones, which mean the same in another process."""
+        """Both files must be plain ones, which mean the same in another process. `formula` is in a
+        temporary folder, which may get another file."""
         files = [os.path.abspath(formula), os.path.abspath(proof)]
-        elaborated = [self.elaborated] if self.elaborated else []
-        if self.binary:
-            flags = [f"--{format}", *["--elaborate"] * len(elaborated), *elaborated]
-            return _verdict_of([self.binary, *flags, *files], self.activity)
-        mode = "progress" if self.activity.is_watched else "quiet"
-        linked = [sys.executable, "-I", "-S", _SCRIPT, str(_kernel.__file__), format, mode]
-        return _verdict_of([*linked, *files, *elaborated], self.activity)
+        verdict = self._run_linked(format, files)
+        if not self.binary or not verdict.verified:
+            return verdict
+        flags = [f"--{format}", *(["--elaborate", self.elaborated] if self.elaborated else [])]
+        second = _verdict_of([self.binary, *flags, *files], self.activity)
+        if second.verified and second.line != verdict.line:
+            reason = f"Error: {self.binary} says {second.line!r}, but the linked VeriPB {verdict.line!r}"
+            second = Verdict(False, reason, second.seconds)
+        return replace(second, seconds=verdict.seconds + second.seconds)
+
+    def _run_linked(self, format: str, files: list[str]) -> Verdict:
+        """Only this one has the guards and the overflow checks."""
+        elaborated = None if self.binary else self.elaborated
+        flags = ["elaborate"] * bool(elaborated) + ["progress"] * self.activity.is_watched
+        script = [sys.executable, "-I", "-S", _SCRIPT, str(_kernel.__file__)]
+        command = [*script, format, *files, elaborated or f"{files[0]}.elaborated", *flags]
+        return _verdict_of(command, self.activity)
 
 
 def _verdict_of(command: list[str], activity: Activity) -> Verdict:
@@ -112,13 +126,15 @@ def _verdict_of(command: list[str], activity: Activity) -> Verdict:
     except OSError as error:
         raise CheckerError(f"{command[0]}: cannot run the checker: {error.strerror}") from None
     seconds = time.perf_counter() - start
-    reason = " ".join(errors.split())[:400]
+    reason = " ".join(errors.replace(_UNCHECKED_DELETION, "").split())[:400]
     if code < 0:
         raise CheckerError(f"the checker was killed by signal {-code}, so there is no verdict")
     # A proof's `output` section can get a line of its own, which says nothing of the problem's answer.
     verdicts = [line.strip() for line in output.splitlines() if re.match("s VERIFIED (?!OUTPUT)", line)]
-    if code == 1 and reason:
+    if code == REJECTED and reason:
         return Verdict(False, reason, seconds)
+    if code == NO_VERDICT and _SCRIPT in command:
+        raise CheckerError(f"there is no verdict: {reason}")
     if code != 0 or len(verdicts) != 1:
         raise CheckerError(f"the checker ended with code {code} and no verdict: {reason or 'no message'}")
     if "unchecked assumption" in output + errors:
@@ -127,23 +143,29 @@ def _verdict_of(command: list[str], activity: Activity) -> Verdict:
 
 
 def _run(command: list[str], activity: Activity) -> tuple[int, str, str]:
-    """The exit code, the output without its progress reports, and the errors."""
-    import tempfile
+    """The exit code, the output without its progress reports, and the errors.
 
-    with tempfile.TemporaryFile() as errors, _running(command, errors) as process:
-        assert process.stdout is not None
-        output = b""
-        while block := os.read(process.stdout.fileno(), 1 << 16):
-            output += block
+    Both come through pipes, so that a full disk cannot swallow the reason.
+    """
+    import selectors
+
+    with _running(command) as process, selectors.DefaultSelector() as pipes:
+        assert process.stdout is not None and process.stderr is not None
+        output, errors = bytearray(), bytearray()
+        pipes.register(process.stdout, selectors.EVENT_READ, output)
+        pipes.register(process.stderr, selectors.EVENT_READ, errors)
+        while pipes.get_map():
+            for pipe, _ in pipes.select():
+                pipe.data.extend(block := os.read(pipe.fd, 1 << 16))
+                if not block:
+                    pipes.unregister(pipe.fileobj)
             if reports := _PROGRESS.findall(output[-100:]):
-                activity.share, output = float(reports[-1]) / 100, _PROGRESS.sub(b"", output)
-        process.wait()
-        errors.seek(0)
-        return process.returncode, output.decode(errors="replace"), errors.read().decode(errors="replace")
+                activity.share, output[:] = float(reports[-1]) / 100, _PROGRESS.sub(b"", output)
+        return process.wait(), output.decode(errors="replace"), errors.decode(errors="replace")
 
 
 @contextmanager
-def _running(command: list[str], errors: IO[bytes]) -> Iterator[Popen[bytes]]:
+def _running(command: list[str]) -> Iterator[Popen[bytes]]:
     """Starts it on another thread. On this one, a signal's exception right after the fork would orphan it."""
     from concurrent.futures import Future
     from subprocess import DEVNULL, PIPE, Popen
@@ -153,7 +175,7 @@ def _running(command: list[str], errors: IO[bytes]) -> Iterator[Popen[bytes]]:
     def start() -> None:
         if started.set_running_or_notify_cancel():
             try:
-                started.set_result(Popen(command, stdin=DEVNULL, stdout=PIPE, stderr=errors))
+                started.set_result(Popen(command, stdin=DEVNULL, stdout=PIPE, stderr=PIPE))
             except Exception as error:
                 started.set_exception(error)
 

@@ -1,26 +1,29 @@
-"""Runs the linked VeriPB, as a script:
-`python checker_process.py EXTENSION FORMAT MODE FORMULA PROOF [ELABORATED]`.
+"""Runs the linked VeriPB behind its guards, as a script:
+`python checker_process.py EXTENSION FORMAT FORMULA PROOF ELABORATED [elaborate] [progress]`.
 
-With the mode `progress`, VeriPB prints how far it has come. The script loads the extension by its path, so
-that none of the solver's Python code is in the process.
+The proof may be written to ELABORATED in the kernel format, and is with `elaborate`. With `progress`,
+VeriPB prints how far it has come. The script loads the extension by its path, so that none of the solver's
+Python code is in the process.
 """
 
 import sys
 from importlib.machinery import ExtensionFileLoader, ModuleSpec
 
+REJECTED = 1
+NO_VERDICT = 3
 
-def main(extension: str, format: str, mode: str, formula: str, proof: str, elaborated: str = "") -> int:
+
+def main(extension: str, format: str, formula: str, proof: str, elaborated: str, *flags: str) -> int:
     loader = ExtensionFileLoader("_kernel", extension)
     kernel = loader.create_module(ModuleSpec("_kernel", loader, origin=extension))
     loader.exec_module(kernel)
-    try:
-        kernel.run_veripb(formula, proof, format, mode == "progress", elaborated or None)
-    except RuntimeError as error:
-        sys.stderr.write(f"Error: {error}\n")
-        return 1
-    except BaseException:  # A panic has printed itself. This is the exit code of one.
-        return 101
-    return 0
+    is_accepted, reason = kernel.run_veripb(
+        formula, format, proof, elaborated, "elaborate" in flags, "progress" in flags
+    )
+    if is_accepted:
+        return 0
+    sys.stderr.write(f"{reason}\n" if is_accepted is None else f"Error: {reason}\n")
+    return NO_VERDICT if is_accepted is None else REJECTED
 
 
 if __name__ == "__main__":

@@ -53,10 +53,19 @@ def _is_unchanged(path: str, opened: os.stat_result) -> bool:
 
 
 def _spool(stream: IO[bytes], copy: str) -> None:
-    with open(copy, "wb", buffering=0) as target:
+    with _writing(copy):
+        target = open(copy, "wb", buffering=0)  # noqa: SIM115
+    with target:
         while block := stream.read(_BLOCK_BYTES):
-            try:
+            with _writing(copy):
                 while block:
                     block = block[target.write(block) :]
-            except OSError as error:
-                raise OutputError.of(copy, error) from None
+
+
+@contextmanager
+def _writing(path: str) -> Iterator[None]:
+    """Tells a full folder from a proof that cannot be read."""
+    try:
+        yield
+    except OSError as error:
+        raise OutputError.of(path, error) from None

@@ -3,6 +3,7 @@
 //! The modules are floors, parted here by blank lines. Each uses only those above it.
 
 pub mod base;
+pub mod checker;
 
 pub mod models;
 

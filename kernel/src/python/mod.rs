@@ -1,6 +1,7 @@
 //! The extension module `certihs._kernel`. No other part of the kernel knows of Python.
 
 mod algebra;
+mod checker;
 mod conflicts;
 mod engine;
 mod formula;
@@ -17,7 +18,7 @@ mod statements;
 mod tools;
 
 use num_bigint::BigInt;
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyInt;
 
@@ -89,35 +90,12 @@ fn free_in_background<T: Send + 'static>(log: &Log, ticks: u64, take: impl FnOnc
     }
 }
 
-/// Runs VeriPB, which prints its own verdict. It shares no code with the solver, and can panic, so this
-/// is only ever called in a process of its own.
-#[pyfunction]
-#[pyo3(signature = (formula, derivation, format, show_progress, elaborate = None))]
-fn run_veripb(
-    formula: std::path::PathBuf,
-    derivation: std::path::PathBuf,
-    format: &str,
-    show_progress: bool,
-    elaborate: Option<std::path::PathBuf>,
-) -> PyResult<()> {
-    let (opb, cnf, wcnf) = (format == "opb", format == "cnf", format == "wcnf");
-    let arguments = veripb::args::Args {
-        formula,
-        derivation,
-        opb,
-        cnf,
-        wcnf,
-        show_progress,
-        elaborate,
-        ..Default::default()
-    };
-    veripb::run_checker(arguments).map_err(|error| PyRuntimeError::new_err(format!("{error:#}")))
-}
-
 #[pymodule]
 mod _kernel {
     #[pymodule_export]
     use super::algebra::{PyConstraint, PyInequality, PyObjective};
+    #[pymodule_export]
+    use super::checker::run_veripb;
     #[pymodule_export]
     use super::conflicts::{compacted, elastic, farkas_support, proof_support, rotate, without_bounds};
     #[pymodule_export]
@@ -140,8 +118,6 @@ mod _kernel {
     use super::proof::PyLog;
     #[pymodule_export]
     use super::readers::{open_huge_limits, read_lp, read_mps};
-    #[pymodule_export]
-    use super::run_veripb;
     #[pymodule_export]
     use super::sat::PySat;
     #[pymodule_export]
