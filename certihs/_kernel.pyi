@@ -339,6 +339,8 @@ class MixedSearch:
     def log(self) -> Log: ...
     def unbounded_integer(self) -> int | None:
         """A column without a bound that has been branched on."""
+    def runaway_column(self) -> int | None:
+        """Under a tolerance, one on which an exact solve gained on the noise of rounded numbers."""
     def lower(self) -> _Value | float:
         """A float is an infinity."""
     def upper(self) -> _Value | None: ...

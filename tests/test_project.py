@@ -7,6 +7,7 @@ import re
 import shlex
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import certihs
@@ -115,6 +116,20 @@ def test_a_stored_proof_and_solution_of_a_mixed_model_still_open():
 def test_the_guards_use_nothing_of_the_solver():
     paths = list((ROOT / "kernel" / "src" / "checker").rglob("*.rs"))
     assert paths and not any("crate::" in path.read_text() for path in paths)
+
+
+def test_stored_proofs_under_a_tolerance_still_open():
+    """Their models have each case of widening, which a proof's multipliers hold to the last digit."""
+    for stem, optimum in (("rounded-mixed", Fraction("293.956292104")), ("rounded-pure", -12)):
+        verdict = certihs.check(STORED / f"{stem}.lp", STORED / f"{stem}.pbp")
+        assert (verdict.status, verdict.upper_bound, verdict.tolerance) == (
+            "optimal",
+            optimum,
+            Fraction(1, 10**10),
+        )
+        assert (
+            certihs.audit(STORED / f"{stem}.lp", solution=STORED / f"{stem}.solution").verdict == "confirmed"
+        )
 
 
 def test_the_lemma_checker_uses_nothing_of_the_solver():

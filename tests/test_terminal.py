@@ -47,6 +47,16 @@ def on_terminal(cli):
     return on_terminal
 
 
+def test_a_terminal_gets_long_values_rounded_and_a_pipe_gets_them_whole(cli, write):
+    model = write("model.lp", f"Minimize\n x\nSubject To\n {3**40 + 2} x >= 1{'0' * 19}\nEnd\n")
+    screen, terminal = pty.openpty()
+    cli("solve", model, "--check", stdout=terminal)
+    os.close(terminal)
+    lines = os.read(screen, 4096).decode().splitlines()
+    assert {"o ~0.822526333997", "v x=~0.822526333997"} <= set(lines) and "/" not in "".join(lines)
+    assert f"v x=1{'0' * 19}/{3**40 + 2}" in cli("solve", model).stdout
+
+
 @pytest.mark.parametrize("has_colour", [True, False])
 def test_a_terminal_gets_a_live_display_and_a_summary(on_terminal, hard, has_colour):
     run, shown = on_terminal("solve", hard, "--time-limit", 2, has_colour=has_colour)

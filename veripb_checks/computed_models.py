@@ -110,6 +110,24 @@ def regression(chance, size, count):
     return program, errors, 100 * size
 
 
+def net_demand(chance, size, count):
+    """What is left of each order after its parts are delivered. For every second order that is a residue."""
+    program = Program()
+    for order, total in enumerate(size * chance.uniform(0.5, 1, count)):
+        delivered = total * chance.dirichlet(np.ones(3))[order % 2 :]
+        program.equate({program.column(chance.uniform(1, 9)): 1}, total - delivered.sum())
+    return program, range(count), size
+
+
+def quality(chance, size, count):
+    """The most profitable blend of given shares, as sums of differences that are 0. Nothing forces a size."""
+    program, shares = Program(), chance.dirichlet(np.ones(3), count)
+    columns = [program.column(-chance.uniform(1, 5), upper=size * chance.uniform(1, 3)) for _ in shares]
+    for component, target in zip(shares.T, chance.dirichlet(np.ones(count)) @ shares, strict=True):
+        program.equate(zip(columns, component - target, strict=True), 0)
+    return program, columns, 3 * size
+
+
 def selection(chance, size, count):
     """Whole numbers of items whose two parts make up one unit each. All columns are bounded integers."""
     program, kinds = Program(), chance.random(3)
@@ -121,7 +139,7 @@ def selection(chance, size, count):
     return program, [], 0
 
 
-FAMILIES = [blending, markov, transport, free_markov, power_flow, regression, selection]
+FAMILIES = [blending, markov, transport, free_markov, power_flow, regression, net_demand, quality, selection]
 MOST_SWITCHES = 10
 
 

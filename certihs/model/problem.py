@@ -23,7 +23,7 @@ _Terms = list[tuple[Value, int]]
 
 @with_guarded_methods
 class Problem:
-    """A linear model over binary, integer and continuous variables. Numbers are taken exactly.
+    """A linear model over binary, integer and continuous variables. A long float counts as rounded.
 
     >>> import certihs
     >>> problem = certihs.Problem()

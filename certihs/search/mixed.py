@@ -43,6 +43,11 @@ def search_mixed(
         context.notes.append(
             f"no finite bound could be proved for the integer {quote(model.names()[column])}; give it one"
         )
+    if (column := search.runaway_column()) is not None:
+        context.notes.append(
+            f"no better bound can be proved, since the noise in rounded numbers pays at huge values of "
+            f"{quote(model.names()[column])}; fix that variable, or give it bounds"
+        )
     return last
 
 

@@ -16,13 +16,13 @@ use crate::simplex::Status;
 /// The integer columns in order, each with a value.
 pub type Assignment = Vec<(usize, IBig)>;
 
-/// The LP over the other columns.
-pub(super) fn fixed_lp(system: &System, integers: &Assignment) -> Lp {
+/// The LP over the other columns. `unit` is as for `Lp::in_unit`.
+pub(super) fn fixed_lp(system: &System, integers: &Assignment, unit: f64) -> Lp {
     let mut ranges: Vec<[f64; 2]> = (0..system.column_count()).map(|column| system.range(column)).collect();
     for (column, value) in integers {
         ranges[*column] = [approximate(&value.clone().into()); 2];
     }
-    Lp::new(system, &ranges, &system.defining)
+    Lp::in_unit(system, &ranges, &system.defining, unit)
 }
 
 /// From the basis of the `fixed_lp`. None only on a stop.
@@ -73,7 +73,7 @@ impl Search {
         if let Some((_, multipliers)) = self.completed.as_ref().filter(|last| last.0 == integers) {
             return Some(multipliers.clone());
         }
-        let mut lp = fixed_lp(&self.prover.system, &integers);
+        let mut lp = fixed_lp(&self.prover.system, &integers, 1.0);
         lp.load_basis(&self.lp.save_basis());
         let status = lp.solve(cutoff.unwrap_or(f64::INFINITY), stop);
         self.prover.system.ticks += lp.ticks() + 40 * self.prover.system.size() as u64;
@@ -85,14 +85,20 @@ impl Search {
         }
         let solved = solve_exactly(&mut self.prover.system, &integers, &lp, stop)?;
         self.statistics.exact_solves += 1;
+        if matches!(status, Status::Optimal | Status::Infeasible) {
+            if let Some(column) = self.runaway_in(&solved, &lp) {
+                self.runaway_column = Some(column);
+                return None;
+            }
+        }
         let multipliers = match solved {
             Solved::Infeasible(multipliers) => multipliers,
             Solved::Optimal(point, multipliers) => {
-                self.finish_exact_point(&integers, point);
+                self.finish_exact_point(&integers, point, &lp, stop);
                 multipliers
             }
             Solved::Unbounded(point, ray) => {
-                self.finish_exact_point(&integers, point);
+                self.finish_exact_point(&integers, point, &lp, stop);
                 self.ray = Some(ray);
                 return None;
             }

@@ -10,6 +10,7 @@ use dashu_ratio::RBig;
 
 use super::completion::{fixed_lp, Assignment};
 use super::exact::numbers::{approximate, narrow, power_of_ten, round_outwards, widen};
+use super::exact::simplex::Solved;
 use super::exact::system::System;
 use super::lp::Lp;
 use super::Search;
@@ -27,12 +28,16 @@ const CUTOFF_DIGITS: i32 = 10;
 /// Where the LP as written will not do, one is tried that is widened by this part of the tolerance. By
 /// default that is just enough for numbers of 12 digits.
 const NARROW_PARTS: i64 = 16;
+/// The simplex's tolerance is absolute. With the largest value at so many units, it is 10^-12 of that.
+const LARGEST_UNITS: f64 = 1e5;
 /// A value is tried as 0 if it is below one of these shares of the largest, in the LP's scale.
 const NOISE_SHARES: [f64; 2] = [1e-10, 1e-14];
 /// Rounding may flatter the objective by this share of the tolerance. So the value can be asked for again.
 const FLATTERY: f64 = 0.25;
 /// An exact point that needs more digits than a double has is tried with so many.
 const MANY_DIGITS: i32 = 30;
+/// An exact optimum with so many times the values of the LP's rests on noise.
+const RUNAWAY_RATIO: f64 = 1e6;
 
 /// What makes a point a solution.
 pub enum Finishing {
@@ -104,7 +109,7 @@ impl Finisher {
             model.tidy();
             System::of(&model, Log::unlogged())
         });
-        let mut lp = fixed_lp(system, integers);
+        let mut lp = fixed_lp(system, integers, widened.largest_value() / LARGEST_UNITS);
         lp.load_basis(&widened.save_basis_as(|row| match self.origins.get(row) {
             Some(_) if is_narrow => Some(row),
             origin => origin.copied(),
@@ -122,21 +127,55 @@ impl Search {
         let Ok(least) = RBig::try_from(widened.objective() + widened.objective_tolerance()) else {
             return false;
         };
-        if self.prover.system.is_cut_off(&least) {
-            return true;
-        }
-        for is_narrow in [false, true] {
-            let Finishing::Tolerant(finisher) = &mut self.finishing else { break };
-            let lp = finisher.solved(is_narrow, integers, widened, &mut self.other_ticks, stop);
-            if lp.is_some_and(|lp| self.take_rounding(integers, &lp.point, &lp.shares(), &least)) {
-                return true;
-            }
-        }
-        self.take_rounding(integers, &widened.point, &widened.shares(), &least)
+        self.prover.system.is_cut_off(&least)
+            || self.take_from_narrower_lp(integers, widened, &least, stop)
+            || self.take_rounding(integers, &widened.point, &widened.shares(), &least)
     }
 
-    /// Takes an exact point of the system, as it is or with fewer digits.
-    pub(super) fn finish_exact_point(&mut self, integers: &Assignment, point: Vec<RBig>) {
+    fn take_from_narrower_lp(
+        &mut self,
+        integers: &Assignment,
+        widened: &Lp,
+        least: &RBig,
+        stop: &Stop,
+    ) -> bool {
+        [false, true].into_iter().any(|is_narrow| {
+            let Finishing::Tolerant(finisher) = &mut self.finishing else { return false };
+            let lp = finisher.solved(is_narrow, integers, widened, &mut self.other_ticks, stop);
+            lp.is_some_and(|lp| self.take_rounding(integers, &lp.point, &lp.shares(), least))
+        })
+    }
+
+    /// The column on which an exact solve has gained on noise, if it has. Columns that are dependent but for
+    /// rounding allow that, at huge values. Nobody meant such a solution, but no bound can pass over it.
+    /// Precondition: `lp` has not found the program unbounded.
+    pub(super) fn runaway_in(&self, solved: &Solved, lp: &Lp) -> Option<usize> {
+        let (far, least_size) = match (&self.finishing, solved) {
+            (Finishing::Exact, _) | (_, Solved::Infeasible(_)) => return None,
+            (_, Solved::Unbounded(_, ray)) => (ray, 0.0),
+            (_, Solved::Optimal(point, _)) => {
+                let (system, seen) = (&self.prover.system, lp.point.iter().map(|value| value.abs()));
+                let least_size = RUNAWAY_RATIO * seen.fold(0.0, f64::max);
+                if least_size == 0.0 || system.is_cut_off(&system.objective_at(point)) {
+                    return None;
+                }
+                (point, least_size)
+            }
+        };
+        let size = |column: &usize| approximate(&far[*column]).abs();
+        (1..far.len())
+            .max_by(|left, right| size(left).total_cmp(&size(right)))
+            .filter(|column| size(column) > least_size)
+    }
+
+    /// Takes an exact point that was found from `lp`; under a tolerance, one that is as good and shorter.
+    pub(super) fn finish_exact_point(
+        &mut self,
+        integers: &Assignment,
+        point: Vec<RBig>,
+        lp: &Lp,
+        stop: &Stop,
+    ) {
         if matches!(self.finishing, Finishing::Tolerant(_)) {
             let least = self.prover.system.objective_at(&point);
             let floats: Vec<f64> = point.iter().map(approximate).collect();
@@ -145,6 +184,7 @@ impl Search {
                 RBig::from_parts(mantissa, power_of_ten(places))
             };
             if self.prover.system.is_cut_off(&least)
+                || self.take_from_narrower_lp(integers, lp, &least, stop)
                 || self.take_rounding(integers, &floats, &vec![1.0; floats.len()], &least)
                 || self.take_within_gap(point.iter().map(shortened).collect(), &least)
             {

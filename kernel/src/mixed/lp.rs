@@ -77,6 +77,11 @@ fn middle(sizes: impl Iterator<Item = f64>) -> f64 {
 impl Lp {
     /// `ranges` is by the system's column. The objective is a column only if its row is among `rows`.
     pub fn new(system: &System, ranges: &[[f64; 2]], rows: &[usize]) -> Lp {
+        Lp::in_unit(system, ranges, rows, 1.0)
+    }
+
+    /// With the simplex's values, and so its tolerances, in about this multiple of their usual unit.
+    pub fn in_unit(system: &System, ranges: &[[f64; 2]], rows: &[usize], unit: f64) -> Lp {
         let is_open = |&column: &usize| {
             if column == OBJECTIVE {
                 rows.contains(&OBJECTIVE)
@@ -97,6 +102,7 @@ impl Lp {
         lp.ranges = vec![[f64::NAN; 2]; columns.len()];
         lp.columns = columns;
         lp.scale_columns(system, rows);
+        lp.column_scales.iter_mut().for_each(|scale| *scale *= power_of_two(unit));
         let costs = lp.scale_costs(system);
         lp.simplex = Simplex::new(costs);
         rows.iter().for_each(|&row| lp.add_row(system, row));
@@ -331,11 +337,15 @@ impl Lp {
         saved
     }
 
+    /// In the simplex's scale.
+    pub fn largest_value(&self) -> f64 {
+        self.simplex.point().iter().fold(f64::MIN_POSITIVE, |largest, value| largest.max(value.abs()))
+    }
+
     /// By the system's column: the size of its value as a share of the largest, both in the simplex's scale.
     /// A fixed column has no noise, and gets 1.
     pub fn shares(&self) -> Vec<f64> {
-        let point = self.simplex.point();
-        let largest = point.iter().fold(f64::MIN_POSITIVE, |largest, value| largest.max(value.abs()));
+        let (point, largest) = (self.simplex.point(), self.largest_value());
         self.places.iter().map(|place| place.map_or(1.0, |place| point[place].abs() / largest)).collect()
     }
 

@@ -100,6 +100,8 @@ pub struct Search {
     pub ray: Option<Vec<RBig>>,
     /// The last integer that was branched on while it lacked a bound.
     unbounded_integer: Option<usize>,
+    /// Under a tolerance: a column on which an exact solve gained on noise. The search then gives up.
+    pub runaway_column: Option<usize>,
     settings: Settings,
     finishing: Finishing,
     prover: Prover,
@@ -132,6 +134,7 @@ impl Search {
             best: None,
             ray: None,
             unbounded_integer: None,
+            runaway_column: None,
             settings,
             finishing,
             lp: Lp::default(),
@@ -189,6 +192,7 @@ impl Search {
     /// Whether it has its answer, or has given up.
     pub fn is_finished(&self) -> bool {
         let has_given_up = self.unbounded_nodes > effort::UNBOUNDED_NODES
+            || self.runaway_column.is_some()
             || self.tree.plunge.is_empty() && self.tree.queued() == 0;
         self.tree.refutation.is_some() || self.needs_no_better_solution() || has_given_up
     }

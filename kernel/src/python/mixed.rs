@@ -114,6 +114,10 @@ impl PyMixedSearch {
         self.search.unbounded_integer().map(|column| column - 1)
     }
 
+    fn runaway_column(&self) -> Option<usize> {
+        self.search.runaway_column.map(|column| column - 1)
+    }
+
     fn lower(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {
         lower_to_python(py, self.search.lower())
     }

@@ -29,7 +29,7 @@ pub struct RoundedFraction {
 pub struct Fractions {
     /// Whether a rounded fraction stands for the fraction, and not for its digits.
     rationalizes: bool,
-    /// Whether the writer keeps just the digits of a rounded number, and so one fewer where the last is 0.
+    /// Whether the writer keeps so few digits that a last 0 often leaves a rounded number one short.
     pub keeps_few_digits: bool,
     pub found: Vec<RoundedFraction>,
     seen: FxHashSet<Rational>,

@@ -91,6 +91,7 @@ pub fn read(text: &[u8], fractions: &mut Fractions, meter: &Meter) -> Result<Mps
 fn read_as(text: &[u8], is_fixed: bool, fractions: &mut Fractions, meter: &Meter) -> Result<Mps, ReadError> {
     let head = Head::of(text);
     let mut reader = Reader { fractions: fractions.clone(), writer: head.mps_writer(), ..Reader::default() };
+    reader.fractions.keeps_few_digits = reader.writer == Writer::Pulp;
     let (mut fields, mut lines) = (Vec::new(), lines(text, meter));
     while let Some((line, number)) = lines.next() {
         fields.clear();

@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 
+use super::residues::is_residue;
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
 use crate::models::linear::{Model, Range};
@@ -39,7 +40,7 @@ struct FloatRow {
 }
 
 /// Precondition: the model is tidy, and its indicators are not linearised.
-pub fn of(model: &Model) -> Vec<Extent> {
+pub fn of(model: &Model, residue_limit: f64) -> Vec<Extent> {
     let mut is_plain = vec![true; model.rows.len()];
     model.indicators.iter().for_each(|each| is_plain[each.row] = false);
     let plain = || model.rows.iter().zip(&is_plain).filter(|entry| *entry.1).map(|entry| entry.0);
@@ -55,24 +56,27 @@ pub fn of(model: &Model) -> Vec<Extent> {
     let rows: Vec<FloatRow> = plain()
         .map(|row| FloatRow {
             terms: row.terms.iter().map(float_term).collect(),
-            ends: float_ends(&row.range),
+            ends: float_ends(&row.range, residue_limit),
         })
         .collect();
     let mut rows_of = vec![Vec::new(); signs.len()];
     for (index, row) in rows.iter().enumerate() {
         row.terms.iter().for_each(|term| rows_of[term.1].push(index));
     }
-    let mut ranges: Vec<[f64; 2]> = model.columns.iter().map(|column| float_ends(&column.range)).collect();
+    let mut ranges: Vec<[f64; 2]> =
+        model.columns.iter().map(|column| float_ends(&column.range, residue_limit)).collect();
     let levels = levels(&rows, &rows_of, &ranges);
+    let continuous = ranges.iter().zip(&model.columns).filter(|entry| !entry.1.is_integer);
+    let unforced_level = least_limit(&rows, continuous.map(|entry| *entry.0));
     propagate(&rows, &rows_of, &mut ranges);
     let extent = |(index, sign): (usize, Sign)| {
         let bound = size_of(ranges[index]);
         let least_level = if model.columns[index].is_integer { 1.0 } else { 0.0 };
-        let level: Option<f64> = levels[index].map(|level: f64| level.max(least_level));
+        let level = levels[index].unwrap_or(unforced_level).max(least_level);
         Extent {
             sign,
-            is_open: bound.is_infinite() || level.is_some_and(|level| bound > FAR_LEVELS * level),
-            reach: power_of_two_above(bound.min(REACH_LEVELS * level.unwrap_or(1.0))),
+            is_open: bound.is_infinite() || levels[index].is_some() && bound > FAR_LEVELS * level,
+            reach: power_of_two_above(bound.min(REACH_LEVELS * level)),
         }
     };
     signs.into_iter().enumerate().map(extent).collect()
@@ -94,12 +98,24 @@ fn forced_size([lower, upper]: [f64; 2]) -> Option<f64> {
     Some(lower.max(-upper)).filter(|&size| size > 0.0)
 }
 
+impl FloatRow {
+    fn weight(&self) -> f64 {
+        self.terms.iter().map(|term| term.0.abs()).sum()
+    }
+}
+
+/// The least size of value at which a side or a bound is met, or else 1. It is the level of a column that
+/// nothing forces, since any larger limit may stand for infinity.
+fn least_limit(rows: &[FloatRow], ranges: impl Iterator<Item = [f64; 2]>) -> f64 {
+    let limits = rows.iter().map(|row| row.ends.map(|end| end / row.weight())).chain(ranges).flatten();
+    limits.map(f64::abs).filter(|size| size.is_normal()).min_by(f64::total_cmp).unwrap_or(1.0)
+}
+
 /// By column: the size of value that the model forces, where anything does. A row that 0 violates gives its
 /// columns the level at which they would together reach its side, and equalities pass levels on.
 fn levels(rows: &[FloatRow], rows_of: &[Vec<usize>], ranges: &[[f64; 2]]) -> Vec<Option<f64>> {
-    let weight = |row: &FloatRow| row.terms.iter().map(|term| term.0.abs()).sum::<f64>();
     let forced: Vec<Option<f64>> =
-        rows.iter().map(|row| Some(forced_size(row.ends)? / weight(row))).collect();
+        rows.iter().map(|row| Some(forced_size(row.ends)? / row.weight())).collect();
     let median = |(own, &range): (&Vec<usize>, &[f64; 2])| {
         let mut sizes: Vec<f64> =
             own.iter().filter_map(|&row| forced[row]).chain(forced_size(range)).collect();
@@ -175,7 +191,7 @@ fn size_of([lower, upper]: [f64; 2]) -> f64 {
 }
 
 /// Within a range in which no product or quotient of two is infinite, or 0.
-fn float(number: &Rational) -> f64 {
+pub fn float(number: &Rational) -> f64 {
     const LARGEST: f64 = 1e100;
     if number.numerator.is_zero() {
         return 0.0;
@@ -185,8 +201,9 @@ fn float(number: &Rational) -> f64 {
     size * if number.is_negative() { -1.0 } else { 1.0 }
 }
 
-fn float_ends(range: &Range) -> [f64; 2] {
-    [range.lower.as_ref().map_or(f64::NEG_INFINITY, float), range.upper.as_ref().map_or(f64::INFINITY, float)]
+fn float_ends(range: &Range, residue_limit: f64) -> [f64; 2] {
+    let meant = |end: &Rational| if is_residue(end, residue_limit) { 0.0 } else { float(end) };
+    [range.lower.as_ref().map_or(f64::NEG_INFINITY, meant), range.upper.as_ref().map_or(f64::INFINITY, meant)]
 }
 
 fn power_of_two_above(size: f64) -> Rational {

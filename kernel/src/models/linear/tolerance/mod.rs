@@ -5,6 +5,7 @@
 //! `docs/tolerance.md` has the meaning.
 
 mod extents;
+mod residues;
 mod widening;
 
 use std::sync::Arc;
@@ -23,6 +24,8 @@ pub struct Tolerated {
     pub tolerance: Rational,
     /// By column.
     extents: Vec<Extent>,
+    /// Up to this size a side or a bound may be a residue.
+    residue_limit: f64,
 }
 
 impl Model {
@@ -47,14 +50,15 @@ impl Tolerated {
     pub fn new(model: &Model, tolerance: Rational) -> Tolerated {
         let mut written = model.as_written();
         written.tidy();
-        Tolerated { extents: extents::of(&written), written, tolerance }
+        let residue_limit = residues::limit_among(written.rows.iter().flat_map(|row| row.range.ends()));
+        Tolerated { extents: extents::of(&written, residue_limit), residue_limit, written, tolerance }
     }
 
     /// As `Model::evaluate`, for the model as written under the tolerance.
     pub fn evaluate(&self, values: &[Rational]) -> Result<Option<Rational>, Violation> {
         let share = self.allowed_share();
         for (column, value) in self.written.columns.iter().zip(values) {
-            column.admits(value, |bound| &share * &size_if_rounded(bound))?;
+            column.admits(value, |bound| &share * &self.end_size(bound))?;
         }
         match self.violations(values).next() {
             Some((row, distance)) => Err((self.written.rows[row].description(), distance)),
@@ -82,7 +86,7 @@ impl Tolerated {
     /// Whether a side's size is at least `needed`. The size is that of the row's continuous and rounded terms,
     /// and of the side if that is rounded. So an exact big M on an integer is no part of it.
     fn is_large_enough(&self, row: &Row, side: &Rational, values: &[Rational], needed: &Rational) -> bool {
-        let (mut size, is_held) = (size_if_rounded(side), self.held_in(row));
+        let (mut size, is_held, size_of) = (self.end_size(side), self.held_in(row), self.sizes_in(row));
         for term @ (coefficient, column) in &row.terms {
             let column = *column as usize;
             if size >= *needed {
@@ -91,17 +95,32 @@ impl Tolerated {
             if coefficient.is_rounded() || !self.written.columns[column].is_integer {
                 let least =
                     if is_held(term) { self.extents[column].reach.clone() } else { Rational::default() };
-                size = &size + &(&coefficient.magnitude() * &values[column].magnitude().max(least));
+                let factor = size_of(coefficient).max(coefficient.magnitude());
+                size = &size + &(&factor * &values[column].magnitude().max(least));
             }
         }
         size >= *needed
     }
-}
 
-fn size_if_rounded(number: &Rational) -> Rational {
-    if number.is_rounded() {
-        number.magnitude()
-    } else {
-        Rational::default()
+    /// A number stands for those within the tolerance times this. A residue's interval reaches 0.
+    fn size_of(&self, number: &Rational, residue_limit: f64) -> Rational {
+        if !number.is_rounded() {
+            Rational::default()
+        } else if residues::is_residue(number, residue_limit) {
+            number.magnitude().over(&self.tolerance)
+        } else {
+            number.magnitude()
+        }
+    }
+
+    /// That of a side or a bound.
+    fn end_size(&self, end: &Rational) -> Rational {
+        self.size_of(end, self.residue_limit)
+    }
+
+    /// That of each coefficient of a row.
+    fn sizes_in<'a>(&'a self, row: &Row) -> impl Fn(&Rational) -> Rational + 'a {
+        let residue_limit = residues::limit_among(row.terms.iter().map(|term| &term.0));
+        move |coefficient| self.size_of(coefficient, residue_limit)
     }
 }

@@ -1,7 +1,7 @@
 //! The widened model: each rounded number moves to the end of its interval that helps its row or bound.
 
 use super::extents::Sign;
-use super::{size_if_rounded, Tolerated, OUTWARD_PARTS};
+use super::{Tolerated, OUTWARD_PARTS};
 use crate::base::decimal::power_of_ten;
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
@@ -64,7 +64,7 @@ impl Tolerated {
             ..Model::default()
         };
         for column in &mut model.columns {
-            column.range = widened_range(&column.range, &Rational::default(), tolerance);
+            column.range = self.widened_range(&column.range, &Rational::default(), tolerance);
         }
         let mut upper_places = vec![None; written.rows.len()];
         for (place, &origin) in origins.iter().enumerate() {
@@ -85,11 +85,11 @@ impl Tolerated {
 
     /// Precondition: if any coefficient moves, `range` has at most one end.
     fn widened_row(&self, row: &Row, range: &Range, tolerance: &Rational) -> Row {
-        let (is_held, mut held_size) = (self.held_in(row), Rational::default());
+        let (is_held, size_of, mut held_size) = (self.held_in(row), self.sizes_in(row), Rational::default());
         let mut terms = Vec::with_capacity(row.terms.len());
         for term @ (coefficient, column) in &row.terms {
             let extent = &self.extents[*column as usize];
-            let mut moving_size = size_if_rounded(coefficient);
+            let mut moving_size = size_of(coefficient);
             if is_held(term) {
                 held_size = &held_size + &(&std::mem::take(&mut moving_size) * &extent.reach);
             }
@@ -103,16 +103,16 @@ impl Tolerated {
             name: row.name.clone(),
             line: row.line,
             terms,
-            range: widened_range(range, &held_size, tolerance),
+            range: self.widened_range(range, &held_size, tolerance),
         }
     }
-}
 
-fn widened_range(range: &Range, held_size: &Rational, tolerance: &Rational) -> Range {
-    let widened = |end: &Rational, way| moved(end, &(&size_if_rounded(end) + held_size), tolerance, way);
-    Range {
-        lower: range.lower.as_ref().map(|lower| widened(lower, Way::Down)),
-        upper: range.upper.as_ref().map(|upper| widened(upper, Way::Up)),
+    fn widened_range(&self, range: &Range, held_size: &Rational, tolerance: &Rational) -> Range {
+        let widened = |end: &Rational, way| moved(end, &(&self.end_size(end) + held_size), tolerance, way);
+        Range {
+            lower: range.lower.as_ref().map(|lower| widened(lower, Way::Down)),
+            upper: range.upper.as_ref().map(|upper| widened(upper, Way::Up)),
+        }
     }
 }
 
