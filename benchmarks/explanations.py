@@ -1,12 +1,17 @@
-"""Real models, made infeasible by added rows: `python benchmarks/explanations.py SHARED [PART]`.
+"""Explaining infeasible models: `python benchmarks/explanations.py SHARED [PART]...`.
 
-PART is `targets` or `fixings`. In each folder the files are evenly spaced ones.
+The parts `targets` and `fixings` add rows to real models, evenly spaced ones of each folder. `planning`
+times the whole command with `--minimal` on the planners' infeasible models.
 """
 
+import json
 import random
+import resource
+import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 from listing import evenly_spaced, listed_instances
 
@@ -17,6 +22,16 @@ TARGETS = {"opb/": 4}
 FIXINGS = {"opb/": 1, "mip/": 2, "hard/mixed/": 1, "hard/maxsat/": 1, "wcsp/": 1}
 # A target makes the whole optimisation a part of each decision, so it is for quickly solved files.
 QUICK_SECONDS = 1
+PLANNING_RUNS = 3
+FINDINGS = ("conflict", "bounds", "shortfall", "repair")
+CLAIMS = (
+    "verified",
+    "is_minimal",
+    "are_bounds_minimal",
+    "is_smallest",
+    "is_least_shortfall",
+    "is_smallest_repair",
+)
 
 
 def sample(counts: dict[str, int], is_quick: bool) -> list[dict[str, str]]:
@@ -55,22 +70,45 @@ def with_fixings(path: Path) -> certihs.Problem:
     return problem
 
 
+def print_row(name: str, answer: dict[str, Any], *seconds: float) -> None:
+    sizes = ["none" if answer[key] is None else str(len(answer[key])) for key in FINDINGS]
+    held = ", ".join(claim for claim in CLAIMS if answer[claim])
+    print(f"| {' | '.join([name, *sizes, held, *(f'{each:.2f}' for each in seconds)])} |", flush=True)
+
+
 def report(name: str, problem: certihs.Problem) -> None:
-    start = time.perf_counter()
+    start, cpu_start = time.perf_counter(), cpu_seconds()
     found = certihs.explain(problem, time_limit=SECONDS)
-    sizes = ["none" if rows is None else len(rows) for rows in (found.conflict, found.repair)]
-    claims = ("verified", "is_minimal", "is_smallest", "is_smallest_repair")
-    held = ", ".join(claim for claim in claims if getattr(found, claim))
-    print(f"| {name} | {sizes[0]} | {sizes[1]} | {held} | {time.perf_counter() - start:.1f} |", flush=True)
+    print_row(name, found.to_json(), time.perf_counter() - start, cpu_seconds() - cpu_start)
+
+
+def report_minimal(path: Path) -> None:
+    """The slowest of a few runs."""
+    command, times = [sys.executable, "-m", "certihs", "explain", str(path), "--minimal", "--json"], []
+    for _ in range(PLANNING_RUNS):
+        start, cpu_start = time.perf_counter(), cpu_seconds()
+        run = subprocess.run(command, capture_output=True, check=True)
+        times.append((time.perf_counter() - start, cpu_seconds() - cpu_start))
+    print_row(f"planning/{path.name}", json.loads(run.stdout), *max(times))
+
+
+def cpu_seconds() -> float:
+    """With those of the child processes that have ended."""
+    usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return sum(usage.ru_utime + usage.ru_stime for usage in usages)
 
 
 def main(shared: str, *parts: str) -> None:
-    folder = Path(shared, "instances")
-    print("| File | Conflict | Repair | Established | Seconds |\n|---|---|---|---|---|")
-    if "fixings" not in parts:
+    folder, parts = Path(shared, "instances"), parts or ("planning", "targets", "fixings")
+    print("| File | Conflict | Bounds | Shortfall | Repair | Established | Seconds | CPU seconds |")
+    print("|---|---|---|---|---|---|---|---|")
+    if "planning" in parts:
+        for path in sorted(folder.glob("planning/infeasible-*")):
+            report_minimal(path)
+    if "targets" in parts:
         for row in sample(TARGETS, is_quick=True):
             report(row["file"], with_target(folder / row["file"], int(row["optimum"])))
-    if "targets" not in parts:
+    if "fixings" in parts:
         for row in sample(FIXINGS, is_quick=False):
             report(row["file"], with_fixings(folder / row["file"]))
 

@@ -362,7 +362,7 @@ def elastic(model: LinearModel, rows: Sequence[int]) -> tuple[LinearModel, list[
     """With a last column for each side of these rows, its slack, and their sum to minimise; and for each
     slack its row, and whether it is for the upper side."""
 
-def farkas_support(model: LinearModel, stop: Stop) -> _Support | None:
+def farkas_support(model: LinearModel, may_round: bool, stop: Stop) -> _Support | None:
     """What an exact sum uses to refute the linear relaxation. None if it finds none."""
 
 def proof_support(model: LinearModel, proof: str, stop: Stop) -> _Support | None:

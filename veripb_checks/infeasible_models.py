@@ -245,8 +245,8 @@ def cfn(chance):
     return Case("cfn", json.dumps(whole), [*tables, "the upper bound"], can_hold)
 
 
-def linear_case(chance, continuous, has_indicators):
-    ranges = [(0, 1), (0, 1), chance.choice([(0, 1), (0, 3), (-2, 1)])]
+def linear_case(chance, continuous, has_indicators, has_integers=True):
+    ranges = [(0, 1), (0, 1), chance.choice([(0, 1), (0, 3), (-2, 1)])] if has_integers else []
     kinds = [(0, 4), (-3, 2)] if has_indicators else [(0, None), (None, None), (0, 4)]
     bounds = [chance.choice(kinds) for _ in range(continuous)]
     columns = [f"n{index}" for index in range(len(ranges))] + [f"y{index}" for index in range(continuous)]
@@ -264,7 +264,8 @@ def linear_case(chance, continuous, has_indicators):
         f" {-math.inf if lower is None else lower} <= {name} <= {math.inf if upper is None else upper}"
         for name, (lower, upper) in zip(columns, ranges + bounds, strict=True)
     ]
-    text = ["Minimize", " + ".join(columns), "Subject To", *lines, "Bounds", *domains, "General", "n0 n1 n2"]
+    text = ["Minimize", " + ".join(columns), "Subject To", *lines, "Bounds", *domains]
+    text += ["General", "n0 n1 n2"] * has_integers
 
     def can_hold(kept):
         model = mixed_models.Model(ranges, bounds, rows=[rows[row] for row in kept])
@@ -288,6 +289,7 @@ FAMILIES = {
     "integer with indicators": lambda chance: linear_case(chance, 0, True),
     "mixed": lambda chance: linear_case(chance, 2, False),
     "mixed with indicators": lambda chance: linear_case(chance, 1, True),
+    "continuous": lambda chance: linear_case(chance, 2, False, has_integers=False),
 }
 
 

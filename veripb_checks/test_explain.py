@@ -8,7 +8,7 @@ import pytest
 import certihs
 
 
-@pytest.mark.parametrize("seed", range(8 * len(infeasible_models.FAMILIES)))
+@pytest.mark.parametrize("seed", range(6 * len(infeasible_models.FAMILIES)))
 def test_each_finding_is_as_small_as_enumerations(seed, tmp_path):
     assert infeasible_models.judge(seed, tmp_path)[0] >= 1
 

@@ -96,7 +96,33 @@ def test_many_bounds_take_few_solves(solves):
 
 
 def test_rows_that_a_trace_names_wrongly_are_no_conflict(monkeypatch):
-    monkeypatch.setattr("certihs.conflicts.support.farkas_support", lambda model, stop: ([0], []))
+    monkeypatch.setattr("certihs.conflicts.support.farkas_support", lambda *_: ([0], []))
     problem, conflict = pipeline(5)
     found = certihs.explain(problem)
     assert (found.conflict, found.is_complete) == (conflict, True)
+
+
+def transport(has_row, has_bound):
+    """A budget that the cheapest routes just pass. Mending one route's bound breaks several rows."""
+    problem, places = certihs.Problem(), range(7)
+    names = {(plant, town): f"route {plant} {town}" for plant in places for town in places}
+    flows = {
+        route: problem.continuous(name, 0 if has_bound(f"{name} >= 0") else None)
+        for route, name in names.items()
+    }
+    costs = ((100 + 7 * plant + 3 * town + (plant - town) ** 2) * flows[plant, town] for plant, town in flows)
+    rows = {"budget": sum(costs) <= 909.5}
+    for place in places:
+        rows[f"supply {place}"] = sum(flows[place, town] for town in places) >= 1
+        rows[f"demand {place}"] = sum(flows[plant, place] for plant in places) >= 1
+    for name in filter(has_row, rows):
+        problem.add(rows[name], name)
+    return problem
+
+
+def test_a_linear_programs_bounds_are_minimal_by_its_basis(solves):
+    found = certihs.explain(transport(bool, bool), minimal=True)
+    assert found.are_bounds_minimal and len(solves) < len(found.bounds)
+    for dropped in [None, *found.bounds]:
+        part = transport(found.conflict.__contains__, (set(found.bounds) - {dropped}).__contains__)
+        assert certihs.solve(part).status == ("satisfiable" if dropped else "infeasible")

@@ -27,7 +27,6 @@ class Finding(NamedTuple):
 class Report:
     def __init__(self) -> None:
         self._said: list[object] = []
-        self._has_conflict = False
 
     def established(self, found: Explanation) -> list[str]:
         """The new lines that going on will not take back."""
@@ -39,18 +38,21 @@ class Report:
     def _news(self, findings: list[Finding]) -> list[str]:
         news = [finding for finding in findings if finding.key not in self._said]
         self._said += [finding.key for finding in news]
-        self._has_conflict = True
         return [line for finding in news for line in finding.lines]
 
     def _findings(self, found: Explanation) -> Iterator[Finding]:
         conflict = found.conflict
-        for note in found.notes:
-            if not note.startswith(NOT_ESTABLISHED):
-                yield Finding(("note", note), True, [f"c {note}"])
+        notes = [
+            Finding(("note", note), not note.startswith(NOT_ESTABLISHED), [f"c {note}"])
+            for note in found.notes
+        ]
+        # What is said of the input comes first, and what is said of the search last.
+        if not self._said:
+            yield from notes
         if conflict is None:
             yield Finding(found.status, False, [_VERDICTS[found.status]])
             return
-        yield Finding(("conflict", conflict), True, _conflict_lines(found, conflict, self._has_conflict))
+        yield Finding(("conflict", conflict), True, _conflict_lines(found, conflict, bool(self._said)))
         # What is said of the conflict waits for its bounds.
         has_bounds = found.are_bounds_minimal
         if found.bounds:
@@ -63,9 +65,8 @@ class Report:
             yield Finding("shortfall", found.is_least_shortfall, _shortfall_lines(found, found.shortfall))
         if found.repair:
             yield Finding("repair", found.is_smallest_repair, _repair_lines(found, found.repair))
-        for note in found.notes:
-            if note.startswith(NOT_ESTABLISHED):
-                yield Finding(("note", note), False, [f"c {note}"])
+        if self._said:
+            yield from notes
 
 
 def _these(items: Sequence[str], noun: str) -> str:

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 
 from certihs._kernel import LinearModel, without_bounds
 from certihs.conflicts.oracle import Decision, Members, Oracle, Part
 from certihs.conflicts.parts import GaveUp, PartSolver
 from certihs.conflicts.shrinking import Shrinking
-from certihs.conflicts.support import Support
+from certihs.conflicts.support import Support, relaxation_support
 from certihs.model import effort
 from certihs.model.result import Value, exact_text
 
 
 class BoundOracle(Oracle):
     """Its members are bounds of a model whose rows always hold, numbered as in a `Support`."""
+
+    _may_round = False
 
     def __init__(self, model: LinearModel, columns: list[int], solver: PartSolver) -> None:
         """The bounds of other columns than these always hold too."""
@@ -31,6 +32,22 @@ class BoundOracle(Oracle):
         for bound in sorted(bounds):
             column, is_upper = divmod(bound, 2)
             yield f"{self._names[column]} {'<=' if is_upper else '>='} {exact_text(self._ends[bound])}"
+
+    def of_vertex(self) -> Members | None:
+        """The bounds that a linear program needs, if a basis's Farkas sum has all its rows.
+
+        With these bounds the basic columns are free, and have to cancel. That leaves the multipliers no
+        choice, so no sum does without one of the bounds (Gleeson and Ryan, 1990).
+        """
+        model = self._model
+        if model.indicators() or any(is_integer for _, _, is_integer in model.columns()):
+            return None
+        support = relaxation_support(model, self.solver.stop, may_round=False)
+        if support is None or len(support.rows) < len(model.row_lines()):
+            return None
+        bounds = frozenset(support.bounds)
+        decision = self._ask_solver(bounds, self.solver.stop)
+        return bounds if decision is not None and decision.solution is None else None
 
     def part(self, members: Members) -> Part:
         model = without_bounds(self._model, list(self.everything - members))
@@ -70,10 +87,12 @@ class NeededBounds:
         if self.is_minimal or self.has_given_up:
             return
         if self._shrinking is None:
-            started = time.perf_counter()
+            if (bounds := self._oracle.of_vertex()) is not None:
+                self._oracle.verify(bounds)
+                self._bounds, self.is_minimal = bounds, True
+                return
             bounds = self._oracle.decide(self._bounds).members
-            seconds = effort.BOUND_DECISION_SECONDS + effort.PATIENCE * (time.perf_counter() - started)
-            self._shrinking = Shrinking(self._oracle, bounds, seconds=seconds)
+            self._shrinking = Shrinking(self._oracle, bounds, seconds=effort.BOUND_DECISION_SECONDS)
         try:
             for _ in self._shrinking.decisions():
                 pass

@@ -124,7 +124,7 @@ class Findings:
                 solved, is_smallest_repair=True, is_least_shortfall=True, is_repairable=True, is_complete=True
             )
         if duality.conflict is None:
-            unknown = (f"{cause}, so it is not known whether there is a solution" for cause in causes)
+            unknown = (f"it is not known whether there is a solution; {cause}" for cause in causes)
             return Explanation("unknown", notes=(*notes, *unknown))
         claims = self.open_claims()
         explanation = Explanation(

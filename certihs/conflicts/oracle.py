@@ -6,6 +6,7 @@ import contextlib
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from certihs._kernel import LinearModel, Stop, rotate
@@ -34,8 +35,15 @@ class Part(NamedTuple):
 class Oracle(ABC):
     """Every question raises `Stopped` if the solver's stop is set first."""
 
+    _may_round = True
+    """As in `relaxation_support`."""
+
     def __init__(self, solver: PartSolver) -> None:
         self.solver = solver
+        self.last_core: Members | None = None
+        """The last conflict that came from a proof, and so has few members to spare."""
+        self._first_seconds = 0.0
+        """That the solver took to find its first conflict."""
         self._verified: set[Members] = set()
 
     @abstractmethod
@@ -62,7 +70,7 @@ class Oracle(ABC):
         self, members: Members, seconds: float = effort.BRIEF_DECISION_SECONDS
     ) -> Decision | None:
         with contextlib.suppress(GaveUp):
-            if decision := self._decide(members, Stop(seconds, self.solver.stop)):
+            if decision := self._decide(members, self._brief(seconds, self.solver.stop)):
                 return decision
         if self.solver.stop.is_set():
             raise Stopped
@@ -85,16 +93,21 @@ class Oracle(ABC):
     def is_verified(self, conflict: Members) -> bool:
         return conflict in self._verified
 
+    def _brief(self, seconds: float, stop: Stop) -> Stop:
+        """What is brief grows with the model."""
+        return Stop(seconds + effort.PATIENCE * self._first_seconds, stop)
+
     def _decide(self, members: Members, stop: Stop) -> Decision | None:
         started = time.perf_counter()
         decision = self._ask_solver(members, stop)
         if decision is None or decision.solution is not None:
             return decision
-        # The solver gives no core. Finding one is only a short cut, so it may not take much longer.
-        seconds = effort.BRIEF_DECISION_SECONDS + effort.PATIENCE * (time.perf_counter() - started)
-        brief, part = Stop(seconds, stop), self.part(members)
-        support = relaxation_support(part.model, brief) or refutation_support(part.model, brief)
-        return Decision(self._narrowed(members, part, support, brief))
+        self._first_seconds = self._first_seconds or time.perf_counter() - started
+        # The solver gives no core, and finding one is only a short cut.
+        part, brief = self.part(members), partial(self._brief, effort.BRIEF_DECISION_SECONDS, stop)
+        support = relaxation_support(part.model, brief(), self._may_round)
+        support = support or refutation_support(part.model, brief())
+        return Decision(self._narrowed(members, part, support, brief()))
 
     def _ask_solver(self, members: Members, stop: Stop) -> Decision | None:
         part = self.part(members)
@@ -106,12 +119,16 @@ class Oracle(ABC):
     def _narrowed(self, conflict: Members, part: Part, support: Support | None, stop: Stop) -> Members:
         """To the members of a support, if the solver confirms it. One that lacks a few, such as the row
         behind a big M, gets those that its solution violates."""
-        suspects = conflict if support is None else conflict & self._members_in(part, support)
+        if support is None:
+            return conflict
+        suspects = conflict & self._members_in(part, support)
         with contextlib.suppress(GaveUp):
             for _ in range(effort.SUPPORT_CONFIRMATIONS):
-                if suspects == conflict or (decision := self._ask_solver(suspects, stop)) is None:
+                decision = Decision(conflict) if suspects == conflict else self._ask_solver(suspects, stop)
+                if decision is None:
                     break
                 if decision.solution is None:
+                    self.last_core = suspects
                     return suspects
                 suspects |= conflict & decision.members
         return conflict

@@ -18,12 +18,12 @@ class Stopped(Exception):
 
 
 class GaveUp(Exception):
-    """The search ended by itself with no answer. Its argument says why."""
+    """The search ended by itself with no answer. As text it says why."""
 
-    @classmethod
-    def of(cls, result: Result) -> GaveUp:
-        causes = [note for note in result.notes if note.startswith("no finite bound")]
-        return cls(": ".join(["the search gave up", *causes]))
+    def __init__(self, result: Result | None = None) -> None:
+        causes = [note for note in (result.notes if result else ()) if note.startswith("no finite bound")]
+        super().__init__(": ".join(["the search gave up", *causes]))
+        self.result = result
 
 
 class Rejected(Exception):
@@ -42,7 +42,7 @@ class PartSolver:
         """Raises `GaveUp` unless the result is final or `stop` is set."""
         result = _solve_by_cases(part, stop=stop)
         if not result.is_final and not stop.is_set():
-            raise GaveUp.of(result)
+            raise GaveUp(result)
         return result
 
     def prove(self, part: LinearModel) -> Result:
@@ -57,7 +57,7 @@ class PartSolver:
         if result.verified is False:
             raise Rejected(result.notes[-1])
         if not result.is_final and not self.stop.is_set():
-            raise GaveUp.of(result)
+            raise GaveUp(result)
         if not result.verified or not result.is_final:
             raise Stopped
         return result

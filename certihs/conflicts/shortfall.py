@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from certihs._kernel import elastic
 from certihs.conflicts.oracle import Members
-from certihs.conflicts.parts import Stopped
+from certihs.conflicts.parts import GaveUp, Stopped
 from certihs.conflicts.rows import RowOracle
 from certihs.model.result import Result, Value, simplest
 
@@ -40,7 +40,12 @@ class Shortfall:
         )
         # A proof is checked even after a stop, so none is written until the search is known to end.
         if not self._ends:
-            result = solver.solve(model, solver.stop)
+            try:
+                result = solver.solve(model, solver.stop)
+            except GaveUp as failure:
+                assert failure.result is not None
+                self._take(failure.result, sides)
+                raise
             self._take(result, sides)
             if not result.is_final:
                 raise Stopped

@@ -28,7 +28,7 @@ class Shrinking:
 
         Raises `GaveUp` at the end if the conflict still has a member whose question was given up.
         """
-        length = len(self._untried) // 2
+        length = 1 if self.conflict == self._oracle.last_core else len(self._untried) // 2
         while self._untried and len(self._undecided) < effort.BRIEF_DECISIONS_GIVEN_UP:
             length = max(1, min(length, len(self._untried) // 2))
             dropped = self._untried[:length]
@@ -61,7 +61,7 @@ class Shrinking:
                 return self._oracle.decide(rest)
             if decision := self._oracle.try_briefly(rest, self._seconds):
                 return decision
-            raise GaveUp("the search gave up")
+            raise GaveUp
         except GaveUp as failure:
             self._undecided[self._untried.pop(0)] = failure
             return None

@@ -22,9 +22,12 @@ class Support(NamedTuple):
     """A column's lower bound has the number `2 * column`, and its upper bound the next."""
 
 
-def relaxation_support(model: LinearModel, stop: Stop) -> Support | None:
-    """Of an exact Farkas sum. None if the linear relaxation has a solution, or on a stop."""
-    found = farkas_support(model, stop)
+def relaxation_support(model: LinearModel, stop: Stop, may_round: bool = True) -> Support | None:
+    """Of an exact Farkas sum. None if the linear relaxation has a solution, or on a stop.
+
+    Rounded multipliers are cheaper than those of the basis, but may use bounds that these do not.
+    """
+    found = farkas_support(model, may_round, stop)
     return None if found is None else Support(*found)
 
 

@@ -257,8 +257,8 @@ MOST_SELECTING_TICKS = 100_000_000
 # A question that is only a short cut is given up after this long, and so many of those end the attempt.
 BRIEF_DECISION_SECONDS = 1.0
 BRIEF_DECISIONS_GIVEN_UP = 3
-# A question like one already answered gets so many times as long as that took, beyond its own seconds.
-PATIENCE = 4
+# Beyond its own seconds, such a question gets so many times as long as the first conflict took.
+PATIENCE = 2
 # Those seconds, for whether a conflict needs a bound.
 BOUND_DECISION_SECONDS = 3.0
 # How often the rows that a proof uses are solved, with more each time, to confirm them as a conflict.

@@ -45,8 +45,13 @@ pub fn elastic(model: &PyLinearModel, rows: Vec<usize>) -> PyResult<(PyLinearMod
 }
 
 #[pyfunction]
-pub fn farkas_support(py: Python<'_>, model: &PyLinearModel, stop: &PyStop) -> Option<Members> {
-    py.detach(|| relaxation::farkas_support(&model.model, &stop.0)).map(members)
+pub fn farkas_support(
+    py: Python<'_>,
+    model: &PyLinearModel,
+    may_round: bool,
+    stop: &PyStop,
+) -> Option<Members> {
+    py.detach(|| relaxation::farkas_support(&model.model, may_round, &stop.0)).map(members)
 }
 
 #[pyfunction]
