@@ -175,3 +175,18 @@ def test_bounds_that_the_search_cannot_do_without_stay():
     found = certihs.explain(prism(100, 0, 5))
     assert found.verified and found.is_complete and found.bounds and not found.are_bounds_minimal
     assert len(found.notes) == 1 and "some of the bounds may not be needed" in found.notes[0]
+
+
+def test_the_verdict_says_which_model_it_is_about(cli, write):
+    path = write(
+        "third.lp", "Minimize\n x\nSubject To\n whole: 0.333333333333 x >= 1\n cap: 7 x <= 21\nEnd\n"
+    )
+    assert "\nsatisfiable under the tolerance 1e-10: " in cli("explain", path).stdout
+    exactly = cli("explain", path, "--tolerance", "0", "--keep", "whole").stdout
+    assert (
+        "infeasible, with a checked proof" in exactly
+        and "  cap by 1/47619047619, to <= ~21.0000000000\n" in exactly
+    )
+    assert (
+        "\ninfeasible under the tolerance 1e-14, with" in cli("explain", path, "--tolerance", "1e-14").stdout
+    )

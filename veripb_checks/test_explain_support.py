@@ -40,7 +40,7 @@ def workshop(machines, overbooked):
 
 def support_of(problem, find):
     model = linear_model(problem.translate())
-    support = find(model, certihs.Stop())
+    support = find(model, 0, certihs.Stop())
     return support and (
         [model.row_names()[row] for row in sorted(support.rows)],
         {(model.names()[bound // 2], bound % 2) for bound in support.bounds},

@@ -14,6 +14,7 @@ from certihs.cli.output import complain, say, say_json
 from certihs.conflicts.explaining import Explaining
 from certihs.conflicts.explanation import Explanation
 from certihs.model.activity import Activity
+from certihs.model.rounded import tolerance_of
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +25,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 A row with no name is called by its line. The exit code is 0, or 3 if a search ended early."""
     flags.add_input(parser)
+    flags.add_tolerance(parser)
     parser.add_argument("--minimal", action="store_true", help="stop at a conflict that has no row to spare")
     parser.add_argument(
         "--keep",
@@ -47,8 +49,9 @@ def execute(arguments: argparse.Namespace) -> int:
 
     run = Explaining(supervisor, arguments.checker, arguments.minimal, arguments.keep, show, activity)
     read = partial(Input.of, arguments.file, arguments.format, activity, rationalize=arguments.rationalize)
+    tolerance = tolerance_of(arguments.tolerance)
     with display:
-        explanation = run.explain(read)
+        explanation = run.explain(partial(read, tolerance=tolerance))
     if arguments.json:
         say_json(explanation.to_json())
     else:

@@ -6,15 +6,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from certihs.conflicts.explanation import NOT_ESTABLISHED, Explanation
-from certihs.model.result import Value, exact_text
+from certihs.model.result import Value, exact_value, shown, under_text
+from certihs.model.rounded import shortened
 
 # More bounds than this share their lines, so that they do not push the rows off the screen.
 _MOST_BOUND_LINES = 12
 _BOUNDS_A_LINE = 5
-_VERDICTS = {
-    "satisfiable": "satisfiable: all rows can hold together",
-    "unknown": "unknown: no conflict was found",
-}
+_WITHOUT_CONFLICT = {"satisfiable": "all rows can hold together", "unknown": "no conflict was found"}
 
 
 class Finding(NamedTuple):
@@ -50,7 +48,8 @@ class Report:
         if not self._said:
             yield from notes
         if conflict is None:
-            yield Finding(found.status, False, [_VERDICTS[found.status]])
+            verdict = f"{found.status}{under_text(found.tolerance)}: {_WITHOUT_CONFLICT[found.status]}"
+            yield Finding(found.status, False, [verdict])
             return
         yield Finding(("conflict", conflict), True, _conflict_lines(found, conflict, bool(self._said)))
         # What is said of the conflict waits for its bounds.
@@ -83,7 +82,7 @@ def _cannot_hold(rows: Sequence[str], noun: str) -> str:
 
 def _conflict_lines(found: Explanation, conflict: list[str], is_second: bool) -> list[str]:
     proof = "with a checked proof" if found.verified else "with no checked proof"
-    verdict = "a smaller conflict" if is_second else "infeasible"
+    verdict = "a smaller conflict" if is_second else f"infeasible{under_text(found.tolerance)}"
     if not conflict:
         return [f"{verdict}, {proof}: a variable has no value within its bounds, whatever the rows"]
     return _listed(f"{verdict}, {proof}: {_cannot_hold(conflict, 'row')}", conflict)
@@ -108,12 +107,14 @@ def _hopeless_lines(found: Explanation) -> list[str]:
 
 
 def _shortfall_lines(found: Explanation, amounts: dict[str, Value]) -> list[str]:
-    sides, total = found.moved_sides or {}, exact_text(sum(amounts.values()))
-    moves = [
-        f"{row} by {exact_text(amount)}" + (f", to {sides[row]}" if row in sides else "")
-        for row, amount in amounts.items()
-    ]
-    moving = f"moves by {total}" if len(moves) == 1 else f"move by {total} in all"
+    total, moves = sum(amounts.values()), []
+    for row, amount in amounts.items():
+        relation, _, side = (found.moved_sides or {}).get(row, "").partition(" ")
+        moves.append(
+            f"{row} by {shown(amount)}" + (f", to {relation} {shown(exact_value(side))}" if side else "")
+        )
+    total_text = shown(shortened(total) if found.tolerance else total)
+    moving = f"moves by {total_text}" if len(moves) == 1 else f"move by {total_text} in all"
     least = ", and no less will do" if found.is_least_shortfall else ""
     return _listed(f"there is a solution if {_these(moves, 'side')} {moving}{least}", moves)
 

@@ -37,12 +37,13 @@ class BoundOracle(Oracle):
         """The bounds that a linear program needs, if a basis's Farkas sum has all its rows.
 
         With these bounds the basic columns are free, and have to cancel. That leaves the multipliers no
-        choice, so no sum does without one of the bounds (Gleeson and Ryan, 1990).
+        choice, so no sum does without one of the bounds (Gleeson and Ryan, 1990). That holds of the model as
+        written, whose solutions are solutions under any tolerance.
         """
         model = self._model
         if model.indicators() or any(is_integer for _, _, is_integer in model.columns()):
             return None
-        support = relaxation_support(model, self.solver.stop, may_round=False)
+        support = relaxation_support(model, 0, self.solver.stop, may_round=False)
         if support is None or len(support.rows) < len(model.row_lines()):
             return None
         bounds = frozenset(support.bounds)

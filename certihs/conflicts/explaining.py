@@ -15,7 +15,9 @@ from certihs.conflicts.findings import Findings
 from certihs.conflicts.parts import GaveUp, PartSolver, Rejected, Stopped
 from certihs.model.activity import Activity
 from certihs.model.errors import UsageError
+from certihs.model.expression import Number
 from certihs.model.files import Path
+from certihs.model.rounded import tolerance_of
 
 # The part of the time left that a search gets if only the proof of its conflict has to follow.
 _BEFORE_PROVING = 0.8
@@ -34,6 +36,7 @@ def explain(
     format: str | None = None,
     stop: Stop | None = None,
     rationalize: bool = False,
+    tolerance: Number | str | None = None,
     assume: Assumed = None,
     on_finding: Callable[[Explanation], object] | None = None,
 ) -> Explanation:
@@ -57,7 +60,8 @@ def explain(
         raise UsageError(f"'keep' takes names of rows, not {type(keep).__name__}")
     names = [keep] if isinstance(keep, str) else () if keep is None else keep
     run = Explaining(Supervisor(time_limit, memory_limit, stop), checker, minimal, names, on_finding)
-    return run.explain(partial(Input.of, problem, format, rationalize=rationalize, assume=assume))
+    read = partial(Input.of, problem, format, rationalize=rationalize, assume=assume)
+    return run.explain(partial(read, tolerance=tolerance_of(tolerance)))
 
 
 @dataclass
@@ -76,8 +80,9 @@ class Explaining:
 
     def explain(self, read: Callable[[], Input]) -> Explanation:
         def prepare() -> Findings:
-            solver = PartSolver(self.supervisor.stop, self.checker)
-            return Findings(read().translation, solver, self.keep, self.minimal)
+            translation = read().translation
+            solver = PartSolver(self.supervisor.stop, self.checker, translation.tolerance)
+            return Findings(translation, solver, self.keep, self.minimal)
 
         findings, rejection = self.supervisor.run(prepare, abandons=True), None
         if findings is None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from certihs.model.result import Value, _json_values
+from certihs.model.result import Value, exact_repr, json_values, tolerance_text
 
 NOT_ESTABLISHED = "not established: "
 """How a note on an open claim begins."""
@@ -45,7 +45,12 @@ class Explanation:
     """Kept rows that cannot all hold, if they are why there is none."""
     is_complete: bool = False
     """Whether the search for all that was asked came to its end."""
+    tolerance: Value = field(default=0, repr=False)
+    """What every finding holds under."""
+
+    __repr__ = exact_repr
 
     def to_json(self) -> dict[str, Any]:
-        amounts = None if self.shortfall is None else _json_values(self.shortfall)
-        return {**vars(self), "shortfall": amounts, "notes": list(self.notes)}
+        amounts = None if self.shortfall is None else json_values(self.shortfall)
+        tolerance = tolerance_text(self.tolerance)
+        return {**vars(self), "shortfall": amounts, "tolerance": tolerance, "notes": list(self.notes)}

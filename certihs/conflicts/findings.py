@@ -117,6 +117,9 @@ class Findings:
 
     def explanation(self, causes: Sequence[str] = (), rejection: str | None = None) -> Explanation:
         """`causes` say why searches have ended early."""
+        return replace(self._explanation(causes, rejection), tolerance=self.solver.tolerance)
+
+    def _explanation(self, causes: Sequence[str], rejection: str | None) -> Explanation:
         duality, notes = self.duality, self._translation.notes
         if duality.conflict is None and duality.repair == frozenset():
             solved = Explanation("satisfiable", repair=[], shortfall={}, moved_sides={}, notes=notes)

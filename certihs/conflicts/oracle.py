@@ -105,8 +105,8 @@ class Oracle(ABC):
         self._first_seconds = self._first_seconds or time.perf_counter() - started
         # The solver gives no core, and finding one is only a short cut.
         part, brief = self.part(members), partial(self._brief, effort.BRIEF_DECISION_SECONDS, stop)
-        support = relaxation_support(part.model, brief(), self._may_round)
-        support = support or refutation_support(part.model, brief())
+        support = relaxation_support(part.model, self.solver.tolerance, brief(), self._may_round)
+        support = support or refutation_support(part.model, self.solver.tolerance, brief())
         return Decision(self._narrowed(members, part, support, brief()))
 
     def _ask_solver(self, members: Members, stop: Stop) -> Decision | None:

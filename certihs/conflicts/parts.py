@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 from certihs._kernel import LinearModel, ReadError, Stop
 from certihs.api.solving import solve
+from certihs.model.errors import UsageError
 from certihs.model.files import Path
 from certihs.model.linear import translate_linear
 from certihs.model.problem import Problem
 from certihs.model.result import Result, Value
+from certihs.model.tolerance import under
+from certihs.model.translation import Translation
 
 
 class Stopped(Exception):
@@ -37,17 +41,19 @@ class PartSolver:
     stop: Stop
     """That of the search in hand."""
     checker: Path | None = None
+    tolerance: Fraction = Fraction(0)
+    """The whole model's. Widening depends on all of a model, so each part is handed over as written."""
 
     def solve(self, part: LinearModel, stop: Stop) -> Result:
         """Raises `GaveUp` unless the result is final or `stop` is set."""
-        result = _solve_by_cases(part, stop=stop)
+        result = _solve_by_cases(part, self.tolerance, stop=stop)
         if not result.is_final and not stop.is_set():
             raise GaveUp(result)
         return result
 
     def prove(self, part: LinearModel) -> Result:
         """A final result, whose proof was accepted."""
-        return self.require_proved(_solve_by_cases(part, **self.checking()))
+        return self.require_proved(_solve_by_cases(part, self.tolerance, **self.checking()))
 
     def checking(self) -> dict[str, Any]:
         """The keywords of a solve whose proof is checked."""
@@ -63,7 +69,7 @@ class PartSolver:
         return result
 
 
-def _solve_by_cases(part: LinearModel, **settings: Any) -> Result:
+def _solve_by_cases(part: LinearModel, tolerance: Fraction, **settings: Any) -> Result:
     """An indicator row's big M may have come from a row or bound that the part lacks. Then the cases of its
     indicator are taken one after another, once a solution of the other rows violates it.
 
@@ -72,7 +78,8 @@ def _solve_by_cases(part: LinearModel, **settings: Any) -> Result:
     cases, best = [part], None
     while cases:
         case = cases.pop()
-        result, waived = _solve_case(case, settings)
+        translation, waived = _translated(case, tolerance)
+        result = solve(Problem.of(translation), tolerance=tolerance, **settings)
         if result.verified is False:
             return result
         if result.solution is not None and (best is None or _cost(result) < _cost(best)):
@@ -94,14 +101,13 @@ def _cost(result: Result) -> Value:
     return result.objective or 0
 
 
-def _solve_case(case: LinearModel, settings: dict[str, Any]) -> tuple[Result, set[int]]:
+def _translated(case: LinearModel, tolerance: Fraction) -> tuple[Translation, set[int]]:
     """Also gives the rows that were left out: the indicator rows, if one of them has no big M."""
     try:
-        translation, waived = translate_linear(case.as_written()), set()
-    except ReadError:
+        return under(translate_linear(case.as_written()), tolerance), set()
+    except (ReadError, UsageError):
         waived = {row for row, _, _ in case.indicators()}
-        translation = translate_linear(_without_rows(case, waived))
-    return solve(Problem.of(translation), **settings), waived
+        return translate_linear(_without_rows(case, waived)), waived
 
 
 def _without_rows(model: LinearModel, rows: set[int]) -> LinearModel:

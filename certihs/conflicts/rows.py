@@ -24,6 +24,7 @@ class RowOracle(Oracle):
         self.owners = {part: row for row, named in enumerate(self.named) for part in named.parts}
         self._definitions = [part for part in range(len(self.model.row_lines())) if part not in self.owners]
         self._selectors, self._ticks = Selectors.of(self.model, self.named), effort.MOST_SELECTING_TICKS
+        self.is_widened = solver.tolerance > 0 and self.model.has_rounded_numbers()
         self._last_solution: list[Value] | None = None
 
     def part(self, members: Members) -> Part:
@@ -51,19 +52,30 @@ class RowOracle(Oracle):
     def _judged(self, members: Members, solution: list[Value]) -> Decision:
         # A violated definition has no owner, and so fails here too.
         violated = frozenset(self.owners[part] for part in self.model.violated_rows(solution))
+        if self.solver.tolerance and members:
+            # The solver has judged these. Some of the others stay in doubt, since the whole model may be
+            # infeasible by less than a solution is allowed.
+            violated = violated - members or self.everything - members
         assert violated.isdisjoint(members), "a solution violates a row that it was to satisfy"
         self._last_solution = solution
         return Decision(violated, solution)
 
     def _decide(self, members: Members, stop: Stop) -> Decision | None:
         answer = self._ask_selectors(members, stop)
-        if answer is None:
-            return None if stop.is_set() else super()._decide(members, stop)
         if isinstance(answer, list):
             return self._judged(members, answer)
-        return Decision(
-            min(answer, self._by_relaxation(stop), key=len) if members == self.everything else answer
-        )
+        if answer is None or not self._is_confirmed(answer, stop):
+            return None if stop.is_set() else super()._decide(members, stop)
+        if members == self.everything:
+            answer = min(answer, self._by_relaxation(stop), key=len)
+        return Decision(answer)
+
+    def _is_confirmed(self, core: Members, stop: Stop) -> bool:
+        """The selectors take every number exactly, so a tolerance may leave their core a solution."""
+        if not self.is_widened:
+            return True
+        decision = self._ask_solver(core, stop)
+        return decision is not None and decision.solution is None
 
     def _ask_selectors(self, rows: Members, stop: Stop) -> list[Value] | Members | None:
         """Their budget halves each time that they fail. On clauses the whole solver would do no better."""
@@ -81,4 +93,6 @@ class RowOracle(Oracle):
         if self._selectors is not None and self._selectors.is_clausal:
             return self.everything
         brief, part = Stop(effort.BRIEF_DECISION_SECONDS, stop), self.part(self.everything)
-        return self._narrowed(self.everything, part, relaxation_support(part.model, brief), brief)
+        return self._narrowed(
+            self.everything, part, relaxation_support(part.model, self.solver.tolerance, brief), brief
+        )

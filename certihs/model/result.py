@@ -168,14 +168,14 @@ class Result:
             "tolerance": tolerance_text(self.tolerance),
             "certified": self.certified,
             "verified": self.verified,
-            "solution": self.solution and _json_values(self.solution),
-            **({} if self.ray is None else {"ray": _json_values(self.ray)}),
+            "solution": self.solution and json_values(self.solution),
+            **({} if self.ray is None else {"ray": json_values(self.ray)}),
             "statistics": self.statistics,
             "notes": list(self.notes),
         }
 
 
-def _json_values(values: dict[str, Value]) -> dict[str, int | str | None]:
+def json_values(values: dict[str, Value]) -> dict[str, int | str | None]:
     return {
         name: value if isinstance(value, int) and abs(value) < _JSON_INTEGER_LIMIT else exact_text(value)
         for name, value in values.items()
