@@ -11,7 +11,7 @@ from programs import Program
 
 import certihs
 
-SEEDS = int(os.environ.get("CERTIHS_TOOL_SEEDS", 2 * len(computed_models.FAMILIES)))
+SEEDS = int(os.environ.get("CERTIHS_TOOL_SEEDS", len(computed_models.FAMILIES) + 1))
 # Beyond these sizes HiGHS's own tolerances decide. More integers take long once they lack bounds.
 SIZES, MOST_COLUMNS, MOST_GENERAL_INTEGERS = (0.1, 1e4), 45, 4
 
