@@ -35,6 +35,8 @@ soak: $(VENV)/installed
 	$(PYTHON) veripb_checks/free_models.py 3000
 	$(PYTHON) veripb_checks/computed_models.py 500
 	$(PYTHON) veripb_checks/infeasible_models.py 1000
+	CERTIHS_SEED=0 CERTIHS_PROOFS=1000000 cargo test --quiet --release --manifest-path kernel/Cargo.toml \
+		--no-default-features --lib checker
 
 # For each target.
 FUZZ_SECONDS ?= 600

@@ -82,7 +82,7 @@ def test_a_rejected_proof_exits_with_1(cli, small, write):
     assert (run.returncode, run.stdout) == (1, "s NOT VERIFIED\n")
 
 
-def test_a_users_checker_is_run_in_place_of_the_linked_one(cli, small, write):
+def test_a_users_checker_has_to_agree_with_the_linked_one(cli, small, write):
     (checker := write("checker", "#!/bin/sh\necho 's VERIFIED BOUNDS 1 <= obj <= 7'\n")).chmod(0o755)
     run = cli("solve", small, "--checker", checker, "--json")
     assert (run.returncode, json.loads(run.stdout)["verified"]) == (1, False)

@@ -1,6 +1,6 @@
 """A long run of seeded instances under random options: `python soak.py COUNT [FIRST] [THREADS]`.
 
-VERIPB may name a binary to check with, which starts sooner than the linked checker.
+VERIPB may name a binary that checks each proof too.
 """
 
 import os

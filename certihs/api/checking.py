@@ -42,7 +42,7 @@ def check(
     assume: Assumed = None,
     elaborate: Path | None = None,
 ) -> Verdict:
-    """Runs VeriPB on a proof, which may be compressed, a pipe, or `-`. `checker` is a binary of your own.
+    """Runs VeriPB on a proof, which may be compressed, a pipe, or `-`. `checker` is a binary that must agree.
 
     Where VeriPB cannot read the problem's file, it gets a fresh translation, never a saved one.
     The proof names its tolerance. A mixed model's goes through the lemma checker first. `assume` is what

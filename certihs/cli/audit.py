@@ -30,7 +30,7 @@ The exit code is 0 if the claim is confirmed, 1 if it is refuted, and 3 if it is
     evidence = parser.add_argument_group("evidence and output")
     evidence.add_argument("--proof", metavar="PATH", help="keep the proof")
     evidence.add_argument("--witness", metavar="PATH", help="keep our solution if the claim is refuted")
-    evidence.add_argument("--checker", metavar="PATH", help="check with this binary of VeriPB")
+    evidence.add_argument("--checker", metavar="PATH", help="also check with this binary of VeriPB")
     evidence.add_argument("--json", action="store_true", help="print one JSON object")
     flags.add_search(parser, gap="confirm a claim that is proved to be within this relative gap")
 

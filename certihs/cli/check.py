@@ -19,7 +19,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     flags.add_input(parser)
     parser.add_argument("proof", metavar="PROOF", help="may be compressed, a pipe, or - for standard input")
     parser.add_argument(
-        "--checker", metavar="PATH", help="a binary of VeriPB to use in place of the linked one"
+        "--checker", metavar="PATH", help="a binary of VeriPB that has to agree with the linked one"
     )
     parser.add_argument(
         "--elaborate", metavar="PATH", help="also write the proof in the kernel format, which CakePB reads"

@@ -47,7 +47,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="have it checked, by VeriPB and for a mixed model the lemma checker",
     )
-    proof.add_argument("--checker", metavar="PATH", help="with this binary of VeriPB")
+    proof.add_argument("--checker", metavar="PATH", help="also with this binary of VeriPB")
     output = parser.add_argument_group("solutions and output")
     output.add_argument("--solution", metavar="PATH", help="write the best solution so far to this file")
     output.add_argument("--initial-solution", metavar="PATH", help="go on from this solution")
