@@ -86,7 +86,9 @@ def _beside_highs(model, result, seed):
         return "HiGHS is wrong"
     if status == "unbounded":
         assert result.status != "optimal", seed
-    return "agrees" if status == result.status else "consistent"
+    if status is None:
+        return "HiGHS does not decide"
+    return "agrees" if status == result.status else "the bounds hold HiGHS's answer"
 
 
 def _require_no_solution_below(model, values, lower, seed):

@@ -114,6 +114,15 @@ def test_a_gain_on_noise_is_not_passed_off_as_the_optimum():
     assert (fixed.status, fixed.verified, fixed.objective) == ("optimal", True, pytest.approx(meant))
 
 
+def test_a_rounded_big_m_does_not_leak_on_an_integer_of_either_sign():
+    problem = certihs.Problem()
+    trips, load = problem.integer("trips", -5, 5), problem.continuous("load")
+    problem.add(load <= 1e10 / 3 * trips)
+    problem.add(load >= 0.5)
+    problem.minimize(trips)
+    assert certihs.solve(problem, check=True).objective == 1
+
+
 BLEND = """Minimize
  cost: a + 10 b + 18 c
 Subject To

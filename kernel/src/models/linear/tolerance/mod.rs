@@ -87,14 +87,14 @@ impl Tolerated {
     /// and of the side if that is rounded. So an exact big M on an integer is no part of it.
     fn is_large_enough(&self, row: &Row, side: &Rational, values: &[Rational], needed: &Rational) -> bool {
         let (mut size, is_held, size_of) = (self.end_size(side), self.held_in(row), self.sizes_in(row));
+        let reach_of = self.reaches_in(row);
         for term @ (coefficient, column) in &row.terms {
             let column = *column as usize;
             if size >= *needed {
                 break;
             }
             if coefficient.is_rounded() || !self.written.columns[column].is_integer {
-                let least =
-                    if is_held(term) { self.extents[column].reach.clone() } else { Rational::default() };
+                let least = if is_held(term) { reach_of(term) } else { Rational::default() };
                 let factor = size_of(coefficient).max(coefficient.magnitude());
                 size = &size + &(&factor * &values[column].magnitude().max(least));
             }

@@ -1,11 +1,16 @@
 //! The widened model: each rounded number moves to the end of its interval that helps its row or bound.
 
+use std::cell::LazyCell;
+
 use super::extents::Sign;
 use super::{Tolerated, OUTWARD_PARTS};
 use crate::base::decimal::power_of_ten;
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
 use crate::models::linear::{Indicator, Model, Range, Row};
+
+/// A held term of an integer counts as at most so many times its row's median term.
+const INTEGER_TERM_MEDIANS: i64 = 100;
 
 type Term = (Rational, u32);
 
@@ -28,6 +33,24 @@ impl Tolerated {
         move |(coefficient, column)| {
             let extent = &self.extents[*column as usize];
             coefficient.is_rounded() && (extent.sign == Sign::Unknown || extent.is_open && can_cancel)
+        }
+    }
+
+    /// The size of value at which a held term counts. An integer's term is exact at 0, so its reach is cut to
+    /// what the row's other terms can bear. Otherwise a rounded big M would leak.
+    pub(super) fn reaches_in<'a>(&'a self, row: &'a Row) -> impl Fn(&Term) -> Rational + 'a {
+        let reach = |term: &Term| &self.extents[term.1 as usize].reach;
+        let limit = LazyCell::new(move || {
+            let mut sizes: Vec<Rational> =
+                row.terms.iter().map(|term| &term.0.magnitude() * reach(term)).collect();
+            sizes.retain(|size| !size.numerator.is_zero());
+            sizes.sort();
+            let median = sizes.get(sizes.len().saturating_sub(1) / 2);
+            median.map_or_else(Rational::default, |median| median * &Int::from(INTEGER_TERM_MEDIANS).into())
+        });
+        move |term| match self.written.columns[term.1 as usize].is_integer {
+            true => limit.over(&term.0.magnitude()).min(reach(term).clone()),
+            false => reach(term).clone(),
         }
     }
 
@@ -86,12 +109,12 @@ impl Tolerated {
     /// Precondition: if any coefficient moves, `range` has at most one end.
     fn widened_row(&self, row: &Row, range: &Range, tolerance: &Rational) -> Row {
         let (is_held, size_of, mut held_size) = (self.held_in(row), self.sizes_in(row), Rational::default());
-        let mut terms = Vec::with_capacity(row.terms.len());
+        let (reach_of, mut terms) = (self.reaches_in(row), Vec::with_capacity(row.terms.len()));
         for term @ (coefficient, column) in &row.terms {
             let extent = &self.extents[*column as usize];
             let mut moving_size = size_of(coefficient);
             if is_held(term) {
-                held_size = &held_size + &(&std::mem::take(&mut moving_size) * &extent.reach);
+                held_size = &held_size + &(&std::mem::take(&mut moving_size) * &reach_of(term));
             }
             let rises = range.lower.is_some() == (extent.sign == Sign::NotNegative);
             terms.push((
