@@ -1,6 +1,7 @@
 """What `explain` tells a planner, and when."""
 
 import json
+import os
 import re
 import signal
 import subprocess
@@ -190,3 +191,13 @@ def test_the_verdict_says_which_model_it_is_about(cli, write):
     assert (
         "\ninfeasible under the tolerance 1e-14, with" in cli("explain", path, "--tolerance", "1e-14").stdout
     )
+
+
+def test_json_is_one_document_even_with_no_standard_error(cli, write):
+    run = cli("explain", write("plants.lp", PLANTS), "--json", preexec_fn=lambda: os.close(2))
+    assert (run.returncode, json.loads(run.stdout)["is_complete"]) == (0, True)
+
+
+def test_what_a_callback_raises_stays_the_users(write):
+    with pytest.raises(ZeroDivisionError):
+        certihs.explain(write("plants.lp", PLANTS), on_finding=lambda found: len(found.conflict) / 0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import sys
 from functools import partial
 
@@ -14,6 +15,7 @@ from certihs.cli.output import complain, say, say_json
 from certihs.conflicts.explaining import Explaining
 from certihs.conflicts.explanation import Explanation
 from certihs.model.activity import Activity
+from certihs.model.errors import OutputError
 from certihs.model.rounded import tolerance_of
 
 
@@ -44,8 +46,13 @@ def execute(arguments: argparse.Namespace) -> int:
     display, supervisor = Display(activity), flags.supervisor_of(arguments, activity)
 
     def show(found: Explanation) -> None:
-        if lines := report.established(found):
-            display.say(lines, sys.stderr if arguments.json else sys.stdout)
+        lines = report.established(found)
+        if lines and not arguments.json:
+            display.say(lines, sys.stdout)
+        elif lines and sys.stderr is not None:
+            # The answer does not depend on these being seen.
+            with contextlib.suppress(OutputError):
+                display.say(lines, sys.stderr)
 
     run = Explaining(supervisor, arguments.checker, arguments.minimal, arguments.keep, show, activity)
     read = partial(Input.of, arguments.file, arguments.format, activity, rationalize=arguments.rationalize)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from certihs.conflicts.hitting import hitting_set_below
 from certihs.conflicts.oracle import Decision, Members
+from certihs.conflicts.parts import GaveUp
 from certihs.conflicts.rows import RowOracle
 from certihs.conflicts.shrinking import Shrinking
 from certihs.model import effort
@@ -24,9 +25,16 @@ class Duality:
         self.repair: Members | None = None
         self.kept_conflict: Members | None = None
         """One of kept rows alone, with a checked proof. There is then no repair."""
-        self.is_minimal = self.is_smallest = self.is_smallest_repair = False
+        self.is_shrunk = False
+        """Whether the conflict is minimal, or as near to it as the search can bring it."""
+        self.why_not_minimal: str | None = None
+        self.is_smallest = self.is_smallest_repair = False
         self._conflicts: list[Members] = []
         self._corrections: list[Members] = []
+
+    @property
+    def is_minimal(self) -> bool:
+        return self.is_smallest or (self.is_shrunk and self.why_not_minimal is None)
 
     def decide(self) -> None:
         """Leaves a conflict, or else the empty repair. An empty conflict puts the fault in the domains."""
@@ -37,11 +45,11 @@ class Duality:
 
     def minimise_conflict(self) -> None:
         assert self.conflict is not None
-        if not self.is_minimal:
+        if not self.is_shrunk:
             self._shrink(self.conflict)
 
     def decide_kept(self) -> None:
-        """Leaves a repair, or else a conflict of kept rows. Precondition: the conflict is minimal."""
+        """Leaves a repair, or else a conflict of kept rows."""
         assert self.conflict is not None
         if self.conflict <= self.kept:
             conflict = self.conflict
@@ -57,7 +65,7 @@ class Duality:
             assert self.conflict is not None
             rows = hitting_set_below(len(self.conflict), self._corrections, self.oracle.solver)
             if rows is None:
-                self.is_smallest = self.is_minimal = True
+                self.is_smallest = True
             elif (decision := self._decide(rows)).solution is not None:
                 self._corrections.append(self._grow(decision.members))
             else:
@@ -93,16 +101,20 @@ class Duality:
         return decision
 
     def _shrink(self, conflict: Members) -> Members:
-        shrinking = Shrinking(self.oracle, conflict, last=self.kept)
-        for decision in shrinking.decisions():
-            self._noted(decision)
-            if not self.is_minimal:
-                self.conflict = shrinking.conflict
+        shrinking, failure = Shrinking(self.oracle, conflict, last=self.kept), None
+        try:
+            for decision in shrinking.decisions():
+                self._noted(decision)
+                if not self.is_shrunk:
+                    self.conflict = shrinking.conflict
+        except GaveUp as cause:
+            failure = str(cause)
         conflict = shrinking.conflict
         self._conflicts.append(conflict)
-        if not self.is_minimal or len(conflict) < len(self.conflict or ()):
+        if not self.is_shrunk or len(conflict) < len(self.conflict or ()):
+            self.conflict, self.is_shrunk, self.why_not_minimal = conflict, True, failure
             # The domains alone were decided first, so only an empty conflict has fewer rows than one.
-            self.conflict, self.is_minimal, self.is_smallest = conflict, True, len(conflict) <= 1
+            self.is_smallest = len(conflict) <= 1
         return conflict
 
     def _grow(self, correction: Members) -> Members:

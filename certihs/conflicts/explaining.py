@@ -16,6 +16,7 @@ from certihs.conflicts.parts import GaveUp, PartSolver, Rejected, Stopped
 from certihs.model.activity import Activity
 from certihs.model.errors import UsageError
 from certihs.model.expression import Number
+from certihs.model.faults import call_users
 from certihs.model.files import Path
 from certihs.model.rounded import tolerance_of
 
@@ -91,7 +92,7 @@ class Explaining:
             self.supervisor.run(partial(self._search, findings))
         except Rejected as error:
             rejection = str(error)
-        causes = list(dict.fromkeys(self._given_up.values()))
+        causes = list(self._given_up.values())
         if self._was_stopped:
             # Without a cause of the supervisor's, a search has used up its part of the time limit.
             causes.append(f"stopped by the {self.supervisor.cause or 'time limit'}")
@@ -104,7 +105,7 @@ class Explaining:
             return
         within(_BEFORE_PROVING, "shrinking", duality.minimise_conflict)
         self._finish_conflict(findings, _BEFORE_PROVING if self.minimal else 1 / 3)
-        if self.minimal or not duality.is_minimal:
+        if self.minimal or not duality.is_shrunk:
             return
         within(1 / 2, "deciding", duality.decide_kept)
         within(1 / 3, "moving sides", findings.find_shortfall)
@@ -139,7 +140,7 @@ class Explaining:
             self._was_stopped = True
         except GaveUp as failure:
             self._given_up[search] = str(failure)
-        if self.on_finding is not None and findings.duality.is_minimal and findings.is_verified:
+        if self.on_finding is not None and findings.duality.is_shrunk and findings.is_verified:
             last, self._reported = self._reported, findings.explanation()
             if self._reported != last:
-                self.on_finding(self._reported)
+                call_users(self.on_finding, self._reported)

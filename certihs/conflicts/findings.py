@@ -170,7 +170,7 @@ class Findings:
         if self.bounds.has_given_up:
             yield "some of the bounds may not be needed: without them, the search gave up on the integers"
         if claims:
-            yield from causes
+            yield from filter(None, dict.fromkeys([self.duality.why_not_minimal, *causes]))
         yield from (f"{NOT_ESTABLISHED}that {claim}" for claim in claims)
 
     def _named(self, rows: Members | None) -> list[str] | None:

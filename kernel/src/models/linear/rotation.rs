@@ -70,10 +70,7 @@ impl Model {
 
 impl<'a> Rotation<'a> {
     fn new(model: &'a Model, values: Vec<Rational>) -> Rotation<'a> {
-        let mut applies = vec![true; model.rows.len()];
-        for each in &model.indicators {
-            applies[each.row] = values[each.column as usize].numerator.is_zero() != each.value;
-        }
+        let applies = model.applying_rows(&values);
         let mut entries = vec![Vec::new(); values.len()];
         for (index, row) in model.rows.iter().enumerate().filter(|(index, _)| applies[*index]) {
             row.terms.iter().for_each(|term| entries[term.1 as usize].push((index, &term.0)));
