@@ -305,7 +305,9 @@ def judge(seed, folder):
     case, chance = generate(seed), random.Random(-seed)
     path, everything = folder / f"{seed}.{case.format}", frozenset(range(len(case.names)))
     path.write_text(case.text)
-    kept = frozenset(chance.sample(sorted(everything), chance.choice([0, 0, 1, 2, 3])))
+    # A network's upper bound is a row only if the costs can reach it.
+    keepable = [row for row, name in enumerate(case.names) if name != "the upper bound"]
+    kept = frozenset(chance.sample(keepable, chance.choice([0, 0, 1, 2, 3])))
     found = certihs.explain(path, keep=[case.names[row] for row in kept], time_limit=120)
     can_hold = cache(case.can_hold)
     assert (found.status, found.verified, found.is_complete) == ("infeasible", True, True), (seed, found)

@@ -107,7 +107,7 @@ class Oracle(ABC):
         part, brief = self.part(members), partial(self._brief, effort.BRIEF_DECISION_SECONDS, stop)
         support = relaxation_support(part.model, self.solver.tolerance, brief(), self._may_round)
         support = support or refutation_support(part.model, self.solver.tolerance, brief())
-        return Decision(self._narrowed(members, part, support, brief()))
+        return Decision(self._narrowed(members, part, support, stop))
 
     def _ask_solver(self, members: Members, stop: Stop) -> Decision | None:
         part = self.part(members)
