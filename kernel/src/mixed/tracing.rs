@@ -23,6 +23,9 @@ use crate::proof::Log;
 /// A row, a bound or several of them, by its place in `Trace::premises`.
 type Fact = usize;
 
+/// A column, and one of its sides.
+type End = (usize, usize);
+
 /// A column, a side, and the bound there.
 type Limit = (usize, usize, RBig);
 
@@ -99,11 +102,7 @@ impl Trace {
     }
 
     /// The rows of a sum with these `extra` terms, and each column that is left with the side that absorbs it.
-    fn summed(
-        &mut self,
-        rows: &[&str],
-        extra: &[(IBig, &Terms)],
-    ) -> Option<(Vec<Fact>, Vec<(usize, usize)>)> {
+    fn summed(&mut self, rows: &[&str], extra: &[(IBig, &Terms)]) -> Option<(Vec<Fact>, Vec<End>)> {
         let pair = |pair: &[&str]| Some((pair[0].parse().ok()?, integer(pair[1])?));
         let multipliers: Multipliers = rows.chunks_exact(2).map(pair).collect::<Option<_>>()?;
         let facts = multipliers.iter().map(|entry| self.rows.get(entry.0).copied()).collect::<Option<_>>()?;
