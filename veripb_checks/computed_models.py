@@ -17,6 +17,9 @@ import certihs
 
 SECONDS = 60
 SIX_DIGITS = 1e-6
+TIGHT = 1e-9
+# With 36, a selection is a subset sum whose bound can take the 0-1 search more than its time.
+MOST_ITEMS = 22
 SIZES = [10.0**exponent for exponent in range(-3, 8)]
 FORMS = ["problem", "pulp", "pyomo", "highspy", "pulp.lp", "pulp.mps", "pyomo.lp", "pyomo.mps"]
 
@@ -130,7 +133,7 @@ def quality(chance, size, count):
 
 def selection(chance, size, count):
     """Whole numbers of items whose two parts make up one unit each. All columns are bounded integers."""
-    program, kinds = Program(), chance.random(3)
+    program, kinds, count = Program(), chance.random(3), min(count, MOST_ITEMS)
     parts, planted = size * kinds[chance.integers(3, size=count)], chance.integers(4, size=count)
     columns = [program.column(int(cost), upper=3, is_integer=True) for cost in chance.integers(1, 30, count)]
     program.equate(dict.fromkeys(columns, 1), int(planted.sum()))
@@ -191,6 +194,21 @@ def solved(model, seed):
     return result
 
 
+def agrees(result, highs):
+    return math.isclose(result.objective, highs.getObjectiveValue(), rel_tol=SIX_DIGITS)
+
+
+def solved_tightly(program, seed):
+    """HiGHS's tolerances are absolute, so at a size of 10^-3 its defaults can leave it three digits."""
+    print(f"seed {seed}: HiGHS runs again with tolerances of {TIGHT}")
+    highs = program.solved_by_highs(SECONDS)
+    for name in ("mip_feasibility_tolerance", "primal_feasibility_tolerance"):
+        highs.setOptionValue(name, TIGHT)
+    highs.clearSolver()
+    highs.run()
+    return highs
+
+
 def judge(seed):
     """Fails unless the default answer is HiGHS's, with an accepted proof; `audit` confirms HiGHS; and the
     optimum can be pinned."""
@@ -200,7 +218,7 @@ def judge(seed):
     with tempfile.TemporaryDirectory() as folder:
         model = in_form(program, form, folder)
         result = solved(model, seed)
-        assert math.isclose(result.objective, highs.getObjectiveValue(), rel_tol=SIX_DIGITS), (seed, result)
+        assert agrees(result, highs) or agrees(result, solved_tightly(program, seed)), (seed, result)
 
         highs.writeSolution(claim := str(Path(folder, "highs.sol")), 0)
         audit = certihs.audit(model, solution=claim, time_limit=SECONDS)

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 WIDE = Fraction(1, 200)
 
 
-@pytest.mark.parametrize("seed", range(27))
+@pytest.mark.parametrize("seed", [*range(27), 340])
 def test_computed_data_gives_the_answer_that_was_meant(seed):
     result = computed_models.judge(seed)
     for value in [result.objective, result.lower_bound, *result.solution.values()]:
@@ -112,6 +112,20 @@ def test_a_gain_on_noise_is_not_passed_off_as_the_optimum():
     assert "fix that variable" in " ".join(result.notes)
     fixed = certihs.solve(program.problem(), assume={"x0": 0}, check=True)
     assert (fixed.status, fixed.verified, fixed.objective) == ("optimal", True, pytest.approx(meant))
+
+
+def test_a_small_demand_does_not_hide_large_values(tmp_path):
+    program = computed_models.quality(np.random.default_rng(0), 1e7, 4)[0]
+    program.rows.append((dict.fromkeys(range(4), 1), 1, math.inf))
+    result = certihs.solve(computed_models.in_form(program, "pulp.lp", tmp_path), check=True)
+    assert result.verified and computed_models.agrees(result, program.solved_by_highs(10))
+
+
+def test_halves_of_a_free_variable_gain_nothing_within_huge_bounds():
+    program = computed_models.regression(np.random.default_rng(0), 1, 6)[0]
+    program.columns = [(0, 1e9, False)] * len(program.columns)
+    result = certihs.solve(program.problem(), check=True)
+    assert result.verified and computed_models.agrees(result, program.solved_by_highs(10))
 
 
 def test_a_rounded_big_m_does_not_leak_on_an_integer_of_either_sign():

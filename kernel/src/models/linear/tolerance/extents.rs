@@ -10,7 +10,7 @@ use crate::base::integer::Int;
 use crate::base::rational::Rational;
 use crate::models::linear::{Model, Range};
 
-/// A bound that is so many times a column's level stands for infinity.
+/// A bound that is so many times a column's level is far.
 const FAR_LEVELS: f64 = 1e3;
 /// A level errs on the low side, so the reach is so many of them.
 const REACH_LEVELS: f64 = 8.0;
@@ -24,11 +24,19 @@ pub enum Sign {
     Unknown,
 }
 
+/// What the bounds and rows leave of a column's size.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Limit {
+    Near,
+    /// So far beyond its level that it may stand for infinity.
+    Far,
+    None,
+}
+
 pub struct Extent {
     /// By the column's bounds, or by a row that has no other column.
     pub sign: Sign,
-    /// Whether the rows leave it no bound, or only one that is far beyond its level.
-    pub is_open: bool,
+    pub limit: Limit,
     /// The size that its values are taken to have where a side moves for them.
     pub reach: Rational,
 }
@@ -66,18 +74,19 @@ pub fn of(model: &Model, residue_limit: f64) -> Vec<Extent> {
     let mut ranges: Vec<[f64; 2]> =
         model.columns.iter().map(|column| float_ends(&column.range, residue_limit)).collect();
     let levels = levels(&rows, &rows_of, &ranges);
-    let continuous = ranges.iter().zip(&model.columns).filter(|entry| !entry.1.is_integer);
-    let unforced_level = least_limit(&rows, continuous.map(|entry| *entry.0));
+    let unforced_level = least_limit(model, &rows, &ranges);
     propagate(&rows, &rows_of, &mut ranges);
     let extent = |(index, sign): (usize, Sign)| {
         let bound = size_of(ranges[index]);
         let least_level = if model.columns[index].is_integer { 1.0 } else { 0.0 };
         let level = levels[index].unwrap_or(unforced_level).max(least_level);
-        Extent {
-            sign,
-            is_open: bound.is_infinite() || levels[index].is_some() && bound > FAR_LEVELS * level,
-            reach: power_of_two_above(bound.min(REACH_LEVELS * level)),
-        }
+        let is_far = levels[index].is_some() && bound > FAR_LEVELS * level;
+        let limit = match (bound.is_finite(), is_far) {
+            (true, false) => Limit::Near,
+            (true, true) => Limit::Far,
+            (false, _) => Limit::None,
+        };
+        Extent { sign, limit, reach: power_of_two_above(bound.min(REACH_LEVELS * level)) }
     };
     signs.into_iter().enumerate().map(extent).collect()
 }
@@ -99,23 +108,42 @@ fn forced_size([lower, upper]: [f64; 2]) -> Option<f64> {
 }
 
 impl FloatRow {
-    fn weight(&self) -> f64 {
-        self.terms.iter().map(|term| term.0.abs()).sum()
+    /// The one size of value at which its terms would together have this size, with each column held to its
+    /// range. So a fixed charge on a 0-1 column does not hide how large the others have to be.
+    fn level_for(&self, mut size: f64, ranges: &[[f64; 2]]) -> f64 {
+        let mut terms: Vec<(f64, f64)> =
+            self.terms.iter().map(|term| (size_of(ranges[term.1]), term.0.abs())).collect();
+        terms.sort_by(|left, right| right.0.total_cmp(&left.0));
+        let summed = |weight: &mut f64, term: &(f64, f64)| {
+            *weight += term.1;
+            Some(*weight)
+        };
+        let weights: Vec<f64> = terms.iter().scan(0.0, summed).collect();
+        for (&(bound, coefficient), weight) in terms.iter().zip(weights).rev() {
+            if size <= weight * bound {
+                return size / weight;
+            }
+            size -= coefficient * bound;
+        }
+        terms.first().map_or(0.0, |widest| widest.0)
     }
 }
 
 /// The least size of value at which a side or a bound is met, or else 1. It is the level of a column that
 /// nothing forces, since any larger limit may stand for infinity.
-fn least_limit(rows: &[FloatRow], ranges: impl Iterator<Item = [f64; 2]>) -> f64 {
-    let limits = rows.iter().map(|row| row.ends.map(|end| end / row.weight())).chain(ranges).flatten();
-    limits.map(f64::abs).filter(|size| size.is_normal()).min_by(f64::total_cmp).unwrap_or(1.0)
+fn least_limit(model: &Model, rows: &[FloatRow], ranges: &[[f64; 2]]) -> f64 {
+    let sizes = |ends: [f64; 2]| ends.into_iter().map(f64::abs).filter(|size| size.is_normal());
+    let by_sides = rows.iter().flat_map(|row| sizes(row.ends).map(|size| row.level_for(size, ranges)));
+    let continuous = ranges.iter().zip(&model.columns).filter(|entry| !entry.1.is_integer);
+    let limits = by_sides.chain(continuous.flat_map(|entry| sizes(*entry.0)));
+    limits.filter(|size| size.is_normal()).min_by(f64::total_cmp).unwrap_or(1.0)
 }
 
 /// By column: the size of value that the model forces, where anything does. A row that 0 violates gives its
 /// columns the level at which they would together reach its side, and equalities pass levels on.
 fn levels(rows: &[FloatRow], rows_of: &[Vec<usize>], ranges: &[[f64; 2]]) -> Vec<Option<f64>> {
     let forced: Vec<Option<f64>> =
-        rows.iter().map(|row| Some(forced_size(row.ends)? / row.weight())).collect();
+        rows.iter().map(|row| Some(row.level_for(forced_size(row.ends)?, ranges))).collect();
     let median = |(own, &range): (&Vec<usize>, &[f64; 2])| {
         let mut sizes: Vec<f64> =
             own.iter().filter_map(|&row| forced[row]).chain(forced_size(range)).collect();

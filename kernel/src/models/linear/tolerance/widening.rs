@@ -2,7 +2,9 @@
 
 use std::cell::LazyCell;
 
-use super::extents::Sign;
+use rustc_hash::FxHashMap;
+
+use super::extents::{Limit, Sign};
 use super::{Tolerated, OUTWARD_PARTS};
 use crate::base::decimal::power_of_ten;
 use crate::base::integer::Int;
@@ -27,12 +29,22 @@ impl Tolerated {
     /// where open columns can cancel, as the two halves of a free variable do. Moved apart, their coefficients
     /// would give the row any slack, at values that nobody meant.
     pub(super) fn held_in<'a>(&'a self, row: &Row) -> impl Fn(&Term) -> bool + 'a {
-        let open = || row.terms.iter().filter(|term| self.extents[term.1 as usize].is_open);
-        let may_be = |excluded: Sign| open().any(|term| self.sign_of(term) != excluded);
+        let limit_of = |term: &Term| self.extents[term.1 as usize].limit;
+        let mut loose_counts = FxHashMap::<Rational, usize>::default();
+        for term in row.terms.iter().filter(|term| limit_of(term) != Limit::Near) {
+            *loose_counts.entry(term.0.magnitude()).or_default() += 1;
+        }
+        // A far bound may well be a real one, so it takes a twin to show a column that can drift.
+        let is_open = move |term: &Term| match limit_of(term) {
+            Limit::Near => false,
+            Limit::Far => loose_counts[&term.0.magnitude()] > 1,
+            Limit::None => true,
+        };
+        let may_be =
+            |excluded: Sign| row.terms.iter().any(|term| is_open(term) && self.sign_of(term) != excluded);
         let can_cancel = may_be(Sign::NotNegative) && may_be(Sign::NotPositive);
-        move |(coefficient, column)| {
-            let extent = &self.extents[*column as usize];
-            coefficient.is_rounded() && (extent.sign == Sign::Unknown || extent.is_open && can_cancel)
+        move |term| {
+            term.0.is_rounded() && (self.sign_of(term) == Sign::Unknown || can_cancel && is_open(term))
         }
     }
 
