@@ -23,11 +23,11 @@ SEARCHES = [
     "",
     "--threads 2",
     "--threads 4",
-    "--hybrid optlb",
-    "--optimizer core-boosted --hybrid none",
-    "--bounding lub --threads 2",
-    "--oracle sat --hybrid none",
-    "--algorithm direct --optimizer interleaved",
+    "--hybrid optlb --set tuned=on",
+    "--optimizer core-boosted --hybrid none --set tuned=on",
+    "--bounding lub --threads 2 --set tuned=on",
+    "--oracle sat --hybrid none --set tuned=on",
+    "--algorithm direct --optimizer interleaved --set tuned=on",
 ]
 
 
