@@ -19,8 +19,8 @@ def result_of(translation: Translation, interval: Interval) -> Result:
         status = "infeasible" if interval.is_infeasible else "unknown"
     else:
         status = "optimal" if _is_optimal(translation, interval) else "satisfiable"
-        has_value = translation.has_objective and interval.upper is not None
-        value = translation.user_value(interval.upper or 0) if has_value else None
+        upper_end = interval.upper if translation.has_objective else None
+        value = None if upper_end is None else translation.user_value(upper_end)
         objective = translation.reported(_confirmed_value(translation, solution, value, status == "optimal"))
     ray = None if interval.ray is None else translation.decode(interval.ray)
     if ray is not None:

@@ -9,7 +9,6 @@ from fractions import Fraction
 from certihs._kernel import ReadError
 from certihs.model.errors import UsageError
 from certihs.model.linear import LinearSource, translate_source
-from certihs.model.result import tolerance_text as tolerance_text
 from certihs.model.result import under_text
 from certihs.model.rounded import DEFAULT_TOLERANCE
 from certihs.model.translation import Translation
