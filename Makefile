@@ -1,6 +1,6 @@
 VENV ?= .venv
 PYTHON := $(VENV)/bin/python
-SOURCES := pyproject.toml kernel/Cargo.toml $(shell find kernel/src -name '*.rs')
+SOURCES := pyproject.toml Cargo.toml $(wildcard */Cargo.toml) $(shell find checker/src kernel/src -name '*.rs')
 # Cargo then reuses what the install has built.
 export PYO3_PYTHON := $(abspath $(PYTHON))
 
@@ -12,15 +12,15 @@ run: $(VENV)/installed
 	$(VENV)/bin/certihs check examples/depots.opb build/depots.pbp
 
 test: $(VENV)/tools
-	cargo test --quiet --release --manifest-path kernel/Cargo.toml --no-default-features
+	cargo test --quiet --release --workspace --no-default-features
 	$(PYTHON) -m pytest -q -n 2
 
 lint: $(VENV)/tools
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
-	cargo fmt --check --manifest-path kernel/Cargo.toml
-	cargo clippy --quiet --release --manifest-path kernel/Cargo.toml --all-targets -- -D warnings
+	cargo fmt --check --all
+	cargo clippy --quiet --release --workspace --all-targets -- -D warnings
 
 # The tests, with every declared package at its lowest version.
 oldest: $(VENV)/installed
@@ -35,8 +35,7 @@ soak: $(VENV)/installed
 	$(PYTHON) veripb_checks/free_models.py 3000
 	$(PYTHON) veripb_checks/computed_models.py 500
 	$(PYTHON) veripb_checks/infeasible_models.py 1000
-	CERTIHS_SEED=0 CERTIHS_PROOFS=1000000 cargo test --quiet --release --manifest-path kernel/Cargo.toml \
-		--no-default-features --lib checker
+	CERTIHS_SEED=0 CERTIHS_PROOFS=1000000 cargo test --quiet --release --package certihs-checker --lib
 
 # For each target.
 FUZZ_SECONDS ?= 600
@@ -44,7 +43,7 @@ fuzz: $(VENV)/tools
 	CERTIHS_FUZZ_SECONDS=$(FUZZ_SECONDS) $(PYTHON) -m pytest -q -n 2 -m fuzz
 	cargo fuzz --version || cargo install --locked cargo-fuzz --version 0.13.2
 	mkdir -p build/corpus && cp tests/stored/model.* build/corpus
-	cd kernel && cargo fuzz run --sanitizer none readers ../build/corpus -- -max_total_time=$(FUZZ_SECONDS) -timeout=10
+	cd checker && cargo fuzz run --sanitizer none readers ../build/corpus -- -max_total_time=$(FUZZ_SECONDS) -timeout=10
 
 proofs: $(VENV)/installed
 	$(PYTHON) proofs/remake.py

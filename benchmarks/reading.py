@@ -16,7 +16,7 @@ READERS = {
     "SCIP": "import pyscipopt; model = pyscipopt.Model(); model.hideOutput(); read = model.readProblem",
     "HiGHS": "import highspy; model = highspy.Highs(); model.silent(); read = model.readModel",
 }
-TIMING = """; import sys, time; from certihs.model.memory import megabytes, peak_megabytes
+TIMING = """; import sys, time; from certihs.system.memory import megabytes, peak_megabytes
 before, start = megabytes(), time.perf_counter(); kept = read(sys.argv[1])
 print(time.perf_counter() - start, peak_megabytes() - before)"""
 RUNS = 3

@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from certihs.model.memory import megabytes, peak_megabytes
+from certihs.system.memory import megabytes, peak_megabytes
 
 SOLVE = [sys.executable, "-m", "certihs", "solve"]
 # From the first solution to the signal, for each 100,000 rows. These fall in the opening walk, presolve, the

@@ -11,10 +11,8 @@ from certihs.api.reading import read as read
 from certihs.api.solving import solve as solve
 from certihs.claims.auditing import Audit as Audit
 from certihs.claims.auditing import audit as audit
-from certihs.conflicts.explaining import explain as explain
-from certihs.conflicts.explanation import Explanation as Explanation
-from certihs.model.context import Budget as Budget
-from certihs.model.context import Context as Context
+from certihs.explanations.explaining import explain as explain
+from certihs.explanations.explanation import Explanation as Explanation
 from certihs.model.errors import CheckerError as CheckerError
 from certihs.model.errors import Error as Error
 from certihs.model.errors import InputError as InputError
@@ -29,5 +27,7 @@ from certihs.optimizers.protocol import Goal as Goal
 from certihs.optimizers.protocol import Optimizer as Optimizer
 from certihs.proof.checker import Verdict as Verdict
 from certihs.proof.log import Proof as Proof
+from certihs.work.context import Budget as Budget
+from certihs.work.context import Context as Context
 
 __version__: str

@@ -11,8 +11,8 @@ from certihs.api.backend import opened_log, solve_taken_over
 from certihs.libraries import TakenOver, take_over
 from certihs.model.errors import require_package
 from certihs.model.faults import guarded
-from certihs.model.files import Path
 from certihs.model.result import Result
+from certihs.system.files import Path
 
 require_package("pyomo", "pyomo")
 

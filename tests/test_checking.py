@@ -12,7 +12,7 @@ from test_formats import SAMPLES
 import certihs
 from certihs.api.checking import check_input
 from certihs.api.reading import Input
-from certihs.model.activity import Activity
+from certihs.system.activity import Activity
 
 CONTRADICTION = "+1 x1 >= 1 ;\n-1 x1 >= 0 ;\n"
 

@@ -16,13 +16,13 @@ from instances import generate
 
 import certihs
 from certihs._kernel import Stop
-from certihs.model import effort
-from certihs.model.memory import megabytes
 from certihs.model.options import Options
 from certihs.optimizers import ip
 from certihs.search.bounds import Bounds
 from certihs.search.direct import search_with_scip
 from certihs.search.presolve import Reduced
+from certihs.system.memory import megabytes
+from certihs.work import effort
 
 COMMAND = [sys.executable, "-m", "certihs", "solve"]
 

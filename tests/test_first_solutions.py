@@ -9,7 +9,7 @@ from instances import generate, structured
 import certihs
 from certihs._kernel import Construction, Incidence, Jump, cover
 from certihs.api.reading import Input
-from certihs.model import effort
+from certihs.work import effort
 
 
 def formula_of(write, text):

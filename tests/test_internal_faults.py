@@ -12,9 +12,9 @@ import pytest
 
 import certihs
 from certihs._kernel import Engine, Stop
-from certihs.model import effort
-from certihs.model.context import Budget
 from certihs.search import neighbourhoods, solve
+from certihs.work import effort
+from certihs.work.context import Budget
 
 START = {"x1": 1, "x2": 1, "x3": 1, "x4": 0}
 

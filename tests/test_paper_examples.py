@@ -8,12 +8,12 @@ import certihs
 from certihs._kernel import Stop, split_by_variables
 from certihs.cores.extraction import Extractor
 from certihs.cores.oracle import CuttingPlanesOracle
-from certihs.model.context import Budget, Context
 from certihs.model.options import Options
 from certihs.optimizers.protocol import Goal
 from certihs.optimizers.reformulation import Reformulation
 from certihs.optimizers.rounding import gain, round_core
 from certihs.search import hitting_sets
+from certihs.work.context import Budget, Context
 
 PLAIN = {"hybrid": "none", "presolve": (), "local_search": False, "lp_in_search": False, "feeding": False}
 

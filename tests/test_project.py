@@ -15,16 +15,26 @@ from certihs.cli.bench.campaign import read_journal
 
 ROOT = Path(__file__).parent.parent
 STORED = ROOT / "tests" / "stored"
-LAYERS = ["_kernel", "model", "formats", "libraries", "proof", "cores", "optimizers", "search", "api"]
-LAYERS += ["claims", "conflicts", "cli"]
+LAYERS = [
+    "_kernel",
+    "model",
+    "system",
+    "work",
+    "formats",
+    "libraries",
+    "proof",
+    "cores",
+    "optimizers",
+    "search",
+    "api",
+]
+LAYERS += ["claims", "explanations", "cli"]
 KERNEL_FLOORS = [
-    ["base", "checker"],
-    ["models"],
-    ["lemmas", "readers"],
+    ["base"],
     ["proof"],
-    ["engine", "local_search", "sat", "simplex"],
+    ["engine", "local_search", "lp", "sat"],
     ["parity", "symmetry"],
-    ["mixed", "presolve", "tree"],
+    ["mixed", "presolve", "zero_one_tree"],
     ["neighbourhoods"],
     ["python"],
 ]
@@ -114,7 +124,7 @@ def test_a_stored_proof_and_solution_of_a_mixed_model_still_open():
 
 
 def test_the_guards_use_nothing_of_the_solver():
-    paths = list((ROOT / "kernel" / "src" / "checker").rglob("*.rs"))
+    paths = list((ROOT / "checker" / "src" / "guards").rglob("*.rs"))
     assert paths and not any("crate::" in path.read_text() for path in paths)
 
 
@@ -133,5 +143,5 @@ def test_stored_proofs_under_a_tolerance_still_open():
 
 
 def test_the_lemma_checker_uses_nothing_of_the_solver():
-    (path,) = (ROOT / "kernel" / "src" / "lemmas").iterdir()
+    (path,) = (ROOT / "checker" / "src" / "lemmas").iterdir()
     assert set(re.findall(r"crate::(\w+::\w+)", path.read_text())) == {"base::rational", "models::linear"}

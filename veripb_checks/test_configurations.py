@@ -12,13 +12,13 @@ from soak import soak_one
 
 import certihs
 from certihs._kernel import Engine, Stop
-from certihs.model import effort
 from certihs.model.options import Options
 from certihs.optimizers.branch_and_cut import BranchAndCut
 from certihs.optimizers.core_guided import CoreGuided
 from certihs.optimizers.protocol import Goal
 from certihs.optimizers.sis import PlainSearch
 from certihs.search.fixing import Hardening
+from certihs.work import effort
 
 HYBRIDS = ["none", "optlb", "alllb", "forcelb"]
 MATRIX = list(itertools.product(CERTIFYING, HYBRIDS, [False, True], ["cutting-planes", "sat"]))
@@ -149,7 +149,7 @@ class EngineWithCrashedSimplex:
     ],
 )
 def test_the_search_goes_on_without_a_simplex_that_crashes(tmp_path, monkeypatch, options):
-    monkeypatch.setattr("certihs.model.context.Engine", EngineWithCrashedSimplex)
+    monkeypatch.setattr("certihs.work.context.Engine", EngineWithCrashedSimplex)
     results = [
         judge(generate(seed, variables=14), tmp_path, local_search=False, presolve=(), seed=seed, **options)
         for seed in range(60)

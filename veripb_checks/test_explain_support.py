@@ -6,8 +6,8 @@ import infeasible_models
 import pytest
 
 import certihs
-from certihs.conflicts.parts import PartSolver
-from certihs.conflicts.support import refutation_support, relaxation_support
+from certihs.explanations.parts import PartSolver
+from certihs.explanations.support import refutation_support, relaxation_support
 from certihs.model.changes import linear_model
 
 
@@ -96,7 +96,7 @@ def test_many_bounds_take_few_solves(solves):
 
 
 def test_rows_that_a_trace_names_wrongly_are_no_conflict(monkeypatch):
-    monkeypatch.setattr("certihs.conflicts.support.farkas_support", lambda *_: ([0], []))
+    monkeypatch.setattr("certihs.explanations.support.farkas_support", lambda *_: ([0], []))
     problem, conflict = pipeline(5)
     found = certihs.explain(problem)
     assert (found.conflict, found.is_complete) == (conflict, True)

@@ -7,7 +7,7 @@ from networks import CLIQUES, cost_of, optimum, random_network, text_of
 
 import certihs
 from certihs.api.reading import Input
-from certihs.model.activity import Activity
+from certihs.system.activity import Activity
 
 
 @pytest.mark.parametrize("bounding", ["mixed", "lb", "ub", "lub"])

@@ -11,10 +11,10 @@ from instances import Instance
 from judge import judge
 
 import certihs
-from certihs.model import effort
 from certihs.model.options import Options
 from certihs.optimizers.protocol import Goal
 from certihs.search.hitting_sets import HittingSets
+from certihs.work import effort
 
 FIELD = Path(__file__).parent.parent / "tests" / "field"
 TUNING = ["lazy_scip", "feeding", "scip_advice", "abstract_after", "local_search", "core_sls", "presolve"]

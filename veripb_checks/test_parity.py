@@ -6,7 +6,7 @@ from judge import judge
 from test_presolve import presolved
 
 import certihs
-from certihs.model import effort
+from certihs.work import effort
 
 
 @pytest.mark.parametrize("steps", [["parity"], ["parity", "probing", "equivalences", "elimination"]], ids=str)

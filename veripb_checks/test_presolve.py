@@ -10,11 +10,11 @@ from test_long_runs import covering
 
 import certihs
 from certihs import _kernel
-from certihs.model import effort
 from certihs.model.options import PRESOLVE_STEPS, REMOVING_STEPS, WORKERS
 from certihs.search import solve
 from certihs.search.bounds import Bounds
 from certihs.search.presolve import presolve
+from certihs.work import effort
 
 KEEPING = [step for step in PRESOLVE_STEPS if step not in REMOVING_STEPS]
 

@@ -9,7 +9,7 @@ from judge import judge
 
 import certihs
 from certihs._kernel import Inequality, Sat, Stop
-from certihs.model import effort
+from certihs.work import effort
 
 FOREVER = 10**15
 

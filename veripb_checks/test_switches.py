@@ -9,8 +9,8 @@ from judge import SWITCHES, judge
 from networks import random_network, text_of
 
 import certihs
-from certihs.model import effort
 from certihs.model.options import POLICY
+from certihs.work import effort
 
 BARE = {"presolve": (), "local_search": False}
 HITTING_SETS = {"hybrid": "none", "tuned": True, "seeding": False, "feeding": False, **BARE}

@@ -22,7 +22,7 @@ from test_presolve import presolved
 
 import certihs
 from certihs import _kernel
-from certihs.model import effort
+from certihs.work import effort
 
 BOTH = ["symmetry", "lexicographic"]
 

@@ -11,7 +11,7 @@ from test_long_runs import covering
 
 import certihs
 from certihs._kernel import Neighbourhoods, Stop, TreeSettings
-from certihs.model import effort
+from certihs.work import effort
 
 TREE = {"algorithm": "direct", "optimizer": "branch-and-cut", "local_search": False, "presolve": ()}
 

@@ -14,8 +14,8 @@ from certihs.api.solving import solve
 from certihs.libraries import TakenOver
 from certihs.model.errors import CheckerError, InputError, OutputError, printable
 from certihs.model.expression import Number, exact
-from certihs.model.files import Path
 from certihs.model.result import Result, shown
+from certihs.system.files import Path
 
 
 def opened_log(path: Path | None) -> AbstractContextManager[TextIO | None]:

@@ -11,9 +11,15 @@ from itertools import chain
 
 from certihs.api.reading import Assumed, Given, Input, path_of
 from certihs.api.saving import draft_translation, paths_beside, translation_note
-from certihs.model.activity import Activity
 from certihs.model.errors import OutputError, UsageError
-from certihs.model.files import (
+from certihs.model.result import Value, simplest, summary
+from certihs.model.translation import Translation
+from certihs.proof.checker import Checker, Conclusion, Verdict
+from certihs.proof.earlier import CORES_OPENING, is_concluded, is_elaborated, put_proof, require_room_beside
+from certihs.proof.header import named_tolerance, with_tolerance
+from certihs.proof.input import plain_proof
+from certihs.system.activity import Activity
+from certihs.system.files import (
     Draft,
     Path,
     blocks_of,
@@ -22,12 +28,6 @@ from certihs.model.files import (
     temporary_folder,
     write_whole,
 )
-from certihs.model.result import Value, simplest, summary
-from certihs.model.translation import Translation
-from certihs.proof.checker import Checker, Conclusion, Verdict
-from certihs.proof.earlier import CORES_OPENING, is_concluded, is_elaborated, put_proof, require_room_beside
-from certihs.proof.header import named_tolerance, with_tolerance
-from certihs.proof.input import plain_proof
 
 CORES_FILE = "cores.opb"
 

@@ -10,8 +10,8 @@ import threading
 
 from certihs._kernel import Builder, Constraint, Objective
 from certihs.model.errors import OutputError
-from certihs.model.files import Path, write_whole
 from certihs.model.result import exact_text
+from certihs.system.files import Path, write_whole
 
 
 class DisputeWriter:

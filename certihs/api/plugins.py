@@ -8,12 +8,12 @@ from functools import partial
 from typing import Any
 
 from certihs._kernel import Objective
-from certihs.model.context import Context, Plugins
 from certihs.model.errors import UsageError
 from certihs.model.faults import call_users
 from certihs.model.result import Value
 from certihs.model.translation import Translation
 from certihs.optimizers.protocol import Optimizer
+from certihs.work.context import Context, Plugins
 
 
 class _UsersObject:

@@ -13,15 +13,15 @@ from certihs import formats
 from certihs.api.saving import variable_map
 from certihs.formats.pysat_objects import Clauses, is_pysat_formula, text_of
 from certihs.formats.text import Text, load
-from certihs.model.activity import Activity
 from certihs.model.errors import InputError, UsageError
 from certihs.model.expression import Number
-from certihs.model.files import Draft, Path, require_outputs
 from certihs.model.problem import Problem
 from certihs.model.rounded import tolerance_of
 from certihs.model.tolerance import under
 from certihs.model.translation import Translation
 from certihs.proof.earlier import put_formula
+from certihs.system.activity import Activity
+from certihs.system.files import Draft, Path, require_outputs
 
 
 class LibraryModel(Protocol):

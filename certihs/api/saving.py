@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 from contextlib import ExitStack
 
-from certihs.model.files import Draft, Path
 from certihs.model.result import exact_text, tolerance_text
 from certihs.model.translation import Translation
 from certihs.proof.earlier import FORMULA_ENDING, MAP_ENDING, require_room_beside
+from certihs.system.files import Draft, Path
 
 MAP_VERSION = 1
 

@@ -19,13 +19,9 @@ from certihs.api.reading import Assumed, Given, Input, path_of
 from certihs.api.results import proves, result_of
 from certihs.api.saving import draft_translation, paths_beside, translation_note
 from certihs.api.stopping import Supervisor
-from certihs.model.activity import Activity
-from certihs.model.context import Context
 from certihs.model.errors import UsageError
 from certihs.model.expression import Number
 from certihs.model.faults import call_users
-from certihs.model.files import Path, is_stream, require_outputs, temporary_folder
-from certihs.model.memory import peak_megabytes
 from certihs.model.options import Options, relative_gap
 from certihs.model.result import Result, Value, exact_text, is_within_gap
 from certihs.model.rounded import tolerance_of
@@ -35,6 +31,10 @@ from certihs.proof.log import Proof
 from certihs.proof.output import Output
 from certihs.search.interval import Interval
 from certihs.search.solve import search
+from certihs.system.activity import Activity
+from certihs.system.files import Path, is_stream, require_outputs, temporary_folder
+from certihs.system.memory import peak_megabytes
+from certihs.work.context import Context
 
 if TYPE_CHECKING:
     from certihs.formats.solutions.keeping import SolutionOutput

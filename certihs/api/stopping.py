@@ -11,8 +11,8 @@ from typing import TypeVar
 
 from certihs._kernel import Stop
 from certihs.model.errors import UsageError
-from certihs.model.memory import megabytes
-from certihs.model.threads import in_parallel
+from certihs.system.memory import megabytes
+from certihs.system.threads import in_parallel
 
 _Returned = TypeVar("_Returned")
 

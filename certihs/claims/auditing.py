@@ -27,13 +27,13 @@ from certihs.formats.solutions.record import SolutionFile
 from certihs.libraries import is_library_model, take_over
 from certihs.model.errors import UsageError
 from certihs.model.expression import Number, exact
-from certihs.model.files import Path, require_outputs, temporary_folder
 from certihs.model.linear import LinearSource
 from certihs.model.options import Options, relative_gap
 from certihs.model.problem import Problem
 from certihs.model.result import Result, Value, simplest
 from certihs.model.rounded import tolerance_of
 from certihs.model.translation import Translation, Violation
+from certihs.system.files import Path, require_outputs, temporary_folder
 
 # With no time limit, a solver is waited for this long before our own search, and as long after it.
 _PATIENCE_SECONDS = 10.0

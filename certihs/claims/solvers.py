@@ -10,9 +10,9 @@ from certihs._kernel import Formula, Inequality, LinearModel, Stop
 from certihs.api.reading import Input
 from certihs.formats.solutions.record import SolutionFile
 from certihs.model.errors import UsageError, require_package
-from certihs.model.files import write_whole
 from certihs.model.result import Value, exact_text
 from certihs.optimizers.child import Child, ChildFailure
+from certihs.system.files import write_whole
 
 SOLVERS = {"scip": ("SCIP", "pyscipopt"), "highs": ("HiGHS", "highspy")}
 _INFINITY = 10**30

@@ -9,7 +9,7 @@ from certihs.api.checking import read_and_check
 from certihs.cli import flags
 from certihs.cli.display import Display
 from certihs.cli.output import complain, say, say_json
-from certihs.model.activity import Activity
+from certihs.system.activity import Activity
 
 
 def describe(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 from certihs.api.saving import paths_beside
 from certihs.api.solving import Run
-from certihs.model.files import is_stream
 from certihs.model.result import Result, Value, gap_between, shown
+from certihs.system.files import is_stream
 
 
 def gap_text(lower: Value | None, upper: Value | None) -> str:

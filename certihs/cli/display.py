@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Self, TextIO
 from certihs.api.solving import Run
 from certihs.cli.closing import gap_text
 from certihs.cli.output import say
-from certihs.model.activity import Activity
 from certihs.model.errors import printable
 from certihs.model.result import Result, Value, shown
+from certihs.system.activity import Activity
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

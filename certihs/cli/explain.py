@@ -12,11 +12,11 @@ from certihs.cli import flags
 from certihs.cli.display import Display
 from certihs.cli.findings import Report
 from certihs.cli.output import complain, say, say_json
-from certihs.conflicts.explaining import Explaining
-from certihs.conflicts.explanation import Explanation
-from certihs.model.activity import Activity
+from certihs.explanations.explaining import Explaining
+from certihs.explanations.explanation import Explanation
 from certihs.model.errors import OutputError
 from certihs.model.rounded import tolerance_of
+from certihs.system.activity import Activity
 
 
 def describe(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from certihs.conflicts.explanation import NOT_ESTABLISHED, Explanation
+from certihs.explanations.explanation import NOT_ESTABLISHED, Explanation
 from certihs.model.result import Value, exact_value, shown, under_text
 from certihs.model.rounded import shortened
 

@@ -13,10 +13,10 @@ from certihs.api.stopping import Supervisor
 from certihs.cli import signals
 from certihs.cli.output import say
 from certihs.formats import FORMATS
-from certihs.model.activity import Activity
 from certihs.model.errors import UsageError
 from certihs.model.options import RUN_KEYWORDS, Options
 from certihs.model.rounded import tolerance_of
+from certihs.system.activity import Activity
 
 _FIELDS = {field.name: field for field in dataclasses.fields(Options)}
 _FLAGS = (

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from certihs.api.progress import Progress
 from certihs.model.errors import printable
-from certihs.model.files import Draft, blocks_of
-from certihs.model.outputs import head_of, put
+from certihs.system.files import Draft, blocks_of
+from certihs.system.outputs import head_of, put
 
 _CREATOR = "drawn by certihs"
 

@@ -14,11 +14,11 @@ from certihs.cli.closing import closing_lines
 from certihs.cli.display import Display
 from certihs.cli.output import json_line, say
 from certihs.model.errors import require_package
-from certihs.model.files import require_outputs
 from certihs.model.linear import LinearSource
 from certihs.model.names import pair_lines
 from certihs.model.options import relative_gap
 from certihs.model.result import Result, Value, exact_text, shown
+from certihs.system.files import require_outputs
 
 _Spelling = Callable[[Value | None], str | None]
 _STATUS = {

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from certihs._kernel import Constraint, Inequality, Objective
 from certihs.cores import clusters
-from certihs.model.context import Context
 from certihs.model.translation import Ladder
+from certihs.work.context import Context
 
 
 class Rung(NamedTuple):

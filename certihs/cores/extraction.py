@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 from certihs._kernel import Constraint
 from certihs.cores.oracle import Oracle
-from certihs.model import effort
-from certihs.model.context import Budget, Context, Steps
-from certihs.model.feed import Feed
+from certihs.work import effort
+from certihs.work.context import Budget, Context, Steps
+from certihs.work.feed import Feed
 
 
 def _slack(core: Constraint) -> int:

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from certihs._kernel import Constraint, Inequality, Objective, Sat
 from certihs.cores.abstraction import Rung
-from certihs.model.context import Budget, Context
+from certihs.work.context import Budget, Context
 
 
 class Oracle(Protocol):

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Protocol
 
 from certihs.formats.text import Text
-from certihs.model.activity import Activity
 from certihs.model.errors import UsageError
 from certihs.model.expression import exact
 from certihs.model.result import exact_text
+from certihs.system.activity import Activity
 
 
 class Clauses(Protocol):

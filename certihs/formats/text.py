@@ -8,9 +8,9 @@ import os
 import sys
 from typing import IO, NamedTuple
 
-from certihs.model.activity import Activity
 from certihs.model.errors import InputError
-from certihs.model.files import Path, compression_of, is_stream, through
+from certihs.system.activity import Activity
+from certihs.system.files import Path, compression_of, is_stream, through
 
 SIZE_LIMIT = 1 << 32
 # A small file may unpack to this much whatever the ratio; a larger one, to this many times its size.

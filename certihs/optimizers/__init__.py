@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from certihs._kernel import Objective
-from certihs.model.context import Context
 from certihs.optimizers.branch_and_cut import BranchAndCut
 from certihs.optimizers.core_guided import CoreGuided
 from certihs.optimizers.improving import ReifiedSearch
@@ -13,6 +12,7 @@ from certihs.optimizers.lookahead import Lookahead
 from certihs.optimizers.mixes import CoreBoosted, Interleaved
 from certihs.optimizers.protocol import Optimizer
 from certihs.optimizers.sis import PlainSearch
+from certihs.work.context import Context
 
 _CERTIFYING: dict[str, Callable[[Context, Objective], Optimizer]] = {
     "sis": PlainSearch,

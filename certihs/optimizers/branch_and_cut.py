@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from certihs._kernel import Constraint, Engine, Objective
-from certihs.model import effort
-from certihs.model.context import Budget, Context
 from certihs.optimizers.improving import ReifiedSearch
+from certihs.work import effort
+from certihs.work.context import Budget, Context
 
 SIMPLEX, FIRST_ORDER = "simplex", "first-order"
 # Conflict-driven search, where the simplex has to pay for each solve.

@@ -6,8 +6,6 @@ import math
 from collections.abc import Sequence
 
 from certihs._kernel import Constraint, Engine, Objective
-from certihs.model import effort
-from certihs.model.context import Budget, Context
 from certihs.optimizers.engine_optimizer import EngineOptimizer
 from certihs.optimizers.keys import Key
 from certihs.optimizers.minimisation import Minimiser
@@ -15,6 +13,8 @@ from certihs.optimizers.protocol import Cutoff
 from certihs.optimizers.reformulation import Reformulation
 from certihs.optimizers.rounding import gain, round_core
 from certihs.optimizers.sat_engine import SatEngine
+from certihs.work import effort
+from certihs.work.context import Budget, Context
 
 
 class CoreGuided(EngineOptimizer):

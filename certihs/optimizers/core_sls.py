@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from certihs._kernel import Constraint, LocalSearch, Objective, first_violated
-from certihs.model import effort
-from certihs.model.context import Budget, Context
+from certihs.work import effort
+from certihs.work.context import Budget, Context
 
 # The second phase starts by flipping each variable with this probability.
 _SHAKE = 0.3

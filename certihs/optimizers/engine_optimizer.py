@@ -7,11 +7,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 from certihs._kernel import Constraint, Engine, Objective, first_violated
-from certihs.model import effort
-from certihs.model.context import Budget, Context
 from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Answer, Cutoff, Goal, value_of_bound
 from certihs.optimizers.sat_engine import SatEngine
+from certihs.work import effort
+from certihs.work.context import Budget, Context
 
 
 class EngineOptimizer(ABC):

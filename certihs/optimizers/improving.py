@@ -10,11 +10,11 @@ import math
 from typing import NamedTuple
 
 from certihs._kernel import Constraint, Objective
-from certihs.model import effort
-from certihs.model.context import Budget, Context
 from certihs.optimizers.engine_optimizer import EngineOptimizer
 from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Cutoff
+from certihs.work import effort
+from certihs.work.context import Budget, Context
 
 
 class ImprovingConstraint(NamedTuple):

@@ -8,10 +8,10 @@ import time
 from collections.abc import Sequence
 
 from certihs._kernel import Constraint, Objective, first_violated
-from certihs.model import effort
-from certihs.model.context import Budget, Context
 from certihs.optimizers.child import Child, ChildFailure, ChildSilence
 from certihs.optimizers.protocol import Answer, Cutoff, Goal
+from certihs.work import effort
+from certihs.work.context import Budget, Context
 
 SERVER = os.path.join(os.path.dirname(__file__), "scip_server.py")
 # SCIP hangs and errs on larger numbers, so it gets a relaxation with smaller ones.

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from certihs._kernel import Constraint, Engine
-from certihs.model import effort
-from certihs.model.context import Budget
 from certihs.optimizers.sat_engine import SatEngine
+from certihs.work import effort
+from certihs.work.context import Budget
 
 
 class Minimiser:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from certihs._kernel import Constraint, Objective
-from certihs.model import effort
-from certihs.model.context import Budget, Context
 from certihs.optimizers.core_guided import CoreGuided
 from certihs.optimizers.improving import ReifiedSearch
 from certihs.optimizers.keys import Key
+from certihs.work import effort
+from certihs.work.context import Budget, Context
 
 
 class CoresAndImprovement(CoreGuided, ReifiedSearch):

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from certihs._kernel import Engine, Objective, Parities
-from certihs.model.context import Budget, Context
 from certihs.optimizers.improving import ReifiedSearch
+from certihs.work.context import Budget, Context
 
 
 class ParitySearch(ReifiedSearch):

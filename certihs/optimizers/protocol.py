@@ -8,7 +8,7 @@ from enum import Enum
 from typing import NamedTuple, Protocol
 
 from certihs._kernel import Constraint, Objective
-from certihs.model.context import Budget
+from certihs.work.context import Budget
 
 
 class Goal(Enum):

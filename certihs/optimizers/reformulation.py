@@ -6,12 +6,12 @@ Invariant: `objective >= lower + sum(weights)`, which is the weighted sum of the
 from __future__ import annotations
 
 from certihs._kernel import Constraint, Engine, Objective
-from certihs.model import effort
-from certihs.model.context import Budget, Context
 from certihs.optimizers.counter import Counter
 from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Cutoff
 from certihs.optimizers.sat_engine import SatEngine
+from certihs.work import effort
+from certihs.work.context import Budget, Context
 
 # The eager encoding is quadratic, so larger cores get their variables lazily.
 _EAGER_LIMIT = 300

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from certihs._kernel import Constraint, Engine, Inequality, Objective, Sat, Stop
-from certihs.model.context import Context
+from certihs.work.context import Context
 
 
 class SatEngine:

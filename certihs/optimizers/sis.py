@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import cast
 
 from certihs._kernel import Constraint, Engine, Inequality, Objective
-from certihs.model.context import Budget, Context
 from certihs.optimizers.improving import ImprovingConstraint, ReifiedSearch
 from certihs.optimizers.keys import Key
 from certihs.optimizers.protocol import Answer, Cutoff, Goal
+from certihs.work.context import Budget, Context
 
 
 class PlainSearch(ReifiedSearch):

@@ -14,10 +14,10 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from certihs import _kernel
-from certihs.model.activity import Activity
 from certihs.model.errors import CheckerError
 from certihs.model.result import Value, exact_repr, exact_text, tolerance_text
 from certihs.proof.checker_process import NO_VERDICT, REJECTED
+from certihs.system.activity import Activity
 
 if TYPE_CHECKING:
     from subprocess import Popen

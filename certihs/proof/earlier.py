@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from certihs.model.errors import OutputError
-from certihs.model.files import Draft, Path
-from certihs.model.outputs import head_of, is_occupied, put
 from certihs.model.result import Value, exact_value
+from certihs.system.files import Draft, Path
+from certihs.system.outputs import head_of, is_occupied, put
 
 FORMULA_ENDING, MAP_ENDING = ".opb", ".map.json"
 CORES_OPENING = b"* the cores of a mixed model's proof, saved by certihs\n"

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import IO
 
 from certihs.model.errors import CheckerError, Error, InputError, OutputError
-from certihs.model.files import Path, compression_of, is_descriptor, through
+from certihs.system.files import Path, compression_of, is_descriptor, through
 
 _BLOCK_BYTES = 1 << 20
 # Enough for the mark of any compressor.

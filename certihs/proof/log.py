@@ -9,9 +9,9 @@ from typing import NamedTuple, Self
 from certihs._kernel import Constraint, Inequality, Log, Objective, Stop
 from certihs.model.errors import OutputError, UsageError
 from certihs.model.faults import with_guarded_methods
-from certihs.model.files import Path
 from certihs.model.problem import Problem
 from certihs.proof.output import Output
+from certihs.system.files import Path
 
 
 class Definition(NamedTuple):

@@ -13,9 +13,9 @@ from certihs.model.errors import OutputError
 from certihs.model.options import Options
 from certihs.model.result import Value, exact_text
 from certihs.model.rounded import bounds_meet, short_bounds
-from certihs.model.threads import in_parallel
 from certihs.proof.checker import Checker, Verdict
 from certihs.proof.output import Output
+from certihs.system.threads import in_parallel
 
 _REFUTED = "s VERIFIED UNSATISFIABLE"
 

@@ -13,9 +13,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from certihs.model.errors import OutputError
-from certihs.model.files import Draft, Path, compression_named, open_in_place, through
-from certihs.model.outputs import is_occupied
 from certihs.proof.earlier import MAP_ENDING, put_formula, put_proof
+from certihs.system.files import Draft, Path, compression_named, open_in_place, through
+from certihs.system.outputs import is_occupied
 
 if TYPE_CHECKING:
     from subprocess import Popen

@@ -7,9 +7,9 @@ import threading
 from collections.abc import Callable, Iterable
 
 from certihs._kernel import Constraint, Stop
-from certihs.model.context import Context
 from certihs.optimizers.protocol import Answer, Cutoff, value_of_bound
 from certihs.search.presolve import Reduced
+from certihs.work.context import Context
 
 
 class Bounds:

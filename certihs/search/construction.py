@@ -5,9 +5,9 @@ from __future__ import annotations
 import itertools
 
 from certihs._kernel import Construction, Formula, Objective
-from certihs.model import effort
-from certihs.model.context import Budget, Context, Steps
 from certihs.search.bounds import Bounds
+from certihs.work import effort
+from certihs.work.context import Budget, Context, Steps
 
 _RULES = ("locks", "lowest")
 

@@ -7,10 +7,10 @@ from functools import partial
 from typing import NamedTuple
 
 from certihs._kernel import Constraint, Formula, Sat, find_structure
-from certihs.model import effort
-from certihs.model.context import Budget, Context, Steps
-from certihs.model.feed import Feed
 from certihs.search.bounds import Bounds
+from certihs.work import effort
+from certihs.work.context import Budget, Context, Steps
+from certihs.work.feed import Feed
 
 # So many binary clauses for each variable are a sign of at-most-ones, spelled out.
 _DENSE_BINARY_CLAUSES = 8

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from certihs.model import effort
-from certihs.model.context import Budget, Steps
 from certihs.optimizers.protocol import Goal, Optimizer
 from certihs.search.bounds import Bounds
 from certihs.search.sharing import Exchange
+from certihs.work import effort
+from certihs.work.context import Budget, Steps
 
 
 def search_directly(optimizer: Optimizer, name: str, bounds: Bounds, budget: Budget) -> Steps[None]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from certihs._kernel import Constraint
-from certihs.model import effort
-from certihs.model.context import Budget, Context, Steps
-from certihs.model.feed import Feed
 from certihs.optimizers.keys import Key
 from certihs.search.bounds import Bounds
+from certihs.work import effort
+from certihs.work.context import Budget, Context, Steps
+from certihs.work.feed import Feed
 
 
 class Hardening:

@@ -6,10 +6,10 @@ import itertools
 from collections import deque
 
 from certihs._kernel import Formula, Jump, LocalSearch, Objective, Stop, first_violated
-from certihs.model import effort
-from certihs.model.context import Budget, Context, Steps
 from certihs.optimizers.protocol import Cutoff
 from certihs.search.bounds import Bounds
+from certihs.work import effort
+from certihs.work.context import Budget, Context, Steps
 
 _SWAPPING, _WEIGHTED, _JUMPING, _REPACKING = "swapping", "weighted", "jumping", "repacking"
 # Jumps are tried where this part of the variables is in exactly-one constraints.

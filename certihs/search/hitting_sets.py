@@ -7,9 +7,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from certihs._kernel import Constraint, first_violated, split_by_tightness, split_by_variables
-from certihs.model import effort
-from certihs.model.context import Budget, Context, Steps
-from certihs.model.feed import Feed
 from certihs.model.options import Options
 from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.branch_and_cut import BranchAndCut
@@ -17,6 +14,9 @@ from certihs.optimizers.core_sls import CoreLocalSearch
 from certihs.optimizers.protocol import Answer, Goal
 from certihs.search.bounds import Bounds
 from certihs.search.hybrids import chosen_hybrid
+from certihs.work import effort
+from certihs.work.context import Budget, Context, Steps
+from certihs.work.feed import Feed
 
 if TYPE_CHECKING:
     from certihs.optimizers.ip import IntegerProgram

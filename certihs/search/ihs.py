@@ -8,13 +8,13 @@ from certihs._kernel import Constraint, split_by_variables
 from certihs.cores.abstraction import Abstraction
 from certihs.cores.extraction import Extractor
 from certihs.cores.oracle import chosen_oracle
-from certihs.model import effort
-from certihs.model.context import Budget, Context, Steps
-from certihs.model.feed import Feed
 from certihs.optimizers.protocol import Goal
 from certihs.search.bounds import Bounds
 from certihs.search.fixing import chosen_fixers
 from certihs.search.hitting_sets import FullySeeded, HittingSets
+from certihs.work import effort
+from certihs.work.context import Budget, Context, Steps
+from certihs.work.feed import Feed
 
 WeightedCores = list[tuple[int, Constraint]]
 

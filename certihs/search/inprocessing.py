@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from certihs import _kernel
-from certihs.model import effort
-from certihs.model.context import Budget, Steps
 from certihs.search.bounds import Bounds
 from certihs.search.presolve import Reduced, first_step_ticks
+from certihs.work import effort
+from certihs.work.context import Budget, Steps
 
 
 def presolve_again(bounds: Bounds, budget: Budget) -> Steps[None]:

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from certihs._kernel import LinearModel, MixedSearch
-from certihs.model import effort
-from certihs.model.context import Context, Steps
 from certihs.model.errors import quote
 from certihs.model.result import simplest
 from certihs.search.interval import Interval
+from certihs.work import effort
+from certihs.work.context import Context, Steps
 
 # The oracle's cores only rule out hitting sets.
 _PROVERS = {"oracle": "hitting-sets"}

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from certihs import _kernel
 from certihs._kernel import RootPoint, Subproblem
-from certihs.model import effort
-from certihs.model.context import Budget, Steps
 from certihs.search.bounds import Bounds
+from certihs.work import effort
+from certihs.work.context import Budget, Steps
 
 # The kinds are those of the kernel's `neighbourhoods/orders.rs`.
 _AROUND_THE_LP = ("disputed", "core")

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from certihs._kernel import RootPoint
-from certihs.model import effort
-from certihs.model.context import Context
 from certihs.model.options import PROVING_WORKERS, Options
 from certihs.optimizers.branch_and_cut import BranchAndCut
 from certihs.optimizers.protocol import Optimizer
@@ -12,6 +10,8 @@ from certihs.search import workers
 from certihs.search.bounds import Bounds
 from certihs.search.decision import Decider
 from certihs.search.turns import Team, Worker
+from certihs.work import effort
+from certihs.work.context import Context
 
 _FURTHER_OPTIMIZERS = ("core-guided", "branch-and-cut", "reified-sis", "interleaved")
 

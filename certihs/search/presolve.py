@@ -13,10 +13,10 @@ from functools import cached_property
 
 from certihs import _kernel
 from certihs._kernel import Constraint, Extension, Formula, Log, Objective, Parities, Presolved
-from certihs.model import effort
-from certihs.model.context import Budget, Context
 from certihs.optimizers import certifying_optimizer
 from certihs.optimizers.protocol import Goal
+from certihs.work import effort
+from certihs.work.context import Budget, Context
 
 # Components with at most this many variables are solved together, by cores, which keep them apart.
 _TINY_COMPONENT = 40

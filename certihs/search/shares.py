@@ -7,9 +7,9 @@ from bisect import bisect_right
 from collections.abc import Callable
 from typing import NamedTuple
 
-from certihs.model import effort
 from certihs.search.bounds import Bounds
 from certihs.search.turns import Worker
+from certihs.work import effort
 
 
 def fading(policy: effort.Fading, bounds: Bounds) -> Callable[[Worker], float]:

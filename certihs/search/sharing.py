@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from certihs._kernel import Constraint
-from certihs.model.feed import Feed
 from certihs.optimizers.core_guided import CoreGuided
 from certihs.optimizers.engine_optimizer import EngineOptimizer
 from certihs.optimizers.protocol import Optimizer
 from certihs.search.bounds import Bounds
+from certihs.work.feed import Feed
 
 # A core is good if it is over the input's variables, and lets fewer than this many of its literals be false.
 _GOOD_CORE_SLACK = 10

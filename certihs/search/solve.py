@@ -8,8 +8,6 @@ from collections.abc import Callable
 from functools import partial
 
 from certihs._kernel import Formula, Objective, cover
-from certihs.model import effort
-from certihs.model.context import Context
 from certihs.model.options import REMOVING_STEPS
 from certihs.search.bounds import Bounds
 from certihs.search.construction import construct_on_input
@@ -19,6 +17,8 @@ from certihs.search.interval import Interval
 from certihs.search.presolve import Reduced, presolve, without_components
 from certihs.search.teams import teams
 from certihs.search.turns import take_turns
+from certihs.work import effort
+from certihs.work.context import Context
 
 
 def _early_solution(context: Context, formula: Formula, report: Callable[[Interval], None]) -> bytes | None:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from certihs.cores.abstraction import Abstraction
-from certihs.model import effort
-from certihs.model.context import Context, Plugins
 from certihs.search import workers
 from certihs.search.bounds import Bounds
 from certihs.search.decision import Decider
 from certihs.search.portfolio import portfolio
 from certihs.search.turns import Team, Worker
+from certihs.work import effort
+from certihs.work.context import Context, Plugins
 
 
 def teams(context: Context, bounds: Bounds, decider: Decider | None) -> list[Team]:

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from certihs._kernel import Stop
-from certihs.model import effort
-from certihs.model.context import Budget, Steps
 from certihs.search.bounds import Bounds
+from certihs.work import effort
+from certihs.work.context import Budget, Steps
 
 
 @dataclass(eq=False)

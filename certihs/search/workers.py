@@ -7,8 +7,6 @@ from collections.abc import Callable
 
 from certihs._kernel import Parities, RootPoint
 from certihs.cores.abstraction import Abstraction
-from certihs.model import effort
-from certihs.model.context import Budget, Context, Steps
 from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.engine_optimizer import EngineOptimizer
 from certihs.optimizers.parity import ParitySearch
@@ -23,6 +21,8 @@ from certihs.search.inprocessing import presolve_again
 from certihs.search.neighbourhoods import Neighbourhoods
 from certihs.search.shares import Promise, Standing, fading
 from certihs.search.turns import Worker
+from certihs.work import effort
+from certihs.work.context import Budget, Context, Steps
 
 
 def _standing(optimizer: Optimizer) -> Standing:

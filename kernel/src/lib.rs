@@ -1,28 +1,22 @@
-//! The kernel of certihs: all that runs once per token, propagation, conflict, pivot or flip.
+//! The kernel of certihs: all that runs once per propagation, conflict, pivot or flip.
 //!
-//! The modules are floors, parted here by blank lines. Each uses only those above it.
+//! The modules are floors, parted here by blank lines. Each uses only those above it, and the checking crate.
 
 pub mod base;
-pub mod checker;
-
-pub mod models;
-
-pub mod lemmas;
-pub mod readers;
 
 pub mod proof;
 
 pub mod engine;
 pub mod local_search;
+pub mod lp;
 pub mod sat;
-pub mod simplex;
 
 pub mod parity;
 pub mod symmetry;
 
 pub mod mixed;
 pub mod presolve;
-pub mod tree;
+pub mod zero_one_tree;
 
 pub mod neighbourhoods;
 

@@ -1,9 +1,9 @@
 //! Numbers against a library's, and the rules on inequalities against all assignments.
 
-use certihs_kernel::base::inequality::{Inequality, Objective, Term};
-use certihs_kernel::base::integer::Int;
-use certihs_kernel::base::literal::Literal;
-use certihs_kernel::base::rational::Rational;
+use certihs_checker::base::inequality::{Inequality, Objective, Term};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+use certihs_checker::base::rational::Rational;
 use certihs_kernel::proof::constraint::{Constraint, Draft};
 use certihs_kernel::proof::{Fact, Log};
 use fastrand::Rng;

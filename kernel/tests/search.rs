@@ -4,17 +4,17 @@
 use std::fs::File;
 use std::sync::Arc;
 
-use certihs_kernel::base::formula::Formula;
-use certihs_kernel::base::inequality::{Inequality, Objective};
-use certihs_kernel::base::integer::Int;
-use certihs_kernel::base::literal::Literal;
+use certihs_checker::base::formula::Formula;
+use certihs_checker::base::inequality::{Inequality, Objective};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use certihs_kernel::base::stop::Stop;
 use certihs_kernel::engine::policy::{self, Learned, Phases, Policy, Rephase, Restart};
 use certihs_kernel::engine::{self, Engine, NoAdvisor, Outcome, Statistics};
+use certihs_kernel::lp::simplex::{Simplex, Status};
 use certihs_kernel::proof::constraint::Constraint;
 use certihs_kernel::proof::{Fact, Log, Offer};
-use certihs_kernel::simplex::{Simplex, Status};
-use certihs_kernel::tree::{self, Mode, Relaxation, Separators, Solver};
+use certihs_kernel::zero_one_tree::{self, BranchAndCut, Mode, Separators, Solver};
 use fastrand::Rng;
 
 const CUTOFF_KEY: u32 = 0;
@@ -43,7 +43,7 @@ fn planted(seed: u64, variables: usize) -> Arc<Formula> {
 struct Solved {
     optimum: Int,
     engine: Statistics,
-    tree: tree::Statistics,
+    tree: zero_one_tree::Statistics,
 }
 
 /// Solution-improving search. It fails unless VeriPB accepts the proof.
@@ -65,7 +65,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, lp: Option<
             learned: true,
             in_tree: true,
         };
-        let settings = tree::Settings {
+        let settings = zero_one_tree::Settings {
             mode,
             separators,
             diving: true,
@@ -75,7 +75,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, lp: Option<
             dual_noise: 0.0,
             solver,
         };
-        Relaxation::new(&mut engine, formula.objective.clone().unwrap(), settings)
+        BranchAndCut::new(&mut engine, formula.objective.clone().unwrap(), settings)
     });
     for constraint in log.inputs() {
         engine.add(&constraint);

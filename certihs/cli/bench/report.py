@@ -13,10 +13,10 @@ from importlib.util import find_spec
 
 from certihs.cli.bench.runs import Record
 from certihs.model.errors import printable
-from certihs.model.files import Draft
-from certihs.model.outputs import head_of, put
 from certihs.model.result import exact_value, gap_between
 from certihs.model.rounded import OPTIMALITY_GAP
+from certihs.system.files import Draft
+from certihs.system.outputs import head_of, put
 
 _GAP_TIMES = (0.1, 0.3, 1.0)
 _CSV_OPENING = rb"instance,solver,flags,time_limit,"

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import certihs
 from certihs.formats.text import load
-from certihs.model.activity import Activity
-from certihs.model.files import compression_named, temporary_folder, write_whole
-from certihs.model.memory import megabytes, peak_megabytes
 from certihs.model.result import exact_value
+from certihs.system.activity import Activity
+from certihs.system.files import compression_named, temporary_folder, write_whole
+from certihs.system.memory import megabytes, peak_megabytes
 
 RECORD_VERSION = 1
 # Finding a run's children takes a millisecond or two, which the runs beside it should not feel.

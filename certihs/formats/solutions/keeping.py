@@ -11,10 +11,10 @@ from certihs.formats.solutions import solution_text
 from certihs.formats.solutions.record import SolutionFile
 from certihs.formats.text import load
 from certihs.model.errors import InputError, OutputError
-from certihs.model.files import Draft, Path
-from certihs.model.outputs import head_of, is_occupied, put, set_aside
 from certihs.model.result import Result, Value, exact_text, shown
 from certihs.model.translation import Translation, Violation
+from certihs.system.files import Draft, Path
+from certihs.system.outputs import head_of, is_occupied, put, set_aside
 
 _OWN_FORM = re.compile(rb"(o [-\d./]++\r?\n)?(?:v [^\n]*+(?:\n|$))++")
 

@@ -17,11 +17,11 @@ from certihs.formats.solutions.matching import (
 from certihs.formats.solutions.record import SolutionFile, no_solution
 from certihs.formats.text import load
 from certihs.model.errors import InputError, quote
-from certihs.model.files import Path
 from certihs.model.linear import LinearSource
 from certihs.model.problem import Problem
 from certihs.model.result import Result, Value, shown
 from certihs.model.translation import Assignment, Translation, Violation, values_of
+from certihs.system.files import Path
 
 _GUROBI_START = "# MIP start"
 

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::formula::Formula;
-use super::inequality::{Inequality, Term};
-use super::literal::Literal;
+use certihs_checker::base::formula::Formula;
+use certihs_checker::base::inequality::{Inequality, Term};
+use certihs_checker::base::literal::Literal;
 
 /// Two such variables alone are too often an accident.
 const FEWEST_DIGITS: usize = 3;

@@ -1,4 +1,4 @@
-//! The kernel's budgets and shares. `certihs/model/effort.py` has those of the searches above it.
+//! The kernel's budgets and shares. `certihs/work/effort.py` has those of the searches above it.
 //!
 //! A tick is the unit of deterministic work: about one memory access, or a few nanoseconds. A loop counts its
 //! own accesses where it runs, so those small factors stand beside it. What decides how much work a technique

@@ -2,9 +2,8 @@
 
 use std::hash::BuildHasher;
 
+use certihs_checker::base::integer::Int;
 use rustc_hash::FxBuildHasher;
-
-use super::integer::Int;
 
 /// Each bit of the result depends on all of the number's (the last steps of SplitMix64).
 #[inline]

@@ -1,6 +1,6 @@
 //! Which rows each variable is in.
 
-use crate::base::inequality::Inequality;
+use certihs_checker::base::inequality::Inequality;
 
 pub struct Incidence {
     /// Those that occur, in the order that they first do.

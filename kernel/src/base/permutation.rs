@@ -1,6 +1,6 @@
 //! Permutations of literals that commute with negation.
 
-use super::literal::Literal;
+use certihs_checker::base::literal::Literal;
 
 /// Invariant: each move is from a positive literal to another literal, and their variables rise.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

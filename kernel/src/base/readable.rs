@@ -1,7 +1,7 @@
 //! Short decimals for values that hold only under a tolerance.
 
-use crate::base::decimal::{Decimal, ROUNDED_DIGITS};
-use crate::base::rational::Rational;
+use certihs_checker::base::decimal::{Decimal, ROUNDED_DIGITS};
+use certihs_checker::base::rational::Rational;
 
 /// So many digits survive any way through a double.
 pub const DOUBLE_DIGITS: u32 = f64::DIGITS;

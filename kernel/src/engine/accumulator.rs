@@ -1,12 +1,12 @@
 //! The dense constraint on which conflict analysis works, and the reasons that are added to it.
 
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use num_integer::Integer;
 
 use super::coefficient::Coefficient;
 use super::general::General;
 use super::store::{Place, Slot, Store};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::Derivation;
 
 /// No operand has a larger coefficient, so that a product and a sum still fit 64 bits.

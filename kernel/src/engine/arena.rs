@@ -1,8 +1,9 @@
 //! Clauses and cardinality constraints: one flat array, and `degree + 1` watches each.
 
+use certihs_checker::base::literal::Literal;
+
 use super::store::Slot;
 use super::trail::Trail;
-use crate::base::literal::Literal;
 
 const SIZE: usize = 0;
 const SLOT: usize = 1;

@@ -1,9 +1,10 @@
 //! Conflict analysis by resolution, with recursive minimisation, logged as one hinted propagation.
 
+use certihs_checker::base::literal::Literal;
+
 use super::local_core::{Cause, Trace};
 use super::store::{Slot, NO_REASON};
 use super::Engine;
-use crate::base::literal::Literal;
 use crate::proof::Fact;
 
 const UNSEEN: u8 = 0;

@@ -2,9 +2,10 @@
 
 use std::ops::{AddAssign, SubAssign};
 
+use certihs_checker::base::integer::Int;
+
 use super::general::{Pool, Pools};
 use super::store::Place;
-use crate::base::integer::Int;
 
 /// Invariant: a stored constraint's coefficients fit `Self`, and their total fits `Self::Sum`.
 pub trait Coefficient: Clone + Ord + Sized {

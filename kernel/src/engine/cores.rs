@@ -1,10 +1,11 @@
 //! Assumptions, and the cores that explain why they cannot all hold.
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
+
 use super::store::NO_REASON;
 use super::trail::Trail;
 use super::Engine;
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 
 impl Engine {

@@ -2,14 +2,14 @@
 
 use std::cmp::Reverse;
 
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use num_integer::Integer;
 
 use super::accumulator::{Accumulator, Sparse, COEFFICIENT_LIMIT};
 use super::store::{Origin, Slot, NO_REASON};
 use super::trail::Trail;
 use super::Engine;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::Derivation;
 
 /// Invariant during an analysis: the derivation's stack holds exactly the accumulated constraint, and

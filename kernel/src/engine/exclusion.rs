@@ -3,9 +3,10 @@
 //! Precondition throughout: the engine is at the root, propagated. An error is the conflict of a failed
 //! literal, with its level left open.
 
+use certihs_checker::base::inequality::Term;
+use certihs_checker::base::literal::Literal;
+
 use crate::base::conflict_graph::ConflictGraph;
-use crate::base::inequality::Term;
-use crate::base::literal::Literal;
 use crate::engine::{Engine, Slot};
 use crate::proof::at_most_one::AtMostOne;
 use crate::proof::constraint::Constraint;

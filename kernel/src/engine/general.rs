@@ -1,10 +1,11 @@
 //! General constraints, propagated by watched sums, or by counting where most terms would be watched.
 
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::coefficient::Coefficient;
 use super::store::Slot;
 use super::trail::Trail;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 
 /// Counting is used when at least one term in this many has to be watched anyway.
 const COUNTING_SHARE: usize = 3;

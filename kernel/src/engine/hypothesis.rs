@@ -4,9 +4,10 @@
 //! that the engine derives from then on has the negated literal in the proof, and lacks it in memory. So no
 //! such constraint may leave the engine, but the last: its contradiction, which proves the literal false.
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
+
 use super::Engine;
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::Fact;
 

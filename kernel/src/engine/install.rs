@@ -2,12 +2,13 @@
 
 use std::cmp::Reverse;
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::coefficient::Coefficient;
 use super::store::{Origin, Place, Slot};
 use super::Engine;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::Fact;
 

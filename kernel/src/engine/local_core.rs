@@ -1,8 +1,9 @@
 //! A core that holds at one node. Most are never used, so it is logged only on request.
 
+use certihs_checker::base::literal::Literal;
+
 use super::store::Slot;
 use super::Engine;
-use crate::base::literal::Literal;
 use crate::proof::Fact;
 
 /// Why the literals that are decided above a node cannot all stay.

@@ -6,12 +6,13 @@
 
 use std::cmp::Reverse;
 
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::local_core::{Cause, LocalCore};
 use super::store::Slot;
 use super::{Advice, Advisor, Engine};
 use crate::base::effort::lookahead as effort;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::Fact;
 

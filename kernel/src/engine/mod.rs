@@ -23,13 +23,13 @@ mod upkeep;
 mod vivification;
 mod wide;
 
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
-pub use search::{Advice, Advisor, NoAdvisor, Outcome};
-pub use store::Slot;
 
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::{Fact, Log};
+pub use search::{Advice, Advisor, NoAdvisor, Outcome};
+pub use store::Slot;
 
 #[derive(Clone, Copy, Default)]
 pub struct Settings {

@@ -1,10 +1,11 @@
 //! The root level: a fact for each fixed literal, and constraints cleaned of such literals.
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::store::{Origin, Slot, NO_REASON};
 use super::Engine;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::Fact;
 

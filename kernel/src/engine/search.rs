@@ -1,11 +1,12 @@
 //! The conflict-driven loop: propagate, learn, decide.
 
+use certihs_checker::base::literal::Literal;
+
 use super::accumulator::COEFFICIENT_LIMIT;
 use super::general::each_pool;
 use super::store::{Slot, NO_REASON};
 use super::Engine;
 use crate::base::effort::engine::POLL_TICKS;
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 use crate::proof::constraint::Constraint;
 

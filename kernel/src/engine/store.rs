@@ -1,11 +1,12 @@
 //! All of an engine's constraints, each in the cheapest representation and known by a stable slot.
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
+
 use super::arena::Arena;
 use super::coefficient::Coefficient;
 use super::general::{each_pool, General, Pools};
 use super::trail::Trail;
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::Fact;
 

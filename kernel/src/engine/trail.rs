@@ -1,7 +1,8 @@
 //! The partial assignment, in the order it was made.
 
+use certihs_checker::base::literal::Literal;
+
 use super::store::{Slot, NO_REASON};
-use crate::base::literal::Literal;
 
 #[derive(Clone, Copy)]
 pub struct Assignment {

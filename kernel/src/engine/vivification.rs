@@ -1,9 +1,10 @@
 //! Vivification: shortening a learned clause by making its literals false one after another.
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
+
 use super::store::{Origin, Slot};
 use super::Engine;
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::Fact;
 

@@ -2,11 +2,12 @@
 //!
 //! It is `cutting.rs` on sparse constraints, and so several times slower.
 
+use certihs_checker::base::inequality::{Inequality, Term};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::store::Slot;
 use super::Engine;
-use crate::base::inequality::{Inequality, Term};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Draft;
 
 /// Coefficients may outgrow those of the widest given row by this many bits, and are then divided down to it.

@@ -2,10 +2,9 @@
 
 use std::cmp::Reverse;
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
-
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
 
 pub struct Choices {
     /// No variable is in two.

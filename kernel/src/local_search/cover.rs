@@ -1,9 +1,9 @@
 //! A solution of a covering problem in two passes over the rows. A walk jumps about in them, which on a
 //! large input costs a cache miss at every step.
 
-use crate::base::formula::Formula;
-use crate::base::inequality::Term;
-use crate::base::literal::Literal;
+use certihs_checker::base::formula::Formula;
+use certihs_checker::base::inequality::Term;
+use certihs_checker::base::literal::Literal;
 
 /// From the cheapest assignment, mends each row by literals that no row wants false, so that mended rows
 /// stay so. None at the first row that this cannot mend.

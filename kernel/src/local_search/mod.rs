@@ -6,10 +6,10 @@ pub mod jump;
 mod occurrences;
 mod state;
 
-use state::{Set, State};
+use certihs_checker::base::inequality::{Inequality, Objective};
 
-use crate::base::inequality::{Inequality, Objective};
 use crate::base::stop::Stop;
+use state::{Set, State};
 
 /// The best of this many random candidates is taken where there are more.
 const SAMPLE: usize = 50;

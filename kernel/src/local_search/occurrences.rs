@@ -1,6 +1,6 @@
 //! Where each literal occurs, with all lists in one allocation.
 
-use crate::base::literal::Literal;
+use certihs_checker::base::literal::Literal;
 
 /// A row, and the literal's coefficient in it.
 pub type Occurrence = (u32, f32);

@@ -2,9 +2,10 @@
 
 use std::hint::black_box;
 
+use certihs_checker::base::inequality::{Inequality, Objective};
+use certihs_checker::base::literal::Literal;
+
 use super::occurrences::Occurrences;
-use crate::base::inequality::{Inequality, Objective};
-use crate::base::literal::Literal;
 
 const ABSENT: u32 = u32::MAX;
 /// With more rows than this, the state no longer fits the processor's caches.

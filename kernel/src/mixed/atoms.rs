@@ -3,12 +3,12 @@
 
 use std::collections::BTreeMap;
 
+use certihs_checker::base::literal::Literal;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::exact::system::{Bound, System, LOWER, UPPER};
 use super::exact::text;
-use crate::base::literal::Literal;
 use crate::engine::Engine;
 
 pub struct Atom {

@@ -8,7 +8,7 @@ use super::lp::Lp;
 use super::Search;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::simplex::Status;
+use crate::lp::simplex::Status;
 
 const DIGITS: i32 = 12;
 /// A column of an unbounded LP's ray is told by its value once all are held to this.

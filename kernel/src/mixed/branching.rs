@@ -6,7 +6,7 @@ use super::tree::Step;
 use crate::base::effort::branching as trials;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::simplex::Status;
+use crate::lp::simplex::Status;
 
 /// A column's pseudo-costs are trusted after this many observations each way.
 const RELIABLE_AFTER: u32 = 4;

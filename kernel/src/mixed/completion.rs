@@ -11,7 +11,7 @@ use super::lp::Lp;
 use super::node::Verdict;
 use super::{Finishing, Search};
 use crate::base::stop::Stop;
-use crate::simplex::Status;
+use crate::lp::simplex::Status;
 
 /// The integer columns in order, each with a value.
 pub type Assignment = Vec<(usize, IBig)>;

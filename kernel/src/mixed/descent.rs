@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use certihs_checker::base::literal::Literal;
+
 use super::branching::{distances, Spent};
 use super::exact::numbers::{approximate, whole};
 use super::exact::system::{LOWER, UPPER};
@@ -10,9 +12,8 @@ use super::prover::Nogood;
 use super::tree::{Fork, Node, Step};
 use super::Search;
 use crate::base::effort::mixed as effort;
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
-use crate::simplex::Status;
+use crate::lp::simplex::Status;
 
 /// A plunge goes on while its bound is within this share of the gap.
 const PLUNGE_SHARE: f64 = 0.3;

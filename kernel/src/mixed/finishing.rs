@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use certihs_checker::base::rational::Rational;
+use certihs_checker::models::linear::{Model, Tolerated};
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 
@@ -14,12 +16,10 @@ use super::exact::simplex::Solved;
 use super::exact::system::System;
 use super::lp::Lp;
 use super::Search;
-use crate::base::rational::Rational;
 use crate::base::readable::{readable, with_digits, DOUBLE_DIGITS};
 use crate::base::stop::Stop;
-use crate::models::linear::{Model, Tolerated};
+use crate::lp::simplex::Status;
 use crate::proof::Log;
-use crate::simplex::Status;
 
 /// Optimal means that the bounds meet within 10^-7 of the value. The cutoff is so many hundred-millionths of
 /// it below a solution, in so many digits.

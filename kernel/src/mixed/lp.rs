@@ -4,7 +4,7 @@ use super::exact::simplex::{Basis, Place};
 use super::exact::system::{Kind, System, INFINITE, LOWER, OBJECTIVE, UPPER};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::simplex::{Simplex, Status};
+use crate::lp::simplex::{Simplex, Status};
 
 const SCALING_PASSES: usize = 4;
 /// A bound this large is left out: at such a bound the simplex would lose most of its digits.

@@ -22,6 +22,8 @@ mod root;
 pub mod tracing;
 mod tree;
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
 use dashu_ratio::RBig;
 
 use self::branching::Branching;
@@ -34,8 +36,6 @@ use self::lp::Lp;
 use self::prover::Prover;
 use self::tree::{Node, Tree};
 use crate::base::effort::mixed as effort;
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 use crate::proof::constraint::Constraint;
 

@@ -1,14 +1,15 @@
 //! What happens at one node: propagate and solve, then prune or fix.
 
+use certihs_checker::base::literal::Literal;
+
 use super::exact::simplex::ExactSimplex;
 use super::exact::system::{Kind, Multipliers};
 use super::prover::Weighed;
 use super::{Finishing, Search};
 use crate::base::effort::mixed as effort;
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 use crate::engine::Slot;
-use crate::simplex::Status;
+use crate::lp::simplex::Status;
 
 /// Values nearer than this to an integer count as integral.
 pub const FRACTIONAL: f64 = 1e-6;

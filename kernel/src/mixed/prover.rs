@@ -3,6 +3,9 @@
 
 use std::sync::Arc;
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use dashu_base::{Abs, Signed};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
@@ -11,9 +14,6 @@ use super::atoms::{side_of, Atoms};
 use super::exact::numbers::{power_of_ten, round_outwards, Total};
 use super::exact::system::{best_side, Kind, Multipliers, Sum, System, LOWER, OBJECTIVE, UPPER};
 use super::exact::text::{self, Line};
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::engine::{self, Engine, Slot};
 use crate::proof::constraint::Constraint;
 use crate::proof::Fact;

@@ -1,5 +1,6 @@
 //! Which rows and bounds make a model's linear relaxation infeasible.
 
+use certihs_checker::models::linear::{Model, Support};
 use dashu_base::Signed;
 use dashu_ratio::RBig;
 
@@ -7,9 +8,8 @@ use super::exact::simplex::ExactSimplex;
 use super::exact::system::{best_side, Multipliers, System, LOWER, UPPER};
 use super::lp::Lp;
 use crate::base::stop::Stop;
-use crate::models::linear::{Model, Support};
+use crate::lp::simplex::Status;
 use crate::proof::Log;
-use crate::simplex::Status;
 
 /// The simplex's multipliers are rounded to so many digits, one after the other.
 const DIGITS: [i32; 2] = [11, 16];

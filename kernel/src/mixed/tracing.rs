@@ -10,6 +10,7 @@ use std::collections::HashSet;
 use std::io::BufRead;
 use std::sync::Arc;
 
+use certihs_checker::models::linear::{Model, Support};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
@@ -17,7 +18,6 @@ use super::exact::numbers::power_of_ten;
 use super::exact::system::{best_side, Multipliers, Row, System, Terms, LOWER, UPPER};
 use super::relaxation::is_crossed;
 use crate::base::stop::Stop;
-use crate::models::linear::{Model, Support};
 use crate::proof::Log;
 
 /// A row, a bound or several of them, by its place in `Trace::premises`.

@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use certihs_checker::base::literal::Literal;
 use dashu_ratio::RBig;
 
 use super::lp::SavedBasis;
 use super::prover::{Implication, Nogood, ProvedBound};
-use crate::base::literal::Literal;
 use crate::proof::{Fact, Log};
 
 /// A node, as the decision that leads to it from its parent. The root is None.

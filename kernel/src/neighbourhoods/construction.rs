@@ -4,10 +4,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use certihs_checker::base::inequality::{Inequality, Objective};
+use certihs_checker::base::literal::Literal;
+
 use super::Found;
 use crate::base::digits::{depths, integers};
-use crate::base::inequality::{Inequality, Objective};
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 use crate::engine::{Advice, Advisor, Engine, Outcome, Settings};
 use crate::proof::constraint::Constraint;

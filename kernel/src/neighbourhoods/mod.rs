@@ -7,17 +7,17 @@ mod subproblem;
 
 use std::sync::Arc;
 
-pub use construction::{Construction, Rule};
-pub use orders::{Guide, Kind};
-pub use subproblem::{Found, Subproblem};
+use certihs_checker::base::inequality::{Inequality, Objective};
 
 use crate::base::digits::Digits;
 use crate::base::incidence::Incidence;
-use crate::base::inequality::{Inequality, Objective};
 use crate::engine::{Engine, Settings};
 use crate::proof::constraint::Constraint;
 use crate::proof::{Fact, Log};
-use crate::tree;
+use crate::zero_one_tree;
+pub use construction::{Construction, Rule};
+pub use orders::{Guide, Kind};
+pub use subproblem::{Found, Subproblem};
 
 pub struct Neighbourhoods {
     /// It only propagates, so that what the fixed variables imply is fixed too.
@@ -59,7 +59,7 @@ impl Neighbourhoods {
         kind: Kind,
         guide: &Guide,
         free_part: f64,
-        tree: Option<tree::Settings>,
+        tree: Option<zero_one_tree::Settings>,
     ) -> Option<Subproblem> {
         let engine = &mut self.engine;
         if engine.refutation.is_some() {

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
 use fastrand::Rng;
 
 use crate::base::digits::Digits;
 use crate::base::incidence::Incidence;
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
 
 /// A walk takes at most so many rows of a variable, and so many variables of a row, at a time.
 const ROWS_TAKEN: usize = 3;

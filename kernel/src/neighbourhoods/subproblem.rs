@@ -1,15 +1,16 @@
 //! What a partial assignment leaves of a problem, over variables that are numbered afresh, and the search of it.
 
+use certihs_checker::base::inequality::{Inequality, Objective, Term};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::Neighbourhoods;
 use crate::base::digits::Digits;
-use crate::base::inequality::{Inequality, Objective, Term};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 use crate::engine::{Engine, NoAdvisor, Outcome, Settings};
 use crate::proof::constraint::Constraint;
 use crate::proof::{Fact, Log};
-use crate::tree::{self, Relaxation};
+use crate::zero_one_tree::{self, BranchAndCut};
 
 const CUTOFF_KEY: u32 = 0;
 
@@ -23,7 +24,7 @@ pub enum Found {
 
 pub struct Subproblem {
     engine: Engine,
-    relaxation: Option<Relaxation>,
+    relaxation: Option<BranchAndCut>,
     /// With what the fixed variables cost.
     objective: Objective,
     below: Option<Int>,
@@ -48,7 +49,7 @@ impl Subproblem {
     pub(super) fn new(
         problem: &Neighbourhoods,
         centre: &[u8],
-        tree: Option<tree::Settings>,
+        tree: Option<zero_one_tree::Settings>,
         seed: u64,
     ) -> Subproblem {
         let Neighbourhoods { engine: whole, rows, objective, integers, .. } = problem;
@@ -80,7 +81,7 @@ impl Subproblem {
             false,
         );
         engine.prefer(objective.terms.iter().map(|term| !term.1), false);
-        let mut relaxation = tree.map(|settings| Relaxation::new(&mut engine, objective.clone(), settings));
+        let mut relaxation = tree.map(|settings| BranchAndCut::new(&mut engine, objective.clone(), settings));
         if let Some(relaxation) =
             relaxation.as_mut().filter(|_| tree.is_some_and(|tree| tree.integer_branching))
         {

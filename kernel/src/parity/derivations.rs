@@ -1,10 +1,11 @@
 //! Parity constraints in the proof: their equations, sums of those, and the clauses that a sum implies.
 
+use certihs_checker::base::inequality::{Inequality, Term};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::finding::{Parity, Source};
 use super::System;
-use crate::base::inequality::{Inequality, Term};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::{Definition, Fact, Log};
 

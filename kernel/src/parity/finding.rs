@@ -1,10 +1,10 @@
 //! Finding parity constraints: in all the clauses of one sign over some variables, and in equations modulo 2.
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
 use rustc_hash::FxHashSet;
 
 use crate::base::hashing::{mix, mix_with, sum};
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
 use crate::proof::constraint::{Constraint, Draft};
 use crate::proof::Log;
 

@@ -10,18 +10,18 @@ mod search;
 
 use std::sync::OnceLock;
 
-use finding::Parity;
-use matrix::{Matrix, Sum};
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
-pub use search::Gauss;
 
 use crate::base::effort::parity as effort;
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 use crate::proof::constraint::Constraint;
 use crate::proof::{Fact, Log};
+use finding::Parity;
+use matrix::{Matrix, Sum};
+pub use search::Gauss;
 
 pub struct System {
     log: Log,

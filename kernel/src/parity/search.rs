@@ -5,11 +5,12 @@
 
 use std::sync::Arc;
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
+
 use super::matrix::{ones, Matrix, WORD};
 use super::System;
 use crate::base::effort::parity as effort;
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 use crate::engine::{Advice, Advisor, Engine};
 use crate::proof::constraint::Constraint;

@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
+use certihs_checker::base::literal::Literal;
+
 use crate::base::conflict_graph::ConflictGraph;
-use crate::base::literal::Literal;
 use crate::proof::at_most_one::AtMostOne;
 use crate::proof::constraint::Constraint;
 use crate::proof::Log;

@@ -1,8 +1,7 @@
 //! Groups of constraints that share no variable with any other group.
 
+use certihs_checker::base::inequality::Inequality;
 use petgraph::unionfind::UnionFind;
-
-use crate::base::inequality::Inequality;
 
 /// The indices of each group's inequalities, and its variables. Inequalities without terms are left out.
 pub fn components(inequalities: &[&Inequality]) -> Vec<(Vec<usize>, Vec<usize>)> {

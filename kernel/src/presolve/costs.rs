@@ -1,8 +1,9 @@
 //! The objective, while eliminated literals pass their costs on.
 
-use crate::base::inequality::{Objective, Term};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
+use certihs_checker::base::inequality::{Objective, Term};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use crate::proof::constraint::{Constraint, Draft};
 use crate::proof::Log;
 

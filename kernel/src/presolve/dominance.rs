@@ -1,9 +1,10 @@
 //! Fixings that remove solutions but keep an optimal one: pure literals and dominated ones.
 
+use certihs_checker::base::inequality::{Inequality, Objective};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::table::{has, Table};
-use crate::base::inequality::{Inequality, Objective};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::{checking_ticks, Log, Witness};
 

@@ -7,13 +7,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::costs::Costs;
 use super::extension::Extension;
 use super::table::{has, Table};
 use crate::base::effort::presolve as effort;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 use crate::proof::constraint::{Constraint, Draft};
 use crate::proof::Log;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
 
 #[derive(Default)]
 pub struct Extension {

@@ -2,11 +2,11 @@
 
 use std::cmp::Reverse;
 
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
 
 use super::table::{has, Table};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::at_most_one::AtMostOne;
 use crate::proof::constraint::{Constraint, Draft};
 use crate::proof::Log;

@@ -14,9 +14,10 @@ mod table;
 
 use std::sync::Arc;
 
+use certihs_checker::base::inequality::{Inequality, Objective};
+use certihs_checker::base::integer::Int;
+
 use crate::base::effort::presolve as effort;
-use crate::base::inequality::{Inequality, Objective};
-use crate::base::integer::Int;
 use crate::base::stop::Stop;
 use crate::engine::{Engine, Settings};
 use crate::parity::System;

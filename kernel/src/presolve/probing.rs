@@ -1,11 +1,11 @@
 //! Trying both values of each variable: failed literals, common consequences and equivalences.
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
 
 use crate::base::effort::presolve as effort;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 use crate::engine::Engine;
 use crate::proof::constraint::{Constraint, Draft};

@@ -1,9 +1,9 @@
 //! Constraints with occurrence lists, from which duplicate, subsumed and satisfied ones are struck.
 
+use certihs_checker::base::inequality::Term;
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
 
-use crate::base::inequality::Term;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 
 pub struct Table {

@@ -5,9 +5,10 @@
 
 use std::sync::Arc;
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
+
 use super::fact::Rule;
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::{Fact, Log};
 

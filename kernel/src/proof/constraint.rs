@@ -3,9 +3,10 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use crate::base::inequality::{Inequality, Objective, Term};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
+use certihs_checker::base::inequality::{Inequality, Objective, Term};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use crate::proof::{Derivation, Fact, Log};
 
 #[derive(Clone)]

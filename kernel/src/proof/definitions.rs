@@ -5,10 +5,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use certihs_checker::base::inequality::{value_of, Inequality, Term};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::{Literal, VARIABLE_LIMIT};
+
 use super::writer::Writer;
-use crate::base::inequality::{value_of, Inequality, Term};
-use crate::base::integer::Int;
-use crate::base::literal::{Literal, VARIABLE_LIMIT};
 
 /// Some terms of a list that many definitions share.
 #[derive(Clone)]

@@ -1,8 +1,9 @@
 //! Cutting-planes derivations as data: postfix code that the writer spells later, if at all.
 
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::fact::Fact;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 
 const TAG_BITS: u32 = 4;
 const PREMISE: u32 = 0;

@@ -3,10 +3,11 @@
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::derivation::Code;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 
 /// Why a constraint holds.
 #[derive(Clone, Default)]

@@ -3,11 +3,12 @@
 use std::sync::atomic::Ordering;
 use std::sync::Arc;
 
+use certihs_checker::base::integer::Int;
+
 use super::definitions::Definitions;
 use super::fact::{lock, Fact, Ledger, Node, Rule, Step};
 use super::reductions::Reductions;
 use super::writer::Writer;
-use crate::base::integer::Int;
 
 /// Deletions are written in batches of at least this many.
 const DELETION_BATCH: usize = 32;

@@ -17,6 +17,14 @@ use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
+use certihs_checker::base::formula::Formula;
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
+use crate::base::digits::{whole_integers, Digits};
+use crate::base::stop::Stop;
+use crate::proof::constraint::{Constraint, Draft};
 pub use definitions::Span;
 use definitions::{halves, Definitions};
 pub use derivation::Derivation;
@@ -26,14 +34,6 @@ use journal::{Journal, Solution};
 use reductions::Reductions;
 pub use reductions::{checking_ticks, Comparison, Witness};
 use writer::{Conclusion, Writer};
-
-use crate::base::digits::{whole_integers, Digits};
-use crate::base::formula::Formula;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
-use crate::base::stop::Stop;
-use crate::proof::constraint::{Constraint, Draft};
 
 struct Shared {
     formula: Arc<Formula>,

@@ -3,12 +3,13 @@
 use std::sync::atomic::Ordering;
 use std::sync::Arc;
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::constraint::Constraint;
 use super::fact::{lock, Fact};
 use super::Log;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::base::permutation::Permutation;
 
 const COMPARISONS_A_TICK: u64 = 64;

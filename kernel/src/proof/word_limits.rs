@@ -1,12 +1,11 @@
 //! Claims that VeriPB cannot negate. It keeps a row in the smallest word that the sum of its coefficients
 //! fits, and negates it by adding 1 to that sum. An overflow there gives no verdict.
 
+use certihs_checker::base::formula::Formula;
+use certihs_checker::base::inequality::{Inequality, Term};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashSet;
-
-use crate::base::formula::Formula;
-use crate::base::inequality::{Inequality, Term};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 
 fn total(terms: &[Term]) -> Int {
     terms.iter().map(|term| &term.0).sum()

@@ -3,14 +3,15 @@
 use std::io::Write;
 use std::sync::Arc;
 
+use certihs_checker::base::formula::Formula;
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::derivation::{Code, Operation};
 use super::fact::Fact;
 use super::reductions::{Comparison, Witness};
 use super::word_limits::{fills_a_word, WideSums};
-use crate::base::formula::Formula;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 
 const FLUSH_BYTES: usize = 1 << 16;

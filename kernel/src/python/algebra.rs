@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use certihs_checker::base::inequality::{Inequality, Objective, Term};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use pyo3::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::require;
-use crate::base::inequality::{Inequality, Objective, Term};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::constraint::{Constraint, Draft};
 use crate::proof::Log;
 

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
+use certihs_checker::guards::{check, Failure, Format, Printing, Request};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-
-use crate::checker::{check, Failure, Format, Printing, Request};
 
 /// Returns whether the proof is accepted, with None for no verdict, and the reason if it is not. The proof
 /// may be written to `elaborated` in the kernel format, and is if `elaborates`.

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use certihs_checker::base::inequality::Term;
+use certihs_checker::base::literal::Literal;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -11,22 +13,20 @@ use super::presolve::PyParities;
 use super::proof::PyLog;
 use super::tools::PyStop;
 use super::{detached_if_long, require};
-use crate::base::inequality::Term;
-use crate::base::literal::Literal;
 use crate::engine::exclusion::at_most_one_cores;
 use crate::engine::lookahead::Lookahead;
 use crate::engine::policy::Techniques;
 use crate::engine::{Engine, NoAdvisor, Outcome, Settings};
+use crate::lp::simplex::Simplex;
 use crate::parity::Gauss;
 use crate::proof::constraint::Constraint;
 use crate::proof::Log;
-use crate::simplex::Simplex;
-use crate::tree::{self, Mode, Relaxation, RootOnly, Separators};
+use crate::zero_one_tree::{self, BranchAndCut, Mode, RootOnly, Separators};
 
 #[pyclass(name = "Engine", module = "certihs._kernel")]
 pub struct PyEngine {
     engine: Engine,
-    relaxation: Option<Relaxation>,
+    relaxation: Option<BranchAndCut>,
     lookahead: Option<Lookahead>,
     gauss: Option<Gauss>,
     cores: Vec<Constraint>,
@@ -51,7 +51,7 @@ fn mode(branching: bool) -> Mode {
 }
 
 #[pyclass(name = "TreeSettings", module = "certihs._kernel", frozen)]
-pub struct PyTreeSettings(pub tree::Settings);
+pub struct PyTreeSettings(pub zero_one_tree::Settings);
 
 #[pymethods]
 impl PyTreeSettings {
@@ -71,7 +71,7 @@ impl PyTreeSettings {
         let has = |name: &str| cuts.iter().any(|cut| cut == name);
         let [cliques, knapsack, zero_half, gomory, learned] =
             ["clique", "knapsack", "zero-half", "gomory", "learned"].map(has);
-        PyTreeSettings(tree::Settings {
+        PyTreeSettings(zero_one_tree::Settings {
             mode: mode(branching),
             separators: Separators { cliques, knapsack, zero_half, gomory, learned, in_tree: tree_cuts },
             diving,
@@ -92,7 +92,7 @@ pub struct PyRootPoint {
 }
 
 impl PyEngine {
-    fn relaxation(&mut self) -> PyResult<(&mut Relaxation, &mut Engine)> {
+    fn relaxation(&mut self) -> PyResult<(&mut BranchAndCut, &mut Engine)> {
         let relaxation =
             self.relaxation.as_mut().ok_or_else(|| PyValueError::new_err("there is no relaxation"))?;
         Ok((relaxation, &mut self.engine))
@@ -291,8 +291,8 @@ impl PyEngine {
 
     fn statistics(&self) -> HashMap<&'static str, u64> {
         let own = self.engine.statistics;
-        let tree::Statistics { lp, nodes, cuts, jumps, atoms } =
-            self.relaxation.as_ref().map(Relaxation::statistics).unwrap_or_default();
+        let zero_one_tree::Statistics { lp, nodes, cuts, jumps, atoms } =
+            self.relaxation.as_ref().map(BranchAndCut::statistics).unwrap_or_default();
         HashMap::from([
             ("conflicts", own.conflicts),
             ("decisions", own.decisions),
@@ -323,7 +323,7 @@ impl PyEngine {
     }
 
     fn attach_relaxation(&mut self, objective: &PyObjective, settings: &PyTreeSettings) {
-        let mut relaxation = Relaxation::new(&mut self.engine, objective.0.clone(), settings.0);
+        let mut relaxation = BranchAndCut::new(&mut self.engine, objective.0.clone(), settings.0);
         if settings.0.integer_branching {
             relaxation.set_integers(self.engine.log.integers().to_vec());
         }
@@ -379,11 +379,11 @@ impl PyEngine {
 
     #[getter]
     fn is_root_done(&self) -> bool {
-        self.relaxation.as_ref().is_some_and(Relaxation::is_root_done)
+        self.relaxation.as_ref().is_some_and(BranchAndCut::is_root_done)
     }
 
     fn take_root_bound(&mut self, py: Python<'_>) -> PyResult<Option<Handle>> {
-        let bound = self.relaxation.as_mut().and_then(Relaxation::take_bound);
+        let bound = self.relaxation.as_mut().and_then(BranchAndCut::take_bound);
         bound
             .filter(|_| !self.engine.has_hypothesis())
             .map(|bound| wrap(py, &self.engine.log, bound))

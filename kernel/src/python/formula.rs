@@ -2,7 +2,14 @@
 
 use std::sync::Arc;
 
-use pyo3::exceptions::{PyException, PyValueError};
+use certihs_checker::base::builder::{Builder, Relation};
+use certihs_checker::base::formula::Formula;
+use certihs_checker::base::inequality::{Objective, Term};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::rational::Rational;
+use certihs_checker::models::linear::Model;
+use certihs_checker::readers::{self};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
@@ -11,22 +18,6 @@ use super::fractions::PyFractions;
 use super::linear::PyLinearModel;
 use super::require;
 use super::tools::PyMeter;
-use crate::base::builder::{Builder, Relation};
-use crate::base::formula::Formula;
-use crate::base::inequality::{Objective, Term};
-use crate::base::input;
-use crate::base::integer::Int;
-use crate::base::rational::Rational;
-use crate::models::linear::Model;
-use crate::readers::{self};
-
-pyo3::create_exception!(_kernel, ReadError, PyException, "Has the line and the cause as its arguments.");
-
-impl From<input::ReadError> for PyErr {
-    fn from(error: input::ReadError) -> PyErr {
-        ReadError::new_err((error.line, error.cause))
-    }
-}
 
 #[pyclass(name = "Formula", module = "certihs._kernel", frozen)]
 pub struct PyFormula(pub Arc<Formula>);

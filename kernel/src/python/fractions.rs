@@ -1,11 +1,10 @@
 //! The rounded fractions of one input.
 
+use certihs_checker::base::decimal::Decimal;
+use certihs_checker::base::rational::Rational;
+use certihs_checker::readers::fractions::Fractions;
+use certihs_checker::readers::past_limits;
 use pyo3::prelude::*;
-
-use crate::base::decimal::Decimal;
-use crate::base::rational::Rational;
-use crate::readers::fractions::Fractions;
-use crate::readers::past_limits;
 
 #[pyclass(name = "Fractions", module = "certihs._kernel")]
 pub struct PyFractions(pub Fractions);

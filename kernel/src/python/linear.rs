@@ -2,41 +2,15 @@
 
 use std::sync::Arc;
 
-use pyo3::intern;
+use certihs_checker::base::rational::Rational;
+use certihs_checker::models::linear::{
+    translate, Column, Encoding, Indicator, Model, Range, Row, Terms, Tolerated,
+};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyInt};
+use pyo3::types::PyBytes;
 
 use super::formula::PyFormula;
 use super::require;
-use crate::base::integer::Int;
-use crate::base::rational::Rational;
-use crate::models::linear::{translate, Column, Encoding, Indicator, Model, Range, Row, Terms, Tolerated};
-
-impl<'py> FromPyObject<'py> for Rational {
-    fn extract_bound(object: &Bound<'py, PyAny>) -> PyResult<Rational> {
-        if object.is_exact_instance_of::<PyInt>() {
-            return object.extract::<Int>().map(Rational::from);
-        }
-        let py = object.py();
-        let denominator: Int = object.getattr(intern!(py, "denominator"))?.extract()?;
-        require(denominator.is_positive(), "a denominator must be positive")?;
-        let value = Rational::new(object.getattr(intern!(py, "numerator"))?.extract()?, denominator);
-        Ok(value.marked(object.hasattr(intern!(py, "is_rounded"))?))
-    }
-}
-
-impl<'py> IntoPyObject<'py> for Rational {
-    type Target = PyAny;
-    type Output = Bound<'py, PyAny>;
-    type Error = PyErr;
-
-    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
-        if self.is_whole() {
-            return self.numerator.into_pyobject(py).map(Bound::into_any);
-        }
-        py.import("fractions")?.call_method1("Fraction", (self.numerator, self.denominator))
-    }
-}
 
 /// What is violated and by how much, or else None and the objective's value.
 pub type Judgement = (Option<String>, Option<Rational>);

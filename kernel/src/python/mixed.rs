@@ -5,14 +5,14 @@ use std::fs::File;
 use std::io::{BufReader, BufWriter, Write};
 use std::path::PathBuf;
 
+use certihs_checker::base::rational::Rational;
+use certihs_checker::lemmas;
 use pyo3::prelude::*;
 
 use super::linear::PyLinearModel;
 use super::proof::{output_to, PyLog};
 use super::require;
 use super::tools::PyStop;
-use crate::base::rational::Rational;
-use crate::lemmas;
 use crate::mixed::exact::numbers::{narrow, widen};
 use crate::mixed::exact::system::System;
 use crate::mixed::{Finishing, Lower, Search, Separators, Settings};

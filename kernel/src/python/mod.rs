@@ -2,8 +2,9 @@
 
 mod algebra;
 mod checker;
-mod conflicts;
+
 mod engine;
+mod explanations;
 mod formula;
 mod fractions;
 mod linear;
@@ -17,54 +18,13 @@ mod sat;
 mod statements;
 mod tools;
 
-use num_bigint::BigInt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyInt;
 
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::Log;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-impl<'py> FromPyObject<'py> for Int {
-    fn extract_bound(object: &Bound<'py, PyAny>) -> PyResult<Int> {
-        object.extract::<i64>().map(Int::from).or_else(|_| object.extract::<BigInt>().map(Int::from))
-    }
-}
-
-impl<'py> IntoPyObject<'py> for Int {
-    type Target = PyInt;
-    type Output = Bound<'py, PyInt>;
-    type Error = PyErr;
-
-    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
-        match self {
-            Int::Small(value) => Ok(PyInt::new(py, value)),
-            Int::Large(value) => (*value).into_pyobject(py),
-        }
-    }
-}
-
-impl<'py> FromPyObject<'py> for Literal {
-    fn extract_bound(object: &Bound<'py, PyAny>) -> PyResult<Literal> {
-        let number = object.extract()?;
-        Literal::from_signed(number)
-            .ok_or_else(|| PyValueError::new_err(format!("{number} is not a literal")))
-    }
-}
-
-impl<'py> IntoPyObject<'py> for Literal {
-    type Target = PyInt;
-    type Output = Bound<'py, PyInt>;
-    type Error = PyErr;
-
-    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
-        Ok(PyInt::new(py, self.signed()))
-    }
-}
 
 fn require(condition: bool, message: &'static str) -> PyResult<()> {
     condition.then_some(()).ok_or_else(|| PyValueError::new_err(message))
@@ -97,11 +57,11 @@ mod _kernel {
     #[pymodule_export]
     use super::checker::run_veripb;
     #[pymodule_export]
-    use super::conflicts::{compacted, elastic, farkas_support, proof_support, rotate, without_bounds};
-    #[pymodule_export]
     use super::engine::{PyEngine, PyRootPoint, PyTreeSettings};
     #[pymodule_export]
-    use super::formula::{read_dimacs, with_blockers, PyBuilder, PyFormula, ReadError};
+    use super::explanations::{compacted, elastic, farkas_support, proof_support, rotate, without_bounds};
+    #[pymodule_export]
+    use super::formula::{read_dimacs, with_blockers, PyBuilder, PyFormula};
     #[pymodule_export]
     use super::fractions::PyFractions;
     #[pymodule_export]
@@ -127,4 +87,6 @@ mod _kernel {
         cover, first_violated, split_by_tightness, split_by_variables, PyIncidence, PyJump, PyLocalSearch,
         PyMeter, PyStop,
     };
+    #[pymodule_export]
+    use certihs_checker::python::ReadError;
 }

@@ -1,5 +1,6 @@
 //! Large neighbourhood search.
 
+use certihs_checker::base::integer::Int;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -8,7 +9,6 @@ use super::algebra::{Handle, PyObjective};
 use super::engine::{PyRootPoint, PyTreeSettings};
 use super::proof::PyLog;
 use super::tools::PyStop;
-use crate::base::integer::Int;
 use crate::neighbourhoods::{Construction, Found, Guide, Kind, Neighbourhoods, Rule, Subproblem};
 
 #[pyclass(name = "Neighbourhoods", module = "certihs._kernel")]

@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
+use certihs_checker::base::input::ReadError;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::meter::Meter;
+use certihs_checker::base::rational::Rational;
+use certihs_checker::models::network::{translate, Encoding, Network};
+use certihs_checker::readers::{cfn, wcsp};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
 use super::formula::PyFormula;
 use super::require;
 use super::tools::PyMeter;
-use crate::base::input::ReadError;
-use crate::base::integer::Int;
-use crate::base::meter::Meter;
-use crate::base::rational::Rational;
-use crate::models::network::{translate, Encoding, Network};
-use crate::readers::{cfn, wcsp};
 
 #[pyclass(name = "Network", module = "certihs._kernel", frozen)]
 pub struct PyNetwork {

@@ -4,6 +4,9 @@ use std::fs::File;
 use std::io::Write;
 use std::os::fd::BorrowedFd;
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -12,9 +15,6 @@ use super::algebra::{unwrap, unwrap_all, wrap, wrap_all, Handle, PyInequality};
 use super::formula::PyFormula;
 use super::require;
 use super::tools::PyStop;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Draft;
 use crate::proof::{Log, Offer, Witness};
 

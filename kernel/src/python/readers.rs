@@ -1,16 +1,16 @@
 //! Reading linear programs.
 
+use certihs_checker::base::rational::Rational;
+use certihs_checker::models::linear::Place;
+use certihs_checker::readers::infinity::{self, HugeLimit};
+use certihs_checker::readers::writer::Writer;
+use certihs_checker::readers::{lp, mps, Notes};
 use pyo3::prelude::*;
 
 use super::fractions::PyFractions;
 use super::linear::PyLinearModel;
 use super::require;
 use super::tools::PyMeter;
-use crate::base::rational::Rational;
-use crate::models::linear::Place;
-use crate::readers::infinity::{self, HugeLimit};
-use crate::readers::writer::Writer;
-use crate::readers::{lp, mps, Notes};
 
 /// The model, notes, the writer's name, and what else the format tells.
 type Read<T> = (PyLinearModel, Vec<String>, &'static str, T);

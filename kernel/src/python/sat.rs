@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use certihs_checker::base::literal::Literal;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -11,7 +12,6 @@ use super::algebra::{unwrap_all, wrap, wrap_all, Handle};
 use super::proof::PyLog;
 use super::tools::PyStop;
 use super::{free_in_background, require};
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::Log;
 use crate::sat::{Outcome, Sat, Use};

@@ -2,6 +2,12 @@
 
 use std::sync::Arc;
 
+use certihs_checker::base::formula::Formula;
+use certihs_checker::base::rational::Rational;
+use certihs_checker::models::statements::{
+    translate, Comparison, Condition, Factor, Kind, Statements, Written,
+};
+use certihs_checker::readers::wbo;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
@@ -9,10 +15,6 @@ use pyo3::types::{PyBytes, PyDict};
 use super::formula::{PyBuilder, PyFormula};
 use super::linear::{judgement, Judgement};
 use super::tools::PyMeter;
-use crate::base::formula::Formula;
-use crate::base::rational::Rational;
-use crate::models::statements::{translate, Comparison, Condition, Factor, Kind, Statements, Written};
-use crate::readers::wbo;
 
 #[pyclass(name = "Statements", module = "certihs._kernel")]
 #[derive(Default)]

@@ -1,5 +1,9 @@
 //! The stop flag, the meter, local search, and passes over many constraints at once.
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+use certihs_checker::base::meter::Meter;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -7,10 +11,6 @@ use super::algebra::{Handle, PyObjective};
 use super::detached_if_long;
 use super::formula::PyFormula;
 use crate::base::incidence::Incidence;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
-use crate::base::meter::Meter;
 use crate::base::stop::Stop;
 use crate::local_search::jump::Jump;
 use crate::local_search::{LocalSearch, Walk};

@@ -8,14 +8,14 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use cadical_sys::{CaDiCal, Status, Terminator};
-use encodings::{Clause, Encoder};
-use tracer::Tracer;
+use certihs_checker::base::literal::Literal;
 
 use crate::base::effort::sat as effort;
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 use crate::proof::constraint::Constraint;
 use crate::proof::Log;
+use encodings::{Clause, Encoder};
+use tracer::Tracer;
 
 /// These need more than unit propagation to be checked: they add variables or remove solutions.
 const UNLOGGED_TECHNIQUES: [&str; 4] = ["factor", "block", "cover", "condition"];

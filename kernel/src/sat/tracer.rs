@@ -1,10 +1,10 @@
 //! CaDiCaL's derivations as steps of the proof. A clause with its antecedents is one hinted propagation.
 
 use cadical_sys::ProofTracer;
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
 
-use crate::base::inequality::Inequality;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::{Fact, Log};
 

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use certihs_checker::base::inequality::{Inequality, Objective};
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
 
 use crate::base::hashing::{mix, mix_with, sum};
-use crate::base::inequality::{Inequality, Objective};
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 
 /// After so many rounds, each has to leave at most this part of the variables. The graph does the rest.

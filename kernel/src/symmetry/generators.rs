@@ -5,12 +5,12 @@
 
 use std::cmp::Reverse;
 
+use certihs_checker::base::literal::Literal;
 use petgraph::unionfind::UnionFind;
 
 use super::graph::Vertex;
 use super::mapping::Mapper;
 use super::partition::Cell;
-use crate::base::literal::Literal;
 use crate::base::permutation::Permutation;
 
 /// A base literal is left once it could not be mapped to so many others.

@@ -1,8 +1,9 @@
 //! The graph whose automorphisms are the symmetries. Its vertices are literals, and then rows.
 
+use certihs_checker::base::literal::Literal;
+
 use super::colours::{Alike, Row};
 use crate::base::hashing::mix_with;
-use crate::base::literal::Literal;
 
 const ABSENT: u32 = u32::MAX;
 /// Those of coefficients are odd.

@@ -4,13 +4,14 @@
 //! one of them is. The chain is a dive: each leader satisfies a row whose open literals are all alike, once the
 //! earlier leaders are true. Where the row needs one of them in any case, the leader is fixed.
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::graph::{Graph, Vertex};
 use super::mapping::Mapper;
 use super::Breaking;
 use crate::base::effort::symmetry as effort;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::engine::{Engine, NoAdvisor, Settings};
 use crate::proof::constraint::Constraint;
 use crate::proof::{Log, Witness};

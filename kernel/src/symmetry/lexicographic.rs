@@ -3,13 +3,13 @@
 //! Each is added by dominance as one row with doubling weights, and then split into clauses over variables that
 //! say "equal so far" (Bogaerts, Gocht, McCreesh and Nordström).
 
+use certihs_checker::base::inequality::Inequality;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
 
 use super::Breaking;
 use crate::base::effort::symmetry as effort;
-use crate::base::inequality::Inequality;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::base::permutation::Permutation;
 use crate::proof::constraint::Constraint;
 use crate::proof::{Comparison, Fact, Log, Witness};

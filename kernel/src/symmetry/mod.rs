@@ -14,16 +14,16 @@ mod ordering;
 mod partition;
 mod testing;
 
+use certihs_checker::base::inequality::Objective;
+
+use crate::base::effort::symmetry as effort;
+use crate::base::stop::Stop;
+use crate::proof::constraint::Constraint;
+use crate::proof::Log;
 use colours::Alike;
 use graph::Graph;
 use mapping::Mapper;
 use testing::Tester;
-
-use crate::base::effort::symmetry as effort;
-use crate::base::inequality::Objective;
-use crate::base::stop::Stop;
-use crate::proof::constraint::Constraint;
-use crate::proof::Log;
 
 #[derive(Clone, Copy)]
 pub struct Methods {

@@ -3,12 +3,12 @@
 
 use std::cmp::Reverse;
 
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
 
 use super::generators::Chain;
 use super::mapping::Mapper;
 use crate::base::effort::symmetry as effort;
-use crate::base::literal::Literal;
 
 /// By variable: the indices of the generators that move it.
 type Movers = FxHashMap<usize, Vec<usize>>;

@@ -1,13 +1,13 @@
 //! The exact test of a symmetry, on which alone its use rests.
 
+use certihs_checker::base::inequality::Objective;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
 
 use super::graph::Graph;
 use crate::base::effort::symmetry::PER_TESTED_TERM;
 use crate::base::hashing::{mix_with, sum};
-use crate::base::inequality::Objective;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::base::permutation::Permutation;
 use crate::proof::checking_ticks;
 

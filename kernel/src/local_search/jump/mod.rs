@@ -7,11 +7,12 @@ mod repacking;
 
 use std::ops::Range;
 
+use certihs_checker::base::inequality::{Inequality, Objective, Term};
+use certihs_checker::base::literal::Literal;
+
 use super::choices::Choices;
 use super::occurrences::Occurrences;
 use super::state::Set;
-use crate::base::inequality::{Inequality, Objective, Term};
-use crate::base::literal::Literal;
 use crate::base::stop::Stop;
 
 /// A step tries so many ways to mend its row, and a choice so many of its values.

@@ -3,8 +3,9 @@
 
 use std::cmp::Ordering;
 
+use certihs_checker::base::literal::Literal;
+
 use super::Jump;
-use crate::base::literal::Literal;
 
 /// A step empties so many rows beside the violated one, and takes at most so many choices out of each.
 const OTHER_ROWS: usize = 4;

@@ -1,11 +1,10 @@
 //! Between floats, the readers' rationals, and the wide integers and rationals of exact sums.
 
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::rational::Rational;
 use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-
-use crate::base::integer::Int;
-use crate::base::rational::Rational;
 
 /// Floats are kept within this, so that sums of products stay finite.
 pub const HUGE: f64 = 1e30;

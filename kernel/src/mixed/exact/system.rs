@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use certihs_checker::models::linear::{integral_columns, Column, Model, Range};
 use dashu_base::{Signed, UnsignedAbs};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
@@ -10,7 +11,6 @@ use super::numbers::{
     approximate, common_denominator, in_proportion, magnitude, scaled, shifted, widen, Total,
 };
 use super::text::Line;
-use crate::models::linear::{integral_columns, Column, Model, Range};
 use crate::proof::Log;
 
 /// Column 0 is the objective, to be minimised, and row 0 defines it. The model's columns and rows follow.

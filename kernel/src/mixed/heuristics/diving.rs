@@ -1,12 +1,13 @@
 //! Dives: round one column by a cheap rule, propagate, solve, and go on; with one step back at a time.
 
-use crate::base::literal::Literal;
+use certihs_checker::base::literal::Literal;
+
 use crate::base::stop::Stop;
+use crate::lp::simplex::Status;
 use crate::mixed::branching::distances;
 use crate::mixed::exact::numbers::whole;
 use crate::mixed::exact::system::{LOWER, OBJECTIVE, UPPER};
 use crate::mixed::Search;
-use crate::simplex::Status;
 
 #[derive(Clone, Copy)]
 enum Rule {

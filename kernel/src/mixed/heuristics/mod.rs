@@ -8,7 +8,7 @@ mod pump;
 use super::Search;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::simplex::Status;
+use crate::lp::simplex::Status;
 
 /// One kind of heuristic's record, by which it earns its work.
 #[derive(Default)]

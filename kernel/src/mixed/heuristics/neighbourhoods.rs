@@ -5,10 +5,10 @@ use dashu_ratio::RBig;
 
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
+use crate::lp::simplex::Status;
 use crate::mixed::exact::numbers::{approximate, whole};
 use crate::mixed::node::FRACTIONAL;
 use crate::mixed::{Finishing, Search, Settings};
-use crate::simplex::Status;
 
 /// The share of the open integers to fix, and by how much an outcome moves it.
 const FIXED_SHARE: f64 = 0.65;

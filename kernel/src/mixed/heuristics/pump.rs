@@ -2,10 +2,10 @@
 
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
+use crate::lp::simplex::Status;
 use crate::mixed::exact::numbers::whole;
 use crate::mixed::exact::system::{LOWER, UPPER};
 use crate::mixed::Search;
-use crate::simplex::Status;
 
 impl Search {
     /// Fixes the integers near the LP's point, the largest and surest first. Returns their values by column,

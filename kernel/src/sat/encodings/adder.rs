@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::{Encoding, Reified, Row};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::{Fact, Span};
 
 pub(super) struct Adder {

@@ -3,8 +3,9 @@
 
 use std::collections::BTreeMap;
 
+use certihs_checker::base::integer::Int;
+
 use super::{Encoding, Reified, Row};
-use crate::base::integer::Int;
 use crate::proof::Span;
 
 /// A diagram propagates all that its row does, and adders do not. So one bound may take this many nodes for

@@ -1,8 +1,9 @@
 //! A row as its prime implicates, which need no new variable.
 
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
+
 use super::{Encoding, Row};
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 
 /// All the clauses together may have so many literals for each of the row's.
 const LITERALS_PER_TERM: usize = 24;

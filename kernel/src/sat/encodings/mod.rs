@@ -8,17 +8,17 @@ mod diagram;
 mod implicates;
 mod totalizer;
 
-use adder::Adder;
-use diagram::Diagram;
+use certihs_checker::base::inequality::Term;
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
-use totalizer::Totalizer;
 
 use super::Use;
-use crate::base::inequality::Term;
-use crate::base::integer::Int;
-use crate::base::literal::Literal;
 use crate::proof::constraint::Constraint;
 use crate::proof::{Fact, Log, Span};
+use adder::Adder;
+use diagram::Diagram;
+use totalizer::Totalizer;
 
 pub struct Clause {
     pub literals: Vec<Literal>,

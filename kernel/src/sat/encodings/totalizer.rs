@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use certihs_checker::base::integer::Int;
+
 use super::{Encoding, Reified, Row};
-use crate::base::integer::Int;
 use crate::proof::Span;
 
 /// A bound of k on n literals takes about n * min(k, n - k) clauses.

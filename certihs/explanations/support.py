@@ -1,0 +1,71 @@
+"""The rows and bounds that a proof of infeasibility uses. This is advice, which the solver has to confirm."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import NamedTuple
+
+from certihs._kernel import LinearModel, ReadError, Stop, farkas_support, proof_support
+from certihs.model.options import Options
+from certihs.model.result import Value
+from certihs.proof.mixed import logged_search
+from certihs.proof.output import Output
+from certihs.system.files import temporary_folder
+from certihs.work import effort
+
+
+class Support(NamedTuple):
+    """Some of a linear model's rows and bounds."""
+
+    rows: list[int]
+    bounds: list[int]
+    """A column's lower bound has the number `2 * column`, and its upper bound the next."""
+
+
+def relaxation_support(
+    model: LinearModel, tolerance: Value, stop: Stop, may_round: bool = True
+) -> Support | None:
+    """Of an exact Farkas sum. None if the linear relaxation has a solution, or on a stop.
+
+    Rounded multipliers are cheaper than those of the basis, but may use bounds that these do not.
+    """
+    widened, origins = _widened(model, tolerance)
+    return _as_written(farkas_support(widened, may_round, stop), origins)
+
+
+def refutation_support(model: LinearModel, tolerance: Value, stop: Stop) -> Support | None:
+    """Of branch-and-cut's proof. None if that ends with none, or if an indicator row has no big M."""
+    linear, origins = _widened(model, tolerance)
+    origins += [origins[row] for row in _two_sided_indicator_rows(linear)]
+    try:
+        linear.linearise_indicators()
+    except ReadError:
+        return None
+    with temporary_folder() as folder:
+        proof = os.path.join(folder, "proof")
+        with logged_search(linear, Output(proof), Options(), stop) as search:
+            while not search.is_finished and not stop.is_set():
+                search.run(effort.MIXED_TURN_TICKS, stop)
+        return (
+            _as_written(proof_support(linear, proof, stop), origins) if search.lower() == math.inf else None
+        )
+
+
+def _widened(model: LinearModel, tolerance: Value) -> tuple[LinearModel, list[int]]:
+    """A copy, and for each of its rows the model's."""
+    if not tolerance:
+        return model.as_written(), list(range(len(model.row_lines())))
+    widened = model.widened(tolerance)
+    return widened, widened.origins()
+
+
+def _as_written(found: tuple[list[int], list[int]] | None, origins: list[int]) -> Support | None:
+    return None if found is None else Support(sorted({origins[row] for row in found[0]}), found[1])
+
+
+def _two_sided_indicator_rows(model: LinearModel) -> list[int]:
+    """In the order in which linearising puts their second sides at the end."""
+    indicators = model.indicators()
+    rows = model.rows() if indicators else []
+    return [row for row, _, _ in indicators if None not in rows[row][:2]]

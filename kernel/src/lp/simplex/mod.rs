@@ -1,0 +1,309 @@
+//! The simplex method, in floating point. It only ever advises.
+//!
+//! Row `i` is `a x + s = 0`, with its logical variable `s` numbered `columns + i`. Where everything is boxed,
+//! any basis becomes dual feasible by moving nonbasic variables to their other bound, so the dual method is
+//! all there is, and every change of bounds or rows is a warm start. Where a bound is missing, the cost is
+//! shifted in its place, and the primal method takes the shifts back (`phases.rs`).
+
+mod dual;
+mod elimination;
+mod factor;
+mod phases;
+mod primal;
+mod ratio;
+#[cfg(test)]
+mod tests;
+mod vector;
+
+pub use dual::Status;
+pub use elimination::Entry;
+use elimination::{Elimination, NONE};
+use factor::Factor;
+use vector::Vector;
+
+const PRIMAL_TOLERANCE: f64 = 1e-7;
+const DUAL_TOLERANCE: f64 = 1e-8;
+/// The direction of a nonbasic variable that has no bound.
+const EITHER_WAY: i8 = 2;
+
+/// What a trial may change, by variable unless said otherwise.
+#[derive(Default)]
+pub(super) struct State {
+    pub(super) lower: Vec<f64>,
+    pub(super) upper: Vec<f64>,
+    pub(super) values: Vec<f64>,
+    pub(super) reduced: Vec<f64>,
+    /// 1 for a nonbasic variable that may rise, -1 for one that may fall, 0 if basic or fixed, or
+    /// `EITHER_WAY`.
+    pub(super) directions: Vec<i8>,
+    /// Steepest-edge weights of the basic variables.
+    weights: Vec<f64>,
+    pub(super) positions: Vec<u32>,
+    /// By position.
+    basis: Vec<u32>,
+    objective: f64,
+}
+
+impl State {
+    fn copy_from(&mut self, other: &State) {
+        self.lower.clone_from(&other.lower);
+        self.upper.clone_from(&other.upper);
+        self.values.clone_from(&other.values);
+        self.reduced.clone_from(&other.reduced);
+        self.directions.clone_from(&other.directions);
+        self.weights.clone_from(&other.weights);
+        self.positions.clone_from(&other.positions);
+        self.basis.clone_from(&other.basis);
+        self.objective = other.objective;
+    }
+
+    /// Puts a nonbasic variable at the bound that its reduced cost asks for. Returns how far it moved.
+    fn move_to_bound(&mut self, variable: usize) -> f64 {
+        let (lower, upper, old) = (self.lower[variable], self.upper[variable], self.values[variable]);
+        let reduced = self.reduced[variable];
+        let at_upper =
+            if reduced.abs() > 2.0 * DUAL_TOLERANCE { reduced < 0.0 } else { upper - old < old - lower };
+        self.values[variable] = if at_upper { upper } else { lower };
+        self.directions[variable] = i8::from(lower < upper) * if at_upper { -1 } else { 1 };
+        self.values[variable] - old
+    }
+}
+
+#[derive(Default)]
+pub struct Simplex {
+    pub(super) columns: Vec<Vec<Entry>>,
+    pub(super) rows: Vec<Vec<Entry>>,
+    /// With their shifts and perturbations.
+    costs: Vec<f64>,
+    /// By column.
+    pub(super) true_costs: Vec<f64>,
+    is_shifted: bool,
+    /// While the primal method runs, nonbasic variables stay where they are whatever their reduced costs.
+    keeps_sides: bool,
+    pub(super) state: State,
+    saved: State,
+    /// The number of updates when the state was saved, while a trial is on.
+    trial: Option<usize>,
+    factor: Factor,
+    elimination: Elimination,
+    /// Whether the factors are missing, or due to be made afresh.
+    stale: bool,
+    factor_cost: u64,
+    work_at_factor: u64,
+    /// Holds at least the positions whose variable is out of bounds.
+    suspects: Vec<u32>,
+    suspected: Vec<bool>,
+    next_suspect: usize,
+    work_at_choice: u64,
+    /// The moves of nonbasic variables, as a sum of columns, that the basic ones have yet to follow.
+    shift: Vector,
+    leaving_row: Vector,
+    entering_column: Vector,
+    edge: Vector,
+    pivot_row: Vector,
+    candidates: Vec<ratio::Candidate>,
+    ray_sign: f64,
+    blocked_position: usize,
+    /// Changes with the rows and the bounds.
+    pub(super) version: u64,
+    pub pivots: u64,
+    own_work: u64,
+}
+
+impl Simplex {
+    /// All variables start between 0 and 1, and there are no rows.
+    pub fn new(costs: Vec<f64>) -> Simplex {
+        let mut simplex = Simplex {
+            columns: vec![Vec::new(); costs.len()],
+            true_costs: costs.clone(),
+            stale: true,
+            ..Simplex::default()
+        };
+        costs.into_iter().for_each(|cost| simplex.push_variable(cost, 0.0, 1.0, NONE));
+        simplex
+    }
+
+    fn push_variable(&mut self, cost: f64, lower: f64, upper: f64, position: u32) {
+        let state = &mut self.state;
+        self.costs.push(cost);
+        state.lower.push(lower);
+        state.upper.push(upper);
+        state.values.push(lower);
+        state.reduced.push(cost);
+        state.directions.push(0);
+        state.weights.push(1.0);
+        state.positions.push(position);
+    }
+
+    /// Adds `lower <= entries <= upper`, with a basic logical variable.
+    pub fn add_row(&mut self, entries: Vec<Entry>, lower: f64, upper: f64) {
+        let row = self.rows.len() as u32;
+        self.version += 1;
+        entries.iter().for_each(|&(column, value)| self.columns[column as usize].push((row, value)));
+        self.rows.push(entries);
+        self.push_variable(0.0, -upper, -lower, row);
+        self.stale = true;
+    }
+
+    pub fn retain_rows(&mut self, keep: &[bool]) {
+        fn retain<T>(items: &mut Vec<T>, first: usize, keep: &[bool]) {
+            let mut flags = std::iter::repeat_n(&true, first).chain(keep);
+            items.retain(|_| flags.next().is_some_and(|&kept| kept));
+        }
+        self.version += 1;
+        let (first, state) = (self.columns.len(), &mut self.state);
+        retain(&mut self.rows, 0, keep);
+        for values in
+            [&mut state.lower, &mut state.upper, &mut state.values, &mut state.reduced, &mut state.weights]
+        {
+            retain(values, first, keep);
+        }
+        retain(&mut self.costs, first, keep);
+        retain(&mut state.directions, first, keep);
+        retain(&mut state.positions, first, keep);
+        self.columns.iter_mut().for_each(Vec::clear);
+        for (row, entries) in self.rows.iter().enumerate() {
+            entries
+                .iter()
+                .for_each(|&(column, value)| self.columns[column as usize].push((row as u32, value)));
+            self.own_work += 2 * entries.len() as u64;
+        }
+        self.stale = true;
+    }
+
+    /// A hint for the next factorisation, which mends a basis of the wrong size.
+    pub fn set_basic(&mut self, variable: usize, basic: bool) {
+        self.state.positions[variable] = if basic { 0 } else { NONE };
+        self.stale = true;
+    }
+
+    pub fn is_basic(&self, variable: usize) -> bool {
+        self.state.positions[variable] != NONE
+    }
+
+    pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
+        (self.state.lower[column], self.state.upper[column]) = (lower, upper);
+        self.version += 1;
+        self.stale |= (upper - lower).is_infinite() && !self.is_basic(column);
+        match self.state.positions[column] {
+            _ if self.stale => (),
+            NONE => {
+                let distance = self.state.move_to_bound(column);
+                self.note_move(column, distance);
+            }
+            position => self.suspect(position as usize),
+        }
+    }
+
+    pub fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) {
+        self.set_bounds(self.columns.len() + row, -upper, -lower);
+    }
+
+    pub fn row_bounds(&self, row: usize) -> (f64, f64) {
+        let logical = self.columns.len() + row;
+        (-self.state.upper[logical], -self.state.lower[logical])
+    }
+
+    fn note_move(&mut self, variable: usize, distance: f64) {
+        if distance != 0.0 {
+            self.state.objective += distance * self.state.reduced[variable];
+            self.own_work += add_column(&self.columns, variable, distance, &mut self.shift);
+        }
+    }
+
+    #[inline]
+    fn suspect(&mut self, position: usize) {
+        if !std::mem::replace(&mut self.suspected[position], true) {
+            self.suspects.push(position as u32);
+        }
+    }
+
+    pub fn term_count(&self) -> usize {
+        self.rows.iter().map(Vec::len).sum()
+    }
+
+    /// The columns' values.
+    pub fn point(&self) -> &[f64] {
+        &self.state.values[..self.columns.len()]
+    }
+
+    pub fn reduced_costs(&self) -> &[f64] {
+        &self.state.reduced[..self.columns.len()]
+    }
+
+    /// A lower bound on the optimum, up to rounding, at every pivot.
+    pub fn objective(&self) -> f64 {
+        self.state.objective
+    }
+
+    pub fn activity(&self, row: usize) -> f64 {
+        -self.state.values[self.columns.len() + row]
+    }
+
+    /// The rows' multipliers: positive for a lower side, negative for an upper side.
+    pub fn duals(&self) -> Vec<(usize, f64)> {
+        let logical = self.state.reduced[self.columns.len()..].iter().enumerate();
+        logical.filter(|entry| *entry.1 != 0.0).map(|(row, reduced)| (row, -reduced)).collect()
+    }
+
+    /// After `Status::Infeasible`: multipliers, as for `duals`, whose sum violates the bounds.
+    pub fn ray(&self) -> Vec<(usize, f64)> {
+        self.leaving_row.entries().map(|(row, value)| (row, self.ray_sign * value)).collect()
+    }
+
+    /// The multipliers of the rows that give a basic column's row of the tableau.
+    pub fn tableau_multipliers(&mut self, column: usize) -> Vec<(usize, f64)> {
+        self.solve_for_row(self.state.positions[column]);
+        self.leaving_row.entries().collect()
+    }
+
+    /// The squared length of those multipliers, roughly.
+    pub fn edge_weight(&self, column: usize) -> f64 {
+        self.state.weights[column]
+    }
+
+    /// Deterministic work, in the engine's ticks.
+    pub fn ticks(&self) -> u64 {
+        self.work() / 2
+    }
+
+    fn work(&self) -> u64 {
+        self.own_work + self.factor.work
+    }
+
+    /// Starts trials, which may change bounds and solve, but not touch the rows.
+    /// Precondition: the last solve found the optimum.
+    pub fn begin_trials(&mut self) {
+        if self.factor.update_count() > 20 {
+            self.refactor();
+        }
+        self.saved.copy_from(&self.state);
+        self.trial = Some(self.factor.update_count());
+    }
+
+    /// Goes back to the state at `begin_trials`.
+    pub fn revert(&mut self) {
+        self.state.copy_from(&self.saved);
+        self.factor.undo(self.trial.expect("trials have begun"));
+        self.shift.clear();
+        self.stale = false;
+        self.own_work += 2 * self.costs.len() as u64;
+    }
+
+    pub fn end_trials(&mut self) {
+        if self.trial.take().is_some() {
+            (0..self.rows.len()).for_each(|position| self.suspect(position));
+        }
+    }
+}
+
+/// Adds a multiple of a variable's column to `target`, and returns the work.
+#[inline]
+fn add_column(columns: &[Vec<Entry>], variable: usize, factor: f64, target: &mut Vector) -> u64 {
+    let Some(entries) = columns.get(variable) else {
+        target.add((variable - columns.len()) as u32, factor);
+        return 2;
+    };
+    entries.iter().for_each(|&(row, value)| target.add(row, factor * value));
+    2 + 2 * entries.len() as u64
+}

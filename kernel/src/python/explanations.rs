@@ -1,0 +1,80 @@
+//! What `explain` needs of a linear model. Bounds are numbered as in a `Support`.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::path::PathBuf;
+
+use certihs_checker::base::rational::Rational;
+use certihs_checker::models::linear::{Model, Support};
+use pyo3::prelude::*;
+
+use super::linear::PyLinearModel;
+use super::require;
+use super::tools::PyStop;
+use crate::mixed::{relaxation, tracing};
+
+/// Rows, and bounds.
+type Members = (Vec<usize>, Vec<usize>);
+
+fn members(support: Support) -> Members {
+    (support.rows, support.bounds)
+}
+
+fn require_known(model: &Model, rows: &[usize], bounds: &[usize]) -> PyResult<()> {
+    require(rows.iter().all(|&row| row < model.rows.len()), "unknown row")?;
+    require(bounds.iter().all(|&bound| bound / 2 < model.columns.len()), "unknown column")
+}
+
+#[pyfunction]
+pub fn compacted(model: &PyLinearModel) -> (PyLinearModel, Vec<usize>) {
+    let (compact, columns) = model.model.compacted();
+    (compact.into(), columns)
+}
+
+#[pyfunction]
+pub fn without_bounds(model: &PyLinearModel, bounds: Vec<usize>) -> PyResult<PyLinearModel> {
+    require_known(&model.model, &[], &bounds)?;
+    Ok(model.model.without_bounds(&bounds).into())
+}
+
+#[pyfunction]
+pub fn elastic(model: &PyLinearModel, rows: Vec<usize>) -> PyResult<(PyLinearModel, Vec<(usize, bool)>)> {
+    require_known(&model.model, &rows, &[])?;
+    let (elastic, sides) = model.model.elastic(&rows);
+    Ok((elastic.into(), sides))
+}
+
+#[pyfunction]
+pub fn farkas_support(
+    py: Python<'_>,
+    model: &PyLinearModel,
+    may_round: bool,
+    stop: &PyStop,
+) -> Option<Members> {
+    py.detach(|| relaxation::farkas_support(&model.model, may_round, &stop.0)).map(members)
+}
+
+#[pyfunction]
+pub fn proof_support(
+    py: Python<'_>,
+    model: &PyLinearModel,
+    proof: PathBuf,
+    stop: &PyStop,
+) -> PyResult<Option<Members>> {
+    let proof = BufReader::new(File::open(proof)?);
+    Ok(py.detach(|| tracing::proof_support(&model.model, proof, &stop.0)).map(members))
+}
+
+#[pyfunction]
+pub fn rotate(
+    py: Python<'_>,
+    model: &PyLinearModel,
+    values: Vec<Rational>,
+    suspects: Members,
+    stop: &PyStop,
+) -> PyResult<Members> {
+    let (rows, bounds) = suspects;
+    require_known(&model.model, &rows, &bounds)?;
+    require(values.len() == model.model.columns.len(), "one value for each column is needed")?;
+    Ok(members(py.detach(|| model.model.rotate(values, &Support { rows, bounds }, || stop.0.is_set()))))
+}
