@@ -15,7 +15,7 @@ from certihs.cli.bench.campaign import read_journal
 
 ROOT = Path(__file__).parent.parent
 STORED = ROOT / "tests" / "stored"
-LAYERS = [
+LAYERS = ["_kernel", "model", "system", "work", "formats", "libraries", "proof", "cores", "optimizers"]
     "_kernel",
     "model",
     "system",
@@ -28,7 +28,7 @@ LAYERS = [
     "search",
     "api",
 ]
-LAYERS += ["claims", "explanations", "cli"]
+LAYERS += ["search", "api", "claims", "explanations", "cli"]
 KERNEL_FLOORS = [
     ["base"],
     ["proof"],
