@@ -26,12 +26,21 @@ const UPPER: usize = 1;
 type Checked<T> = Result<T, String>;
 type Terms = Vec<(usize, IBig)>;
 
+/// A bound on the objective from below.
+#[derive(Default)]
+pub enum Lower {
+    #[default]
+    Nothing,
+    AtLeast(RBig),
+    /// There is no solution.
+    Infinite,
+}
+
 /// What the lines state, if all of them hold.
 #[derive(Default)]
 pub struct Claims {
-    /// Once VeriPB refutes the cores, no solution is below this. An inner None says that there is none at
-    /// all.
-    pub lower: Option<Option<RBig>>,
+    /// It holds once VeriPB refutes the formula.
+    pub lower: Lower,
     /// The objective of a solution.
     pub upper: Option<RBig>,
     /// Whether the objective falls without end from that solution.
@@ -119,7 +128,8 @@ pub fn check(
         }
     }
     let holds = match (&checker.claims.lower, &checker.least_cutoff) {
-        (Some(claim), Some(cutoff)) => claim.as_ref().is_some_and(|claim| claim <= cutoff),
+        (Lower::AtLeast(claim), Some(cutoff)) => claim <= cutoff,
+        (Lower::Infinite, Some(_)) => false,
         _ => true,
     };
     require(holds, "a cutoff is below the claimed bound").map_err(|cause| (number, cause))?;
@@ -171,8 +181,11 @@ impl<'a> Checker<'a> {
             ("solution", [values]) => self.solution(values),
             ("ray", [values]) => self.ray(values),
             ("claim", [value]) => {
-                self.claims.lower =
-                    Some(if value.trim() == "inf" { None } else { Some(rational(value.trim())?) });
+                self.claims.lower = if value.trim() == "inf" {
+                    Lower::Infinite
+                } else {
+                    Lower::AtLeast(rational(value.trim())?)
+                };
                 Ok(())
             }
             _ => Err("this is no rule of the lemma format".into()),

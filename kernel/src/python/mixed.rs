@@ -189,7 +189,11 @@ pub fn check_lemmas(
     })?;
     let (rejection, claims) =
         outcome.map_or_else(|rejection| (Some(rejection), Default::default()), |claims| (None, claims));
-    let lower = claims.lower.map_or(Lower::Nothing, |claim| claim.map_or(Lower::Infinite, Lower::AtLeast));
+    let lower = match claims.lower {
+        lemmas::Lower::Nothing => Lower::Nothing,
+        lemmas::Lower::AtLeast(value) => Lower::AtLeast(value),
+        lemmas::Lower::Infinite => Lower::Infinite,
+    };
     Ok((rejection, lower_to_python(py, lower)?, claims.upper.as_ref().map(narrow), claims.is_unbounded))
 }
 
