@@ -256,7 +256,7 @@ impl Lp {
     }
 
     pub fn solve_within(&mut self, cutoff: f64, pivots: u64, stop: &Stop) -> Status {
-        let status = self.simplex.optimise(self.scaled_objective(cutoff), pivots, stop);
+        let status = self.simplex.optimise(self.scaled_objective(cutoff), pivots, u64::MAX, stop);
         for ((&column, value), scale) in
             self.columns.iter().zip(self.simplex.point()).zip(&self.column_scales)
         {

@@ -17,6 +17,8 @@ pub enum Status {
     Cutoff,
     /// Out of pivots or work. The duals are still feasible, and the next solve goes on.
     Unfinished,
+    /// `optimise` has spent its ticks, or was stopped. Its values and duals may both be infeasible.
+    Paused,
     /// Only the primal method finds this.
     Unbounded,
 }
@@ -78,8 +80,8 @@ impl Simplex {
             }
         }
         self.own_work += 6 * self.costs.len() as u64;
-        self.suspects = (0..self.rows.len() as u32).collect();
-        self.suspected = vec![true; self.rows.len()];
+        self.infeasible_positions = (0..self.rows.len() as u32).collect();
+        self.is_listed = vec![true; self.rows.len()];
         self.follow_shift();
     }
 
@@ -89,7 +91,7 @@ impl Simplex {
             for place in 0..self.shift.indices.len() {
                 let position = self.shift.indices[place] as usize;
                 self.state.values[self.state.basis[position] as usize] -= self.shift.values[position];
-                self.suspect(position);
+                self.list_position(position);
             }
             self.own_work += 3 * self.shift.indices.len() as u64;
             self.shift.clear();
@@ -102,10 +104,11 @@ impl Simplex {
     fn choose_leaving(&mut self) -> Option<(u32, f64)> {
         let (state, mut best, mut best_merit) = (&self.state, None, 0.0);
         let window = SMALLEST_WINDOW + (self.work() - self.work_at_choice).min(1 << 30) as usize / 3;
-        let (mut kept, mut place) = (0, if window < self.suspects.len() { self.next_suspect } else { 0 });
-        while kept < window.min(self.suspects.len()) {
-            place = if place < self.suspects.len() { place } else { 0 };
-            let position = self.suspects[place];
+        let (mut kept, mut place) =
+            (0, if window < self.infeasible_positions.len() { self.next_infeasible } else { 0 });
+        while kept < window.min(self.infeasible_positions.len()) {
+            place = if place < self.infeasible_positions.len() { place } else { 0 };
+            let position = self.infeasible_positions[place];
             let variable = state.basis[position as usize] as usize;
             let value = state.values[variable];
             let excess = value - value.max(state.lower[variable]).min(state.upper[variable]);
@@ -117,11 +120,11 @@ impl Simplex {
                 }
                 (kept, place) = (kept + 1, place + 1);
             } else {
-                self.suspected[position as usize] = false;
-                self.suspects.swap_remove(place);
+                self.is_listed[position as usize] = false;
+                self.infeasible_positions.swap_remove(place);
             }
         }
-        self.next_suspect = place;
+        self.next_infeasible = place;
         self.work_at_choice = self.work();
         best
     }
@@ -173,27 +176,37 @@ impl Simplex {
     /// The dual method. It solves until the objective passes `cutoff`, or for at most so many pivots and
     /// ticks.
     pub fn solve(&mut self, cutoff: f64, pivots: u64, ticks: u64) -> Status {
+        self.end_solve();
         let (last_pivot, last_tick) =
             (self.pivots.saturating_add(pivots), self.ticks().saturating_add(ticks));
         loop {
-            self.refactor_if_due();
-            self.follow_shift();
-            if self.state.objective > cutoff {
-                return Status::Cutoff;
+            if let Some(status) = self.dual_iteration(cutoff, last_pivot, last_tick) {
+                return status;
             }
-            let Some((position, excess)) = self.choose_leaving() else { return Status::Optimal };
-            if self.stale || self.pivots >= last_pivot || self.ticks() >= last_tick {
-                return Status::Unfinished;
-            }
-            self.solve_for_row(position);
-            self.price();
-            let Some((entering, flips)) = self.choose_entering(excess) else {
-                self.ray_sign = excess.signum();
-                self.blocked_position = position as usize;
-                return Status::Infeasible;
-            };
-            self.pivot(position as usize, excess > 0.0, entering, flips);
         }
+    }
+
+    /// None if the method goes on.
+    #[inline]
+    pub(super) fn dual_iteration(&mut self, cutoff: f64, last_pivot: u64, last_tick: u64) -> Option<Status> {
+        self.refactor_if_due();
+        self.follow_shift();
+        if self.state.objective > cutoff {
+            return Some(Status::Cutoff);
+        }
+        let Some((position, excess)) = self.choose_leaving() else { return Some(Status::Optimal) };
+        if self.stale || self.pivots >= last_pivot || self.ticks() >= last_tick {
+            return Some(Status::Unfinished);
+        }
+        self.solve_for_row(position);
+        self.price();
+        let Some((entering, flips)) = self.choose_entering(excess) else {
+            self.ray_sign = excess.signum();
+            self.blocked_position = position as usize;
+            return Some(Status::Infeasible);
+        };
+        self.pivot(position as usize, excess > 0.0, entering, flips);
+        None
     }
 
     /// The first `flips` candidates go to their other bound.
@@ -250,8 +263,8 @@ impl Simplex {
             state.values[variable] -= primal_step * entry;
             let change = entry * (entry * weight - 2.0 * self.edge.values[other] / pivot);
             state.weights[variable] = (state.weights[variable] + change).max(1e-4);
-            if !std::mem::replace(&mut self.suspected[other], true) {
-                self.suspects.push(other as u32);
+            if !std::mem::replace(&mut self.is_listed[other], true) {
+                self.infeasible_positions.push(other as u32);
             }
         }
         self.own_work += 5 * self.entering_column.indices.len() as u64;

@@ -91,9 +91,9 @@ pub struct Simplex {
     factor_cost: u64,
     work_at_factor: u64,
     /// Holds at least the positions whose variable is out of bounds.
-    suspects: Vec<u32>,
-    suspected: Vec<bool>,
-    next_suspect: usize,
+    infeasible_positions: Vec<u32>,
+    is_listed: Vec<bool>,
+    next_infeasible: usize,
     work_at_choice: u64,
     /// The moves of nonbasic variables, as a sum of columns, that the basic ones have yet to follow.
     shift: Vector,
@@ -104,8 +104,10 @@ pub struct Simplex {
     candidates: Vec<ratio::Candidate>,
     ray_sign: f64,
     blocked_position: usize,
-    /// Changes with the rows and the bounds.
+    /// Changes with the program and with a basis that is given.
     pub(super) version: u64,
+    /// Where `optimise` goes on, if it has paused and nothing has changed since.
+    paused: Option<phases::Progress>,
     pub pivots: u64,
     own_work: u64,
 }
@@ -135,10 +137,15 @@ impl Simplex {
         state.positions.push(position);
     }
 
+    fn note_change(&mut self) {
+        self.version += 1;
+        self.end_solve();
+    }
+
     /// Adds `lower <= entries <= upper`, with a basic logical variable.
     pub fn add_row(&mut self, entries: Vec<Entry>, lower: f64, upper: f64) {
         let row = self.rows.len() as u32;
-        self.version += 1;
+        self.note_change();
         entries.iter().for_each(|&(column, value)| self.columns[column as usize].push((row, value)));
         self.rows.push(entries);
         self.push_variable(0.0, -upper, -lower, row);
@@ -150,7 +157,7 @@ impl Simplex {
             let mut flags = std::iter::repeat_n(&true, first).chain(keep);
             items.retain(|_| flags.next().is_some_and(|&kept| kept));
         }
-        self.version += 1;
+        self.note_change();
         let (first, state) = (self.columns.len(), &mut self.state);
         retain(&mut self.rows, 0, keep);
         for values in
@@ -173,6 +180,7 @@ impl Simplex {
 
     /// A hint for the next factorisation, which mends a basis of the wrong size.
     pub fn set_basic(&mut self, variable: usize, basic: bool) {
+        self.note_change();
         self.state.positions[variable] = if basic { 0 } else { NONE };
         self.stale = true;
     }
@@ -183,7 +191,7 @@ impl Simplex {
 
     pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
         (self.state.lower[column], self.state.upper[column]) = (lower, upper);
-        self.version += 1;
+        self.note_change();
         self.stale |= (upper - lower).is_infinite() && !self.is_basic(column);
         match self.state.positions[column] {
             _ if self.stale => (),
@@ -191,7 +199,7 @@ impl Simplex {
                 let distance = self.state.move_to_bound(column);
                 self.note_move(column, distance);
             }
-            position => self.suspect(position as usize),
+            position => self.list_position(position as usize),
         }
     }
 
@@ -212,9 +220,9 @@ impl Simplex {
     }
 
     #[inline]
-    fn suspect(&mut self, position: usize) {
-        if !std::mem::replace(&mut self.suspected[position], true) {
-            self.suspects.push(position as u32);
+    fn list_position(&mut self, position: usize) {
+        if !std::mem::replace(&mut self.is_listed[position], true) {
+            self.infeasible_positions.push(position as u32);
         }
     }
 
@@ -292,7 +300,7 @@ impl Simplex {
 
     pub fn end_trials(&mut self) {
         if self.trial.take().is_some() {
-            (0..self.rows.len()).for_each(|position| self.suspect(position));
+            (0..self.rows.len()).for_each(|position| self.list_position(position));
         }
     }
 }

@@ -4,14 +4,36 @@ use super::elimination::NONE;
 use super::{Simplex, Status, DUAL_TOLERANCE, EITHER_WAY};
 use crate::base::stop::Stop;
 
-/// After each batch of dual pivots the stop is polled, and the costs are perturbed if the bound stood still.
+/// After each batch of dual pivots the costs are perturbed, if the bound rose by less than this share.
 const BATCH_PIVOTS: u64 = 25;
+const STANDSTILL: f64 = 1e-9;
 /// A cost is perturbed by about this share of itself, and of the typical cost, which is 1.
 const PERTURBATION: f64 = 5e-7;
+/// A shifted objective has to pass the cutoff by this share, for the true one to be surely past it.
+const CUTOFF_MARGIN: f64 = 20.0 * PERTURBATION;
 /// Each method can leave the other a little to do. After so many turns the point is taken as it is.
 const TURNS: usize = 4;
 /// Beyond any bound.
 const FAR: f64 = 1e40;
+
+/// How far a solve has come.
+pub(super) struct Progress {
+    phase: Phase,
+    turns: usize,
+    last_pivot: u64,
+    random: fastrand::Rng,
+}
+
+enum Phase {
+    /// `last_bound` is the one after the last batch, until the costs have been perturbed.
+    Dual {
+        batch_end: u64,
+        last_bound: Option<f64>,
+    },
+    Primal {
+        weights: Vec<f64>,
+    },
+}
 
 impl Simplex {
     /// Puts a nonbasic variable at a bound. If its reduced cost asks for one that is missing, that is
@@ -46,6 +68,7 @@ impl Simplex {
     }
 
     pub fn set_costs(&mut self, costs: Vec<f64>) {
+        self.note_change();
         self.true_costs = costs;
         // The next solve finds its way there by the primal method.
         self.is_shifted = true;
@@ -76,43 +99,82 @@ impl Simplex {
     }
 
     /// Solves for the true costs, unless the shifted objective passes `cutoff` first.
-    pub fn optimise(&mut self, cutoff: f64, pivots: u64, stop: &Stop) -> Status {
-        let last_pivot = self.pivots.saturating_add(pivots);
-        let mut random = fastrand::Rng::with_seed(self.pivots);
-        for _ in 0..TURNS {
-            let (mut last, mut may_perturb) = (f64::NEG_INFINITY, true);
-            loop {
-                let margin = if self.is_shifted { 20.0 * PERTURBATION * (1.0 + cutoff.abs()) } else { 0.0 };
-                match self.solve(cutoff + margin, BATCH_PIVOTS, u64::MAX) {
-                    Status::Optimal => break,
-                    Status::Unfinished if self.pivots < last_pivot && !stop.is_set() => (),
-                    status => return status,
-                }
-                if may_perturb && self.state.objective <= last + 1e-9 * (1.0 + last.abs()) {
-                    self.perturb(&mut random);
-                    may_perturb = false;
-                }
-                last = self.state.objective;
-            }
-            if !self.is_shifted {
-                break;
-            }
-            self.restore_costs();
-            self.keeps_sides = true;
-            self.recompute();
-            let status = self.primal(last_pivot, stop);
-            self.keeps_sides = false;
-            if status != Status::Optimal {
-                // The next factorisation makes the basis dual feasible again.
-                self.stale = true;
+    ///
+    /// After about so many `ticks` it pauses, and the next call goes on as if it had not, within the `pivots`
+    /// of the first. Any change of bounds, costs, rows or basis makes the next call a new solve.
+    pub fn optimise(&mut self, cutoff: f64, pivots: u64, ticks: u64, stop: &Stop) -> Status {
+        let last_tick = self.ticks().saturating_add(ticks);
+        let mut progress = self.paused.take().unwrap_or_else(|| Progress {
+            phase: self.dual_phase(),
+            turns: 0,
+            last_pivot: self.pivots.saturating_add(pivots),
+            random: fastrand::Rng::with_seed(self.pivots),
+        });
+        loop {
+            if let Some(status) = self.advance(&mut progress, cutoff) {
+                self.end_solve();
                 return status;
             }
+            if self.ticks() >= last_tick || stop.is_set() {
+                self.paused = Some(progress);
+                return Status::Paused;
+            }
         }
-        Status::Optimal
+    }
+
+    fn dual_phase(&self) -> Phase {
+        Phase::Dual { batch_end: self.pivots + BATCH_PIVOTS, last_bound: Some(f64::NEG_INFINITY) }
+    }
+
+    /// One iteration, or a change of phase. None if the solve goes on.
+    fn advance(&mut self, progress: &mut Progress, cutoff: f64) -> Option<Status> {
+        match &mut progress.phase {
+            Phase::Dual { batch_end, last_bound } => {
+                let margin = if self.is_shifted { CUTOFF_MARGIN * (1.0 + cutoff.abs()) } else { 0.0 };
+                match self.dual_iteration(cutoff + margin, *batch_end, u64::MAX)? {
+                    Status::Optimal if self.is_shifted => progress.phase = self.start_primal_phase(),
+                    Status::Unfinished if self.pivots < progress.last_pivot => {
+                        *batch_end = self.pivots + BATCH_PIVOTS;
+                        let last = last_bound.take()?;
+                        match self.state.objective <= last + STANDSTILL * (1.0 + last.abs()) {
+                            true => self.perturb(&mut progress.random),
+                            false => *last_bound = Some(self.state.objective),
+                        }
+                    }
+                    status => return Some(status),
+                }
+                None
+            }
+            Phase::Primal { weights } => {
+                let status = self.primal_iteration(weights, progress.last_pivot)?;
+                if status != Status::Optimal {
+                    return Some(status);
+                }
+                self.keeps_sides = false;
+                progress.turns += 1;
+                progress.phase = self.dual_phase();
+                (progress.turns == TURNS).then_some(status)
+            }
+        }
+    }
+
+    fn start_primal_phase(&mut self) -> Phase {
+        self.restore_costs();
+        self.keeps_sides = true;
+        self.recompute();
+        Phase::Primal { weights: vec![1.0; self.costs.len()] }
+    }
+
+    /// If that is amid the primal method, the next factorisation makes the basis dual feasible again.
+    #[inline]
+    pub(super) fn end_solve(&mut self) {
+        self.paused = None;
+        self.stale |= std::mem::take(&mut self.keeps_sides);
     }
 
     /// Makes the next solve start from fresh factors.
     pub fn distrust(&mut self) {
+        self.end_solve();
         self.stale = true;
     }
 

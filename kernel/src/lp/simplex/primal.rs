@@ -1,52 +1,49 @@
 //! The primal method, with Devex pricing and Harris's ratio test.
 
 use super::{add_column, Simplex, Status, DUAL_TOLERANCE, PRIMAL_TOLERANCE};
-use crate::base::stop::Stop;
 
 const SMALLEST_PIVOT: f64 = 1e-8;
 
 impl Simplex {
-    /// Precondition: the point is feasible.
-    pub(super) fn primal(&mut self, last_pivot: u64, stop: &Stop) -> Status {
-        let mut weights = vec![1.0; self.costs.len()];
-        loop {
-            self.refactor_if_due();
-            let Some(entering) = self.most_improving(&weights) else { return Status::Optimal };
-            if self.pivots >= last_pivot || stop.is_set() {
-                return Status::Unfinished;
-            }
-            self.pivots += 1;
-            self.entering_column.clear();
-            add_column(&self.columns, entering, 1.0, &mut self.entering_column);
-            self.factor.solve(&mut self.entering_column, true);
-            let sign = -self.state.reduced[entering].signum();
-            let range = self.state.upper[entering] - self.state.lower[entering];
-            let Some((position, to_upper)) = self.first_to_block(sign, range) else {
-                if range.is_infinite() {
-                    return Status::Unbounded;
-                }
-                self.state.values[entering] =
-                    if sign > 0.0 { self.state.upper[entering] } else { self.state.lower[entering] };
-                self.state.directions[entering] *= -1;
-                self.note_move(entering, sign * range);
-                self.follow_shift();
-                continue;
-            };
-            self.solve_for_row(position as u32);
-            self.price();
-            let (pivot, by_row) = (self.entering_column.values[position], self.pivot_row.values[entering]);
-            self.stale = (pivot - by_row).abs() > 1e-7 * by_row.abs();
-            if self.stale && (self.factor.update_count() > 0 || pivot * by_row <= 0.0) {
-                weights[entering] *= 4.0;
-                continue;
-            }
-            let reference = weights[entering] / (pivot * pivot);
-            for (variable, entry) in self.pivot_row.entries() {
-                weights[variable] = f64::max(weights[variable], entry * entry * reference);
-            }
-            weights[self.state.basis[position] as usize] = reference.max(1.0);
-            self.exchange(position, to_upper, entering);
+    /// None if the method goes on. `weights` are Devex's, by variable. Precondition: the point is feasible.
+    pub(super) fn primal_iteration(&mut self, weights: &mut [f64], last_pivot: u64) -> Option<Status> {
+        self.refactor_if_due();
+        let Some(entering) = self.most_improving(weights) else { return Some(Status::Optimal) };
+        if self.pivots >= last_pivot {
+            return Some(Status::Unfinished);
         }
+        self.pivots += 1;
+        self.entering_column.clear();
+        add_column(&self.columns, entering, 1.0, &mut self.entering_column);
+        self.factor.solve(&mut self.entering_column, true);
+        let sign = -self.state.reduced[entering].signum();
+        let range = self.state.upper[entering] - self.state.lower[entering];
+        let Some((position, to_upper)) = self.first_to_block(sign, range) else {
+            if range.is_infinite() {
+                return Some(Status::Unbounded);
+            }
+            self.state.values[entering] =
+                if sign > 0.0 { self.state.upper[entering] } else { self.state.lower[entering] };
+            self.state.directions[entering] *= -1;
+            self.note_move(entering, sign * range);
+            self.follow_shift();
+            return None;
+        };
+        self.solve_for_row(position as u32);
+        self.price();
+        let (pivot, by_row) = (self.entering_column.values[position], self.pivot_row.values[entering]);
+        self.stale = (pivot - by_row).abs() > 1e-7 * by_row.abs();
+        if self.stale && (self.factor.update_count() > 0 || pivot * by_row <= 0.0) {
+            weights[entering] *= 4.0;
+            return None;
+        }
+        let reference = weights[entering] / (pivot * pivot);
+        for (variable, entry) in self.pivot_row.entries() {
+            weights[variable] = f64::max(weights[variable], entry * entry * reference);
+        }
+        weights[self.state.basis[position] as usize] = reference.max(1.0);
+        self.exchange(position, to_upper, entering);
+        None
     }
 
     fn most_improving(&mut self, weights: &[f64]) -> Option<usize> {

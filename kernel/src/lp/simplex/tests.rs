@@ -1,59 +1,172 @@
 //! Properties of the factorisation and the simplex, on seeded random matrices.
 
 use super::*;
+use crate::base::stop::Stop;
 
-/// Optimal primal and dual values that are both feasible and agree are their own certificate.
+/// A program in plain numbers, by which the simplex's answers are judged.
+struct Program {
+    costs: Vec<f64>,
+    bounds: Vec<(f64, f64)>,
+    rows: Vec<(Vec<Entry>, f64, f64)>,
+}
+
+impl Program {
+    fn add_random_row(&mut self, random: &mut fastrand::Rng, width: f64) {
+        let chosen: Vec<u32> = (0..self.costs.len() as u32).filter(|_| random.u8(0..4) == 0).collect();
+        let row: Vec<Entry> = chosen.iter().map(|&column| (column, random.i32(-3..3) as f64 + 0.5)).collect();
+        let lower = row.iter().map(|entry| entry.1).sum::<f64>() / 2.0 - random.f64();
+        self.rows.push((row, lower, lower + width));
+    }
+
+    /// Half of the columns lack a bound, or both. Many costs are 0, so that the dual method stalls.
+    fn with_missing_bounds(seed: u64) -> Program {
+        let (mut random, far) = (fastrand::Rng::with_seed(seed), f64::INFINITY);
+        let size = random.usize(2..90);
+        let costs = (0..size).map(|_| f64::from(random.i32(-9..10) * random.i32(0..2))).collect();
+        let kinds = [(0.0, far), (-far, 1.0), (-far, far), (0.0, 1.0), (-2.0, 3.0), (0.0, 0.5)];
+        let bounds = (0..size).map(|_| kinds[random.usize(..kinds.len())]).collect();
+        let mut program = Program { costs, bounds, rows: Vec::new() };
+        for _ in 0..random.usize(1..2 * size) {
+            let width = [0.0, 3.0, 3.0, far, far][random.usize(..5)];
+            program.add_random_row(&mut random, width);
+        }
+        program
+    }
+
+    fn simplex(&self) -> Simplex {
+        let mut simplex = Simplex::new(self.costs.clone());
+        self.rows.iter().for_each(|(row, lower, upper)| simplex.add_row(row.clone(), *lower, *upper));
+        self.bounds.iter().zip(0..).for_each(|(&(lower, upper), at)| simplex.set_bounds(at, lower, upper));
+        simplex
+    }
+
+    /// The least of `costs * x` that the multipliers show, by weak duality.
+    fn bound_by(&self, multipliers: Vec<(usize, f64)>, mut costs: Vec<f64>) -> f64 {
+        let least = |factor: f64, (lower, upper): (f64, f64)| match factor.abs() < 1e-7 {
+            true => 0.0,
+            false => (factor * lower).min(factor * upper),
+        };
+        let mut bound = 0.0;
+        for (row, multiplier) in multipliers {
+            let (entries, lower, upper) = &self.rows[row];
+            bound += least(multiplier, (*lower, *upper));
+            entries.iter().for_each(|entry| costs[entry.0 as usize] -= multiplier * entry.1);
+        }
+        bound + costs.iter().zip(&self.bounds).map(|(&cost, &bounds)| least(cost, bounds)).sum::<f64>()
+    }
+
+    /// The directions of length at most 1 that never leave the program.
+    fn recession_cone(&self) -> Program {
+        let end = |end: f64| if end.is_finite() { 0.0 } else { end };
+        let bounds = self.bounds.iter().map(|&(lower, upper)| (end(lower).max(-1.0), end(upper).min(1.0)));
+        let rows = self.rows.iter().map(|(row, lower, upper)| (row.clone(), end(*lower), end(*upper)));
+        Program { costs: self.costs.clone(), bounds: bounds.collect(), rows: rows.collect() }
+    }
+
+    /// Feasible primal and dual values that agree are their own certificate, and so is a ray.
+    fn assert_certified(&self, simplex: &mut Simplex, status: Status) {
+        if status == Status::Infeasible {
+            return assert!(self.bound_by(simplex.ray(), vec![0.0; self.costs.len()]) > 0.0);
+        }
+        let point = simplex.point().to_vec();
+        let activities = self.rows.iter().map(|(row, lower, upper)| {
+            (row.iter().map(|entry| entry.1 * point[entry.0 as usize]).sum(), (*lower, *upper))
+        });
+        for (value, (lower, upper)) in point.iter().copied().zip(self.bounds.clone()).chain(activities) {
+            assert!(value > lower - 1e-5 && value < upper + 1e-5);
+        }
+        if status == Status::Unbounded {
+            let cone = self.recession_cone();
+            let mut direction = cone.simplex();
+            assert_eq!(optimise(&mut direction, u64::MAX), Status::Optimal);
+            cone.assert_certified(&mut direction, Status::Optimal);
+            return assert!(direction.objective() < -1e-6);
+        }
+        assert_eq!(status, Status::Optimal);
+        let cost: f64 = self.costs.iter().zip(point).map(|(cost, value)| cost * value).sum();
+        for duals in [simplex.duals(), simplex.true_duals()] {
+            assert!((cost - self.bound_by(duals, self.costs.clone())).abs() < 1e-4);
+        }
+        assert!((cost - simplex.objective()).abs() < 1e-4);
+    }
+}
+
+fn optimise(simplex: &mut Simplex, ticks: u64) -> Status {
+    simplex.optimise(f64::INFINITY, 10_000, ticks, &Stop::default())
+}
+
 #[test]
-fn random_programs_end_with_matching_certificates() {
-    let (mut optimal, mut infeasible) = (0, 0);
+fn the_dual_method_ends_with_a_certificate_after_each_change() {
+    let mut statuses = Vec::new();
     for seed in 0..300 {
         let mut random = fastrand::Rng::with_seed(seed);
         let size = random.usize(2..60);
-        let costs: Vec<f64> = (0..size).map(|_| random.i32(-9..10).into()).collect();
-        let (mut simplex, mut rows) = (Simplex::new(costs.clone()), Vec::new());
-        let mut bounds = vec![(0.0, 1.0); size];
+        let costs = (0..size).map(|_| random.i32(-9..10).into()).collect();
+        let mut program = Program { costs, bounds: vec![(0.0, 1.0); size], rows: Vec::new() };
+        let mut simplex = program.simplex();
         for _ in 0..8 {
             for _ in 0..random.usize(0..12) {
-                let chosen: Vec<u32> = (0..size as u32).filter(|_| random.u8(0..4) == 0).collect();
-                let row: Vec<Entry> =
-                    chosen.iter().map(|&column| (column, random.i32(-3..3) as f64 + 0.5)).collect();
-                let lower = row.iter().map(|entry| entry.1).sum::<f64>() / 2.0 - random.f64();
-                simplex.add_row(row.clone(), lower, lower + 3.0);
-                rows.push((row, lower, lower + 3.0));
+                program.add_random_row(&mut random, 3.0);
+                let (row, lower, upper) = program.rows.last().unwrap().clone();
+                simplex.add_row(row, lower, upper);
             }
             let (column, value) = (random.usize(0..size), f64::from(random.u8(0..2)));
-            bounds[column] = (value, value);
+            program.bounds[column] = (value, value);
             simplex.set_bounds(column, value, value);
             let status = simplex.solve(f64::INFINITY, u64::MAX, u64::MAX);
-            let is_optimal = status == Status::Optimal;
-            let mut reduced: Vec<f64> =
-                costs.iter().map(|cost| if is_optimal { *cost } else { 0.0 }).collect();
-            let mut bound = 0.0;
-            for (row, dual) in if is_optimal { simplex.duals() } else { simplex.ray() } {
-                bound += dual * if dual > 0.0 { rows[row].1 } else { rows[row].2 };
-                rows[row].0.iter().for_each(|entry| reduced[entry.0 as usize] -= dual * entry.1);
-            }
-            bound += reduced
-                .iter()
-                .zip(&bounds)
-                .map(|(cost, side)| (cost * side.0).min(cost * side.1))
-                .sum::<f64>();
-            if !is_optimal {
-                assert!(status == Status::Infeasible && bound > 0.0, "seed {seed}");
-                infeasible += 1;
-                continue;
-            }
-            let point = simplex.point();
-            for (row, lower, upper) in &rows {
-                let activity: f64 = row.iter().map(|entry| entry.1 * point[entry.0 as usize]).sum();
-                assert!(activity > lower - 1e-5 && activity < upper + 1e-5, "seed {seed}");
-            }
-            let cost: f64 = costs.iter().zip(point).map(|(cost, value)| cost * value).sum();
-            assert!((cost - bound).abs() < 1e-4 && (cost - simplex.objective()).abs() < 1e-4, "seed {seed}");
-            optimal += 1;
+            program.assert_certified(&mut simplex, status);
+            statuses.push(status);
         }
     }
-    assert!(optimal > 100 && infeasible > 100);
+    assert_often(&statuses, &[Status::Optimal, Status::Infeasible]);
+}
+
+fn assert_often(statuses: &[Status], wanted: &[Status]) {
+    for wanted in wanted {
+        assert!(statuses.iter().filter(|&status| status == wanted).count() > 30, "{wanted:?}");
+    }
+}
+
+#[test]
+fn the_primal_method_ends_with_a_certificate_however_the_solve_is_sliced() {
+    let (mut statuses, mut primal_pauses) = (Vec::new(), 0);
+    for seed in 0..400 {
+        let program = Program::with_missing_bounds(seed);
+        let (mut whole, mut sliced) = (program.simplex(), program.simplex());
+        let status = optimise(&mut whole, u64::MAX);
+        let slices = std::iter::repeat_with(|| (optimise(&mut sliced, seed % 3 * 2000), sliced.keeps_sides));
+        let mut statuses_of_slices = slices.map(|(status, is_primal)| {
+            primal_pauses += u64::from(is_primal);
+            status
+        });
+        assert_eq!(statuses_of_slices.find(|&status| status != Status::Paused), Some(status));
+        assert_eq!(
+            (sliced.point(), sliced.pivots, sliced.ticks()),
+            (whole.point(), whole.pivots, whole.ticks())
+        );
+        program.assert_certified(&mut whole, status);
+        statuses.push(status);
+    }
+    assert_often(&statuses, &[Status::Optimal, Status::Infeasible, Status::Unbounded]);
+    assert!(primal_pauses > 1000);
+}
+
+#[test]
+fn a_change_during_a_pause_starts_a_new_solve() {
+    for seed in 0..400 {
+        let mut program = Program::with_missing_bounds(seed);
+        let mut simplex = program.simplex();
+        while optimise(&mut simplex, 0) == Status::Paused && !simplex.keeps_sides {}
+        if seed % 2 == 0 {
+            program.bounds[0] = (2.0, 2.0);
+            simplex.set_bounds(0, 2.0, 2.0);
+        } else {
+            program.costs.reverse();
+            simplex.set_costs(program.costs.clone());
+        }
+        let status = optimise(&mut simplex, u64::MAX);
+        program.assert_certified(&mut simplex, status);
+    }
 }
 
 type Matrix = Vec<Vec<Entry>>;
