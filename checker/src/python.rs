@@ -1,6 +1,7 @@
 //! This crate's values as Python's. Rust allows these conversions only here, and the program is built without them.
 
-use num_bigint::BigInt;
+use dashu_base::Sign;
+use dashu_int::{IBig, UBig};
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -21,7 +22,15 @@ impl From<input::ReadError> for PyErr {
 
 impl<'py> FromPyObject<'py> for Int {
     fn extract_bound(object: &Bound<'py, PyAny>) -> PyResult<Int> {
-        object.extract::<i64>().map(Int::from).or_else(|_| object.extract::<BigInt>().map(Int::from))
+        if let Ok(small) = object.extract::<i64>() {
+            return Ok(small.into());
+        }
+        // Python refuses to spell a long integer in decimal, so it passes as bytes.
+        let number = object.py().import("operator")?.call_method1("index", (object,))?;
+        let bits: usize = number.call_method0("bit_length")?.extract()?;
+        let bytes = number.abs()?.call_method1("to_bytes", (bits.div_ceil(8), "little"))?;
+        let sign = Sign::from(number.lt(0)?);
+        Ok(IBig::from_parts(sign, UBig::from_le_bytes(bytes.extract()?)).into())
     }
 }
 
@@ -31,10 +40,13 @@ impl<'py> IntoPyObject<'py> for Int {
     type Error = PyErr;
 
     fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
-        match self {
-            Int::Small(value) => Ok(PyInt::new(py, value)),
-            Int::Large(value) => (*value).into_pyobject(py),
-        }
+        let (sign, size) = match self {
+            Int::Small(value) => return Ok(PyInt::new(py, value)),
+            Int::Large(value) => value.into_parts(),
+        };
+        let size = py.get_type::<PyInt>().call_method1("from_bytes", (&*size.to_le_bytes(), "little"))?;
+        let number = if sign == Sign::Negative { size.neg()? } else { size };
+        Ok(number.cast_into()?)
     }
 }
 

@@ -6,18 +6,17 @@ use certihs_checker::base::literal::Literal;
 use certihs_checker::base::rational::Rational;
 use certihs_kernel::proof::constraint::{Constraint, Draft};
 use certihs_kernel::proof::{Fact, Log};
+use dashu_base::{BitTest, DivEuclid, Gcd, RemEuclid};
+use dashu_int::IBig;
+use dashu_ratio::RBig;
 use fastrand::Rng;
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_rational::BigRational;
-use num_traits::{Signed, Zero};
 
 const VARIABLES: usize = 5;
 
 /// Often within a few of a power of two at which a machine word ends.
-fn big(random: &mut Rng) -> BigInt {
-    let power = BigInt::from(1) << [0, 3, 31, 32, 62, 63, 64, 127, 200][random.usize(..9)];
-    let value: BigInt = power * random.i32(1..3) + random.i32(-3..4);
+fn big(random: &mut Rng) -> IBig {
+    let power = IBig::from(1) << [0, 3, 31, 32, 62, 63, 64, 127, 200][random.usize(..9)];
+    let value: IBig = power * random.i32(1..3) + random.i32(-3..4);
     if random.bool() {
         value
     } else {
@@ -36,13 +35,28 @@ fn integers_agree_with_a_library() {
         assert_eq!(&first * &second, (&left * &right).into());
         assert_eq!(-&first, (-&left).into());
         assert_eq!(first.cmp(&second), left.cmp(&right));
-        assert_eq!(first.gcd(&second), left.gcd(&right).into());
-        assert_eq!(first.bits(), left.bits());
+        let shared = if right.is_zero() && left.is_zero() { IBig::ZERO } else { (&left).gcd(&right).into() };
+        assert_eq!(first.gcd(&second), shared.into());
+        assert_eq!(first.bits(), left.bit_len() as u64);
         assert_eq!(first.to_string(), left.to_string());
-        if right.is_positive() {
-            assert_eq!(first.divide_down(&second), left.div_floor(&right).into());
-            assert_eq!(first.divide_up(&second), Integer::div_ceil(&left, &right).into());
-            assert_eq!(first.remainder(&second), left.mod_floor(&right).into());
+        if right > IBig::ZERO {
+            assert_eq!(first.divide_down(&second), (&left).div_euclid(&right).into());
+            assert_eq!(first.divide_up(&second), (-(-&left).div_euclid(&right)).into());
+            assert_eq!(first.remainder(&second), IBig::from(left.rem_euclid(right)).into());
+        }
+    }
+}
+
+#[test]
+fn long_integers_become_the_nearest_float() {
+    // The last place of a double is 52 bits below the first, so these are at ties and on both sides of them.
+    for (top, quarters, nudge) in [63, 64, 128, 195, 1023, 1024]
+        .into_iter()
+        .flat_map(|top| (-8..8).flat_map(move |quarters| (-1..2).map(move |nudge| (top, quarters, nudge))))
+    {
+        let size: IBig = (IBig::ONE << top) + (IBig::from(quarters) << (top - 54)) + nudge;
+        for value in [-&size, size] {
+            assert_eq!(Ok(Int::from(value.clone()).to_f64()), value.to_string().parse(), "{value}");
         }
     }
 }
@@ -55,19 +69,20 @@ fn rationals_agree_with_a_library() {
         let numerator = big(&mut random);
         (
             Rational::new(numerator.clone().into(), denominator.clone().into()),
-            BigRational::new(numerator, denominator),
+            RBig::from_parts_signed(numerator, denominator),
         )
     };
-    let assert_same = |ours: Rational, theirs: BigRational| {
-        assert_eq!((ours.numerator.to_big(), ours.denominator.to_big()), theirs.into_raw());
+    let assert_same = |ours: Rational, theirs: RBig| {
+        assert_eq!(ours, Rational::from(&theirs));
+        assert_eq!(ours.to_big(), theirs);
     };
     for _ in 0..5000 {
         let ((first, left), (second, right)) = (draw(), draw());
         assert_same(&first + &second, &left + &right);
         assert_same(&first - &second, &left - &right);
         assert_same(&first * &second, &left * &right);
-        assert_same(first.floor().into(), left.floor());
-        assert_same(first.ceiling().into(), left.ceil());
+        assert_same(first.floor().into(), left.floor().into());
+        assert_same(first.ceiling().into(), left.ceil().into());
         assert_eq!(first.cmp(&second), left.cmp(&right));
         if !right.is_zero() {
             assert_same(first.over(&second), &left / &right);

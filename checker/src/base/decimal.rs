@@ -1,5 +1,7 @@
 //! Decimal numbers, read exactly.
 
+use dashu_int::IBig;
+
 use crate::base::integer::Int;
 
 /// The most digits in one number. Arithmetic on it is quadratic in that.
@@ -10,7 +12,7 @@ pub const EXPONENT_LIMIT: i64 = 1000;
 pub const ROUNDED_DIGITS: u32 = 12;
 
 pub fn power_of_ten(exponent: u32) -> Int {
-    10_i64.checked_pow(exponent).map_or_else(|| num_bigint::BigInt::from(10).pow(exponent).into(), Int::from)
+    10_i64.checked_pow(exponent).map_or_else(|| IBig::from(10).pow(exponent as usize).into(), Int::from)
 }
 
 /// An integer with an optional sign.

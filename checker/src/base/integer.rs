@@ -4,15 +4,20 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
-use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive};
+use dashu_base::{BitTest, DivEuclid, Gcd, Sign, UnsignedAbs};
+use dashu_int::IBig;
+
+/// Precondition: one of them is positive.
+#[inline]
+pub fn gcd(left: i64, right: i64) -> i64 {
+    left.unsigned_abs().gcd(right.unsigned_abs()) as i64
+}
 
 /// Invariant: `Large` never holds a value that fits `Small`, so equality is structural.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Int {
     Small(i64),
-    Large(Box<BigInt>),
+    Large(Box<IBig>),
 }
 
 impl Int {
@@ -20,12 +25,13 @@ impl Int {
     pub const ONE: Int = Int::Small(1);
 
     pub fn power_of_two(exponent: usize) -> Int {
-        (BigInt::from(1) << exponent).into()
+        (IBig::ONE << exponent).into()
     }
 
-    pub fn to_big(&self) -> BigInt {
+    #[inline]
+    pub fn to_big(&self) -> IBig {
         match self {
-            Int::Small(value) => BigInt::from(*value),
+            Int::Small(value) => IBig::from(*value),
             Int::Large(value) => (**value).clone(),
         }
     }
@@ -41,15 +47,16 @@ impl Int {
     pub fn to_i128(&self) -> Option<i128> {
         match self {
             Int::Small(value) => Some(i128::from(*value)),
-            Int::Large(value) => value.to_i128(),
+            Int::Large(value) => i128::try_from(&**value).ok(),
         }
     }
 
-    /// The nearest float, for advice only.
+    /// The nearest float, which may be infinite.
+    #[inline]
     pub fn to_f64(&self) -> f64 {
         match self {
             Int::Small(value) => *value as f64,
-            Int::Large(value) => value.to_f64().unwrap_or(f64::MAX),
+            Int::Large(value) => nearest_float(value),
         }
     }
 
@@ -57,7 +64,7 @@ impl Int {
     pub fn bits(&self) -> u64 {
         match self {
             Int::Small(value) => u64::from(64 - value.unsigned_abs().leading_zeros()),
-            Int::Large(value) => value.bits(),
+            Int::Large(value) => value.bit_len() as u64,
         }
     }
 
@@ -75,7 +82,7 @@ impl Int {
     pub fn is_negative(&self) -> bool {
         match self {
             Int::Small(value) => *value < 0,
-            Int::Large(value) => value.is_negative(),
+            Int::Large(value) => value.sign() == Sign::Negative,
         }
     }
 
@@ -88,7 +95,7 @@ impl Int {
     pub fn divide_down(&self, divisor: &Int) -> Int {
         match (self, divisor) {
             (Int::Small(value), Int::Small(divisor)) => Int::Small(value.div_euclid(*divisor)),
-            _ => self.to_big().div_floor(&divisor.to_big()).into(),
+            _ => self.to_big().div_euclid(divisor.to_big()).into(),
         }
     }
 
@@ -104,13 +111,12 @@ impl Int {
 
     pub fn gcd(&self, other: &Int) -> Int {
         match (self, other) {
+            // The library panics on these.
+            (Int::Small(0), Int::Small(0)) => Int::ZERO,
             (Int::Small(left), Int::Small(right)) => {
-                Int::from(i128::from(left.unsigned_abs().gcd(&right.unsigned_abs())))
+                Int::from(i128::from(left.unsigned_abs().gcd(right.unsigned_abs())))
             }
-            _ if self.bits() < other.bits() => other.gcd(self),
-            _ if other.is_zero() => self.to_big().gcd(&other.to_big()).into(),
-            // The library's binary method is quadratic in the longer number, so one division comes first.
-            _ => other.to_big().gcd(&(self.to_big() % other.to_big())).into(),
+            _ => IBig::from(self.to_big().gcd(other.to_big())).into(),
         }
     }
 
@@ -129,7 +135,7 @@ impl Int {
         } else if digits.len() <= 18 {
             Some(Int::Small(digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'))))
         } else {
-            BigInt::parse_bytes(digits, 10).map(Int::from)
+            str::from_utf8(digits).ok()?.parse::<IBig>().ok().map(Int::from)
         }
     }
 
@@ -139,6 +145,15 @@ impl Int {
             Int::Large(value) => output.extend_from_slice(value.to_string().as_bytes()),
         }
     }
+}
+
+/// The library's own conversion can be off in the last bit, and the widening under a tolerance reads that.
+fn nearest_float(value: &IBig) -> f64 {
+    let excess = value.bit_len().saturating_sub(u64::BITS as usize);
+    let leading = u64::try_from(value.unsigned_abs() >> excess).expect("the excess is shifted out");
+    // The bits that are dropped decide what would be a tie without them.
+    let drops_a_one = value.trailing_zeros().is_some_and(|zeros| zeros < excess);
+    value.sign() * ((leading | u64::from(drops_a_one)) as f64 * 2_f64.powi(excess as i32))
 }
 
 impl Default for Int {
@@ -167,9 +182,10 @@ impl From<i128> for Int {
     }
 }
 
-impl From<BigInt> for Int {
-    fn from(value: BigInt) -> Int {
-        value.to_i64().map_or_else(|| Int::Large(Box::new(value)), Int::Small)
+impl From<IBig> for Int {
+    #[inline]
+    fn from(value: IBig) -> Int {
+        i64::try_from(&value).map_or_else(|_| Int::Large(Box::new(value)), Int::Small)
     }
 }
 
@@ -234,8 +250,8 @@ impl Ord for Int {
         match (self, other) {
             (Int::Small(left), Int::Small(right)) => left.cmp(right),
             (Int::Large(left), Int::Large(right)) => left.cmp(right),
-            (Int::Large(left), Int::Small(_)) => left.sign().cmp(&num_bigint::Sign::NoSign),
-            (Int::Small(_), Int::Large(right)) => num_bigint::Sign::NoSign.cmp(&right.sign()),
+            (Int::Large(left), Int::Small(_)) => (**left).cmp(&IBig::ZERO),
+            (Int::Small(_), Int::Large(right)) => IBig::ZERO.cmp(right),
         }
     }
 }

@@ -4,6 +4,9 @@ use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Sub};
 
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+
 use crate::base::decimal::{power_of_ten, Decimal};
 use crate::base::integer::Int;
 
@@ -32,6 +35,14 @@ impl Rational {
     /// Precondition: they are, and the denominator is positive.
     pub fn in_lowest_terms(numerator: Int, denominator: Int) -> Rational {
         Rational { numerator, denominator, has_rounded_origin: false }
+    }
+
+    /// The library's rational, for long sums. It has no mark.
+    pub fn to_big(&self) -> RBig {
+        if self.is_whole() {
+            return self.numerator.to_big().into();
+        }
+        RBig::from_parts_signed(self.numerator.to_big(), self.denominator.to_big())
     }
 
     pub fn marked(self, is_rounded: bool) -> Rational {
@@ -90,6 +101,13 @@ impl Default for Rational {
 impl From<Int> for Rational {
     fn from(numerator: Int) -> Rational {
         Rational::in_lowest_terms(numerator, Int::ONE)
+    }
+}
+
+impl From<&RBig> for Rational {
+    fn from(number: &RBig) -> Rational {
+        let denominator = IBig::from(number.denominator().clone());
+        Rational::in_lowest_terms(number.numerator().clone().into(), denominator.into())
     }
 }
 

@@ -148,11 +148,11 @@ impl<'a> Checker<'a> {
             sum: Sum { coefficients: vec![IBig::ZERO; model.columns.len() + 1], ..Sum::default() },
             claims: Claims::default(),
         };
-        let numbered = |term: &(Rational, u32)| (term.1 as usize + 1, exact(&term.0));
+        let numbered = |term: &(Rational, u32)| (term.1 as usize + 1, term.0.to_big());
         let sign = RBig::from(if model.maximises { -1 } else { 1 });
         let costs =
             model.objective.iter().flatten().map(numbered).map(|(column, cost)| (column, -cost * &sign));
-        let constant = exact(&model.constant) * &sign;
+        let constant = model.constant.to_big() * &sign;
         let definition = [(OBJECTIVE, RBig::ONE)].into_iter().chain(costs).collect();
         checker.rows.push(in_integers(definition, [Some(constant.clone()), Some(constant)]));
         for row in &model.rows {
@@ -371,11 +371,11 @@ impl<'a> Checker<'a> {
         match &self.model.tolerated {
             None => self.require_within(&point, |end| end)?,
             Some(tolerated) => {
-                let values: Vec<Rational> = point.iter().map(as_read).collect();
+                let values: Vec<Rational> = point.iter().map(Rational::from).collect();
                 tolerated.evaluate(&values).map_err(|(what, _)| format!("the solution violates {what}"))?;
             }
         }
-        let value = self.cost(&point) + self.in_minimised_sense(exact(&self.model.constant));
+        let value = self.cost(&point) + self.in_minimised_sense(self.model.constant.to_big());
         self.claims.upper = Some(value);
         Ok(())
     }
@@ -488,7 +488,7 @@ fn activity(terms: &[(Rational, u32)], point: &[RBig]) -> RBig {
     let products = terms
         .iter()
         .filter(|term| !point[term.1 as usize].is_zero())
-        .map(|term| exact(&term.0) * &point[term.1 as usize]);
+        .map(|term| term.0.to_big() * &point[term.1 as usize]);
     products.fold(RBig::ZERO, |sum, product| sum + product)
 }
 
@@ -506,20 +506,7 @@ fn in_integers(terms: Vec<(usize, RBig)>, sides: [Option<RBig>; 2]) -> Row {
 }
 
 fn ends(range: &Range) -> [Option<RBig>; 2] {
-    [&range.lower, &range.upper].map(|end| end.as_ref().map(exact))
-}
-
-fn exact(number: &Rational) -> RBig {
-    let [numerator, denominator] = [&number.numerator, &number.denominator].map(|part| match part.to_i64() {
-        Some(small) => IBig::from(small),
-        None => part.to_string().parse().expect("it is written in digits"),
-    });
-    RBig::from_parts_signed(numerator, denominator)
-}
-
-fn as_read(number: &RBig) -> Rational {
-    let part = |digits: String| digits.parse::<num_bigint::BigInt>().expect("it is written in digits").into();
-    Rational::in_lowest_terms(part(number.numerator().to_string()), part(number.denominator().to_string()))
+    [&range.lower, &range.upper].map(|end| end.as_ref().map(Rational::to_big))
 }
 
 fn next<'w>(words: &mut impl Iterator<Item = &'w str>) -> Checked<&'w str> {

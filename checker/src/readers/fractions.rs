@@ -119,6 +119,7 @@ fn convergents(value: f64) -> impl Iterator<Item = (f64, f64)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::integer::gcd;
 
     fn fraction_of(text: &str) -> Option<(i64, i64)> {
         let fraction = simple_fraction(&Decimal::parse(text.as_bytes()).unwrap())?;
@@ -128,8 +129,7 @@ mod tests {
     #[test]
     fn every_small_fraction_is_found_at_each_common_precision() {
         for denominator in [3_i64, 7, 27, 99, 101, 365, 997, 1440] {
-            for numerator in (-1500..1500).filter(|numerator| num_integer::gcd(*numerator, denominator) == 1)
-            {
+            for numerator in (-1500..1500).filter(|numerator| gcd(*numerator, denominator) == 1) {
                 for digits in [12, 13, 15, 16, 17] {
                     let text = format!("{:.*e}", digits - 1, numerator as f64 / denominator as f64);
                     let places = Decimal::parse(text.as_bytes()).unwrap().digits.to_f64().abs().log10();

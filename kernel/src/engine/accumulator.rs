@@ -1,8 +1,7 @@
 //! The dense constraint on which conflict analysis works, and the reasons that are added to it.
 
-use certihs_checker::base::integer::Int;
+use certihs_checker::base::integer::{gcd, Int};
 use certihs_checker::base::literal::Literal;
-use num_integer::Integer;
 
 use super::coefficient::Coefficient;
 use super::general::General;
@@ -124,7 +123,7 @@ impl Sparse {
                 derivation.add_axiom(!*literal, remainder);
             }
         }
-        self.degree = Integer::div_ceil(&self.degree, &divisor.into());
+        self.degree = divide_up(self.degree, divisor);
         derivation.divide(divisor);
     }
 
@@ -141,12 +140,12 @@ impl Sparse {
     pub fn tighten(&mut self, derivation: &mut Derivation) {
         self.saturate(derivation);
         let Some(&(largest, _)) = self.terms.first().filter(|term| term.0 > 1) else { return };
-        let needed = Integer::div_ceil(&self.degree, &largest.into()) as usize;
+        let needed = divide_up(self.degree, largest) as usize;
         let smallest: i128 = self.terms.iter().rev().take(needed).map(|term| i128::from(term.0)).sum();
         let mut divisor = largest;
         if smallest < self.degree {
             for term in self.terms.iter().rev() {
-                divisor = divisor.gcd(&term.0);
+                divisor = gcd(divisor, term.0);
                 if divisor == 1 {
                     break;
                 }
@@ -154,6 +153,11 @@ impl Sparse {
         }
         self.round(divisor, |_| true, derivation);
     }
+}
+
+/// Precondition: `divisor` is positive.
+fn divide_up(degree: i128, divisor: i64) -> i128 {
+    -(-degree).div_euclid(divisor.into())
 }
 
 /// Invariant: `variables` lists, once each, at least the variables whose coefficient is not 0.

@@ -2,9 +2,8 @@
 
 use std::cmp::Reverse;
 
-use certihs_checker::base::integer::Int;
+use certihs_checker::base::integer::{gcd, Int};
 use certihs_checker::base::literal::Literal;
-use num_integer::Integer;
 
 use super::accumulator::{Accumulator, Sparse, COEFFICIENT_LIMIT};
 use super::store::{Origin, Slot, NO_REASON};
@@ -79,7 +78,7 @@ impl Engine {
             let open = operand.terms.iter().filter(|term| !falsified(term.1));
             let reason_slack = open.map(|term| i128::from(term.0)).sum::<i128>() - operand.degree;
             // Any divisor above the slack makes the reason tight. The smaller, the less is lost.
-            let (shared, fit) = (coefficient.gcd(&factor), operand.divisor_to_fit());
+            let (shared, fit) = (gcd(coefficient, factor), operand.divisor_to_fit());
             if i128::from(coefficient / shared) > reason_slack && coefficient / shared >= fit && shared > 1 {
                 operand.round(coefficient / shared, kept, derivation);
                 factor /= shared;

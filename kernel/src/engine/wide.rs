@@ -81,7 +81,7 @@ impl Engine {
         let mut sum = Draft { inequality, derivation }.saturate();
         let excess = sum.inequality.largest().bits().saturating_sub(self.widest_bits);
         if excess > SPARE_BITS {
-            sum = round(sum, &Int::from(num_bigint::BigInt::from(1) << excess), falsified);
+            sum = round(sum, &Int::power_of_two(excess as usize), falsified);
         }
         self.statistics.ticks += 60 * sum.inequality.terms.len() as u64;
         sum

@@ -11,7 +11,7 @@ use dashu_base::Abs;
 use dashu_ratio::RBig;
 
 use super::completion::{fixed_lp, Assignment};
-use super::exact::numbers::{approximate, narrow, power_of_ten, round_outwards, widen};
+use super::exact::numbers::{approximate, power_of_ten, round_outwards};
 use super::exact::simplex::Solved;
 use super::exact::system::System;
 use super::lp::Lp;
@@ -72,9 +72,10 @@ impl Finishing {
     pub(super) fn accepts(&self, system: &System, point: &[RBig]) -> bool {
         match self {
             Finishing::Exact => system.admits(point),
-            Finishing::Tolerant(finisher) => {
-                finisher.tolerated.evaluate(&point[1..].iter().map(narrow).collect::<Vec<_>>()).is_ok()
-            }
+            Finishing::Tolerant(finisher) => finisher
+                .tolerated
+                .evaluate(&point[1..].iter().map(Rational::from).collect::<Vec<_>>())
+                .is_ok(),
             Finishing::Advisory => true,
         }
     }
@@ -202,7 +203,7 @@ impl Search {
         let rounded = |search: &Search, noise_share: f64, digits: fn(f64) -> Rational| {
             let value = |column: usize| {
                 let float = if shares[column] < noise_share { 0.0 } else { floats[column] };
-                search.within_bounds(column, widen(&digits(float)))
+                search.within_bounds(column, digits(float).to_big())
             };
             let mut point: Vec<RBig> = (0..floats.len()).map(value).collect();
             integers.iter().for_each(|(column, value)| point[*column] = value.clone().into());
@@ -212,7 +213,7 @@ impl Search {
         let Finishing::Tolerant(finisher) = &self.finishing else {
             return self.take_within_gap(rounded(self, 0.0, precise), least);
         };
-        let flattery = FLATTERY * approximate(&widen(&finisher.tolerated.tolerance));
+        let flattery = FLATTERY * approximate(&finisher.tolerated.tolerance.to_big());
         let value = |search: &Search, point: &[RBig]| approximate(&search.prover.system.objective_at(point));
         let unflattered = value(self, &rounded(self, 0.0, precise));
         for noise_share in NOISE_SHARES {
@@ -234,7 +235,8 @@ impl Search {
             return value;
         };
         let range = &finisher.tolerated.written.columns[index].range;
-        let exact = |end: &Option<Rational>| end.as_ref().filter(|end| !end.is_rounded()).map(widen);
+        let exact =
+            |end: &Option<Rational>| end.as_ref().filter(|end| !end.is_rounded()).map(Rational::to_big);
         let raised = exact(&range.lower).into_iter().fold(value, RBig::max);
         exact(&range.upper).into_iter().fold(raised, RBig::min)
     }

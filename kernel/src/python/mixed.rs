@@ -13,7 +13,6 @@ use super::linear::PyLinearModel;
 use super::proof::{output_to, PyLog};
 use super::require;
 use super::tools::PyStop;
-use crate::mixed::exact::numbers::{narrow, widen};
 use crate::mixed::exact::system::System;
 use crate::mixed::{Finishing, Lower, Search, Separators, Settings};
 use crate::proof::Log;
@@ -58,7 +57,7 @@ impl PyMixedSearch {
 
     fn offer(&mut self, values: Vec<Rational>) -> PyResult<bool> {
         require(values.len() == self.columns, "one value for each column is needed")?;
-        Ok(self.search.offer([Rational::default()].iter().chain(&values).map(widen).collect()))
+        Ok(self.search.offer([Rational::default()].iter().chain(&values).map(Rational::to_big).collect()))
     }
 
     fn run(&mut self, py: Python<'_>, ticks: u64, stop: &PyStop) {
@@ -123,15 +122,15 @@ impl PyMixedSearch {
     }
 
     fn upper(&self) -> Option<Rational> {
-        self.search.best.as_ref().map(|best| narrow(&best.value))
+        self.search.best.as_ref().map(|best| Rational::from(&best.value))
     }
 
     fn solution(&self) -> Option<Vec<Rational>> {
-        self.search.best.as_ref().map(|best| best.point[1..].iter().map(narrow).collect())
+        self.search.best.as_ref().map(|best| best.point[1..].iter().map(Rational::from).collect())
     }
 
     fn ray(&self) -> Option<Vec<Rational>> {
-        self.search.ray.as_ref().map(|ray| ray[1..].iter().map(narrow).collect())
+        self.search.ray.as_ref().map(|ray| ray[1..].iter().map(Rational::from).collect())
     }
 
     fn statistics(&self) -> HashMap<&'static str, u64> {
@@ -162,7 +161,7 @@ impl PyMixedSearch {
 /// A rational, or an infinite float.
 fn lower_to_python(py: Python<'_>, lower: Lower) -> PyResult<Py<PyAny>> {
     let object = match lower {
-        Lower::AtLeast(value) => narrow(&value).into_pyobject(py)?,
+        Lower::AtLeast(value) => Rational::from(&value).into_pyobject(py)?,
         Lower::Nothing => f64::NEG_INFINITY.into_pyobject(py)?.into_any(),
         Lower::Infinite => f64::INFINITY.into_pyobject(py)?.into_any(),
     };
@@ -194,7 +193,12 @@ pub fn check_lemmas(
         lemmas::Lower::AtLeast(value) => Lower::AtLeast(value),
         lemmas::Lower::Infinite => Lower::Infinite,
     };
-    Ok((rejection, lower_to_python(py, lower)?, claims.upper.as_ref().map(narrow), claims.is_unbounded))
+    Ok((
+        rejection,
+        lower_to_python(py, lower)?,
+        claims.upper.as_ref().map(Rational::from),
+        claims.is_unbounded,
+    ))
 }
 
 /// A file that cannot be read after a stop.

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use dashu_int::IBig;
 use fastrand::Rng;
-use num_bigint::BigInt;
 
 /// The formula's variables, a fresh one, and an order's auxiliary one. Some look like keywords on purpose.
 pub const NAMES: [&str; 7] = ["x1", "x2", "qed", "mn", "subproof", "y1", "$a1"];
@@ -58,8 +58,8 @@ pub fn spaced<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
 /// As a constraint, `terms >= number`. As an objective, `terms + number`.
 #[derive(Clone, Default)]
 pub struct Row {
-    pub terms: Vec<(BigInt, Literal)>,
-    pub number: BigInt,
+    pub terms: Vec<(IBig, Literal)>,
+    pub number: IBig,
 }
 
 impl Row {
@@ -90,11 +90,11 @@ impl Row {
     }
 
     /// Each value of the sum, with the assignments that give it.
-    fn sums(&self) -> Vec<(BigInt, Assignments)> {
-        let mut sums = vec![(BigInt::ZERO, Assignments::MAX)];
+    fn sums(&self) -> Vec<(IBig, Assignments)> {
+        let mut sums = vec![(IBig::ZERO, Assignments::MAX)];
         for (coefficient, literal) in &self.terms {
             let is_true = literal.solutions();
-            let cases = |(sum, set): (BigInt, Assignments)| {
+            let cases = |(sum, set): (IBig, Assignments)| {
                 [(&sum + coefficient, set & is_true), (sum, set & !is_true)]
             };
             sums = sums.into_iter().flat_map(cases).filter(|case| case.1 != 0).collect();
@@ -107,13 +107,13 @@ impl Row {
     }
 
     /// The objective's least value on `set`, and an assignment that has it.
-    pub fn minimum(&self, set: Assignments) -> Option<(BigInt, usize)> {
+    pub fn minimum(&self, set: Assignments) -> Option<(IBig, usize)> {
         let (sum, best) = self.sums().into_iter().filter(|case| case.1 & set != 0).min()?;
         Some((sum + &self.number, (best & set).trailing_zeros() as usize))
     }
 
     /// That the objective is at least `bound`.
-    pub fn at_least(&self, bound: &BigInt) -> Row {
+    pub fn at_least(&self, bound: &IBig) -> Row {
         Row { terms: self.terms.clone(), number: bound - &self.number }
     }
 }
@@ -155,18 +155,20 @@ impl Chance {
         members(set).nth(place).unwrap_or_else(|| self.rng.usize(..ASSIGNMENTS))
     }
 
-    pub fn positive(&mut self) -> BigInt {
+    pub fn positive(&mut self) -> IBig {
         self.large_one_in(self.rarity_of_large)
     }
 
-    pub fn large_one_in(&mut self, rarity: u32) -> BigInt {
+    pub fn large_one_in(&mut self, rarity: u32) -> IBig {
         match self.limit_bits.filter(|_| self.one_in(rarity)) {
-            Some(bits) => (BigInt::from(1) << bits) / self.pick(&[1, 1, 1, 1, 2, 3]) + self.rng.i32(-2..=1),
+            Some(bits) => {
+                (IBig::ONE << bits as usize) / self.pick(&[1, 1, 1, 1, 2, 3]) + self.rng.i32(-2..=1)
+            }
             None => self.pick(&[1, 1, 1, 2, 2, 3, 4]).into(),
         }
     }
 
-    pub fn signed(&mut self) -> BigInt {
+    pub fn signed(&mut self) -> IBig {
         self.positive() * self.pick(&[1, 1, -1])
     }
 

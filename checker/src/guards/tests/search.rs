@@ -6,7 +6,7 @@ use std::fs::File;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use num_bigint::BigInt;
+use dashu_int::IBig;
 use tempfile::TempDir;
 use veripb::verifier::Verifier;
 
@@ -71,7 +71,7 @@ struct Case {
     objective: Option<Row>,
     solutions: Assignments,
     /// Zero for a satisfiable formula without an objective.
-    optimum: Option<BigInt>,
+    optimum: Option<IBig>,
     steps: String,
     state: State,
     loaded: Loaded,
@@ -237,11 +237,11 @@ impl Case {
     }
 
     /// None is infinite.
-    fn is_lower_bound(&self, bound: Option<&BigInt>) -> bool {
+    fn is_lower_bound(&self, bound: Option<&IBig>) -> bool {
         self.optimum.as_ref().is_none_or(|optimum| bound.is_some_and(|bound| bound <= optimum))
     }
 
-    fn is_upper_bound(&self, bound: &BigInt) -> bool {
+    fn is_upper_bound(&self, bound: &IBig) -> bool {
         self.optimum.as_ref().is_some_and(|optimum| bound >= optimum)
     }
 
@@ -280,7 +280,7 @@ impl Case {
     }
 
     /// With a lower bound that needs no proof.
-    fn upper_conclusion(&self, bound: &BigInt) -> String {
+    fn upper_conclusion(&self, bound: &IBig) -> String {
         let least = self.state.objective.minimum(Assignments::MAX).unwrap().0;
         let lower = self.state.best.iter().fold(bound.min(&least), Ord::min);
         self.objective.as_ref().map_or("SAT".into(), |_| format!("BOUNDS {lower} {bound}"))

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use num_bigint::BigInt;
+use dashu_int::IBig;
 use veripb::verifier::Verifier;
 use veripb_formula::prelude::ToPrettyString;
 
@@ -23,8 +23,8 @@ pub struct State {
     /// Zero if there is none.
     pub objective: Row,
     /// The least value that was logged, and the least that counts as an upper bound.
-    pub best: Option<BigInt>,
-    pub best_valid: Option<BigInt>,
+    pub best: Option<IBig>,
+    pub best_valid: Option<IBig>,
     pub were_deletions_checked: bool,
 }
 
@@ -65,16 +65,15 @@ impl State {
     }
 
     /// The best lower bound that VeriPB can be brought to accept. None is infinite.
-    pub fn lower_bound(&self) -> Option<BigInt> {
+    pub fn lower_bound(&self) -> Option<IBig> {
         let least = self.objective.minimum(self.solutions()).map(|least| least.0);
         least.into_iter().chain(self.best.clone()).min()
     }
 
     /// The same for an upper bound that rests on a logged solution, with the solution if that is still due.
-    pub fn upper_bound(&self) -> Option<(BigInt, Option<usize>)> {
-        let counts = |value: &BigInt| {
-            self.were_deletions_checked && self.best.as_ref().is_none_or(|best| value < best)
-        };
+    pub fn upper_bound(&self) -> Option<(IBig, Option<usize>)> {
+        let counts =
+            |value: &IBig| self.were_deletions_checked && self.best.as_ref().is_none_or(|best| value < best);
         match self.objective.minimum(self.core_solutions()).filter(|least| counts(&least.0)) {
             Some((value, solution)) => Some((value, Some(solution))),
             None => Some((self.best_valid.clone()?, None)),

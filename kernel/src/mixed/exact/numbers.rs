@@ -1,7 +1,5 @@
-//! Between floats, the readers' rationals, and the wide integers and rationals of exact sums.
+//! Between floats and the wide integers and rationals of exact sums.
 
-use certihs_checker::base::integer::Int;
-use certihs_checker::base::rational::Rational;
 use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
@@ -10,22 +8,6 @@ use dashu_ratio::RBig;
 pub const HUGE: f64 = 1e30;
 /// The digits of a double.
 const PRECISION: i32 = 17;
-
-pub fn widen(number: &Rational) -> RBig {
-    let [numerator, denominator] = [&number.numerator, &number.denominator].map(|part| match part.to_i64() {
-        Some(small) => IBig::from(small),
-        None => IBig::from_le_bytes(&part.to_big().to_signed_bytes_le()),
-    });
-    RBig::from_parts_signed(numerator, denominator)
-}
-
-pub fn narrow(number: &RBig) -> Rational {
-    let part = |part: &IBig| match i64::try_from(part) {
-        Ok(small) => Int::from(small),
-        Err(_) => num_bigint::BigInt::from_signed_bytes_le(&part.to_le_bytes()).into(),
-    };
-    Rational::in_lowest_terms(part(number.numerator()), part(&number.denominator().clone().into()))
-}
 
 pub fn approximate(number: &RBig) -> f64 {
     let value = if number.denominator().is_one() {

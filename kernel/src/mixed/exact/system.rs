@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
+use certihs_checker::base::rational::Rational;
 use certihs_checker::models::linear::{integral_columns, Column, Model, Range};
 use dashu_base::{Signed, UnsignedAbs};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::numbers::{
-    approximate, common_denominator, in_proportion, magnitude, scaled, shifted, widen, Total,
-};
+use super::numbers::{approximate, common_denominator, in_proportion, magnitude, scaled, shifted, Total};
 use super::text::Line;
 use crate::proof::Log;
 
@@ -145,18 +144,18 @@ impl System {
     /// Precondition: the model is tidy.
     pub fn of(model: &Model, log: Log) -> System {
         log.lemma(&Line::opening().0);
-        let ends = |range: &Range| [&range.lower, &range.upper].map(|end| end.as_ref().map(widen));
+        let ends = |range: &Range| [&range.lower, &range.upper].map(|end| end.as_ref().map(Rational::to_big));
         let numbered = |terms: &[_]| -> Vec<(usize, RBig)> {
             terms
                 .iter()
-                .map(|(coefficient, column): &(_, u32)| (*column as usize + 1, widen(coefficient)))
+                .map(|(coefficient, column): &(Rational, u32)| (*column as usize + 1, coefficient.to_big()))
                 .collect()
         };
         let sign = RBig::from(if model.maximises { -1 } else { 1 });
         let mut definition = numbered(model.objective.as_deref().unwrap_or_default());
         definition.iter_mut().for_each(|term| term.1 *= -&sign);
         definition.insert(0, (OBJECTIVE, RBig::ONE));
-        let constant = Some(widen(&model.constant) * sign);
+        let constant = Some(model.constant.to_big() * sign);
         let mut rows = vec![Row::cleared(&definition, [constant.clone(), constant])];
         rows.extend(model.rows.iter().map(|row| Row::cleared(&numbered(&row.terms), ends(&row.range))));
         let kind = |(column, is_integral): (&Column, bool)| match (column.is_integer, is_integral) {

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use certihs_checker::base::integer::Int;
 use certihs_checker::base::literal::Literal;
+use dashu_base::BitTest;
 
 use super::{Encoding, Reified, Row};
 use crate::proof::{Fact, Span};
@@ -21,7 +22,7 @@ impl Adder {
         let (mut bits, mut links) = (Vec::new(), Vec::new());
         let (mut carries, mut value) = (VecDeque::new(), Int::ONE);
         while !carries.is_empty() || (bits.len() as u64) < row.excess[0].0.bits() {
-            let ones = weights.iter().filter(|term| term.0.bit(bits.len() as u64)).map(|term| term.1);
+            let ones = weights.iter().filter(|term| term.0.bit(bits.len())).map(|term| term.1);
             let mut column: VecDeque<Literal> = ones.chain(carries.drain(..)).collect();
             while column.len() > 1 {
                 let inputs: Vec<Literal> = column.drain(..column.len().min(3)).collect();
@@ -47,7 +48,7 @@ impl Adder {
         // The number is too large if it has a 1 where `most` has a 0, and all the higher ones of `most`.
         let mut higher = row.guards.clone();
         for (place, bit) in self.bits.iter().enumerate().rev() {
-            match (*bit, most.bit(place as u64)) {
+            match (*bit, most.bit(place)) {
                 (Some(bit), true) => higher.push(!bit),
                 (Some(bit), false) => {
                     encoding.add_by_propagation([&higher[..], &[!bit]].concat(), vec![bound.clone()])

@@ -1,6 +1,6 @@
 //! Gomory's cuts, from rows of the tableau with their multipliers rounded.
 
-use num_integer::Integer;
+use certihs_checker::base::integer::gcd;
 
 use super::rounding::{Combination, Scratch};
 use crate::engine::Engine;
@@ -42,7 +42,7 @@ pub fn separate(engine: &Engine, program: &mut Program, scratch: &mut Scratch, t
                 sides.push((factor, side));
             }
         }
-        let shared = sides.iter().fold(DIVISOR, |shared, side| shared.gcd(&side.0));
+        let shared = sides.iter().fold(DIVISOR, |shared, side| gcd(shared, side.0));
         sides.iter_mut().for_each(|side| side.0 /= shared);
         let combination = Combination::new(program, &sides, scratch);
         cuts.extend(combination.cut(engine, program, DIVISOR / shared, size_limit, scratch));

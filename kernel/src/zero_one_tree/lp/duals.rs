@@ -4,9 +4,8 @@
 //! Whether it prunes or propagates is then tested exactly.
 
 use certihs_checker::base::inequality::{Inequality, Objective};
-use certihs_checker::base::integer::Int;
+use certihs_checker::base::integer::{gcd, Int};
 use certihs_checker::base::literal::Literal;
-use num_integer::Integer;
 
 use super::program::{Program, Side};
 use crate::engine::{Advice, Engine};
@@ -81,7 +80,7 @@ impl Multipliers {
             .map(|(weight, side)| ((weight * scale as f64).round().min(PRODUCT_LIMIT) as i64, side));
         let mut sides: Vec<_> = rounded.filter(|side| side.0 > 0).collect();
         let divisor =
-            sides.iter().fold(scale, |divisor, side| if divisor == 1 { 1 } else { divisor.gcd(&side.0) });
+            sides.iter().fold(scale, |divisor, side| if divisor == 1 { 1 } else { gcd(divisor, side.0) });
         sides.iter_mut().for_each(|side| side.0 /= divisor);
         let of_sums = sides.extract_if(.., |side| side.1.row < program.sums.count());
         let with_reason = |(factor, side): (i64, Side)| {
