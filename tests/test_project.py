@@ -16,18 +16,6 @@ from certihs.cli.bench.campaign import read_journal
 ROOT = Path(__file__).parent.parent
 STORED = ROOT / "tests" / "stored"
 LAYERS = ["_kernel", "model", "system", "work", "formats", "libraries", "proof", "cores", "optimizers"]
-    "_kernel",
-    "model",
-    "system",
-    "work",
-    "formats",
-    "libraries",
-    "proof",
-    "cores",
-    "optimizers",
-    "search",
-    "api",
-]
 LAYERS += ["search", "api", "claims", "explanations", "cli"]
 KERNEL_FLOORS = [
     ["base"],
