@@ -131,5 +131,5 @@ def test_stored_proofs_under_a_tolerance_still_open():
 
 
 def test_the_lemma_checker_uses_nothing_of_the_solver():
-    (path,) = (ROOT / "checker" / "src" / "lemmas").iterdir()
-    assert set(re.findall(r"crate::(\w+::\w+)", path.read_text())) == {"base::rational", "models::linear"}
+    text = "".join(path.read_text() for path in (ROOT / "checker" / "src" / "lemmas").glob("*.rs"))
+    assert set(re.findall(r"crate::(\w+::\w+)", text)) == {"base::rational", "models::linear"}

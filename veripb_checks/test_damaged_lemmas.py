@@ -71,7 +71,7 @@ DAMAGE = {
         "no contradiction|cancel",
     ),
     "an added core": ("% cutoff", "% core >= 1 : : 0\n% cutoff", "no contradiction"),
-    "a general integer as a 0-1 column": ("core >= 1 : ~x1_2", "core 1 x1_1 >= 1 : ~x1_2", "no 0-1 column"),
+    "a general integer as a 0-1 column": ("core >= 1 : x1_2", "core 1 x1_1 >= 1 : x1_2", "no 0-1 column"),
     "a constraint hidden in a name": (": x1_2 :", ": x1_2>=1;x :", "expected a number"),
     "no refutation": ("UNSAT : -1", "NONE", "does not refute"),
     "an unchecked step": ("rup >= 1 : ~ 1 2;", "a >= 1;", "unchecked"),
@@ -81,7 +81,7 @@ DAMAGE = {
     "a solution out of bounds": ("solution 2 0 0", "solution 2 -1/2 0", "bound is violated"),
     "a ray that does not improve": ("% claim", "% ray 0 1 0\n% claim", "does not improve"),
     "a ray that leaves the bounds": ("% claim", "% ray 0 -1 0\n% claim", "bound is violated"),
-    "a later format": ("lemmas 1", "lemmas 2", "format"),
+    "a later format": ("lemmas 1", "lemmas 3", "format"),
 }
 
 
