@@ -10,7 +10,7 @@ use dashu_ratio::RBig;
 use super::bounds::{Bound, Side};
 use super::cases::{Cases, Condition, ROOT};
 use super::sums::{Inequality, Row, Sum, Terms};
-use super::words::{ends, integer, natural, next, number_after, rational_with_bar, require, Checked, Words};
+use super::words::{ends, integer, natural, next, number_after, rational_with_bar, require, Checked};
 use crate::base::rational::Rational;
 use crate::models::linear::Model;
 
@@ -186,35 +186,33 @@ impl Facts {
         terms.iter().all(|(column, _)| self.cases.is_integral(*column))
     }
 
-    /// The sum of these multiples. It has each column once, and no coefficient 0.
-    pub fn total<'a>(&self, multiples: impl IntoIterator<Item = (&'a IBig, &'a Inequality)>) -> Inequality {
+    /// What `fill` adds to an empty sum. It has each column once, and no coefficient 0.
+    pub fn total(&self, fill: impl FnOnce(&mut Sum) -> Checked<()>) -> Checked<Inequality> {
         let mut sum = self.sum.borrow_mut();
-        multiples.into_iter().for_each(|(factor, inequality)| sum.add(factor, inequality));
-        sum.take()
+        let outcome = fill(&mut sum);
+        let total = sum.take();
+        outcome.map(|()| total)
     }
 
     /// The words are a multiplier for each of the premises, and then pairs of a row and its multiplier. To show
     /// an upper side, the rows are subtracted.
     pub fn add_up(&self, premises: &[&Inequality], text: &str, to_show: Side) -> Checked<Inequality> {
-        let outcome = self.add_to_sum(premises, text.split_ascii_whitespace(), to_show);
-        let total = self.sum.borrow_mut().take();
-        outcome.map(|()| total)
-    }
-
-    fn add_to_sum(&self, premises: &[&Inequality], mut words: Words, to_show: Side) -> Checked<()> {
-        let mut sum = self.sum.borrow_mut();
-        for premise in premises {
-            sum.add(&natural(next(&mut words)?)?, premise);
-        }
-        while let Some(word) = words.next() {
-            let row = self.rows.named(word)?;
-            require(self.cases.meets(&row.condition), "a row's condition is not in force")?;
-            let written = integer(next(&mut words)?)?;
-            let multiplier = if to_show == Side::Upper { -written } else { written };
-            let end = row.sides[Side::of(&multiplier)].as_ref();
-            sum.add_terms(&multiplier, &row.terms, end.ok_or("a multiplier has the wrong sign for its row")?);
-        }
-        Ok(())
+        let mut words = text.split_ascii_whitespace();
+        self.total(|sum| {
+            for premise in premises {
+                sum.add(&natural(next(&mut words)?)?, premise)?;
+            }
+            while let Some(word) = words.next() {
+                let row = self.rows.named(word)?;
+                require(self.cases.meets(&row.condition), "a row's condition is not in force")?;
+                let written = integer(next(&mut words)?)?;
+                let multiplier = if to_show == Side::Upper { -written } else { written };
+                let end = row.sides[Side::of(&multiplier)].as_ref();
+                let end = end.ok_or("a multiplier has the wrong sign for its row")?;
+                sum.add_terms(&multiplier, &row.terms, end)?;
+            }
+            Ok(())
+        })
     }
 
     /// Requires that no point within the bounds in force satisfies what `add_up` gives. Then no kept solution

@@ -15,9 +15,12 @@ mod bounds;
 mod cases;
 mod facts;
 mod format1;
+mod limits;
 mod rules;
 mod solutions;
 mod sums;
+#[cfg(test)]
+mod tests;
 mod witness;
 mod words;
 
@@ -27,6 +30,7 @@ use dashu_ratio::RBig;
 
 use crate::models::linear::Model;
 use facts::Facts;
+use limits::Zeros;
 use witness::Witnesses;
 use words::{rational, require, Checked};
 
@@ -76,6 +80,7 @@ struct Checker<'a> {
     witnesses: Witnesses,
     least_cutoff: Option<RBig>,
     claims: Claims,
+    zeros: Zeros,
 }
 
 impl<'a> Checker<'a> {
@@ -91,10 +96,12 @@ impl<'a> Checker<'a> {
             witnesses: Witnesses::default(),
             least_cutoff: None,
             claims: Claims::default(),
+            zeros: Zeros::new(),
         }
     }
 
     fn line(&mut self, line: &str, formula: &mut impl Write) -> Checked<()> {
+        self.zeros.count_in(line)?;
         let (rule, rest) = line.split_once(' ').unwrap_or((line, ""));
         let fields: Vec<&str> = rest.split(':').map(str::trim_ascii).collect();
         match (rule, &fields[..]) {

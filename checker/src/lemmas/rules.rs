@@ -8,6 +8,7 @@ use dashu_ratio::RBig;
 use super::bounds::{Bound, Side};
 use super::cases::Cases;
 use super::facts::{Facts, OBJECTIVE};
+use super::limits::require_room_for;
 use super::sums::{Inequality, Room, Row, Terms};
 use super::words::{integer, natural, next, rational, require, Checked};
 
@@ -69,6 +70,7 @@ fn write_constraint(
     degree: &IBig,
     condition: &str,
 ) -> Checked<()> {
+    require_room_for(condition.split_ascii_whitespace().count(), degree)?;
     let degree = degree.to_string();
     let mut write = || {
         for (weight, name) in terms {
@@ -173,9 +175,8 @@ pub fn define(facts: &mut Facts, names: &str, equality: &str) -> Checked<()> {
     let (column, name) = names.split_once(' ').ok_or("expected a column and a row")?;
     let column = facts.new_column(column)?;
     let (left, right) = equality.split_once('=').ok_or("expected =")?;
-    let written =
-        Inequality { terms: facts.terms(left)?, right: integer(right.trim_ascii())?, is_strict: false };
-    let Inequality { terms, right, .. } = facts.total([(&IBig::ONE, &written)]);
+    let (terms, right) = (facts.terms(left)?, integer(right.trim_ascii())?);
+    let Inequality { terms, right, .. } = facts.total(|sum| sum.add_terms(&IBig::ONE, &terms, &right))?;
     require(terms.iter().any(|(other, _)| *other == column), "the equality lacks the new column")?;
     let sides = [Some(right.clone()), Some(right)];
     facts.rows.add(name.trim_ascii(), Row { terms, sides, ..Row::default() })?;

@@ -1,11 +1,12 @@
 //! Rows in integers, their sums, and how a sum stands against the bounds in force.
 
-use dashu_base::Signed;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::bounds::Side;
 use super::cases::{Cases, Condition};
+use super::limits::require_room_for;
+use super::words::Checked;
 
 /// Columns with their coefficients. A column may come twice, except in what a `Sum` gives.
 pub type Terms = Vec<(usize, IBig)>;
@@ -105,7 +106,8 @@ impl Sum {
     }
 
     /// Adds `factor` times `terms` to the left side, and `factor` times `right` to the right.
-    pub fn add_terms(&mut self, factor: &IBig, terms: &Terms, right: &IBig) {
+    pub fn add_terms(&mut self, factor: &IBig, terms: &Terms, right: &IBig) -> Checked<()> {
+        require_room_for(self.coefficients.len().min(self.columns.len() + terms.len()), factor)?;
         for (column, coefficient) in terms {
             let product = factor * coefficient;
             match &mut self.coefficients[*column] {
@@ -117,12 +119,14 @@ impl Sum {
             }
         }
         self.right += factor * right;
+        Ok(())
     }
 
     /// A negative factor turns `>=` round, which is the caller's to mind.
-    pub fn add(&mut self, factor: &IBig, inequality: &Inequality) {
-        self.add_terms(factor, &inequality.terms, &inequality.right);
-        self.is_strict |= inequality.is_strict && factor.is_positive();
+    pub fn add(&mut self, factor: &IBig, inequality: &Inequality) -> Checked<()> {
+        // Not `is_positive`, which dashu says of 0 too.
+        self.is_strict |= inequality.is_strict && !factor.is_zero();
+        self.add_terms(factor, &inequality.terms, &inequality.right)
     }
 
     /// It has each column once, and no coefficient 0. The sum is left empty.

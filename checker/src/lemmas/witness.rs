@@ -12,6 +12,7 @@ use dashu_ratio::RBig;
 
 use super::bounds::{Bound, Side};
 use super::facts::{Facts, OBJECTIVE};
+use super::limits::require_room_for;
 use super::sums::{common_denominator, Inequality, Row, Terms};
 use super::words::{ends, rational, require, Checked};
 use crate::models::linear::Model;
@@ -42,7 +43,8 @@ impl Witnesses {
             (0..facts.rows.given.len()).for_each(|name| self.list(facts, name));
         }
         let condition = facts.enter(condition)?;
-        let Inequality { terms, right, .. } = facts.total([(&IBig::ONE, &facts.inequality(inequality)?)]);
+        let written = facts.inequality(inequality)?;
+        let Inequality { terms, right, .. } = facts.total(|sum| sum.add(&IBig::ONE, &written))?;
         let is_given = terms.iter().all(|(column, _)| facts.is_given(*column));
         require(is_given, "the inequality is not over the model's own columns")?;
         let negation = assume_negation(facts, &terms, &right);
@@ -165,6 +167,7 @@ impl Map {
         let images: Vec<Image> =
             text.split(',').map(|image| Image::read(facts, image)).collect::<Checked<_>>()?;
         let scale = IBig::from(common_denominator(images.iter().flat_map(Image::numbers)));
+        require_room_for(images.iter().flat_map(Image::numbers).count(), &scale)?;
         let scaled = |number: &RBig| (number * &scale).into_parts().0;
         let mut shifts = BTreeMap::new();
         for image in &images {
@@ -193,8 +196,8 @@ impl Step<'_> {
     /// that are on moved columns. `is_known` says that the solution itself satisfies it.
     fn require_of_image(&self, target: &str, row: &Row, terms: &Terms, is_known: bool) -> Checked<()> {
         let Step { facts, map, negation, sums } = self;
-        let shifts = terms.iter().filter_map(|(column, factor)| Some((factor, map.shifts.get(column)?)));
-        let change = facts.total(shifts);
+        let mut shifts = terms.iter().filter_map(|(column, factor)| Some((factor, map.shifts.get(column)?)));
+        let change = facts.total(|sum| shifts.try_for_each(|(factor, shift)| sum.add(factor, shift)))?;
         for side in Side::BOTH {
             let Some(end) = &row.sides[side] else { continue };
             if side == Side::Upper && target == COSTS {
@@ -207,7 +210,10 @@ impl Step<'_> {
                 continue;
             }
             let violation = Inequality::violating(&row.terms, side, end);
-            let of_image = facts.total([(&map.scale, &violation), (&IBig::ONE, &approach)]);
+            let of_image = facts.total(|sum| {
+                sum.add(&map.scale, &violation)?;
+                sum.add(&IBig::ONE, &approach)
+            })?;
             let with_negation = format!("1 {}", map.scale);
             let listed = sums.get(target).into_iter().flatten().copied();
             let mut attempts = listed.chain(["1 0", &with_negation]);

@@ -11,7 +11,6 @@ use crate::models::linear::Range;
 
 /// An error is the cause of a rejection.
 pub type Checked<T> = Result<T, String>;
-pub type Words<'a> = SplitAsciiWhitespace<'a>;
 
 pub fn require(holds: bool, cause: &str) -> Checked<()> {
     if holds {
@@ -21,7 +20,7 @@ pub fn require(holds: bool, cause: &str) -> Checked<()> {
     }
 }
 
-pub fn next<'a>(words: &mut Words<'a>) -> Checked<&'a str> {
+pub fn next<'a>(words: &mut SplitAsciiWhitespace<'a>) -> Checked<&'a str> {
     Ok(words.next().ok_or("the line ends too soon")?)
 }
 
