@@ -73,7 +73,7 @@ def ours(problem: certihs.Problem) -> float:
     proof = certihs.Proof(problem)
     engine = Engine(proof.log)
     plain = {"tree_cuts": False, "node_selection": False, "integer_branching": False, "diving": False}
-    settings = TreeSettings(branching=True, cuts=[], pivots_per_conflict=0, dual_noise=0, **plain)
+    settings = TreeSettings(branching=True, cuts=[], pivots_per_conflict=0, **plain)
     engine.attach_relaxation(proof.objective, settings)
     engine.add(proof.constraints)
     start = time.perf_counter()

@@ -513,7 +513,6 @@ class TreeSettings:
         integer_branching: bool,
         diving: bool,
         pivots_per_conflict: float,
-        dual_noise: float,
     ) -> Self: ...
 
 @final
@@ -538,6 +537,15 @@ class Neighbourhoods:
         """With no centre, that is the root's point, rounded. None if the constraints are refuted."""
     @property
     def ticks(self) -> int: ...
+
+@final
+class NeighbourhoodKinds:
+    """Shares the work among kinds, numbered from 0, by their recent successes."""
+
+    def __new__(cls, count: int) -> Self: ...
+    def choose(self, usable: Sequence[int]) -> tuple[int, float] | None:
+        """A kind, and the part of the variables that it should leave free."""
+    def note(self, kind: int, ticks: int, has_improved: bool, is_exhausted: bool) -> None: ...
 
 @final
 class Subproblem:

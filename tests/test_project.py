@@ -21,10 +21,10 @@ KERNEL_FLOORS = [
     ["base"],
     ["proof"],
     ["engine", "local_search", "lp", "sat"],
-    ["parity", "symmetry"],
+    ["advice", "parity", "symmetry"],
     ["mixed", "presolve", "zero_one_tree"],
     ["neighbourhoods"],
-    ["python"],
+    ["python", "tests"],
 ]
 
 

@@ -50,7 +50,6 @@ SWITCHES = {
     "lp_method": ["simplex", "first-order"],
     "diving": [False],
     "lp_fallback": [False],
-    "dual_noise": [0.01, 3.0],
     "presolve": [(), *[(step,) for step in PRESOLVE_STEPS]],
     "proof_buffer": [0],
 }

@@ -113,15 +113,8 @@ def test_each_separator_has_its_cuts_accepted(tmp_path, cut):
     assert tally(instances, tmp_path, cuts=(cut,), diving=False, **options)["cuts"] > 0
 
 
-@pytest.mark.parametrize("noise", [1e-3, 0.3, 50.0])
-def test_wrong_duals_cost_time_but_not_truth(tmp_path, noise):
-    options = {"algorithm": "direct", "optimizer": "branch-and-cut", "local_search": False, "presolve": ()}
-    instances = (generate(seed, variables=14) for seed in range(25))
-    assert tally(instances, tmp_path, dual_noise=noise, **options)["lp_solves"] > 25
-
-
 class EngineWithCrashedSimplex:
-    """As the kernel leaves an engine after such a crash, which `kernel/tests/search.rs` brings about."""
+    """As the kernel leaves an engine after such a crash, which `kernel/src/tests/` brings about."""
 
     def __init__(self, *arguments, **keywords):
         self.engine, self.is_root_done = Engine(*arguments, **keywords), False
@@ -156,12 +149,6 @@ def test_the_search_goes_on_without_a_simplex_that_crashes(tmp_path, monkeypatch
     ]
     told = [any("an LP crashed" in note for note in result.notes) for result in results]
     assert any(told) and told == [result.statistics.get("lp_crashes", 0) > 0 for result in results]
-
-
-def test_a_simplex_that_is_overruled_is_counted(tmp_path):
-    options = {"algorithm": "direct", "optimizer": "branch-and-cut", "local_search": False, "presolve": ()}
-    instances = (generate(seed, variables=14) for seed in range(25))
-    assert tally(instances, tmp_path, dual_noise=50.0, **options)["lp_overruled"] > 0
 
 
 @pytest.mark.parametrize("switch", ["hitting_set_fixing", "instance_fixing"])

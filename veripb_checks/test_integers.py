@@ -12,7 +12,7 @@ import certihs
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"cuts": ()}, {"cuts": (), "lp_method": "first-order"}, {"cuts": (), "dual_noise": 0.01}],
+    [{}, {"cuts": ()}, {"cuts": (), "lp_method": "first-order"}],
     ids=str,
 )
 def test_branching_on_values_agrees_with_enumeration(tmp_path, options):

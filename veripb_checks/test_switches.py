@@ -38,7 +38,7 @@ SEARCHES = {
     **dict.fromkeys(
         ["bounding", "forcing", "non_optimal", "abstract_after", "merge_limit"], WEAK_HITTING_SETS
     ),
-    **dict.fromkeys(["presolve", "cuts", "lp_fallback", "dual_noise"], TREE),
+    **dict.fromkeys(["presolve", "cuts", "lp_fallback"], TREE),
     "seeding": {**HITTING_SETS, "seeding": True},
     "feeding": {**HITTING_SETS, "feeding": True},
     "solution_phase": {**CORES, "optimizer": "reified-sis"},

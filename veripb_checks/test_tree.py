@@ -118,7 +118,6 @@ def test_a_neighbourhood_has_only_solutions_and_ends_with_none_worse_than_its_ce
         "node_selection": True,
         "integer_branching": True,
         "diving": True,
-        "dual_noise": 0,
     }
     tree = TreeSettings(branching=True, cuts=["clique"], pivots_per_conflict=1, **plain)
     improved = 0

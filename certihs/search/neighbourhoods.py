@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from certihs import _kernel
 from certihs._kernel import RootPoint, Subproblem
@@ -14,37 +14,18 @@ from certihs.work.context import Budget, Steps
 # The kinds are those of the kernel's `neighbourhoods/orders.rs`.
 _AROUND_THE_LP = ("disputed", "core")
 _AROUND_A_SOLUTION = ("connected", "random-choices", "connected-choices")
-# The part of the variables that a neighbourhood leaves free. An outcome multiplies or divides its odds
-# by a factor, which comes down from the first of these to the second.
-_FIRST_FREE_PART = 0.2
-_LARGEST_FREE_PART = 0.99
-_FIRST_FACTOR = 3.0
-_LAST_FACTOR = 1.2
-# In an arm's count of successes, each try weighs this much of the next. One success multiplies its share so.
-_MEMORY = 0.75
-_REWARD = 8
 
 
-@dataclass
-class Arm:
+class Arm(NamedTuple):
     """One way to choose a neighbourhood, and to search it."""
 
     kind: str
     is_branching: bool
-    free_part: float = _FIRST_FREE_PART
-    moves: int = 0
-    successes: float = 0.0
-    clock: float = 0.0
-    """Its work so far, each over the share that it had then."""
 
-    def note(self, ticks: int, has_improved: bool, is_exhausted: bool) -> None:
-        self.successes = _MEMORY * self.successes + has_improved
-        self.clock += ticks / (1 + _REWARD * self.successes)
-        if is_exhausted or not has_improved:
-            self.moves += 1
-            factor = _LAST_FACTOR + (_FIRST_FACTOR - _LAST_FACTOR) / self.moves
-            odds = self.free_part / (1 - self.free_part) * (factor if is_exhausted else 1 / factor)
-            self.free_part = min(_LARGEST_FREE_PART, odds / (1 + odds))
+
+_ARMS = [
+    Arm(kind, is_branching) for is_branching in (True, False) for kind in _AROUND_THE_LP + _AROUND_A_SOLUTION
+]
 
 
 class Neighbourhoods:
@@ -59,43 +40,38 @@ class Neighbourhoods:
                 self.context.log, problem.constraints, problem.objective, self.context.options.seed
             )
         budget.spend(self.chooser.ticks)
-        kinds = _AROUND_THE_LP + _AROUND_A_SOLUTION
-        self.arms = [Arm(kind, is_branching) for is_branching in (True, False) for kind in kinds]
+        self.adviser = _kernel.NeighbourhoodKinds(len(_ARMS))
         self.effort = effort.NEIGHBOURHOOD_TICKS + effort.NEIGHBOURHOOD_PER_TERM * problem.size
 
     def run(self) -> Steps[None]:
         while True:
             yield from self.budget.pause()
-            arms = self._usable_arms()
-            if not arms:
+            if (choice := self.adviser.choose(self._usable_arms())) is None:
                 self.budget.spend(self.budget.ticks)
                 continue
-            arm = min(arms, key=lambda arm: arm.clock)
-            # One that could not be used has no work to catch up on.
-            for other in self.arms:
-                other.clock = max(other.clock, arm.clock)
+            number, free_part = choice
             before = self.budget.spent
-            if (subproblem := self._choose(arm)) is None:
+            if (subproblem := self._choose(_ARMS[number], free_part)) is None:
                 return
             has_improved, is_exhausted = yield from self._search(subproblem)
-            arm.note(self.budget.spent - before, has_improved, is_exhausted)
+            self.adviser.note(number, self.budget.spent - before, has_improved, is_exhausted)
             self.context.statistics.counts["neighbourhood_solutions"] += has_improved
             self.effort += (self.budget.spent - before) // effort.NEIGHBOURHOOD_GROWTH_PARTS
 
-    def _usable_arms(self) -> list[Arm]:
+    def _usable_arms(self) -> list[int]:
         kinds = list[str]()
         if (root := self.root()) is not None:
             self.chooser.follow_root(root)
             kinds += _AROUND_THE_LP
         if self.bounds.cutoff is not None:
             kinds += _AROUND_A_SOLUTION
-        return [arm for arm in self.arms if arm.kind in kinds]
+        return [number for number, arm in enumerate(_ARMS) if arm.kind in kinds]
 
-    def _choose(self, arm: Arm) -> Subproblem | None:
+    def _choose(self, arm: Arm, free_part: float) -> Subproblem | None:
         cutoff, before = self.bounds.cutoff, self.chooser.ticks
         tree = self.context.tree_settings(branching=True) if arm.is_branching else None
         with self.context.statistics.timing("neighbourhoods"):
-            subproblem = self.chooser.choose(arm.kind, cutoff and cutoff.solution, arm.free_part, tree)
+            subproblem = self.chooser.choose(arm.kind, cutoff and cutoff.solution, free_part, tree)
         self.budget.spend(self.chooser.ticks - before + effort.CHOOSING_NEIGHBOURHOOD_TICKS)
         self.budget.spend(subproblem.ticks if subproblem else 0)
         return subproblem

@@ -149,7 +149,6 @@ class Context:
             cuts=self.options.cuts,
             diving=self.options.diving,
             pivots_per_conflict=self.options.pivots_per_conflict,
-            dual_noise=self.options.dual_noise,
             node_selection=self.options.node_selection,
             integer_branching=branching and self.options.integer_branching,
             tree_cuts=self.options.tree_cuts,

@@ -11,6 +11,7 @@ pub mod local_search;
 pub mod lp;
 pub mod sat;
 
+pub mod advice;
 pub mod parity;
 pub mod symmetry;
 
@@ -22,3 +23,5 @@ pub mod neighbourhoods;
 
 #[cfg(feature = "python")]
 mod python;
+#[cfg(test)]
+mod tests;

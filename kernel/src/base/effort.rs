@@ -174,6 +174,8 @@ pub mod cuts {
     pub const PAYING_PART: f64 = 0.01;
     /// In the tree a round waits for so many times the work of the last. Each that does little doubles that.
     pub const TREE_WAIT_RATIO: u64 = 4;
+    /// What a round is taken to cost beside its own work, in the solves after it.
+    pub const TREE_ROUND_TICKS: u64 = 600_000;
     /// The rounds end when so many in a row have hardly moved the bound.
     pub const STALLED_ROUNDS: u32 = 4;
 }
@@ -183,15 +185,16 @@ pub mod branching {
     pub const FIRST_RESTART_CONFLICTS: u64 = 300;
     pub const RESTART_RATIO: u64 = 4;
     /// Strong branching may cost this, and a part of all work on the relaxation.
-    pub const TRIALS_TICKS: u64 = 20_000_000;
-    pub const TRIALS_PARTS: u64 = 3;
+    pub const TICKS: u64 = 20_000_000;
+    pub const PARTS: u64 = 3;
     /// It tries at most so many candidates at a node, and stops after some in a row that are no better.
     pub const CANDIDATES: usize = 30;
     pub const LOOKAHEAD: usize = 6;
-    /// A trial gets so many times the pivots of an average solve, within these limits.
-    pub const TRIAL_PIVOTS_RATIO: u64 = 2;
-    pub const FEWEST_TRIAL_PIVOTS: u64 = 10;
-    pub const MOST_TRIAL_PIVOTS: u64 = 60;
+    /// A child gets so many times the pivots of an average solve, within these limits.
+    pub const PIVOTS_RATIO: u64 = 2;
+    pub const FEWEST_PIVOTS: u64 = 10;
+    pub const MOST_PIVOTS: u64 = 60;
+    pub const TRIAL_PIVOTS_RATIO: u64 = PIVOTS_RATIO;
 }
 
 pub mod diving {
@@ -206,8 +209,8 @@ pub mod diving {
     pub const NODES_BETWEEN: u64 = 30;
     /// Deeper in the tree than this, most of a dive's choices have been made for it.
     pub const DEEPEST_START: usize = 8;
-    /// A dive in batches decides this part of the fractional columns between two solves.
-    pub const BATCH_PARTS: f64 = 12.0;
+    /// A dive in batches moves the fractional values by this part of their total between two solves.
+    pub const BATCH_PARTS: f64 = 24.0;
     /// A dive ends after so many conflicts.
     pub const CONFLICTS: u64 = 8;
 }

@@ -76,7 +76,8 @@ pub fn fixing_order(
 fn keep_digits_together(rated: &mut [(f32, Literal)], integers: &[Digits]) {
     let Some(last) = integers.last().and_then(|digits| digits.last()) else { return };
     let mut places = vec![None; last.1.variable() + 1];
-    for (place, entry) in rated.iter().enumerate().filter(|entry| entry.1 .1.variable() <= last.1.variable())
+    for (place, entry) in
+        rated.iter().enumerate().filter(|(_, entry)| entry.1.variable() <= last.1.variable())
     {
         places[entry.1.variable()] = Some(place);
     }

@@ -24,7 +24,7 @@ pub enum Found {
 
 pub struct Subproblem {
     engine: Engine,
-    relaxation: Option<BranchAndCut>,
+    tree: Option<BranchAndCut>,
     /// With what the fixed variables cost.
     objective: Objective,
     below: Option<Int>,
@@ -49,7 +49,7 @@ impl Subproblem {
     pub(super) fn new(
         problem: &Neighbourhoods,
         centre: &[u8],
-        tree: Option<zero_one_tree::Settings>,
+        settings: Option<zero_one_tree::Settings>,
         seed: u64,
     ) -> Subproblem {
         let Neighbourhoods { engine: whole, rows, objective, integers, .. } = problem;
@@ -81,11 +81,11 @@ impl Subproblem {
             false,
         );
         engine.prefer(objective.terms.iter().map(|term| !term.1), false);
-        let mut relaxation = tree.map(|settings| BranchAndCut::new(&mut engine, objective.clone(), settings));
-        if let Some(relaxation) =
-            relaxation.as_mut().filter(|_| tree.is_some_and(|tree| tree.integer_branching))
+        let mut tree = settings.map(|settings| BranchAndCut::new(&mut engine, objective.clone(), settings));
+        if let Some(tree) =
+            tree.as_mut().filter(|_| settings.is_some_and(|settings| settings.integer_branching))
         {
-            relaxation.set_integers(integers.iter().map(|digits| renumbered(digits, &numbers)).collect());
+            tree.set_integers(integers.iter().map(|digits| renumbered(digits, &numbers)).collect());
         }
         for row in rows {
             let degree = &row.degree - &paid(&row.terms);
@@ -94,13 +94,13 @@ impl Subproblem {
                     Constraint::new(Inequality { terms: open(&row.terms), degree }, Fact::Unlogged);
                 engine.statistics.ticks += 100 + 10 * constraint.terms.len() as u64;
                 engine.add(&constraint);
-                relaxation.iter_mut().for_each(|relaxation| relaxation.add(constraint.clone()));
+                tree.iter_mut().for_each(|tree| tree.add(constraint.clone()));
             }
         }
-        relaxation.iter_mut().for_each(|relaxation| relaxation.follow(own_centre.clone()));
+        tree.iter_mut().for_each(|tree| tree.follow(own_centre.clone()));
         let values =
             (0..whole.variable_end()).map(|variable| u8::from(trail.is_true(Literal::new(variable, true))));
-        Subproblem { engine, relaxation, objective, below: None, variables, values: values.collect() }
+        Subproblem { engine, tree, objective, below: None, variables, values: values.collect() }
     }
 
     pub fn ticks(&self) -> u64 {
@@ -108,7 +108,7 @@ impl Subproblem {
     }
 
     pub fn has_crashed(&self) -> bool {
-        self.relaxation.as_ref().is_some_and(|relaxation| relaxation.statistics().lp.has_crashed)
+        self.tree.as_ref().is_some_and(|tree| tree.statistics().lp.has_crashed)
     }
 
     /// Goes on looking for a solution whose value is below `below`.
@@ -118,13 +118,11 @@ impl Subproblem {
             let cutoff = Constraint::new(self.objective.below(value), Fact::Unlogged);
             engine.statistics.ticks += 40 * cutoff.terms.len() as u64;
             engine.replace(CUTOFF_KEY, &cutoff);
-            self.relaxation
-                .iter_mut()
-                .for_each(|relaxation| relaxation.set_cutoff(engine, Some(cutoff.clone())));
+            self.tree.iter_mut().for_each(|tree| tree.set_cutoff(engine, Some(cutoff.clone())));
             self.below = below;
         }
-        let outcome = match &mut self.relaxation {
-            Some(relaxation) => engine.solve(relaxation, ticks, stop),
+        let outcome = match &mut self.tree {
+            Some(tree) => engine.solve(tree, ticks, stop),
             None => engine.solve(&mut NoAdvisor, ticks, stop),
         };
         match outcome {

@@ -17,7 +17,6 @@ use crate::engine::exclusion::at_most_one_cores;
 use crate::engine::lookahead::Lookahead;
 use crate::engine::policy::Techniques;
 use crate::engine::{Engine, NoAdvisor, Outcome, Settings};
-use crate::lp::simplex::Simplex;
 use crate::parity::Gauss;
 use crate::proof::constraint::Constraint;
 use crate::proof::Log;
@@ -56,8 +55,7 @@ pub struct PyTreeSettings(pub zero_one_tree::Settings);
 #[pymethods]
 impl PyTreeSettings {
     #[new]
-    #[allow(clippy::too_many_arguments)]
-    #[pyo3(signature = (*, branching, cuts, tree_cuts, node_selection, integer_branching, diving, pivots_per_conflict, dual_noise))]
+    #[pyo3(signature = (*, branching, cuts, tree_cuts, node_selection, integer_branching, diving, pivots_per_conflict))]
     fn new(
         branching: bool,
         cuts: Vec<String>,
@@ -66,7 +64,6 @@ impl PyTreeSettings {
         integer_branching: bool,
         diving: bool,
         pivots_per_conflict: f64,
-        dual_noise: f64,
     ) -> PyTreeSettings {
         let has = |name: &str| cuts.iter().any(|cut| cut == name);
         let [cliques, knapsack, zero_half, gomory, learned] =
@@ -78,8 +75,6 @@ impl PyTreeSettings {
             node_selection,
             integer_branching,
             pivots_per_conflict,
-            dual_noise,
-            solver: Simplex::solve,
         })
     }
 }

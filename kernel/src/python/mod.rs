@@ -69,7 +69,7 @@ mod _kernel {
     #[pymodule_export]
     use super::mixed::{check_lemmas, PyMixedSearch};
     #[pymodule_export]
-    use super::neighbourhoods::{PyConstruction, PyNeighbourhoods, PySubproblem};
+    use super::neighbourhoods::{PyConstruction, PyNeighbourhoodKinds, PyNeighbourhoods, PySubproblem};
     #[pymodule_export]
     use super::network::{read_cfn, read_wcsp, PyNetwork};
     #[pymodule_export]

@@ -9,6 +9,7 @@ use super::algebra::{Handle, PyObjective};
 use super::engine::{PyRootPoint, PyTreeSettings};
 use super::proof::PyLog;
 use super::tools::PyStop;
+use crate::advice::neighbourhoods::Kinds;
 use crate::neighbourhoods::{Construction, Found, Guide, Kind, Neighbourhoods, Rule, Subproblem};
 
 #[pyclass(name = "Neighbourhoods", module = "certihs._kernel")]
@@ -65,6 +66,25 @@ impl PyNeighbourhoods {
     #[getter]
     fn ticks(&self) -> u64 {
         self.inner.ticks()
+    }
+}
+
+#[pyclass(name = "NeighbourhoodKinds", module = "certihs._kernel")]
+pub struct PyNeighbourhoodKinds(Kinds);
+
+#[pymethods]
+impl PyNeighbourhoodKinds {
+    #[new]
+    fn new(count: usize) -> PyNeighbourhoodKinds {
+        PyNeighbourhoodKinds(Kinds::new(count))
+    }
+
+    fn choose(&mut self, usable: Vec<usize>) -> Option<(usize, f64)> {
+        self.0.choose(usable)
+    }
+
+    fn note(&mut self, kind: usize, ticks: u64, has_improved: bool, is_exhausted: bool) {
+        self.0.note(kind, ticks, has_improved, is_exhausted);
     }
 }
 

@@ -189,6 +189,10 @@ impl Simplex {
         self.state.positions[variable] != NONE
     }
 
+    pub fn bounds(&self, column: usize) -> (f64, f64) {
+        (self.state.lower[column], self.state.upper[column])
+    }
+
     pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
         (self.state.lower[column], self.state.upper[column]) = (lower, upper);
         self.note_change();
@@ -282,6 +286,9 @@ impl Simplex {
     /// Starts trials, which may change bounds and solve, but not touch the rows.
     /// Precondition: the last solve found the optimum.
     pub fn begin_trials(&mut self) {
+        if self.trial.is_some() {
+            return;
+        }
         if self.factor.update_count() > 20 {
             self.refactor();
         }

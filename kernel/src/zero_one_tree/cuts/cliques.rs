@@ -7,7 +7,7 @@ use super::exclusions::Exclusions;
 use crate::base::effort::cuts::PROBING_RATIO;
 use crate::engine::Engine;
 use crate::proof::at_most_one::AtMostOne;
-use crate::zero_one_tree::lp::program::{Program, Row};
+use crate::zero_one_tree::relaxation::program::{Program, Row};
 use crate::zero_one_tree::FRACTIONAL;
 
 const CUT_LIMIT: usize = 200;
@@ -144,7 +144,7 @@ fn extend(
         common.retain(|&literal| star.excludes(literal));
     }
     let price = |literal: Literal| {
-        let reduced = program.reduced_costs()[program.column(literal)?];
+        let reduced = program.lp.reduced_cost(program.column(literal)?);
         Some((if literal.is_positive() { reduced } else { -reduced }, literal))
     };
     let mut common: Vec<(f64, Literal)> = common.into_iter().filter_map(price).collect();

@@ -9,25 +9,28 @@ use certihs_checker::base::inequality::Inequality;
 use certihs_checker::base::integer::Int;
 use certihs_checker::base::literal::Literal;
 
+use crate::advice::rounding::{Equation, Term};
 use crate::engine::Engine;
-use crate::zero_one_tree::lp::program::{Program, Row, Side};
+use crate::lp::FloatRow;
+use crate::zero_one_tree::relaxation::program::{Program, Row, Side};
 
 /// Cuts with larger coefficients are divided down to this.
 const CUT_COEFFICIENT: i64 = 1 << 13;
 pub const LEAST_EFFICACY: f64 = 2e-3;
 
 #[derive(Clone, Copy)]
-pub struct Part<T> {
-    pub coefficient: i128,
-    pub subject: T,
+struct Part<T> {
+    coefficient: i128,
+    subject: T,
     /// At the fractional point.
-    pub value: f64,
+    value: f64,
 }
 
-pub struct Combination {
-    pub literals: Vec<Part<Literal>>,
+pub struct Combination<'a> {
+    program: &'a Program,
+    literals: Vec<Part<Literal>>,
     slacks: Vec<Part<Side>>,
-    pub right: i128,
+    right: i128,
 }
 
 /// A dense work vector over the columns. Invariant: all 0 between uses.
@@ -80,10 +83,10 @@ fn rounded(coefficient: i128, divisor: i64, remainder: i128) -> i128 {
     remainder * quotient + remainder.min(rest)
 }
 
-impl Combination {
+impl<'a> Combination<'a> {
     /// Each variable appears as the literal that is nearer to 0 at the point.
     /// Precondition: the factors are below 2^31.
-    pub fn new(program: &Program, sides: &[(i64, Side)], scratch: &mut Scratch) -> Combination {
+    pub fn new(program: &'a Program, sides: &[(i64, Side)], scratch: &mut Scratch) -> Self {
         let (point, mut right, mut slacks) = (program.point(), 0, Vec::new());
         for &(factor, side) in sides {
             right += scratch.add_side(program, side, factor.into());
@@ -96,7 +99,8 @@ impl Combination {
             subject: program.literal(column, true),
             value: point[column],
         };
-        let mut combination = Combination { literals: scratch.drain().map(part).collect(), slacks, right };
+        let mut combination =
+            Combination { program, literals: scratch.drain().map(part).collect(), slacks, right };
         for index in 0..combination.literals.len() {
             if combination.literals[index].value > 0.5 {
                 combination.complement(index);
@@ -105,40 +109,16 @@ impl Combination {
         combination
     }
 
-    pub fn complement(&mut self, index: usize) {
-        let part = &mut self.literals[index];
-        self.right -= part.coefficient;
-        *part = Part { coefficient: -part.coefficient, subject: !part.subject, value: 1.0 - part.value };
-    }
-
-    /// The cut's efficacy, were the slacks columns of their own. 0 if there is no cut.
-    pub fn estimate(&self, divisor: i64) -> f64 {
-        let (quotient, remainder) = split(self.right, divisor);
-        let (mut violation, mut squares) = ((remainder * (quotient + 1)) as f64, 0.0);
-        let literals = self.literals.iter().map(|part| (part.coefficient, part.value));
-        for (coefficient, value) in
-            literals.chain(self.slacks.iter().map(|part| (part.coefficient, part.value)))
-        {
-            let coefficient = rounded(coefficient, divisor, remainder) as f64;
-            violation -= coefficient * value;
-            squares += coefficient * coefficient;
-        }
-        if squares == 0.0 {
-            return 0.0;
-        }
-        violation / squares.sqrt()
-    }
-
     /// The cut as a row, if it is violated enough and has at most `size_limit` terms.
     /// Precondition: the divisor is below 2^31.
     pub fn cut(
         &self,
         engine: &Engine,
-        program: &Program,
         divisor: i64,
         size_limit: usize,
         scratch: &mut Scratch,
     ) -> Option<Row> {
+        let program = self.program;
         let (quotient, remainder) = Some(split(self.right, divisor)).filter(|right| right.1 > 0)?;
         let mut right = remainder * (quotient + 1);
         for part in &self.slacks {
@@ -199,5 +179,52 @@ impl Combination {
             return None;
         }
         program.make_row(engine, draft.finish_on_demand(&engine.log), true)
+    }
+}
+
+impl Equation for Combination<'_> {
+    fn integer_terms(&self) -> impl Iterator<Item = Term> {
+        let parts = self.literals.iter().enumerate();
+        parts.map(|(index, part)| Term {
+            index,
+            coefficient: part.coefficient as f64,
+            value: part.value,
+            range: 1.0,
+        })
+    }
+
+    fn right(&self) -> f64 {
+        self.right as f64
+    }
+
+    /// A digit stands for its integer.
+    fn divisor_of(&self, term: &Term) -> f64 {
+        let column = self.program.column(self.literals[term.index].subject);
+        (term.coefficient.abs() / f64::from(column.map_or(1, |column| self.program.weight(column)))).floor()
+    }
+
+    fn complement(&mut self, index: usize) {
+        let part = &mut self.literals[index];
+        self.right -= part.coefficient;
+        *part = Part { coefficient: -part.coefficient, subject: !part.subject, value: 1.0 - part.value };
+    }
+
+    /// The cut's efficacy, were the slacks columns of their own. 0 if there is no cut.
+    fn score(&self, divisor: f64) -> f64 {
+        let divisor = (divisor as i64).max(1);
+        let (quotient, remainder) = split(self.right, divisor);
+        let (mut violation, mut squares) = ((remainder * (quotient + 1)) as f64, 0.0);
+        let literals = self.literals.iter().map(|part| (part.coefficient, part.value));
+        for (coefficient, value) in
+            literals.chain(self.slacks.iter().map(|part| (part.coefficient, part.value)))
+        {
+            let coefficient = rounded(coefficient, divisor, remainder) as f64;
+            violation -= coefficient * value;
+            squares += coefficient * coefficient;
+        }
+        if squares == 0.0 {
+            return 0.0;
+        }
+        violation / squares.sqrt()
     }
 }

@@ -1,13 +1,11 @@
 //! Which cuts go into the program, and which separators earn their work by that.
 
 use super::rounding::LEAST_EFFICACY;
+use crate::advice::cuts;
 use crate::base::effort::cuts as effort;
-use crate::zero_one_tree::lp::program::{Program, Row};
+use crate::lp::FloatRow;
+use crate::zero_one_tree::relaxation::program::{Program, Row};
 
-const PARALLEL_ABOVE: f64 = 0.8;
-/// One round's cuts may have so many terms, and a part of those of the given rows.
-const ROOM_TERMS: usize = 2000;
-const ROOM_PARTS: usize = 4;
 /// In a separator's count of cuts, each round weighs this much of the next.
 const MEMORY: f64 = 0.9;
 
@@ -49,39 +47,18 @@ impl Yields {
     }
 }
 
-/// Greedily takes efficacious, sparse cuts that are not nearly parallel to one already taken. Returns their
-/// finders.
-pub fn select(program: &mut Program, cuts: Vec<(Separator, Row)>, work: &mut u64) -> Vec<Separator> {
-    let columns = program.variables.len();
-    let rate = |(finder, cut): (Separator, Row)| {
-        // A cut that another spelling of the point satisfies would only make the simplex go there.
-        let efficacy = cut.efficacy(program.point()) - program.gain_by_spelling(&cut) / cut.norm();
-        (efficacy > LEAST_EFFICACY)
-            .then(|| (efficacy / (20.0 + cut.terms.len() as f64).powf(0.25), finder, cut))
+/// Puts the best cuts into the program. Returns their finders.
+pub fn select(program: &mut Program, found: Vec<(Separator, Row)>, work: &mut u64) -> Vec<Separator> {
+    let lp = &program.lp;
+    // A cut that another spelling of the point satisfies would only make the simplex go there.
+    let rate = |(_, cut): &(Separator, Row)| cut.efficacy(lp) - program.gain_by_spelling(cut) / cut.norm(lp);
+    let rated = found.into_iter().map(|each| (rate(&each), each)).filter(|entry| entry.0 > LEAST_EFFICACY);
+    let given_terms = program.pool.iter().filter(|row| !row.is_cut).map(|row| row.terms.len()).sum();
+    let taken = cuts::select(lp, rated.collect(), given_terms, work, Some);
+    let activate = |(finder, cut)| {
+        let index = program.insert(cut);
+        program.activate(index);
+        finder
     };
-    let mut rated: Vec<(f64, Separator, Row)> = cuts.into_iter().filter_map(rate).collect();
-    rated.sort_by(|left, right| right.0.total_cmp(&left.0));
-    let given = program.pool.iter().filter(|row| !row.is_cut);
-    let mut room = (ROOM_TERMS + given.map(|row| row.terms.len()).sum::<usize>() / ROOM_PARTS) as i64;
-    let floor = rated.first().map_or(0.0, |best| 0.1 * best.0);
-    let mut taken: Vec<Vec<(usize, f64)>> = vec![Vec::new(); columns];
-    let mut finders = Vec::new();
-    for (_, finder, cut) in rated.into_iter().take_while(|cut| cut.0 >= floor) {
-        let count = finders.len();
-        let (norm, mut products) = (cut.norm(), vec![0.0; count]);
-        for &(column, coefficient) in &cut.terms {
-            taken[column as usize]
-                .iter()
-                .for_each(|&(other, entry)| products[other] += entry * f64::from(coefficient));
-            *work += 4 + taken[column as usize].len() as u64;
-        }
-        if room > 0 && products.iter().all(|product| product / norm < PARALLEL_ABOVE) {
-            cut.terms.iter().for_each(|term| taken[term.0 as usize].push((count, f64::from(term.1) / norm)));
-            room -= cut.terms.len() as i64;
-            finders.push(finder);
-            let index = program.insert(cut);
-            program.activate(index);
-        }
-    }
-    finders
+    taken.into_iter().map(activate).collect()
 }

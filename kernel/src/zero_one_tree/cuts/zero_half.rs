@@ -2,7 +2,7 @@
 
 use super::rounding::{Combination, Scratch};
 use crate::engine::Engine;
-use crate::zero_one_tree::lp::program::{Program, Row, Side};
+use crate::zero_one_tree::relaxation::program::{Program, Row, Side};
 use crate::zero_one_tree::FRACTIONAL;
 
 const ROW_LIMIT: usize = 3000;
@@ -28,9 +28,9 @@ fn ones(bits: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
 /// The sides that are nearly tight, with their slacks, the tightest and shortest first.
 fn tight_sides(program: &Program) -> Vec<(f64, Side)> {
     let mut sides = Vec::new();
-    for (place, &index) in program.active.iter().enumerate().skip(program.sums.count()) {
+    for &index in &program.lp.rows()[program.sums.count()..] {
         let row = &program.pool[index];
-        let (side, slack) = program.nearest_side(place);
+        let (side, slack) = program.nearest_side(index);
         if slack < WEIGHT_LIMIT && (!row.is_cut || row.largest <= 4.0) {
             sides.push((if slack < FRACTIONAL { 0.0 } else { slack }, side));
         }
@@ -113,7 +113,7 @@ pub fn separate(engine: &Engine, program: &Program, scratch: &mut Scratch, ticks
         let chosen = ones(row.bits.into_iter()).filter_map(|bit| bit.checked_sub(columns.len()));
         let chosen: Vec<(i64, Side)> = chosen.map(|number| (1, sides[number].1)).collect();
         let size_limit = 300 + program.variables.len() / 2;
-        cuts.extend(Combination::new(program, &chosen, scratch).cut(engine, program, 2, size_limit, scratch));
+        cuts.extend(Combination::new(program, &chosen, scratch).cut(engine, 2, size_limit, scratch));
     }
     cuts
 }

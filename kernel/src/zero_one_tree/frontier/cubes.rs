@@ -8,7 +8,7 @@ use certihs_checker::base::literal::Literal;
 
 use crate::proof::constraint::Constraint;
 use crate::proof::Log;
-use crate::zero_one_tree::lp::certificate::Certificate;
+use crate::zero_one_tree::relaxation::certificate::Certificate;
 
 pub const ROOT: usize = 0;
 
@@ -27,7 +27,7 @@ struct Node {
     state: State,
     /// Learned clauses that asserted these literals here. They stand for subtrees that are done, and the engine
     /// may forget them.
-    lemmas: Vec<(Literal, Constraint)>,
+    reasons: Vec<(Literal, Constraint)>,
 }
 
 /// Invariant: a node comes after its parent.
@@ -40,16 +40,12 @@ pub struct Cubes {
 impl Default for Cubes {
     fn default() -> Cubes {
         let root =
-            Node { parent: ROOT, literal: Literal::default(), state: State::Open(None), lemmas: Vec::new() };
+            Node { parent: ROOT, literal: Literal::default(), state: State::Open(None), reasons: Vec::new() };
         Cubes { nodes: vec![root], bytes: 0 }
     }
 }
 
 impl Cubes {
-    pub fn len(&self) -> usize {
-        self.nodes.len()
-    }
-
     pub fn is_open(&self, node: usize) -> bool {
         matches!(self.nodes[node].state, State::Open(_))
     }
@@ -74,14 +70,14 @@ impl Cubes {
         path
     }
 
-    pub fn lemmas_above(&self, node: usize) -> Vec<(Literal, Constraint)> {
-        self.lineage(node).flat_map(|each| self.nodes[each].lemmas.iter().cloned()).collect()
+    pub fn reasons_above(&self, node: usize) -> Vec<(Literal, Constraint)> {
+        self.lineage(node).flat_map(|each| self.nodes[each].reasons.iter().cloned()).collect()
     }
 
-    pub fn add_lemmas(&mut self, node: usize, lemmas: Vec<(Literal, Constraint)>) {
-        let own = &mut self.nodes[node].lemmas;
-        own.retain(|old| lemmas.iter().all(|new| new.0 != old.0));
-        own.extend(lemmas);
+    pub fn add_reasons(&mut self, node: usize, reasons: Vec<(Literal, Constraint)>) {
+        let own = &mut self.nodes[node].reasons;
+        own.retain(|old| reasons.iter().all(|new| new.0 != old.0));
+        own.extend(reasons);
     }
 
     fn set_state(&mut self, node: usize, state: State) -> State {
@@ -103,7 +99,7 @@ impl Cubes {
         let (first, certificate) = (self.nodes.len(), self.certificate(node).cloned());
         self.set_state(node, State::Split(first));
         for literal in [literal, !literal] {
-            self.nodes.push(Node { parent: node, literal, state: State::BelowClosed, lemmas: Vec::new() });
+            self.nodes.push(Node { parent: node, literal, state: State::BelowClosed, reasons: Vec::new() });
             self.set_state(self.nodes.len() - 1, State::Open(certificate.clone()));
         }
         first
@@ -132,7 +128,7 @@ impl Cubes {
     fn drop_subtree(&mut self, top: usize) {
         let mut stack = vec![top];
         while let Some(node) = stack.pop() {
-            self.nodes[node].lemmas = Vec::new();
+            self.nodes[node].reasons = Vec::new();
             if let State::Split(first) = self.set_state(node, State::BelowClosed) {
                 stack.extend([first, first + 1]);
             }

@@ -7,23 +7,18 @@
 
 mod cubes;
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use certihs_checker::base::inequality::Inequality;
 use certihs_checker::base::integer::Int;
 use certihs_checker::base::literal::Literal;
 
-use super::lp::certificate::Certificate;
-use super::lp::duals::Multipliers;
-use super::lp::Lp;
+use super::relaxation::certificate::Certificate;
+use super::relaxation::duals::Multipliers;
+use super::relaxation::Relaxation;
+use crate::advice::nodes::{plunge_limit, Queue};
 use crate::base::effort::frontier as effort;
 use crate::engine::{Advice, Engine};
 use crate::proof::constraint::Constraint;
 use cubes::{Cubes, ROOT};
-
-/// A plunge ends at a node whose bound is this part of the way from the lowest one to the cutoff.
-const PLUNGE_PART: f64 = 0.3;
 
 /// A node on the trail at which the search has branched.
 struct Visit {
@@ -32,23 +27,15 @@ struct Visit {
     duals: Multipliers,
 }
 
-/// A number that sorts as the float does.
-fn sortable(value: f64) -> i64 {
-    let bits = value.to_bits() as i64;
-    bits ^ ((bits >> 63) as u64 >> 1) as i64
-}
-
 #[derive(Default)]
 pub struct Frontier {
     cubes: Cubes,
-    /// The open cubes but the current one, lowest bound first and of those the newest. Closed ones are skipped.
-    queue: BinaryHeap<(Reverse<i64>, usize)>,
-    /// By node: the bound that it was queued with.
-    values: Vec<f64>,
+    /// The open cubes but the current one. Closed ones are skipped.
+    queue: Queue<usize>,
     current: usize,
     path: Vec<Literal>,
     /// Those of the current cube, until the engine has got there.
-    lemmas: Vec<(Literal, Constraint)>,
+    reasons: Vec<(Literal, Constraint)>,
     /// By rising level. Their multipliers refer to the current program.
     visits: Vec<Visit>,
     /// The engine's ticks at the start of a jump, until that has reached its first branching.
@@ -65,9 +52,9 @@ impl Frontier {
     /// Forgets the cubes. What the engine has learned from them stays.
     pub fn restart(&mut self) {
         (self.cubes, self.current, self.jump_start) = (Cubes::default(), ROOT, None);
-        self.queue.clear();
+        self.queue = Queue::default();
         self.path.clear();
-        self.lemmas.clear();
+        self.reasons.clear();
         self.visits.clear();
     }
 
@@ -81,7 +68,7 @@ impl Frontier {
     }
 
     /// What takes the engine to the current cube, unless it is there.
-    pub fn steer(&mut self, engine: &mut Engine, lp: &Lp) -> Option<Advice> {
+    pub fn steer(&mut self, engine: &mut Engine, relaxation: &Relaxation) -> Option<Advice> {
         engine.statistics.ticks += self.path.len() as u64;
         let missing = self.path.iter().copied().find(|&literal| !engine.trail.is_true(literal));
         let depth = if missing.is_some() { engine.trail.level() } else { self.depth(engine) };
@@ -96,12 +83,12 @@ impl Frontier {
             engine.derive_root_units();
             let (clause, fact) = engine.derive_implication(!literal);
             self.close(engine, self.current, Constraint::new(Inequality::cardinality(clause, 1), fact));
-            self.jump(engine, lp);
+            self.jump(engine, relaxation);
             return Some(Advice::Changed);
         }
-        let (_, lemma) =
-            std::iter::from_fn(|| self.lemmas.pop()).find(|lemma| !engine.trail.is_true(lemma.0))?;
-        engine.add_learned(&lemma);
+        let (_, reason) =
+            std::iter::from_fn(|| self.reasons.pop()).find(|reason| !engine.trail.is_true(reason.0))?;
+        engine.add_learned(&reason);
         Some(Advice::Changed)
     }
 
@@ -122,51 +109,50 @@ impl Frontier {
     }
 
     /// Notes a node whose program is solved and that is about to branch. Returns whether the search leaves it.
-    pub fn visit(&mut self, engine: &mut Engine, lp: &mut Lp) -> bool {
+    pub fn visit(&mut self, engine: &mut Engine, relaxation: &mut Relaxation) -> bool {
         if let Some(start) = self.jump_start.take() {
             self.jump_ticks += engine.statistics.ticks - start;
         }
         let (level, depth) = (engine.trail.level(), self.depth(engine));
         self.visits.retain(|visit| (depth..level).contains(&visit.level));
-        let value = lp.value_of(engine, lp.program.bound());
-        self.visits.push(Visit { level, value, duals: lp.duals(engine, false) });
-        engine.statistics.ticks += 6 * lp.program.active.len() as u64;
-        let Some(threshold) = self.threshold(engine, lp).filter(|&threshold| value > threshold) else {
+        let value = relaxation.value_of(engine, relaxation.program.lp.bound());
+        self.visits.push(Visit { level, value, duals: relaxation.duals(false) });
+        engine.statistics.ticks += 6 * relaxation.program.lp.rows().len() as u64;
+        let threshold = self.threshold(engine, relaxation);
+        if value <= threshold {
             return false;
-        };
+        }
         let room = effort::BYTES + (engine.statistics.ticks / effort::TICKS_A_BYTE) as usize;
-        let is_paid = effort::JUMP_PARTS * self.jump_ticks <= lp.statistics.ticks;
-        if !is_paid || self.cubes.bytes > room || lp.plain_cutoff().is_none() {
+        let is_paid = effort::JUMP_PARTS * self.jump_ticks <= relaxation.statistics.ticks;
+        if !is_paid || self.cubes.bytes > room || relaxation.plain_cutoff().is_none() {
             return false;
         }
         self.jump_start = Some(engine.statistics.ticks);
-        self.split(engine, lp, depth, threshold);
-        self.jump(engine, lp);
+        self.split(engine, relaxation, depth, threshold);
+        self.jump(engine, relaxation);
         true
     }
 
-    /// The bound at which a plunge ends. None if the order of the nodes cannot matter.
-    fn threshold(&self, engine: &Engine, lp: &mut Lp) -> Option<f64> {
-        let queued = self.queue.peek().map_or(f64::INFINITY, |entry| self.values[entry.1]);
-        let lowest = self.visits[0].value.min(queued);
-        let (highest, step) = (lp.value_of(engine, lp.cost_limit()?), lp.program.cost_unit.to_f64());
-        let steps = ((highest - lowest) / step + 0.01).floor();
-        let least_possible = highest - steps * step;
-        (steps >= 1.0).then(|| (lowest + PLUNGE_PART * (highest - lowest)).max(least_possible + 0.05 * step))
+    /// The bound above which a plunge ends.
+    fn threshold(&self, engine: &Engine, relaxation: &mut Relaxation) -> f64 {
+        let lowest = self.visits[0].value.min(self.queue.lowest_bound());
+        let highest =
+            relaxation.cost_limit().map_or(f64::INFINITY, |limit| relaxation.value_of(engine, limit));
+        plunge_limit(lowest, highest, relaxation.program.cost_unit.to_f64())
     }
 
     /// Splits the current cube, which ends at level `depth`, by the decisions down to the first node past `threshold`.
-    fn split(&mut self, engine: &mut Engine, lp: &mut Lp, depth: u32, threshold: f64) {
+    fn split(&mut self, engine: &mut Engine, relaxation: &mut Relaxation, depth: u32, threshold: f64) {
         let (mut node, mut value) = (self.current, self.visits[0].value);
         let mut visits = std::mem::take(&mut self.visits).into_iter().peekable();
         for level in depth..=engine.trail.level() {
             if let Some(visit) = visits.next_if(|visit| visit.level == level) {
                 value = value.max(visit.value);
-                if let Some(certificate) = lp.certify(engine, &visit.duals, level) {
+                if let Some(certificate) = relaxation.certify(engine, &visit.duals, level) {
                     self.cubes.offer(node, certificate);
                 }
             }
-            self.cubes.add_lemmas(node, engine.learned_reasons(level));
+            self.cubes.add_reasons(node, engine.learned_reasons(level));
             if value > threshold {
                 break;
             }
@@ -176,22 +162,21 @@ impl Frontier {
         self.enqueue(node, value);
     }
 
+    /// Of equal bounds the newest comes first.
     fn enqueue(&mut self, node: usize, value: f64) {
-        self.values.resize(self.cubes.len(), 0.0);
-        self.values[node] = value;
-        self.queue.push((Reverse(sortable(value)), node));
+        self.queue.push(node, value, -(node as f64));
     }
 
     /// Makes the best open cube the current one, and takes the engine back to where their paths part.
-    fn jump(&mut self, engine: &mut Engine, lp: &Lp) {
+    fn jump(&mut self, engine: &mut Engine, relaxation: &Relaxation) {
         self.jumps += 1;
         self.jump_start.get_or_insert(engine.statistics.ticks);
         self.visits.clear();
-        let cutoff = lp.plain_cutoff();
-        engine.statistics.ticks += 4 * lp.objective().terms.len() as u64;
+        let cutoff = relaxation.plain_cutoff();
+        engine.statistics.ticks += 4 * relaxation.objective().terms.len() as u64;
         self.current = loop {
             // With no open cube, the root is closed, and its empty clause has refuted the engine.
-            let Some((_, node)) = self.queue.pop() else { return self.restart() };
+            let Some(node) = self.queue.pop() else { return self.restart() };
             match (self.cubes.certificate(node), &cutoff) {
                 (Some(certificate), Some((value, cutoff))) if certificate.value >= *value => {
                     let clause = certificate.refute(&engine.log, &cutoff.fact, None);
@@ -201,27 +186,28 @@ impl Frontier {
                 _ => (),
             }
         };
-        (self.path, self.lemmas) = (self.cubes.path(self.current), self.cubes.lemmas_above(self.current));
+        (self.path, self.reasons) = (self.cubes.path(self.current), self.cubes.reasons_above(self.current));
         self.go_back_to_path(engine);
-        if lp.statistics.ticks >= self.next_proof {
-            self.prove_bound(engine, lp);
+        if relaxation.statistics.ticks >= self.next_proof {
+            self.prove_bound(engine, relaxation);
         }
     }
 
     /// Defines a literal for "the objective is below the lowest open value", and refutes it in every cube.
-    fn prove_bound(&mut self, engine: &mut Engine, lp: &Lp) {
-        self.next_proof = lp.statistics.ticks + lp.statistics.ticks / effort::PROOF_GROWTH_PARTS;
+    fn prove_bound(&mut self, engine: &mut Engine, relaxation: &Relaxation) {
+        self.next_proof =
+            relaxation.statistics.ticks + relaxation.statistics.ticks / effort::PROOF_GROWTH_PARTS;
         let Some(value) = self.cubes.lowest_value().filter(|value| Some(value) > self.proved.as_ref()) else {
             return;
         };
         let log = &engine.log;
-        let below = log.define(lp.objective().below(&value));
+        let below = log.define(relaxation.objective().below(&value));
         let refute =
             |certificate: &Certificate| certificate.refute(log, &below.forward.fact, Some(!below.literal));
         let Some(unit) = self.cubes.refute_all(log, refute) else { return };
         assert!(unit.literals().all(|literal| literal == !below.literal), "the cubes cover every assignment");
         self.bound = Some(below.refuted_by(log, &unit));
         self.proved = Some(value);
-        engine.statistics.ticks += (self.cubes.bytes / 8 + 100 * lp.objective().terms.len()) as u64;
+        engine.statistics.ticks += (self.cubes.bytes / 8 + 100 * relaxation.objective().terms.len()) as u64;
     }
 }

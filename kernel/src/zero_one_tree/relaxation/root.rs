@@ -3,7 +3,7 @@
 use certihs_checker::base::literal::Literal;
 
 use super::duals::Multipliers;
-use super::Lp;
+use super::Relaxation;
 use crate::base::effort::lp::{INTERIM_PER_COLUMN, INTERIM_TICKS};
 use crate::engine::Engine;
 use crate::proof::constraint::Constraint;
@@ -31,7 +31,7 @@ impl Root {
     }
 }
 
-impl Lp {
+impl Relaxation {
     /// Both methods have a bound at any time. A long first solve or series of cuts gives that each time that the work has grown by half.
     pub fn note_unfinished_root(&mut self, engine: &mut Engine) {
         let least = INTERIM_TICKS + INTERIM_PER_COLUMN * self.program.variables.len() as u64;
@@ -44,7 +44,7 @@ impl Lp {
     /// Precondition: the last solve was at the top of the tree.
     pub fn note_root(&mut self, engine: &mut Engine) {
         engine.derive_root_units();
-        let duals = self.duals(engine, false);
+        let duals = self.duals(false);
         self.root.bound = Some(duals.bound(engine, &self.program, &self.objective));
         engine.statistics.ticks += 100 * self.program.variables.len() as u64;
         self.root.duals = Some(duals);
@@ -57,8 +57,8 @@ impl Lp {
         self.root.point =
             (0..engine.variable_end()).map(|variable| value(variable).clamp(0.0, 1.0)).collect();
         self.root.reduced_costs = vec![0.0; engine.variable_end()];
-        for (&variable, cost) in self.program.variables.iter().zip(self.program.reduced_costs()) {
-            self.root.reduced_costs[variable as usize] = (cost / self.program.cost_scale) as f32;
+        for (column, &variable) in self.program.variables.iter().enumerate() {
+            self.root.reduced_costs[variable as usize] = self.program.lp.reduced_cost(column) as f32;
         }
     }
 

@@ -15,13 +15,15 @@ use crate::proof::Fact;
 /// The least common multiple of 1 to 16. As a scale it makes most vertex duals exact, and so small.
 pub const SMOOTH_SCALE: i64 = 720_720;
 const PRODUCT_LIMIT: f64 = (1_u64 << 56) as f64;
+/// What rounding the multipliers may cost the bound, in cost units.
+const ROUNDING_ERROR: f64 = 0.02;
 
 /// The cutoff over the program's columns and in its cost units.
 pub struct Cutoff {
     pub constraint: Constraint,
     /// The highest `Program::cost` that it allows.
     pub limit: f64,
-    largest: f64,
+    pub(super) largest: f64,
 }
 
 impl Cutoff {
@@ -45,33 +47,26 @@ pub struct Multipliers {
 }
 
 impl Multipliers {
-    /// Rounds the simplex's multipliers, times `unit`. Unless `precise`, with as few digits as keep the
+    /// Rounds the LP's multipliers. Unless `precise`, with as few digits as keep the
     /// error well below one cost unit. `largest` is the cutoff's largest coefficient.
-    pub fn round(
-        program: &Program,
-        duals: &[(usize, f64)],
-        unit: f64,
-        largest: f64,
-        precise: bool,
-    ) -> Multipliers {
+    pub fn round(program: &Program, duals: &[(usize, f64)], largest: f64, precise: bool) -> Multipliers {
         let (mut weights, mut reach, mut largest) = (Vec::new(), 0.0, largest.max(1.0));
-        for &(place, dual) in duals {
-            let (index, dual) = (program.active[place], dual * unit);
+        for &(index, dual) in duals {
             let row = &program.pool[index];
             // A side that is only the largest possible activity adds nothing to the bounds of the columns.
             let side = Side { row: index, is_upper: dual < 0.0 };
-            let is_binding = match place < program.sums.count() {
-                true => program.reason_of_bound(place, side.is_upper).is_some(),
+            let is_binding = match index < program.sums.count() {
+                true => program.reason_of_bound(index, side.is_upper).is_some(),
                 false => dual > 0.0 || row.upper.is_some(),
             };
             if dual.is_finite() && is_binding {
-                weights.push((dual.abs() / row.largest, side));
+                weights.push((dual.abs(), side));
                 reach += row.largest * row.terms.len() as f64;
-                largest = largest.max(dual.abs());
+                largest = largest.max(dual.abs() * row.largest);
             }
         }
         let (ceiling, mut scale) = (PRODUCT_LIMIT / largest, SMOOTH_SCALE);
-        while (precise || (scale as f64) < 50.0 * reach) && 2.0 * scale as f64 <= ceiling {
+        while (precise || (scale as f64) < reach / ROUNDING_ERROR) && 2.0 * scale as f64 <= ceiling {
             scale *= 2;
         }
         scale = scale.min(ceiling as i64).max(1);
@@ -198,18 +193,6 @@ impl Multipliers {
             .bound(objective, &self.scale.into(), |literal| engine.unit_fact(literal))
             .finish_on_demand(&engine.log)
     }
-}
-
-/// The multipliers of the current dual solution, with room for the cutoff's coefficients.
-pub fn round_duals(
-    program: &Program,
-    duals: &[(usize, f64)],
-    cutoff: Option<&Cutoff>,
-    precise: bool,
-) -> Multipliers {
-    let largest =
-        cutoff.map_or_else(|| program.costs.iter().map(|cost| cost.abs()).sum(), |cutoff| cutoff.largest);
-    Multipliers::round(program, duals, 1.0 / program.cost_scale, largest, precise)
 }
 
 #[cfg(test)]

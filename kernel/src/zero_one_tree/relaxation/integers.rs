@@ -7,6 +7,7 @@ use certihs_checker::base::literal::Literal;
 use super::atoms::Integer;
 use super::program::{Program, Row};
 use crate::engine::Engine;
+use crate::lp::{FloatRow, Line};
 use crate::proof::constraint::{Constraint, Draft};
 use crate::zero_one_tree::FRACTIONAL;
 
@@ -19,7 +20,7 @@ pub struct Sum {
     fixed: i64,
 }
 
-/// Invariant: their rows come first, in the pool and in the simplex alike.
+/// Invariant: their rows come first, in the pool and in the LP alike.
 #[derive(Default)]
 pub struct Sums {
     pub by_place: Vec<Sum>,
@@ -119,20 +120,18 @@ impl Program {
             let (row, fixed) = (&self.pool[place], self.sums.by_place[place].fixed);
             let (lower, upper) = self.integer_at(place).bounds(engine);
             work += 10 + 2 * self.integer_at(place).atoms.len() as u64;
-            let scaled = |bound: i64| (bound - fixed).clamp(0, row.high) as f64 / row.largest;
-            self.simplex.set_row_bounds(place, scaled(lower), scaled(upper));
+            self.lp.set_sides(place, [lower, upper].map(|bound| (bound - fixed).clamp(0, row.high) as f64));
         }
         work
     }
 
     /// The half of an atom's definition that gives a sum its present bound. None if the digits alone do.
     pub fn reason_of_bound(&self, place: usize, is_upper: bool) -> Option<&Constraint> {
-        let (lower, upper) = self.simplex.row_bounds(place);
-        let value =
-            |bound: f64| self.sums.by_place[place].fixed + (bound * self.pool[place].largest).round() as i64;
+        let [lower, upper] =
+            self.lp.sides(place).map(|side| self.sums.by_place[place].fixed + side.round() as i64);
         match is_upper {
-            true => self.integer_at(place).atom(value(upper) + 1).map(|atom| &atom.backward),
-            false => self.integer_at(place).atom(value(lower)).map(|atom| &atom.forward),
+            true => self.integer_at(place).atom(upper + 1).map(|atom| &atom.backward),
+            false => self.integer_at(place).atom(lower).map(|atom| &atom.forward),
         }
     }
 
@@ -227,9 +226,9 @@ impl Program {
     /// A row that was derived, such as a core, can tell two spellings of a value apart.
     fn allows_spelling(&self, engine: &mut Engine) -> bool {
         let point = self.spelled_point(engine);
-        self.active.iter().map(|&index| &self.pool[index]).all(|row| {
+        self.lp.rows().iter().map(|&index| &self.pool[index]).all(|row| {
             engine.statistics.ticks += 2 + row.terms.len() as u64 / 2;
-            row.efficacy(&point) < FRACTIONAL
+            row.violation(&point) < FRACTIONAL * row.largest
         })
     }
 
@@ -245,11 +244,10 @@ impl Program {
         (before == (engine.trail.epoch, engine.trail.literals.len())).then_some(candidates)
     }
 
-    /// The simplex's basic variables that should be integral and are not, with their values.
-    pub fn fractional_basics(&self) -> Vec<(usize, f64)> {
+    /// The columns and sums that should be integral and may not be, with their values.
+    pub fn fractional_lines(&self) -> impl Iterator<Item = (Line, f64)> + '_ {
         let (places, columns) = self.fractional_columns();
-        let sums = places.into_iter().map(|place| (self.variables.len() + place, self.integer_value(place)));
-        let all = columns.into_iter().map(|column| (column, self.point()[column])).chain(sums);
-        all.filter(|entry| self.simplex.is_basic(entry.0)).collect()
+        let sums = places.into_iter().map(|place| (Line::Row(place), self.integer_value(place)));
+        columns.into_iter().map(|column| (Line::Column(column), self.point()[column])).chain(sums)
     }
 }

@@ -1,5 +1,4 @@
-//! Whole searches with parts replaced: a policy that never rests, and a simplex that fails. Each optimum is
-//! compared with a plain search's, and each proof goes through VeriPB.
+//! The engine, alone and with its tree.
 
 use std::fs::File;
 use std::sync::Arc;
@@ -8,14 +7,15 @@ use certihs_checker::base::formula::Formula;
 use certihs_checker::base::inequality::{Inequality, Objective};
 use certihs_checker::base::integer::Int;
 use certihs_checker::base::literal::Literal;
-use certihs_kernel::base::stop::Stop;
-use certihs_kernel::engine::policy::{self, Learned, Phases, Policy, Rephase, Restart};
-use certihs_kernel::engine::{self, Engine, NoAdvisor, Outcome, Statistics};
-use certihs_kernel::lp::simplex::{Simplex, Status};
-use certihs_kernel::proof::constraint::Constraint;
-use certihs_kernel::proof::{Fact, Log, Offer};
-use certihs_kernel::zero_one_tree::{self, BranchAndCut, Mode, Separators, Solver};
 use fastrand::Rng;
+
+use crate::base::stop::Stop;
+use crate::engine::policy::{self, Learned, Phases, Policy, Rephase, Restart};
+use crate::engine::{self, Engine, NoAdvisor, Outcome, Statistics};
+use crate::lp::faults::{Fault, FAULT};
+use crate::proof::constraint::Constraint;
+use crate::proof::{Fact, Log, Offer};
+use crate::zero_one_tree::{self, BranchAndCut, Mode, Separators};
 
 const CUTOFF_KEY: u32 = 0;
 const SEEDS: u64 = 40;
@@ -47,7 +47,7 @@ struct Solved {
 }
 
 /// Solution-improving search. It fails unless VeriPB accepts the proof.
-fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, lp: Option<(Mode, Solver)>) -> Solved {
+fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, mode: Option<Mode>) -> Solved {
     let folder = tempfile::tempdir().unwrap();
     let (opb, pbp) = (folder.path().join("formula.opb"), folder.path().join("proof.pbp"));
     std::fs::write(&opb, formula.to_opb()).unwrap();
@@ -56,7 +56,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, lp: Option<
     if let Some(policy) = policy {
         engine.policy = policy;
     }
-    let mut relaxation = lp.map(|(mode, solver)| {
+    let mut tree = mode.map(|mode| {
         let separators = Separators {
             cliques: true,
             knapsack: true,
@@ -72,19 +72,24 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, lp: Option<
             node_selection: true,
             integer_branching: true,
             pivots_per_conflict: 1.0,
-            dual_noise: 0.0,
-            solver,
         };
-        BranchAndCut::new(&mut engine, formula.objective.clone().unwrap(), settings)
+        let mut tree = BranchAndCut::new(&mut engine, formula.objective.clone().unwrap(), settings);
+        // Any variables can be taken for the digits of an integer, so that the LP has sums and atoms too.
+        tree.set_integers(vec![[1, 2, 4]
+            .into_iter()
+            .zip(1..)
+            .map(|(weight, digit)| (weight, Literal::new(digit, true)))
+            .collect()]);
+        tree
     });
     for constraint in log.inputs() {
         engine.add(&constraint);
-        relaxation.iter_mut().for_each(|relaxation| relaxation.add(constraint.clone()));
+        tree.iter_mut().for_each(|tree| tree.add(constraint.clone()));
     }
     let mut optimum = None;
     while engine.refutation.is_none() {
-        let outcome = match &mut relaxation {
-            Some(relaxation) => engine.solve(relaxation, u64::MAX, &Stop::default()),
+        let outcome = match &mut tree {
+            Some(tree) => engine.solve(tree, u64::MAX, &Stop::default()),
             None => engine.solve(&mut NoAdvisor, u64::MAX, &Stop::default()),
         };
         if let Outcome::Satisfiable = outcome {
@@ -93,9 +98,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, lp: Option<
             };
             optimum = Some(value);
             engine.replace(CUTOFF_KEY, &cutoff);
-            relaxation
-                .iter_mut()
-                .for_each(|relaxation| relaxation.set_cutoff(&mut engine, Some(cutoff.clone())));
+            tree.iter_mut().for_each(|tree| tree.set_cutoff(&mut engine, Some(cutoff.clone())));
         }
     }
     log.conclude(engine.refutation.as_ref()).unwrap();
@@ -106,7 +109,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, lp: Option<
         ..Default::default()
     })
     .unwrap();
-    let tree = relaxation.map(|relaxation| relaxation.statistics()).unwrap_or_default();
+    let tree = tree.map(|tree| tree.statistics()).unwrap_or_default();
     Solved { optimum: optimum.expect("a solution was planted"), engine: engine.statistics, tree }
 }
 
@@ -181,46 +184,30 @@ fn any_policy_finds_the_same_optimum() {
     assert!(cleanings > SEEDS && vivified > SEEDS, "{cleanings} {vivified}");
 }
 
-fn crashing(simplex: &mut Simplex, cutoff: f64, pivots: u64, ticks: u64) -> Status {
-    let status = simplex.solve(cutoff, pivots, ticks);
-    if simplex.pivots % 4 == 3 {
-        // Without the hook, so that nothing is printed.
-        std::panic::resume_unwind(Box::new("the simplex was told to crash"));
-    }
-    status
-}
-
-fn lying(simplex: &mut Simplex, cutoff: f64, pivots: u64, ticks: u64) -> Status {
-    match simplex.solve(cutoff, pivots, ticks) {
-        Status::Optimal if simplex.pivots % 2 == 1 => Status::Infeasible,
-        status => status,
-    }
-}
-
-fn stalling(_: &mut Simplex, _: f64, _: u64, _: u64) -> Status {
-    Status::Unfinished
-}
-
 #[test]
-fn a_simplex_that_fails_costs_time_but_not_truth() {
-    let (mut crashes, mut overruled) = (0, 0);
+fn an_lp_that_fails_costs_time_but_not_truth() {
+    let faults = [
+        (Mode::Branching, Fault::Crashes),
+        (Mode::Budgeted, Fault::Crashes),
+        (Mode::Branching, Fault::FalseInfeasibility),
+        (Mode::Budgeted, Fault::Stalls),
+        (Mode::Branching, Fault::Noise(1e-3)),
+        (Mode::Budgeted, Fault::Noise(0.3)),
+        (Mode::Branching, Fault::Noise(50.0)),
+    ];
+    let mut noticed = [0; 7];
     for seed in 0..SEEDS {
         let formula = planted(seed, 30);
         let optimum = minimise(&formula, None, None).optimum;
-        let faults: [(Mode, Solver); 4] = [
-            (Mode::Branching, crashing),
-            (Mode::Budgeted, crashing),
-            (Mode::Branching, lying),
-            (Mode::Budgeted, stalling),
-        ];
-        for fault in faults {
-            let solved = minimise(&formula, None, Some(fault));
-            assert_eq!(solved.optimum, optimum, "seed {seed}");
-            crashes += u64::from(solved.tree.lp.has_crashed);
-            overruled += solved.tree.lp.overruled;
+        for (&(mode, fault), noticed) in faults.iter().zip(&mut noticed) {
+            FAULT.set(Some(fault));
+            let solved = minimise(&formula, None, Some(mode));
+            assert_eq!(solved.optimum, optimum, "seed {seed}, {fault:?}");
+            *noticed += u64::from(solved.tree.lp.has_crashed) + solved.tree.lp.overruled;
         }
     }
-    assert!(crashes > SEEDS && overruled > SEEDS);
+    let [tree_crashes, other_crashes, lies, .., noise] = noticed;
+    assert!(tree_crashes + other_crashes > SEEDS && lies > SEEDS && noise > SEEDS, "{noticed:?}");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The linear program: which variables are columns, a pool of exact rows, and which are in the simplex.
+//! The linear program: which variables are columns, a pool of exact rows, and the LP that has some of them.
 
 use std::collections::hash_map::Entry;
 use std::hash::{Hash, Hasher};
@@ -10,9 +10,9 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use super::atoms::Atoms;
 use super::integers::Sums;
+use crate::advice::cuts::scan_pool;
 use crate::engine::Engine;
-use crate::lp::first_order::FirstOrder;
-use crate::lp::simplex::Simplex;
+use crate::lp::{Columns, FloatRow, Lp, Scaling};
 use crate::proof::constraint::Constraint;
 
 const NO_COLUMN: u32 = u32::MAX;
@@ -21,9 +21,10 @@ const ROW_BITS: u64 = 30;
 /// An objective with a larger total than the first is divided, and rounded up, to have the second.
 const OBJECTIVE_BITS: u64 = 52;
 const ROUNDED_OBJECTIVE_BITS: u64 = 40;
-const LARGEST_COST: f64 = 1e4;
-/// The cost perturbations add up to about this share of the objective's smallest step.
+/// The cost perturbations add up to about this share of the objective's smallest step, and each is within these.
 const PERTURBATION: f64 = 0.03;
+const LEAST_PERTURBATION: f64 = 1e-6;
+const LARGEST_PERTURBATION: f64 = 1e-4;
 /// A pooled row comes back when the point is this far from it. A cut has to be worth its place.
 const VIOLATED_ROW: f64 = 1e-5;
 const VIOLATED_CUT: f64 = 0.01;
@@ -37,29 +38,19 @@ pub struct Row {
     pub high: i64,
     pub largest: f64,
     pub is_cut: bool,
-    pub active: bool,
-    /// The last solve in which it had a multiplier.
-    pub last_used: u64,
+}
+
+impl FloatRow for Row {
+    fn terms(&self) -> impl ExactSizeIterator<Item = (usize, f64)> {
+        self.terms.iter().map(|&(column, coefficient)| (column as usize, f64::from(coefficient)))
+    }
+
+    fn sides(&self) -> [f64; 2] {
+        [self.low as f64, self.high as f64]
+    }
 }
 
 impl Row {
-    pub fn activity(&self, point: &[f64]) -> f64 {
-        self.terms.iter().map(|&(column, coefficient)| f64::from(coefficient) * point[column as usize]).sum()
-    }
-
-    pub fn norm(&self) -> f64 {
-        self.terms.iter().map(|term| f64::from(term.1).powi(2)).sum::<f64>().sqrt()
-    }
-
-    /// The distance from `point` to the row; negative if it is satisfied.
-    pub fn efficacy(&self, point: &[f64]) -> f64 {
-        let activity = self.activity(point);
-        match (self.low as f64 - activity).max(activity - self.high as f64) {
-            violation if violation > 0.0 => violation / self.norm(),
-            _ => -1.0,
-        }
-    }
-
     /// Equal for rows with the same terms, up to one common sign.
     fn fingerprint(&self) -> u64 {
         let (mut hasher, sign) = (FxHasher::default(), self.terms[0].1.signum());
@@ -77,14 +68,9 @@ pub struct Side {
 
 #[derive(Default)]
 pub struct Program {
-    pub simplex: Simplex,
-    /// While there is one, it solves in the simplex's place.
-    pub first_order: Option<FirstOrder>,
-    /// The same while the simplex solves.
-    pub(super) resting: Option<FirstOrder>,
+    /// It names the rows by their indices in the pool, and has perturbed costs.
+    pub lp: Lp,
     pub pool: Vec<Row>,
-    /// The pool index of each row of the simplex.
-    pub active: Vec<usize>,
     /// They pass from one program to the next.
     pub atoms: Atoms,
     pub sums: Sums,
@@ -97,11 +83,8 @@ pub struct Program {
     pub offset: f64,
     pub cost_unit: Int,
     pub cost_excess: Int,
-    /// The simplex has the costs times this.
-    pub cost_scale: f64,
     /// How far the perturbed objective can be above the true one.
     pub perturbation: f64,
-    pub solves: u64,
     known: FxHashMap<u64, usize>,
     /// The part of the trail that the bounds stand for.
     synced: Vec<Literal>,
@@ -138,17 +121,17 @@ impl Program {
                 if literal.is_positive() { cost } else { -cost };
             program.offset += if literal.is_positive() { 0.0 } else { cost };
         }
-        let largest = program.costs.iter().fold(LARGEST_COST, |largest, cost| largest.max(cost.abs()));
-        program.cost_scale = LARGEST_COST / largest;
         // Ties in the ratio test make the simplex stall, so each cost is moved away from 0 a little.
-        let size = (PERTURBATION / program.costs.len() as f64).clamp(1e-6, 1e-4);
+        let size =
+            (PERTURBATION / program.costs.len() as f64).clamp(LEAST_PERTURBATION, LARGEST_PERTURBATION);
         let mut perturbed = Vec::new();
-        for &cost in &program.costs {
+        for (column, &cost) in program.costs.iter().enumerate() {
             let change = size * (0.5 + engine.random.f64());
-            perturbed.push((cost + change.copysign(cost)) * program.cost_scale);
+            perturbed.push((column, cost + change.copysign(cost)));
             program.perturbation += if cost < 0.0 { 0.0 } else { change };
         }
-        program.simplex = Simplex::new(perturbed);
+        let columns = Columns::new(perturbed.iter().map(|_| None));
+        program.lp = Lp::new(columns, Scaling::Largest, &perturbed, program.offset);
         program
     }
 
@@ -176,43 +159,10 @@ impl Program {
         self.offset + self.costs.iter().zip(self.point()).map(|(cost, value)| cost * value).sum::<f64>()
     }
 
-    /// The perturbed dual bound, in the same units.
-    pub fn bound(&self) -> f64 {
-        let bound = self.first_order.as_ref().map_or(self.simplex.objective(), |method| method.bound);
-        self.offset + bound / self.cost_scale
-    }
-
-    /// By column. This and the next three are the last solve's.
+    /// By column.
     #[inline]
     pub fn point(&self) -> &[f64] {
-        self.first_order.as_ref().map_or(self.simplex.point(), |method| &method.point)
-    }
-
-    pub fn reduced_costs(&self) -> &[f64] {
-        self.first_order.as_ref().map_or(self.simplex.reduced_costs(), |method| &method.reduced_costs)
-    }
-
-    /// By place in the simplex: positive for a lower side, negative for an upper side.
-    pub fn duals(&self) -> Vec<(usize, f64)> {
-        match &self.first_order {
-            Some(method) => method.duals.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect(),
-            None => self.simplex.duals(),
-        }
-    }
-
-    /// After `Status::Infeasible`: multipliers, as for `duals`, whose sum violates the bounds.
-    pub fn ray(&self) -> Vec<(usize, f64)> {
-        if self.first_order.is_none() {
-            return self.simplex.ray();
-        }
-        let duals = self.duals();
-        let largest = duals.iter().fold(0.0, |largest: f64, entry| largest.max(entry.1.abs()));
-        duals.into_iter().map(|(place, dual)| (place, dual / largest)).collect()
-    }
-
-    /// The work of both methods.
-    pub fn solving_ticks(&self) -> u64 {
-        self.simplex.ticks() + self.first_order.as_ref().map_or(0, |method| method.ticks)
+        &self.lp.point
     }
 
     pub fn side(&self, side: Side) -> (&Constraint, i64, i64) {
@@ -237,18 +187,8 @@ impl Program {
             terms.push((self.column(*literal)? as u32, signed as i32));
             (low, high) = (low + signed.min(0), high + signed.max(0));
         }
-        let (largest, last_used) = (f64::from(terms.iter().map(|term| term.1.abs()).max()?), self.solves);
-        Some(Row {
-            lower: constraint,
-            upper: None,
-            terms,
-            low,
-            high,
-            largest,
-            is_cut,
-            active: false,
-            last_used,
-        })
+        let largest = f64::from(terms.iter().map(|term| term.1.abs()).max()?);
+        Some(Row { lower: constraint, upper: None, terms, low, high, largest, is_cut })
     }
 
     /// Pools a row, as the upper side of its opposite where there is one. Returns its index.
@@ -261,7 +201,11 @@ impl Program {
                 if other.terms == row.terms && other.low >= row.low {
                     return *entry.get();
                 }
-                if opposite && !other.active && other.upper.is_none() && other.low <= -row.low && !row.is_cut
+                if opposite
+                    && !self.lp.has_row(*entry.get())
+                    && other.upper.is_none()
+                    && other.low <= -row.low
+                    && !row.is_cut
                 {
                     (other.upper, other.high) = (Some(row.lower), -row.low);
                     return *entry.get();
@@ -273,67 +217,33 @@ impl Program {
     }
 
     pub fn activate(&mut self, index: usize) {
-        let row = &mut self.pool[index];
-        if !std::mem::replace(&mut row.active, true) {
-            row.last_used = self.solves;
-            let entries = row.terms.iter().map(|term| (term.0, f64::from(term.1) / row.largest)).collect();
-            self.simplex.add_row(entries, row.low as f64 / row.largest, row.high as f64 / row.largest);
-            self.active.push(index);
-        }
+        self.lp.add_row(index, &self.pool[index]);
     }
 
-    pub fn is_slack(&self, place: usize) -> bool {
-        match &self.first_order {
-            Some(method) => method.duals.get(place).is_none_or(|&dual| dual == 0.0),
-            None => self.simplex.is_basic(self.variables.len() + place),
-        }
-    }
-
-    /// The side of a row in the simplex that the point is nearest to, and its slack.
-    pub fn nearest_side(&self, place: usize) -> (Side, f64) {
-        let row = &self.pool[self.active[place]];
-        let activity = match self.first_order {
-            Some(_) => row.activity(self.point()),
-            None => self.simplex.activity(place) * row.largest,
-        };
+    /// The side of a row in the LP that the point is nearest to, and its slack.
+    pub fn nearest_side(&self, index: usize) -> (Side, f64) {
+        let row = &self.pool[index];
+        let activity =
+            if self.lp.is_first_order { row.activity(self.point()) } else { self.lp.activity(index) };
         let (above, below) = (activity - row.low as f64, row.high as f64 - activity);
         let is_upper = row.upper.is_some() && below < above;
-        (Side { row: self.active[place], is_upper }, if is_upper { below } else { above })
+        (Side { row: index, is_upper }, if is_upper { below } else { above })
     }
 
-    /// Moves the slack rows that `unwanted` picks back to the pool.
-    pub fn deactivate(&mut self, unwanted: impl Fn(&Row) -> bool) {
-        let keeps = |(place, &index): (usize, &usize)| {
-            place < self.sums.count() || !(self.is_slack(place) && unwanted(&self.pool[index]))
-        };
-        let keep: Vec<bool> = self.active.iter().enumerate().map(keeps).collect();
-        if keep.contains(&false) {
-            self.active.iter().zip(&keep).for_each(|(&index, &kept)| self.pool[index].active = kept);
-            self.active.retain(|&index| self.pool[index].active);
-            self.simplex.retain_rows(&keep);
-            for method in self.first_order.iter_mut().chain(&mut self.resting) {
-                let mut flags = keep.iter();
-                method.duals.retain(|_| flags.next() == Some(&true));
-            }
-        }
+    /// Moves the slack rows that `unwanted` picks, by their ages too, back to the pool.
+    pub fn deactivate(&mut self, unwanted: impl Fn(&Row, u64) -> bool) {
+        self.lp.remove_rows(|index, age| index >= self.sums.count() && unwanted(&self.pool[index], age));
     }
 
-    /// Activates up to `limit` of the pooled rows that the point violates most. Returns how many, and
-    /// the work.
-    pub fn activate_violated(&mut self, limit: usize) -> (usize, u64) {
-        let (mut violated, mut work) = (Vec::new(), self.pool.len() as u64);
-        for (index, row) in self.pool.iter().enumerate().filter(|entry| !entry.1.active) {
-            let efficacy = row.efficacy(self.point());
-            work += 2 + row.terms.len() as u64 / 2;
-            let least = if row.is_cut { VIOLATED_CUT } else { VIOLATED_ROW };
-            if efficacy > least {
-                violated.push((efficacy, index));
-            }
-        }
-        violated.sort_by(|left, right| right.0.total_cmp(&left.0));
+    /// Activates up to `limit` of the pooled rows that the point violates most. Returns how many.
+    pub fn activate_violated(&mut self, limit: usize, work: &mut u64) -> usize {
+        let mut violated = scan_pool(&self.lp, self.pool.iter().enumerate(), work);
+        violated.retain(|&(efficacy, index)| {
+            efficacy > if self.pool[index].is_cut { VIOLATED_CUT } else { VIOLATED_ROW }
+        });
         violated.truncate(limit);
         violated.iter().for_each(|entry| self.activate(entry.1));
-        (violated.len(), work)
+        violated.len()
     }
 
     /// Makes the columns' bounds those of the engine's trail.
@@ -343,7 +253,7 @@ impl Program {
         for &literal in undone.iter().filter(|&&literal| engine.trail.is_free(literal)).chain(fresh) {
             if let Some(column) = self.column(literal) {
                 let value = engine.trail.value(self.literal(column, true));
-                self.simplex.set_bounds(column, f64::from(value > 0), f64::from(value >= 0));
+                self.lp.set_range(column, [value > 0, value >= 0].map(f64::from));
             }
         }
         self.synced.extend_from_slice(fresh);
@@ -352,9 +262,9 @@ impl Program {
         engine.lowest_position = usize::MAX;
     }
 
-    /// Ends a trial that began with the first `length` literals of the trail.
+    /// Goes back to the checkpoint, which had the first `length` literals of the trail.
     pub fn revert(&mut self, length: usize) {
-        self.simplex.revert();
+        self.lp.revert();
         self.synced.truncate(length);
     }
 }

@@ -2,9 +2,10 @@
 
 use super::duals::Cutoff;
 use super::program::Program;
-use super::{Lp, Phase};
+use super::{Phase, Relaxation};
 use crate::base::effort::lp::REBUILD_PARTS;
 use crate::engine::Engine;
+use crate::lp::Line;
 use crate::proof::constraint::Constraint;
 
 /// Programs with more rows than this, and several for each column, start without the inequalities, which
@@ -14,14 +15,13 @@ const ROWS_A_COLUMN: usize = 4;
 /// A cut is dropped once it has been unused for this many solves.
 const CUT_LIFE: u64 = 2000;
 
-/// A side of an old row, and whether that was a cut, in the simplex, and slack there.
+/// A side of a row for the next program.
 struct Carried {
     constraint: Constraint,
     is_cut: bool,
-    active: bool,
-    slack: bool,
-    /// Its multiplier, if it is the row's lower side, and otherwise 0.
-    dual: f64,
+    is_active: bool,
+    /// Its index in the old pool.
+    origin: Option<usize>,
 }
 
 /// How things stood at the last rebuild.
@@ -38,7 +38,7 @@ fn simplify(engine: &mut Engine, constraint: &Constraint) -> Constraint {
     engine.simplify(constraint)
 }
 
-impl Lp {
+impl Relaxation {
     pub fn is_outdated(&self, engine: &Engine) -> bool {
         !self.pending.is_empty() || self.phase == Phase::Unbuilt || self.is_shrunk(engine)
     }
@@ -48,7 +48,7 @@ impl Lp {
         self.phase != Phase::FirstSolve && fixed > 0 && REBUILD_PARTS * fixed >= self.program.variables.len()
     }
 
-    /// Pools the pending constraints, which join the simplex once they are violated. The factors and the
+    /// Pools the pending constraints, which join the LP once they are violated. The factors and the
     /// pricing weights stay. Returns false if it takes a rebuild: for new columns, or to drop fixed ones.
     pub fn extend(&mut self, engine: &mut Engine) -> bool {
         if self.pending.is_empty() || self.phase == Phase::Unbuilt || self.is_shrunk(engine) {
@@ -76,33 +76,25 @@ impl Lp {
         engine.derive_root_units();
         self.build.earlier_simplex_ticks = self.simplex_ticks();
         let mut old = std::mem::take(&mut self.program);
-        let mut slack = vec![true; old.pool.len()];
-        old.active.iter().enumerate().for_each(|(place, &index)| slack[index] = old.is_slack(place));
         let columns =
             engine.order.active.iter().filter(|&&active| active).count().saturating_sub(engine.unit_count());
         let is_large = self.pending.len() > EAGER_ROWS.max(ROWS_A_COLUMN * columns);
         let mut rows = Vec::new();
-        for ((row, slack), dual) in old.pool.iter().zip(slack).zip(old.pooled_duals()) {
-            let (is_cut, active) = (row.is_cut, row.active);
-            if !is_cut || active || old.solves < row.last_used + CUT_LIFE {
-                let sides = [&row.lower].into_iter().chain(&row.upper).cloned().zip([dual, 0.0]);
-                rows.extend(sides.map(|(constraint, dual)| Carried {
+        for (index, row) in old.pool.iter().enumerate() {
+            let (is_cut, is_active) = (row.is_cut, old.lp.has_row(index));
+            if !is_cut || is_active || old.lp.age(index) < CUT_LIFE {
+                let sides = [&row.lower].into_iter().chain(&row.upper).cloned();
+                rows.extend(sides.map(|constraint| Carried {
                     constraint,
                     is_cut,
-                    active,
-                    slack,
-                    dual,
+                    is_active,
+                    origin: Some(index),
                 }));
             }
         }
-        rows.extend(self.pending.drain(..).map(|constraint| Carried {
-            constraint,
-            is_cut: false,
-            active: !is_large,
-            slack: true,
-            dual: 0.0,
-        }));
-        let cut = |constraint| Carried { constraint, is_cut: true, active: false, slack: true, dual: 0.0 };
+        let given = |constraint| Carried { constraint, is_cut: false, is_active: !is_large, origin: None };
+        rows.extend(self.pending.drain(..).map(given));
+        let cut = |constraint| Carried { constraint, is_cut: true, is_active: false, origin: None };
         rows.extend(self.offered.drain(..).map(cut));
         rows.retain_mut(|row| {
             row.constraint = simplify(engine, &row.constraint);
@@ -111,29 +103,28 @@ impl Lp {
         let mut program = Program::new(engine, &self.objective, rows.iter().map(|row| &row.constraint));
         program.atoms = std::mem::take(&mut old.atoms);
         program.add_sums(engine);
-        let (mut wanted, mut duals) = (Vec::new(), vec![0.0; program.pool.len() + rows.len()]);
-        for Carried { constraint, is_cut, active, slack, dual } in rows {
+        let (mut wanted, mut indices) = (Vec::new(), vec![None; old.pool.len()]);
+        for Carried { constraint, is_cut, is_active, origin } in rows {
             if let Some(index) = program.make_row(engine, constraint, is_cut).map(|row| program.insert(row)) {
-                duals[index] += dual;
-                if active || program.pool[index].upper.is_some() {
-                    wanted.push((index, slack));
+                if let Some(origin) = origin {
+                    indices[origin].get_or_insert(index);
+                }
+                if is_active || program.pool[index].upper.is_some() {
+                    wanted.push(index);
                 }
             }
         }
-        for (index, slack) in wanted {
-            if !program.pool[index].active {
-                program.activate(index);
-                program.simplex.set_basic(program.variables.len() + program.active.len() - 1, slack);
-            }
+        wanted.into_iter().for_each(|index| program.activate(index));
+        if old.lp.is_first_order {
+            program.prepare_for_first_order();
         }
-        for column in 0..program.variables.len() {
-            let was_basic =
-                old.column(program.literal(column, true)).is_some_and(|column| old.simplex.is_basic(column));
-            program.simplex.set_basic(column, was_basic);
-        }
-        if old.first_order.is_some() {
-            program.resume_first_order(&old, &duals);
-        }
+        let columns: Vec<_> =
+            (0..old.variables.len()).map(|column| program.column(old.literal(column, true))).collect();
+        let renamed = |line| match line {
+            Line::Column(column) => columns[column].map(Line::Column),
+            Line::Row(index) => indices[index].map(Line::Row),
+        };
+        program.lp.resume(&old.lp, renamed, old.cost_unit.to_f64() / program.cost_unit.to_f64());
         self.fixed_part = None;
         self.cutoff = self.given_cutoff.as_ref().and_then(|given| Cutoff::new(engine, &program, given));
         self.program = program;

@@ -68,10 +68,9 @@ impl Atoms {
         self.meanings.get(&literal.variable()).map(|meaning| meaning.0)
     }
 
-    /// All atoms of an integer share the pseudo-costs of its lowest digit.
-    pub fn representative(&self, literal: Literal) -> Literal {
-        let lowest = |index: usize| self.integers[index].digits[0].1.variable();
-        self.integer_of(literal).map_or(literal, |index| Literal::new(lowest(index), literal.is_positive()))
+    /// The variable whose pseudo-costs a literal has. An integer's atoms share those of its lowest digit.
+    pub fn key(&self, literal: Literal) -> usize {
+        self.integer_of(literal).map_or(literal, |index| self.integers[index].digits[0].1).variable()
     }
 
     /// Whether the literal holds in an assignment that need not have the atoms.

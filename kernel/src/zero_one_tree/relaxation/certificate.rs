@@ -5,7 +5,7 @@ use certihs_checker::base::integer::Int;
 use certihs_checker::base::literal::Literal;
 
 use super::duals::Multipliers;
-use super::Lp;
+use super::Relaxation;
 use crate::engine::Engine;
 use crate::proof::constraint::{Constraint, Draft};
 use crate::proof::{Derivation, Fact, Log};
@@ -48,7 +48,7 @@ impl Certificate {
     }
 }
 
-impl Lp {
+impl Relaxation {
     /// The cutoff with the value that it excludes, if it speaks of the objective alone, and the program has it.
     pub fn plain_cutoff(&self) -> Option<(Int, &Constraint)> {
         let given = self.given_cutoff.as_ref().filter(|_| self.cutoff.is_some())?;

@@ -1,6 +1,6 @@
-//! Which rows of the pool are in the simplex.
+//! Which rows of the pool are in the LP.
 
-use super::{Lp, Phase};
+use super::{Phase, Relaxation};
 use crate::base::effort::lp::POOL_SCAN_WAIT_RATIO;
 use crate::engine::Engine;
 
@@ -12,19 +12,10 @@ const TALL_FIRST_SOLVE_ROW_LIFE: u64 = 2;
 /// With at most this many rows, the given ones always stay.
 pub const SMALL_PROGRAM: usize = 400;
 
-impl Lp {
-    pub(super) fn note_used_rows(&mut self, engine: &mut Engine) {
-        let program = &mut self.program;
-        program.solves += 1;
-        for (place, _) in program.duals() {
-            program.pool[program.active[place]].last_used = program.solves;
-        }
-        engine.statistics.ticks += (2 * program.variables.len() + program.active.len()) as u64;
-    }
-
+impl Relaxation {
     /// Lets unused rows go and violated ones in. Returns whether the program has to be solved again.
     pub fn update_rows(&mut self, engine: &mut Engine, must_scan: bool, may_drop: bool) -> bool {
-        let (now, rows) = (self.program.solves, self.program.active.len());
+        let (now, rows) = (self.program.lp.counted_solves(), self.program.lp.rows().len());
         let own_rows = rows - self.program.sums.count();
         let is_tall = own_rows > 50 + 2 * self.program.variables.len();
         let life = match (is_tall, self.phase) {
@@ -34,19 +25,19 @@ impl Lp {
         };
         if now % life == 0 && may_drop {
             let keeps_given = self.is_first_order || own_rows <= SMALL_PROGRAM && !is_tall;
-            self.program.deactivate(|row| {
-                row.last_used + life <= now && (row.is_cut || !keeps_given && row.upper.is_none())
-            });
+            self.program
+                .deactivate(|row, age| age >= life && (row.is_cut || !keeps_given && row.upper.is_none()));
         }
         if must_scan || self.statistics.ticks >= self.next_pool_scan {
             let limit = if self.is_first_order { usize::MAX } else { 50 + self.program.variables.len() / 2 };
-            let (added, work) = self.program.activate_violated(limit);
+            let mut work = 0;
+            let added = self.program.activate_violated(limit, &mut work);
             engine.statistics.ticks += work;
             self.next_pool_scan = self.statistics.ticks + POOL_SCAN_WAIT_RATIO * work;
             if added > 0 {
                 return true;
             }
         }
-        self.program.active.len() != rows
+        self.program.lp.rows().len() != rows
     }
 }

@@ -14,20 +14,23 @@ use certihs_checker::base::inequality::Objective;
 
 use crate::base::digits::Digits;
 use crate::engine::{Advice, Engine};
-use crate::lp::simplex::{Simplex, Status};
+use crate::lp::Status;
 use crate::proof::constraint::Constraint;
 use atoms::Atoms;
-use duals::{round_duals, Cutoff, Multipliers};
+use duals::{Cutoff, Multipliers};
 use program::Program;
 pub use rebuild::Build;
 pub use rows::SMALL_PROGRAM;
 
-/// The weight of the last solve in `Lp::pruning_rate`, and that rate before the first.
+/// The weight of the last solve in `Relaxation::pruning_rate`, and that rate before the first.
 const RATE_WEIGHT: f64 = 0.01;
 const FIRST_PRUNING_RATE: f64 = 0.1;
-
-/// Takes the cutoff, and limits on pivots and ticks.
-pub type Solver = fn(&mut Simplex, f64, u64, u64) -> Status;
+/// A solve stops this many cost units past the cutoff, and this share of it, so that rounded duals show it too.
+const CUTOFF_MARGIN: f64 = 0.02;
+const CUTOFF_MARGIN_SHARE: f64 = 1e-9;
+/// In cost units: by how much a point's cost, or a reduced cost, has to pass the cutoff for a sum to be worth making.
+const PRUNING_MARGIN: f64 = 1e-4;
+const FIXING_MARGIN: f64 = 1e-3;
 
 #[derive(Clone, Copy, Default)]
 pub struct Statistics {
@@ -56,7 +59,7 @@ pub enum Phase {
     Tree,
 }
 
-pub struct Lp {
+pub struct Relaxation {
     pub program: Program,
     /// Constraints that join at the next rebuild.
     pub pending: Vec<Constraint>,
@@ -74,14 +77,12 @@ pub struct Lp {
     fixed_part: Option<Constraint>,
     is_first_order: bool,
     next_pool_scan: u64,
-    solver: Solver,
-    dual_noise: f64,
     is_in_simplex: bool,
 }
 
-impl Lp {
-    pub fn new(objective: Objective, solver: Solver, dual_noise: f64) -> Lp {
-        Lp {
+impl Relaxation {
+    pub fn new(objective: Objective) -> Relaxation {
+        Relaxation {
             program: Program::default(),
             pending: Vec::new(),
             offered: Vec::new(),
@@ -96,8 +97,6 @@ impl Lp {
             fixed_part: None,
             is_first_order: false,
             next_pool_scan: 0,
-            solver,
-            dual_noise,
             is_in_simplex: false,
         }
     }
@@ -125,7 +124,7 @@ impl Lp {
 
     /// The work of this program's simplex and of all before it.
     pub fn simplex_ticks(&self) -> u64 {
-        self.build.earlier_simplex_ticks + self.program.solving_ticks()
+        self.build.earlier_simplex_ticks + self.program.lp.ticks()
     }
 
     pub fn is_in_simplex(&self) -> bool {
@@ -146,29 +145,29 @@ impl Lp {
         self.program.sync(engine);
         // Above this perturbed objective the true one is surely past the cutoff.
         let cutoff = self.cost_limit().map_or(f64::INFINITY, |limit| {
-            let limit = limit + self.program.perturbation + 0.02 + 1e-9 * limit.abs();
-            (limit - self.program.offset) * self.program.cost_scale
+            limit + self.program.perturbation + CUTOFF_MARGIN + CUTOFF_MARGIN_SHARE * limit.abs()
         });
         self.is_in_simplex = true;
         let status = match self.is_first_order {
             true => self.approximate(engine, cutoff, ticks),
-            false => (self.solver)(&mut self.program.simplex, cutoff, pivots, ticks),
+            false => self.program.lp.solve_dual(cutoff, pivots, ticks),
         };
         self.is_in_simplex = false;
         status
     }
 
-    /// Solves and prunes, and counts that. Trials of strong branching do not come here.
+    /// Solves and prunes, and counts that. Strong branching does not come here.
     pub fn solve_node(&mut self, engine: &mut Engine, pivots: u64, ticks: u64) -> (Status, Option<Advice>) {
-        let (before, ticks_before) = (self.program.simplex.pivots, self.simplex_ticks());
+        let (before, ticks_before) = (self.program.lp.pivots(), self.simplex_ticks());
         let status = self.solve(engine, pivots, ticks);
-        self.statistics.pivots += self.program.simplex.pivots - before;
+        self.statistics.pivots += self.program.lp.pivots() - before;
         self.statistics.solve_ticks += self.simplex_ticks() - ticks_before;
         if status == Status::Unfinished {
             return (status, None);
         }
         self.statistics.solves += 1;
-        self.note_used_rows(engine);
+        self.program.lp.count_solve();
+        engine.statistics.ticks += (2 * self.program.variables.len() + self.program.lp.rows().len()) as u64;
         let conflict = self.prune(engine, status);
         self.pruning_rate += RATE_WEIGHT * (f64::from(conflict.is_some()) - self.pruning_rate);
         (status, conflict)
@@ -176,40 +175,31 @@ impl Lp {
 
     pub fn bound_after(&self, status: Status) -> f64 {
         match (status, self.cost_limit()) {
-            (Status::Infeasible, Some(limit)) => self.program.bound().max(limit),
-            _ => self.program.bound(),
+            (Status::Infeasible, Some(limit)) => self.program.lp.bound().max(limit),
+            _ => self.program.lp.bound(),
         }
     }
 
-    fn disturb(&self, engine: &mut Engine, mut multipliers: Vec<(usize, f64)>) -> Vec<(usize, f64)> {
-        if self.dual_noise != 0.0 {
-            for (_, multiplier) in &mut multipliers {
-                *multiplier *= 1.0 + self.dual_noise * (2.0 * engine.random.f64() - 1.0);
-            }
-        }
-        multipliers
+    /// The last solve's, with room for the cutoff's coefficients.
+    pub fn duals(&self, precise: bool) -> Multipliers {
+        let total_cost = || self.program.costs.iter().map(|cost| cost.abs()).sum();
+        let largest = self.cutoff.as_ref().map_or_else(total_cost, |cutoff| cutoff.largest);
+        Multipliers::round(&self.program, &self.program.lp.duals(), largest, precise)
     }
 
-    pub fn duals(&self, engine: &mut Engine, precise: bool) -> Multipliers {
-        let duals = self.disturb(engine, self.program.duals());
-        round_duals(&self.program, &duals, self.cutoff.as_ref(), precise)
-    }
-
-    fn ray(&self, engine: &mut Engine, precise: bool) -> Multipliers {
-        let ray = self.disturb(engine, self.program.ray());
-        Multipliers::round(&self.program, &ray, 1.0, 1.0, precise)
+    fn ray(&self, precise: bool) -> Multipliers {
+        Multipliers::round(&self.program, &self.program.lp.ray(), 1.0, precise)
     }
 
     /// A conflict, if the solve suggests that the node is empty and exact arithmetic confirms it.
     pub fn prune(&mut self, engine: &mut Engine, status: Status) -> Option<Advice> {
-        let is_past = |limit: f64| status == Status::Cutoff || self.program.cost() > limit + 1e-4;
+        let is_past = |limit: f64| status == Status::Cutoff || self.program.cost() > limit + PRUNING_MARGIN;
         let cutoff = match status {
             Status::Infeasible => None,
             _ => Some(self.cutoff.as_ref().filter(|cutoff| is_past(cutoff.limit))?),
         };
         for precise in [false, true] {
-            let multipliers =
-                if cutoff.is_some() { self.duals(engine, precise) } else { self.ray(engine, precise) };
+            let multipliers = if cutoff.is_some() { self.duals(precise) } else { self.ray(precise) };
             if let conflict @ Advice::Conflict(_) = multipliers.apply(engine, &self.program, cutoff, false) {
                 self.statistics.conflicts += 1;
                 return Some(conflict);
@@ -222,13 +212,13 @@ impl Lp {
     pub fn fix_by_reduced_costs(&mut self, engine: &mut Engine) -> bool {
         let Some(cutoff) = &self.cutoff else { return false };
         let program = &self.program;
-        let gap = (cutoff.limit - program.bound() + program.perturbation + 1e-3) * program.cost_scale;
-        let is_too_dear = |(column, cost): (usize, &f64)| {
-            cost.abs() > gap && engine.trail.is_free(program.literal(column, true))
+        let gap = cutoff.limit - program.lp.bound() + program.perturbation + FIXING_MARGIN;
+        let exceeds_gap = |column: usize| {
+            program.lp.reduced_cost(column).abs() > gap && engine.trail.is_free(program.literal(column, true))
         };
-        if !program.reduced_costs().iter().enumerate().any(is_too_dear) {
+        if !(0..program.variables.len()).any(exceeds_gap) {
             return false;
         }
-        matches!(self.duals(engine, false).apply(engine, program, Some(cutoff), true), Advice::Changed)
+        matches!(self.duals(false).apply(engine, program, Some(cutoff), true), Advice::Changed)
     }
 }
