@@ -35,7 +35,7 @@ def refutation_rate(path: Path, count: str) -> float:
     engine.add(proof.constraints)
     start, stop = time.perf_counter(), Stop(SECONDS)
     while engine.solve(10**15, stop) == "satisfiable" and proof.objective.size:
-        if improvement := proof.log.offer(engine.model()):
+        if improvement := proof.query.offer(engine.model()):
             engine.replace(0, improvement[1])
             engine.follow(engine.model(), True)
     return engine.statistics()[count] / (time.perf_counter() - start)

@@ -80,7 +80,7 @@ def ours(problem: certihs.Problem) -> float:
     while (
         engine.statistics()["lp_solves"] < NODES and (outcome := engine.solve(100_000, Stop())) != "refuted"
     ):
-        if outcome == "satisfiable" and (improvement := proof.log.offer(engine.model())):
+        if outcome == "satisfiable" and (improvement := proof.query.offer(engine.model())):
             engine.bound_objective(0, improvement[1])
     return (time.perf_counter() - start) / engine.statistics()["lp_solves"]
 

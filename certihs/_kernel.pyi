@@ -26,12 +26,16 @@ __all__ = [
     "LocalSearch",
     "Log",
     "Meter",
-    "MixedSearch",
+    "MixedHeuristic",
+    "MixedQuery",
+    "MixedRelaxation",
+    "MixedTree",
     "Neighbourhoods",
     "Network",
     "Objective",
     "Parities",
     "Presolved",
+    "Query",
     "ReadError",
     "RootPoint",
     "Sat",
@@ -48,9 +52,9 @@ __all__ = [
     "farkas_support",
     "find_structure",
     "first_violated",
+    "lemma_log",
     "open_huge_limits",
     "presolve",
-    "proof_support",
     "read_cfn",
     "read_dimacs",
     "read_lp",
@@ -301,29 +305,50 @@ def readable(value: float) -> _Value:
     """The short number that it is but for noise, or else the fewest digits that read back as rounded."""
 
 @final
-class MixedSearch:
-    """Branch-and-cut on a model that `translate` has refused. Values are those of the minimised objective."""
+class MixedQuery:
+    """What is asked of a model that `translate` has refused. Values are those of the minimised objective."""
+
+    def __new__(cls, model: LinearModel) -> Self: ...
+    @property
+    def approximate_upper(self) -> float: ...
+    def best(self) -> tuple[_Value, list[_Value]] | None: ...
+    def ray(self) -> list[_Value] | None: ...
+
+def lemma_log(descriptor: int | None, buffer_bytes: int, stop: Stop) -> Log:
+    """A log for a mixed model."""
+
+@final
+class MixedRelaxation:
+    """One thread's facts, engine and LP, which its workers borrow. With no log it proves nothing."""
 
     def __new__(
-        cls,
-        model: LinearModel,
-        descriptor: int | None,
-        buffer_bytes: int,
-        stop: Stop,
-        *,
-        cuts: Sequence[str],
-        diving: bool,
-        local_search: bool,
-        propagation: bool,
-        seed: int,
-        dual_noise: float,
+        cls, model: LinearModel, query: MixedQuery, log: Log | None, options: object, is_traced: bool = False
     ) -> Self: ...
     def offer(self, values: Sequence[_Value]) -> bool:
         """Whether the values are a solution, and the best so far."""
-    def run(self, ticks: int, stop: Stop) -> None:
-        """Returns early with a better solution."""
-    def step(self, stop: Stop) -> None:
-        """One stage of the root, or one node."""
+    @property
+    def ticks(self) -> int: ...
+    @property
+    def size(self) -> int: ...
+    def runaway_column(self) -> int | None:
+        """Under a tolerance, one on which an exact solve gained on the noise of rounded numbers."""
+    def support(self) -> _Support | None:
+        """If it is traced, what its concluded proof uses. Such a proof is not for checking."""
+    def statistics(self) -> dict[str, int]: ...
+
+@final
+class MixedHeuristic:
+    def __new__(cls, name: str) -> Self: ...
+    def run(self, relaxation: MixedRelaxation, stop: Stop) -> bool:
+        """From the point where the tree has paused. Whether it found a better solution."""
+
+@final
+class MixedTree:
+    """Branch-and-cut, or after its root hitting sets."""
+
+    def __new__(cls, relaxation: MixedRelaxation) -> Self: ...
+    def run(self, ticks: int, stop: Stop) -> str | None:
+        """If heuristics can start where it has paused: `first-lp`, `root` or `node`."""
     def find_hitting_set(self, ticks: int, stop: Stop) -> bool: ...
     def extract_core(self, stop: Stop) -> None:
         """Rules out the hitting set that has just been found."""
@@ -331,22 +356,10 @@ class MixedSearch:
     def is_root_done(self) -> bool: ...
     @property
     def is_finished(self) -> bool: ...
-    @property
-    def is_unbounded(self) -> bool: ...
-    @property
-    def ticks(self) -> int: ...
-    @property
-    def log(self) -> Log: ...
     def unbounded_integer(self) -> int | None:
         """A column without a bound that has been branched on."""
-    def runaway_column(self) -> int | None:
-        """Under a tolerance, one on which an exact solve gained on the noise of rounded numbers."""
     def lower(self) -> _Value | float:
         """A float is an infinity."""
-    def upper(self) -> _Value | None: ...
-    def solution(self) -> list[_Value] | None: ...
-    def ray(self) -> list[_Value] | None: ...
-    def statistics(self) -> dict[str, int]: ...
     def conclude(self) -> None: ...
 
 _Support = tuple[list[int], list[int]]
@@ -364,9 +377,6 @@ def elastic(model: LinearModel, rows: Sequence[int]) -> tuple[LinearModel, list[
 
 def farkas_support(model: LinearModel, may_round: bool, stop: Stop) -> _Support | None:
     """What an exact sum uses to refute the linear relaxation. None if it finds none."""
-
-def proof_support(model: LinearModel, proof: str, stop: Stop) -> _Support | None:
-    """What a `MixedSearch`'s refutation of this model uses, to be confirmed. None on a stop."""
 
 def rotate(model: LinearModel, values: Sequence[_Value], suspects: _Support, stop: Stop) -> _Support:
     """What the model has a solution without, each by itself, from a point that violates only one suspect."""
@@ -403,7 +413,7 @@ class Meter:
 
 @final
 class Log:
-    """One proof's IDs, definitions, best solution and output. `certihs.Proof` documents the methods."""
+    """One proof's IDs, definitions and output. `certihs.Proof` documents the methods."""
 
     def __new__(cls, formula: Formula, descriptor: int | None, buffer_bytes: int, stop: Stop) -> Self: ...
     @property
@@ -419,11 +429,17 @@ class Log:
         """`claim`, whose negation added to `otherwise` leaves just `literal`, and then contradicts `then`."""
     def define(self, inequality: Inequality) -> tuple[int, Constraint, Constraint]: ...
     def reduce(self, claim: Inequality, witness: Sequence[int]) -> Constraint: ...
+    def comment(self, text: str) -> None: ...
+    def abandon(self) -> None: ...
+
+@final
+class Query:
+    """The objective of a log's formula, the best solution so far, and the cutoff that this gives."""
+
+    def __new__(cls, log: Log) -> Self: ...
     def offer(self, assignment: bytes) -> tuple[int, Constraint] | None: ...
     def best(self) -> bytes | None: ...
-    def comment(self, text: str) -> None: ...
     def conclude(self, witness: Constraint | None) -> None: ...
-    def abandon(self) -> None: ...
 
 @final
 class Engine:

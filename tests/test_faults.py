@@ -408,10 +408,12 @@ def test_a_scip_that_hung_is_started_again(write, hard, monkeypatch):
     action = f"print(file=open({str(starts)!r}, 'a'), flush=True), time.sleep(1000)"
     monkeypatch.setattr(ip, "SERVER", str(write("server.py", FAKE.format(action))))
     monkeypatch.setattr(effort, "SCIP_HANG_TICKS", 1)
-    context = certihs.Context(certihs.Proof(certihs.read(hard)).log, Options(), stop := Stop())
+    proof = certihs.Proof(certihs.read(hard))
+    context = certihs.Context(proof.log, Options(), stop := Stop())
     problem = Reduced.whole(context, certihs.read(hard).translate().formula, context.log.inputs())
     budget = certihs.Budget(stop, 1)
-    steps = search_with_scip(Bounds(context, problem, stop, print), budget, trusts=False, patience=1.0)
+    bounds = Bounds(context, proof.query, problem, stop, print)
+    steps = search_with_scip(bounds, budget, trusts=False, patience=1.0)
     for _ in range(2):
         budget.ticks = 1
         next(steps)

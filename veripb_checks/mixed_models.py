@@ -178,7 +178,10 @@ def random_options(chance):
         "local_search": False,
         "row_propagation": False,
         "proof_buffer": 0,
-        "dual_noise": 0.3,
+        "presolve": (),
+        "node_selection": False,
+        "tree_cuts": False,
+        "threads": 2,
     }
     return {name: value for name, value in switches.items() if chance.random() < 0.2}
 

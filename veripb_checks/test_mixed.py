@@ -79,7 +79,9 @@ def optimum_by_highs(path):
         {},
         {"cuts": ()},
         {"proof_buffer": 0},
-        {"dual_noise": 1e-3, "cuts": ("knapsack",)},
+        {"cuts": ("knapsack",), "presolve": (), "tree_cuts": False},
+        {"node_selection": False, "workers": ("branch-and-cut", "neighbourhoods")},
+        {"threads": 3},
         {"local_search": False, "diving": False},
     ],
 )

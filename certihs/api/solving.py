@@ -155,10 +155,9 @@ class Run:
             return self._verify(result, self.given, proof) if self.check and proof is not None else result
 
     def _require_mixed_options(self) -> None:
-        if self.options.optimizer == "ip" or self.own != OwnParts():
-            raise UsageError(
-                "a mixed model cannot be solved with the optimizer 'ip', or with parts of your own"
-            )
+        if self.own != OwnParts():
+            raise UsageError("a mixed model cannot be solved with parts of your own")
+        self.options.require_mixed()
 
     def _start(self, translation: Translation) -> Assignment | None:
         if self.initial_solution is None:
@@ -201,7 +200,7 @@ class Run:
                     from certihs.api.disputes import DisputeWriter
 
                     context.on_dispute = DisputeWriter(self.save_disputes, notes).save
-                bounds = search(context, translation.formula, start, self._report)
+                bounds = search(context, proof.query, translation.formula, start, self._report)
                 with context.statistics.timing("proof"), self._noting_failure():
                     proof.conclude(bounds.whole_witness())
                     self._is_concluded = True
@@ -209,20 +208,16 @@ class Run:
                 return Interval.of(bounds)
 
         def search_model() -> Interval:
-            from certihs.proof.mixed import logged_search
+            from certihs.proof.mixed import mixed_log
             from certihs.search.mixed import search_mixed
 
             assert translation.mixed and not isinstance(start, bytes)
             with contextlib.ExitStack() as stack:
-                mixed = stack.enter_context(
-                    logged_search(translation.mixed.model, output, self.options, stop)
-                )
-                context = new_context(mixed.log)
-                if start is not None:
-                    mixed.offer(start)
-                interval = search_mixed(context, mixed, translation.mixed.model, self._report)
+                context = new_context(stack.enter_context(mixed_log(output, self.options, stop)))
+                prover, interval = search_mixed(context, translation.mixed.model, start, self._report)
                 with context.statistics.timing("proof"), self._noting_failure():
-                    stack.close()
+                    with stack.pop_all():
+                        prover.tree.conclude()
                     self._is_concluded = True
                 return interval
 
@@ -294,6 +289,8 @@ class Run:
             "proof_bytes": context.log.bytes_written,
             "peak_megabytes": round(peak_megabytes()),
         }
+        if context.statistics.gave_up:
+            statistics["gave_up"] = context.statistics.gave_up
         notes = [*context.notes, *self.supervisor.notes]
         stopped_by = None if result.is_final else self.supervisor.cause
         if self._has_reached_gap(result):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import dataclasses
 import signal
 from typing import Any, NoReturn
 
@@ -18,7 +17,7 @@ from certihs.model.options import RUN_KEYWORDS, Options
 from certihs.model.rounded import tolerance_of
 from certihs.system.activity import Activity
 
-_FIELDS = {field.name: field for field in dataclasses.fields(Options)}
+_FIELDS = Options.fields()
 _FLAGS = (
     "algorithm",
     "optimizer",

@@ -16,9 +16,6 @@ from certihs.model.tolerance import under
 from certihs.model.translation import Translation
 from certihs.system.files import Path
 
-# How the notes begin in which a search says why it has ended early.
-_CAUSES = ("no finite bound", "no better bound")
-
 
 class Stopped(Exception):
     """The stop was set before there was an answer."""
@@ -28,7 +25,7 @@ class GaveUp(Exception):
     """The search ended by itself with no answer. As text it says why."""
 
     def __init__(self, result: Result | None = None) -> None:
-        causes = [note for note in (result.notes if result else ()) if note.startswith(_CAUSES)]
+        causes = result.statistics.get("gave_up", []) if result else []
         super().__init__(": ".join(["the search gave up", *causes]))
         self.result = result
 

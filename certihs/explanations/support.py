@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import math
 import os
 from typing import NamedTuple
 
-from certihs._kernel import LinearModel, ReadError, Stop, farkas_support, proof_support
+from certihs._kernel import LinearModel, ReadError, Stop, farkas_support, lemma_log
 from certihs.model.options import Options
 from certihs.model.result import Value
-from certihs.proof.mixed import logged_search
-from certihs.proof.output import Output
-from certihs.system.files import temporary_folder
-from certihs.work import effort
+from certihs.search.mixed import search_mixed
+from certihs.work.context import Context
 
 
 class Support(NamedTuple):
@@ -42,14 +39,16 @@ def refutation_support(model: LinearModel, tolerance: Value, stop: Stop) -> Supp
         linear.linearise_indicators()
     except ReadError:
         return None
-    with temporary_folder() as folder:
-        proof = os.path.join(folder, "proof")
-        with logged_search(linear, Output(proof), Options(), stop) as search:
-            while not search.is_finished and not stop.is_set():
-                search.run(effort.MIXED_TURN_TICKS, stop)
-        return (
-            _as_written(proof_support(linear, proof, stop), origins) if search.lower() == math.inf else None
-        )
+    with open(os.devnull, "wb") as nowhere:
+        log = lemma_log(nowhere.fileno(), Options.proof_buffer << 20, stop)
+    context = Context(log, Options(), Stop(parent=stop))
+    prover, interval = search_mixed(context, linear, None, lambda _: None, is_traced=True)
+    for failure in context.failures:
+        raise failure
+    if not interval.is_infeasible:
+        return None
+    prover.tree.conclude()
+    return _as_written(prover.relaxation.support(), origins)
 
 
 def _widened(model: LinearModel, tolerance: Value) -> tuple[LinearModel, list[int]]:

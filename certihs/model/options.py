@@ -65,6 +65,15 @@ RUN_KEYWORDS = (
     "rationalize",
     "tolerance",
 )
+MIXED_OPTIONS: dict[str, tuple[str, ...] | None] = {
+    **dict.fromkeys(["algorithm", "threads", "seed", "tuned", "proof_buffer", "local_search", "diving"]),
+    **dict.fromkeys(["tree_cuts", "node_selection", "row_propagation"]),
+    "hybrid": ("none",),
+    "cuts": ("clique", "knapsack", "gomory", "learned"),
+    "presolve": ("tightening", "subsumption"),
+    "workers": ("branch-and-cut", "construction", "neighbourhoods"),
+}
+"""Those that a mixed model's search obeys, each with the choices that it has, or None for all."""
 # Those that name a paper's method, and so turn `tuned` off.
 _METHOD_OPTIONS = ("optimizer", "hybrid", "bounding")
 # The defaults without `tuned`: of the loop, and of what else the papers lack, which `auto` keeps.
@@ -151,20 +160,40 @@ class Options:
     ip_patience: float = _option(30.0, "seconds of silence after which SCIP counts as hung")
     proof_buffer: int = _option(64, "megabytes of steps held back in case they go unused")
 
+    given: frozenset[str] = dataclasses.field(default=frozenset(), compare=False, repr=False)
+    """The names of those that the user has set."""
+
+    @classmethod
+    def fields(cls) -> dict[str, dataclasses.Field[Any]]:
+        return {field.name: field for field in dataclasses.fields(cls) if field.metadata}
+
     @classmethod
     def of(cls, values: Mapping[str, object]) -> Options:
         """Values may be given as text, and None stands for the default."""
         given = {name.replace("-", "_"): value for name, value in values.items() if value is not None}
-        fields = {field.name: field for field in dataclasses.fields(cls)}
+        fields = cls.fields()
         for name in given.keys() - fields.keys():
             raise UsageError(f"unknown option {name!r}{suggestion(name, [*fields, *RUN_KEYWORDS])}")
         checked = {name: _convert(fields[name], value) for name, value in given.items()}
-        options = cls(**_implied(checked) | checked)
+        options = cls(**_implied(checked) | checked, given=frozenset(checked))
         if options.algorithm == "auto" and options.optimizer == "ip":
             raise UsageError("the algorithm 'auto' is certified, so it cannot use the optimizer 'ip'")
         if options.algorithm == "auto" and set(options.workers).isdisjoint(PROVING_WORKERS):
             raise UsageError(f"'workers' needs one that proves bounds: {', '.join(PROVING_WORKERS)}")
         return options
+
+    def require_mixed(self) -> None:
+        """Refuses what a mixed model's search could only ignore. A list with all its choices says "all"."""
+        for name in sorted(self.given):
+            if name not in MIXED_OPTIONS:
+                known = ", ".join(sorted(MIXED_OPTIONS))
+                raise UsageError(f"the option {name!r} is not for a mixed model, whose options are {known}")
+            value, choices = getattr(self, name), MIXED_OPTIONS[name]
+            if choices is None or (isinstance(value, tuple) and value == getattr(Options, name)):
+                continue
+            for word in value if isinstance(value, tuple) else [value]:
+                if word not in choices:
+                    raise UsageError(f"for a mixed model {name} cannot be {word!r}{_listing(choices)}")
 
 
 def _implied(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple, Self
 
-from certihs._kernel import Constraint, Inequality, Log, Objective, Stop
+from certihs._kernel import Constraint, Inequality, Log, Objective, Query, Stop
 from certihs.model.errors import OutputError, UsageError
 from certihs.model.faults import with_guarded_methods
 from certihs.model.problem import Problem
@@ -39,6 +39,7 @@ class Proof:
         self._output = path if isinstance(path, Output) else self._own_output
         descriptor = self._output.open() if self._output else None
         self.log = Log(self.formula, descriptor, buffer << 20, stop or Stop())
+        self.query = Query(self.log)
         if self._output:
             self._output.release()
 
@@ -105,7 +106,7 @@ class Proof:
             if 0 < literal < len(assignment):
                 assignment[literal] = 1
         try:
-            improvement = self.log.offer(bytes(assignment))
+            improvement = self.query.offer(bytes(assignment))
         except ValueError as error:
             raise UsageError(f"not a solution: {error}") from None
         return None if improvement is None else improvement[1]
@@ -121,10 +122,10 @@ class Proof:
         if bound is None or not bound.is_contradiction:
             bound = (bound or self.log.combine([])).bound(self.objective)
         try:
-            self.log.conclude(bound)
+            self.query.conclude(bound)
         except OSError as error:
             # If the compressor has failed, its reason replaces the broken pipe.
             self._end(is_kept=False)
             raise OutputError.of(self._output and self._output.name, error) from None
-        is_decided = self.formula.objective is None and self.log.best() is not None
+        is_decided = self.formula.objective is None and self.query.best() is not None
         self._end(is_kept=True, is_final=bound.is_contradiction or is_decided)

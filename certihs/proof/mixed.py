@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from certihs._kernel import LinearModel, MixedSearch, Stop, check_lemmas
+from certihs._kernel import LinearModel, Log, Stop, check_lemmas, lemma_log
 from certihs.model.errors import OutputError
 from certihs.model.options import Options
 from certihs.model.result import Value, exact_text
@@ -21,31 +21,17 @@ _REFUTED = "s VERIFIED UNSATISFIABLE"
 
 
 @contextmanager
-def logged_search(
-    model: LinearModel, output: Output | None, options: Options, stop: Stop
-) -> Iterator[MixedSearch]:
-    """A search whose proof goes to `output`, and is concluded at the end. A write error sets `stop`."""
-    search = MixedSearch(
-        model,
-        output.open() if output else None,
-        options.proof_buffer << 20,
-        stop,
-        cuts=options.cuts,
-        diving=options.diving,
-        local_search=options.local_search,
-        propagation=options.row_propagation,
-        seed=options.seed,
-        dual_noise=options.dual_noise,
-    )
+def mixed_log(output: Output | None, options: Options, stop: Stop) -> Iterator[Log]:
+    """A write error sets `stop`, and is raised once the proof is concluded."""
+    log = lemma_log(output.open() if output else None, options.proof_buffer << 20, stop)
     if output:
         output.release()
     try:
-        yield search
-        search.conclude()
+        yield log
     except OSError as error:
         raise OutputError.of(output and output.name, error) from None
     finally:
-        search.log.abandon()
+        log.abandon()
         if output:
             output.close()
 

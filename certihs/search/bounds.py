@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Iterable
 
-from certihs._kernel import Constraint, Stop
+from certihs._kernel import Constraint, Query, Stop
 from certihs.optimizers.protocol import Answer, Cutoff, value_of_bound
 from certihs.search.presolve import Reduced
 from certihs.work.context import Context
@@ -19,10 +19,10 @@ class Bounds:
     """
 
     def __init__(
-        self, context: Context, problem: Reduced, closed: Stop, report: Callable[[Bounds], None]
+        self, context: Context, query: Query, problem: Reduced, closed: Stop, report: Callable[[Bounds], None]
     ) -> None:
         """`closed` is set once the bounds meet. `report` is called at each change, one call at a time."""
-        self.context = context
+        self.context, self._query = context, query
         self.cutoff: Cutoff | None = None
         self.lower: float = problem.objective.constant
         self.claimed: float = -math.inf
@@ -66,6 +66,14 @@ class Bounds:
         return math.inf if self.cutoff is None else self.cutoff.value
 
     @property
+    def size(self) -> int:
+        return self.problem.size
+
+    @property
+    def is_superseded(self) -> bool:
+        return self.successor is not None
+
+    @property
     def searched_cutoff(self) -> Cutoff | None:
         """The cutoff, unless its solution was only constructed. That is no place for a walk to start from."""
         cutoff = self.cutoff
@@ -83,11 +91,11 @@ class Bounds:
     def offer_whole(self, assignment: bytes) -> bool:
         """The same for a solution of the input."""
         with self._lock:
-            if self._is_frozen or (improvement := self.context.log.offer(assignment)) is None:
+            if self._is_frozen or (improvement := self._query.offer(assignment)) is None:
                 return False
             value, constraint = improvement
             self._whole_cutoff = constraint
-            self.cutoff = Cutoff(value, constraint + self.problem.fixed_cost, self.context.log.best() or b"")
+            self.cutoff = Cutoff(value, constraint + self.problem.fixed_cost, self._query.best() or b"")
             self._changed()
             return True
 

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from certihs._kernel import Formula, Objective, cover
+from certihs._kernel import Formula, Objective, Query, cover
 from certihs.model.options import REMOVING_STEPS
 from certihs.search.bounds import Bounds
 from certihs.search.construction import construct_on_input
@@ -87,7 +87,7 @@ def _search_with_restarts(context: Context, bounds: Bounds, decider: Decider | N
 
 
 def search(
-    context: Context, formula: Formula, start: bytes | None, report: Callable[[Interval], None]
+    context: Context, query: Query, formula: Formula, start: bytes | None, report: Callable[[Interval], None]
 ) -> Bounds:
     """Searches until the bounds meet or `context.stop` is set, from the solution `start` if there is one."""
     try:
@@ -100,7 +100,7 @@ def search(
         presolved = None if is_decided else _presolve(context, formula, opening)
         # After a stop only the objective is needed, and a large input's constraints take long to list.
         problem = presolved or Reduced.whole(context, formula, [])
-        bounds = Bounds(context, problem, context.stop, lambda bounds: report(Interval.of(bounds)))
+        bounds = Bounds(context, query, problem, context.stop, lambda bounds: report(Interval.of(bounds)))
         if start is not None:
             bounds.offer_whole(start)
         if decider is not None:

@@ -6,11 +6,27 @@ import threading
 from bisect import insort
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from certihs._kernel import Stop
-from certihs.search.bounds import Bounds
+from certihs.model.result import Value
 from certihs.work import effort
 from certihs.work.context import Budget, Steps
+
+
+class Shared(Protocol):
+    """What the workers of one problem have in common."""
+
+    @property
+    def upper(self) -> Value | float: ...
+
+    @property
+    def size(self) -> int:
+        """The problem's, in terms."""
+
+    @property
+    def is_superseded(self) -> bool:
+        """Whether the workers are to end, since others will take over."""
 
 
 @dataclass(eq=False)
@@ -21,6 +37,8 @@ class Worker:
     """Its claim on the work, beside the others'."""
     joins_at: int = 0
     """The work that the others do before its first turn."""
+    is_ready: Callable[[], bool] = lambda: True
+    """One that is not waits, and keeps its claim."""
     spent: int = 0
     moved_upper_at: int | None = None
     """What it had spent when it last found a better solution."""
@@ -48,7 +66,8 @@ class Team:
     def take_next(self) -> Worker | None:
         """The one that is furthest behind its share."""
         with self._lock:
-            ready = [worker for worker in self.waiting if worker.joins_at <= self.spent] or self.waiting[:1]
+            able = [worker for worker in self.waiting if worker.is_ready()]
+            ready = [worker for worker in able if worker.joins_at <= self.spent] or able[:1]
             if not ready:
                 return None
             worker = min(ready, key=lambda worker: worker.clock)
@@ -65,14 +84,14 @@ class Team:
                 insort(self.waiting, worker, key=self._order.__getitem__)
 
 
-def take_turns(team: Team, bounds: Bounds, stop: Stop) -> None:
+def take_turns(team: Team, bounds: Shared, stop: Stop) -> None:
     """One thread's part, until `stop`, a restart, or no worker is left for it."""
-    while not stop.is_set() and bounds.successor is None and (worker := team.take_next()):
+    while not stop.is_set() and not bounds.is_superseded and (worker := team.take_next()):
         if worker.steps is None or worker.budget is None:
             worker.budget = Budget(stop)
             worker.steps = worker.start(worker.budget)
         upper = bounds.upper
-        worker.budget.ticks = _turn(bounds.problem.size, team.spent)
+        worker.budget.ticks = _turn(bounds.size, team.spent)
         has_ended = bool(next(worker.steps, True))
         used, worker.spent = worker.budget.spent - worker.spent, worker.budget.spent
         if bounds.upper < upper:

@@ -71,6 +71,8 @@ class Statistics:
         self.counts: Counter[str] = Counter(cores=0, conflicts=0, scip_calls=0, overturned_ip_claims=0)
         self.proved_by = "trivial"
         """The search that last raised the bound."""
+        self.gave_up: list[str] = []
+        """Why the search has ended by itself with no answer."""
         self.calls: Counter[str] = Counter()
         self.seconds: defaultdict[str, float] = defaultdict(float)
         self.phase = "starting"

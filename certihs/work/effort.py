@@ -200,9 +200,21 @@ OPENING_SAT_PER_TERM = 5000
 # With no objective, a call of CaDiCaL gets so many times the work of all before it.
 DECIDING_CALL_RATIO = 2
 
-# A mixed model's search reports its bounds after so much work, and a part of all its work so far.
-MIXED_TURN_TICKS = 5_000_000
-MIXED_TURN_PARTS = 50
+# A mixed model's search reports its lower bound after so much work, and a part of all its work so far.
+MIXED_REPORT_TICKS = 5_000_000
+MIXED_REPORT_PARTS = 50
+# Its heuristics' shares beside the tree's: once there is a solution, and before.
+MIXED_SHARES = {"dives": (1 / 16, 1 / 3), "conflict_searches": (0, 1 / 5), "neighbourhoods": (1 / 8, 1 / 8)}
+# A share grows by this for each success and fades by this for each call, within these factors.
+GAIN_BY_SUCCESS = 2
+LOSS_BY_CALL = 0.3
+SUCCESS_FACTORS = (0.2, 1.5)
+# With more threads, the others look for solutions, and the first mostly proves.
+HELPER_HEURISTICS_RATIO = 16
+HELPED_HEURISTICS_RATIO = 0.25
+# So many run at the first root, whatever they cost. After a restart there is one dive.
+ROOT_DIVES = 3
+ROOT_NEIGHBOURHOODS = 2
 
 # Branch-and-cut judges its LP after this much work, and again each time that the work has grown by a part.
 FIRST_LP_REVIEW_TICKS = 60_000_000

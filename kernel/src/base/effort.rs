@@ -243,19 +243,22 @@ pub mod mixed {
     pub const SEPARATOR_PER_TERM: u64 = 200;
     /// The search starts again from the root once this part of the open integers is fixed there.
     pub const RESTART_PARTS: usize = 5;
+    /// After so many nodes it takes half of them.
+    pub const YOUNG_TREE_NODES: u64 = 2000;
+    /// The engine's units become bounds once the search has done so many times the work that this last took.
+    pub const UNITS_WAIT_RATIO: u64 = 20;
+    pub const UNITS_PER_TERM: u64 = 20;
     /// Strong branching may cost this, and a part of all work.
     pub const TRIALS_TICKS: u64 = 100_000_000;
     pub const TRIALS_PARTS: u64 = 4;
-    /// Dives and neighbourhoods each get a part of all work, and more for each success.
-    pub const DIVING_PARTS: u64 = 16;
-    pub const NEIGHBOURHOOD_PARTS: u64 = 8;
-    /// Until there is a solution, dives get this part.
-    pub const FIRST_SOLUTION_PARTS: u64 = 3;
+    /// In a neighbourhood's search, dives get this part of the work, and cuts this share of their usual budget.
+    pub const NESTED_DIVING_PARTS: u64 = 6;
+    pub const NESTED_CUTS_SHARE: f64 = 0.02;
     /// One neighbourhood may cost this, and a part of all work so far.
     pub const NEIGHBOURHOOD_TICKS: u64 = 20_000_000;
     pub const NEIGHBOURHOOD_PER_TERM: u64 = 1000;
     pub const ONE_NEIGHBOURHOOD_PARTS: u64 = 20;
-    /// Until there is a solution, conflict-driven search gets this and a part of all work.
+    /// One conflict-driven search for a first solution may cost this, and a part of all work so far.
     pub const CONFLICTS_PER_TERM: u64 = 2000;
     pub const CONFLICTS_PARTS: u64 = 5;
     pub const PUMP_ROUNDS: usize = 40;

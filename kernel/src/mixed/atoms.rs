@@ -7,13 +7,13 @@ use certihs_checker::base::literal::Literal;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::exact::system::{Bound, System, LOWER, UPPER};
-use super::exact::text;
+use super::facts::text::{self, NamedLiteral};
+use super::facts::{Bound, Facts, LOWER, UPPER};
 use crate::engine::Engine;
 
 pub struct Atom {
     pub column: usize,
-    pub name: String,
+    name: String,
     /// The lower bound if it is true, and the upper bound if it is false.
     ends: [Bound; 2],
 }
@@ -31,7 +31,7 @@ pub struct Atoms {
     /// By column and threshold.
     known: Vec<BTreeMap<IBig, Literal>>,
     /// By column: its bounds at this node, and the true literals behind those that are tighter than the
-    /// system's.
+    /// facts'.
     pub ranges: Vec<[f64; 2]>,
     reasons: Vec<[Option<Literal>; 2]>,
     changes: Vec<Change>,
@@ -51,11 +51,11 @@ pub fn side_of(literal: Literal) -> usize {
 }
 
 impl Atoms {
-    /// Starts again from the system's bounds.
-    pub fn reset(&mut self, system: &System) {
-        let columns = system.column_count();
+    /// Starts again from the facts' bounds.
+    pub fn reset(&mut self, facts: &Facts) {
+        let columns = facts.column_count();
         self.known.resize(columns, BTreeMap::new());
-        self.ranges = (0..columns).map(|column| system.range(column)).collect();
+        self.ranges = (0..columns).map(|column| facts.range(column)).collect();
         self.reasons = vec![[None; 2]; columns];
         self.changes.clear();
         self.synced = 0;
@@ -66,13 +66,21 @@ impl Atoms {
         &self.atoms[literal.variable() - 1]
     }
 
+    pub fn named(&self, literal: Literal) -> NamedLiteral<'_> {
+        NamedLiteral { atom: &self.of(literal).name, is_positive: literal.is_positive() }
+    }
+
+    pub fn threshold(&self, literal: Literal) -> f64 {
+        self.of(literal).ends[LOWER].float
+    }
+
     pub fn on(&self, column: usize) -> &BTreeMap<IBig, Literal> {
         &self.known[column]
     }
 
-    pub fn add(&mut self, system: &System, column: usize, threshold: IBig) -> Literal {
-        let name = text::atom(column, &threshold, 0);
-        system.log.name_next_variable(&name);
+    pub fn add(&mut self, facts: &Facts, column: usize, threshold: IBig) -> Literal {
+        let name = text::atom(column, &threshold.clone().into());
+        facts.log.name_next_variable(&name);
         let ends = [threshold.clone(), &threshold - 1].map(|end| RBig::from(end).into());
         self.atoms.push(Atom { column, name, ends });
         let literal = Literal::new(self.atoms.len(), true);
@@ -91,36 +99,36 @@ impl Atoms {
     }
 
     #[inline]
-    pub fn bound<'a>(&'a self, system: &'a System, column: usize, side: usize) -> Option<&'a Bound> {
-        self.reasons[column][side].map(|literal| self.end(literal)).or(system.bounds[column][side].as_ref())
+    pub fn bound<'a>(&'a self, facts: &'a Facts, column: usize, side: usize) -> Option<&'a Bound> {
+        self.reasons[column][side].map(|literal| self.end(literal)).or(facts.bounds[column][side].as_ref())
     }
 
-    pub fn exact_bounds(&self, system: &System) -> Vec<[Option<RBig>; 2]> {
-        let exact = |column, side| self.bound(system, column, side).map(|bound| bound.exact.clone());
-        (0..system.column_count()).map(|column| [exact(column, LOWER), exact(column, UPPER)]).collect()
+    pub fn exact_bounds(&self, facts: &Facts) -> Vec<[Option<RBig>; 2]> {
+        let exact = |column, side| self.bound(facts, column, side).map(|bound| bound.exact.clone());
+        (0..facts.column_count()).map(|column| [exact(column, LOWER), exact(column, UPPER)]).collect()
     }
 
     pub fn is_fixed(&self, column: usize) -> bool {
         self.ranges[column][LOWER] == self.ranges[column][UPPER]
     }
 
-    fn set_reason(&mut self, system: &System, column: usize, side: usize, reason: Option<Literal>) {
+    fn set_reason(&mut self, facts: &Facts, column: usize, side: usize, reason: Option<Literal>) {
         self.reasons[column][side] = reason;
         self.ranges[column][side] =
-            reason.map_or_else(|| system.range(column)[side], |literal| self.end(literal).float);
+            reason.map_or_else(|| facts.range(column)[side], |literal| self.end(literal).float);
         self.moved.push(column);
     }
 
     /// Makes the ranges those of the engine's trail.
-    pub fn sync(&mut self, system: &System, engine: &mut Engine) {
+    pub fn sync(&mut self, facts: &Facts, engine: &mut Engine) {
         let shared = self.synced.min(std::mem::replace(&mut engine.lowest_position, usize::MAX));
         while self.changes.last().is_some_and(|change| change.position >= shared) {
             let Change { literal, replaced, .. } = self.changes.pop().expect("there is one");
-            self.set_reason(system, self.of(literal).column, side_of(literal), replaced);
+            self.set_reason(facts, self.of(literal).column, side_of(literal), replaced);
         }
         for (position, &literal) in engine.trail.literals.iter().enumerate().skip(shared) {
             let (column, side, new) = (self.of(literal).column, side_of(literal), self.end(literal));
-            let is_tighter = self.bound(system, column, side).is_none_or(|old| {
+            let is_tighter = self.bound(facts, column, side).is_none_or(|old| {
                 let order = if new.float == old.float {
                     new.exact.cmp(&old.exact)
                 } else {
@@ -134,7 +142,7 @@ impl Atoms {
             });
             if is_tighter {
                 self.changes.push(Change { position, literal, replaced: self.reasons[column][side] });
-                self.set_reason(system, column, side, Some(literal));
+                self.set_reason(facts, column, side, Some(literal));
             }
         }
         self.synced = engine.trail.literals.len();

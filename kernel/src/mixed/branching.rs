@@ -1,6 +1,6 @@
 //! Reliability branching on the columns of a mixed model.
 
-use super::exact::system::{LOWER, UPPER};
+use super::facts::{LOWER, UPPER};
 use super::lp::Lp;
 use super::tree::Step;
 use crate::base::effort::branching as trials;

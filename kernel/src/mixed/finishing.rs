@@ -10,12 +10,11 @@ use certihs_checker::models::linear::{Model, Tolerated};
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 
-use super::completion::{fixed_lp, Assignment};
 use super::exact::numbers::{approximate, power_of_ten, round_outwards};
 use super::exact::simplex::Solved;
-use super::exact::system::System;
+use super::facts::Facts;
 use super::lp::Lp;
-use super::Search;
+use super::oracle::{fixed_lp, Assignment, Oracle};
 use crate::base::readable::{readable, with_digits, DOUBLE_DIGITS};
 use crate::base::stop::Stop;
 use crate::lp::simplex::Status;
@@ -49,17 +48,17 @@ pub enum Finishing {
 
 pub struct Finisher {
     tolerated: Arc<Tolerated>,
-    /// By row of the widened system, the written system's.
+    /// By row of the widened model, the written model's.
     origins: Vec<usize>,
     /// The model as written, and narrowly widened. Each is made when it is first needed.
-    systems: [Option<System>; 2],
+    models: [Option<Facts>; 2],
 }
 
 impl Finishing {
     pub fn of(model: &Model) -> Finishing {
         let Some(tolerated) = model.tolerated.clone() else { return Finishing::Exact };
         let origins = [0].into_iter().chain(tolerated.origins().into_iter().map(|row| row + 1)).collect();
-        Finishing::Tolerant(Box::new(Finisher { tolerated, origins, systems: [None, None] }))
+        Finishing::Tolerant(Box::new(Finisher { tolerated, origins, models: [None, None] }))
     }
 
     pub(super) fn for_neighbourhood(&self) -> Finishing {
@@ -69,9 +68,9 @@ impl Finishing {
         }
     }
 
-    pub(super) fn accepts(&self, system: &System, point: &[RBig]) -> bool {
+    pub(super) fn accepts(&self, facts: &Facts, point: &[RBig]) -> bool {
         match self {
-            Finishing::Exact => system.admits(point),
+            Finishing::Exact => facts.admits(point),
             Finishing::Tolerant(finisher) => finisher
                 .tolerated
                 .evaluate(&point[1..].iter().map(Rational::from).collect::<Vec<_>>())
@@ -81,8 +80,8 @@ impl Finishing {
     }
 
     /// What a solution has to be below, to be worth finding after one of this value.
-    pub(super) fn cutoff_for(&self, system: &System, value: &RBig) -> RBig {
-        if matches!(self, Finishing::Exact) || system.costs().all(|(column, _)| system.is_integral(column)) {
+    pub(super) fn cutoff_for(&self, facts: &Facts, value: &RBig) -> RBig {
+        if matches!(self, Finishing::Exact) || facts.costs().all(|(column, _)| facts.is_integral(column)) {
             return value.clone();
         }
         let gap = value.clone().abs() * RBig::from_parts(GAP.into(), power_of_ten(8));
@@ -102,39 +101,46 @@ impl Finisher {
         stop: &Stop,
     ) -> Option<Lp> {
         let tolerated = &self.tolerated;
-        let system = self.systems[usize::from(is_narrow)].get_or_insert_with(|| {
+        let facts = self.models[usize::from(is_narrow)].get_or_insert_with(|| {
             let narrow = tolerated.tolerance.over(&Rational::new(NARROW_PARTS.into(), 1_i64.into()));
             let mut model = if is_narrow { tolerated.widened_by(&narrow) } else { tolerated.written.clone() };
             // Should that fail, the rows hold always, which is only worse advice.
             drop(model.linearise_indicators());
             model.tidy();
-            System::of(&model, Log::unlogged())
+            Facts::of(&model, Log::unlogged())
         });
-        let mut lp = fixed_lp(system, integers, widened.largest_value() / LARGEST_UNITS);
+        let mut lp = fixed_lp(facts, integers, widened.largest_value() / LARGEST_UNITS);
         lp.load_basis(&widened.save_basis_as(|row| match self.origins.get(row) {
             Some(_) if is_narrow => Some(row),
             origin => origin.copied(),
         }));
         let status = lp.solve(f64::INFINITY, stop);
-        *ticks += lp.ticks() + 40 * system.size() as u64;
+        *ticks += lp.ticks() + 40 * facts.size() as u64;
         (status == Status::Optimal).then_some(lp)
     }
 }
 
-impl Search {
+impl Oracle {
     /// Takes a solution whose cutoff is at most the widened LP's optimum. Returns whether there now is one.
     /// Precondition: there is a tolerance, and `widened` is solved with these integers fixed.
-    pub(super) fn finish_in_floats(&mut self, integers: &Assignment, widened: &Lp, stop: &Stop) -> bool {
+    pub(super) fn finish_in_floats(
+        &mut self,
+        facts: &mut Facts,
+        integers: &Assignment,
+        widened: &Lp,
+        stop: &Stop,
+    ) -> bool {
         let Ok(least) = RBig::try_from(widened.objective() + widened.objective_tolerance()) else {
             return false;
         };
-        self.prover.system.is_cut_off(&least)
-            || self.take_from_narrower_lp(integers, widened, &least, stop)
-            || self.take_rounding(integers, &widened.point, &widened.shares(), &least)
+        facts.is_cut_off(&least)
+            || self.take_from_narrower_lp(facts, integers, widened, &least, stop)
+            || self.take_rounding(facts, integers, &widened.point, &widened.shares(), &least)
     }
 
     fn take_from_narrower_lp(
         &mut self,
+        facts: &mut Facts,
         integers: &Assignment,
         widened: &Lp,
         least: &RBig,
@@ -142,22 +148,22 @@ impl Search {
     ) -> bool {
         [false, true].into_iter().any(|is_narrow| {
             let Finishing::Tolerant(finisher) = &mut self.finishing else { return false };
-            let lp = finisher.solved(is_narrow, integers, widened, &mut self.other_ticks, stop);
-            lp.is_some_and(|lp| self.take_rounding(integers, &lp.point, &lp.shares(), least))
+            let lp = finisher.solved(is_narrow, integers, widened, &mut facts.ticks, stop);
+            lp.is_some_and(|lp| self.take_rounding(facts, integers, &lp.point, &lp.shares(), least))
         })
     }
 
     /// The column on which an exact solve has gained on noise, if it has. Columns that are dependent but for
     /// rounding allow that, at huge values. Nobody meant such a solution, but no bound can pass over it.
     /// Precondition: `lp` has not found the program unbounded.
-    pub(super) fn runaway_in(&self, solved: &Solved, lp: &Lp) -> Option<usize> {
+    pub(super) fn runaway_in(&self, facts: &Facts, solved: &Solved, lp: &Lp) -> Option<usize> {
         let (far, least_size) = match (&self.finishing, solved) {
             (Finishing::Exact, _) | (_, Solved::Infeasible(_)) => return None,
             (_, Solved::Unbounded(_, ray)) => (ray, 0.0),
             (_, Solved::Optimal(point, _)) => {
-                let (system, seen) = (&self.prover.system, lp.point.iter().map(|value| value.abs()));
+                let seen = lp.point.iter().map(|value| value.abs());
                 let least_size = RUNAWAY_RATIO * seen.fold(0.0, f64::max);
-                if least_size == 0.0 || system.is_cut_off(&system.objective_at(point)) {
+                if least_size == 0.0 || facts.is_cut_off(&self.query.value_at(point)) {
                     return None;
                 }
                 (point, least_size)
@@ -172,38 +178,46 @@ impl Search {
     /// Takes an exact point that was found from `lp`; under a tolerance, one that is as good and shorter.
     pub(super) fn finish_exact_point(
         &mut self,
+        facts: &mut Facts,
         integers: &Assignment,
         point: Vec<RBig>,
         lp: &Lp,
         stop: &Stop,
     ) {
         if matches!(self.finishing, Finishing::Tolerant(_)) {
-            let least = self.prover.system.objective_at(&point);
+            let least = self.query.value_at(&point);
             let floats: Vec<f64> = point.iter().map(approximate).collect();
             let shortened = |value: &RBig| {
                 let (mantissa, places) = round_outwards(value, MANY_DIGITS, true);
                 RBig::from_parts(mantissa, power_of_ten(places))
             };
-            if self.prover.system.is_cut_off(&least)
-                || self.take_from_narrower_lp(integers, lp, &least, stop)
-                || self.take_rounding(integers, &floats, &vec![1.0; floats.len()], &least)
-                || self.take_within_gap(point.iter().map(shortened).collect(), &least)
+            if facts.is_cut_off(&least)
+                || self.take_from_narrower_lp(facts, integers, lp, &least, stop)
+                || self.take_rounding(facts, integers, &floats, &vec![1.0; floats.len()], &least)
+                || self.take_within_gap(facts, point.iter().map(shortened).collect(), &least)
             {
                 return;
             }
         }
-        self.offer(point);
+        self.offer(facts, point);
     }
 
     /// Tries roundings of a point, the shortest first. `shares` compare each value with the largest.
-    fn take_rounding(&mut self, integers: &Assignment, floats: &[f64], shares: &[f64], least: &RBig) -> bool {
+    fn take_rounding(
+        &mut self,
+        facts: &mut Facts,
+        integers: &Assignment,
+        floats: &[f64],
+        shares: &[f64],
+        least: &RBig,
+    ) -> bool {
         if !floats.iter().all(|value| value.is_finite()) {
             return false;
         }
-        let rounded = |search: &Search, noise_share: f64, digits: fn(f64) -> Rational| {
+        let rounded = |oracle: &Oracle, noise_share: f64, digits: fn(f64) -> Rational| {
             let value = |column: usize| {
                 let float = if shares[column] < noise_share { 0.0 } else { floats[column] };
-                search.within_bounds(column, digits(float).to_big())
+                oracle.within_bounds(column, digits(float).to_big())
             };
             let mut point: Vec<RBig> = (0..floats.len()).map(value).collect();
             integers.iter().for_each(|(column, value)| point[*column] = value.clone().into());
@@ -211,22 +225,22 @@ impl Search {
         };
         let precise: fn(f64) -> Rational = |value| with_digits(value, DOUBLE_DIGITS).into();
         let Finishing::Tolerant(finisher) = &self.finishing else {
-            return self.take_within_gap(rounded(self, 0.0, precise), least);
+            return self.take_within_gap(facts, rounded(self, 0.0, precise), least);
         };
         let flattery = FLATTERY * approximate(&finisher.tolerated.tolerance.to_big());
-        let value = |search: &Search, point: &[RBig]| approximate(&search.prover.system.objective_at(point));
+        let value = |oracle: &Oracle, point: &[RBig]| approximate(&oracle.query.value_at(point));
         let unflattered = value(self, &rounded(self, 0.0, precise));
         for noise_share in NOISE_SHARES {
             let point = rounded(self, noise_share, readable);
             let is_fair = value(self, &point) >= unflattered - flattery * unflattered.abs();
-            if is_fair && self.take_within_gap(point, least) {
+            if is_fair && self.take_within_gap(facts, point, least) {
                 return true;
             }
         }
         NOISE_SHARES
             .into_iter()
             .chain([0.0])
-            .any(|share| self.take_within_gap(rounded(self, share, precise), least))
+            .any(|share| self.take_within_gap(facts, rounded(self, share, precise), least))
     }
 
     /// An exact bound holds exactly, so a value that rounding has taken past one goes back to it.
@@ -242,10 +256,9 @@ impl Search {
     }
 
     /// Returns whether, with this point or without it, there is a solution whose cutoff is at most `least`.
-    fn take_within_gap(&mut self, point: Vec<RBig>, least: &RBig) -> bool {
-        let system = &self.prover.system;
-        let is_near = system.ignores_objective
-            || self.finishing.cutoff_for(system, &system.objective_at(&point)) <= *least;
-        is_near && (self.offer(point) || self.best.as_ref().is_some_and(|best| best.cutoff <= *least))
+    fn take_within_gap(&mut self, facts: &mut Facts, point: Vec<RBig>, least: &RBig) -> bool {
+        let is_near = facts.ignores_objective
+            || self.finishing.cutoff_for(facts, &self.query.value_at(&point)) <= *least;
+        is_near && (self.offer(facts, point) || self.query.best().is_some_and(|best| best.cutoff <= *least))
     }
 }

@@ -1,7 +1,7 @@
-//! A scaled floating-point view of some of the system's rows, without the columns that are fixed.
+//! A scaled floating-point view of some of the facts' rows, without the columns that are fixed.
 
 use super::exact::simplex::{Basis, Place};
-use super::exact::system::{Kind, System, INFINITE, LOWER, OBJECTIVE, UPPER};
+use super::facts::{Facts, Kind, INFINITE, LOWER, OBJECTIVE, UPPER};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
 use crate::lp::simplex::{Simplex, Status};
@@ -11,8 +11,10 @@ const SCALING_PASSES: usize = 4;
 const LARGE_BOUND: f64 = 1e9;
 /// Costs are scaled to a geometric mean of 1, unless the largest would pass this.
 const LARGEST_COST: f64 = 1e7;
+/// So many times the objective's tolerance is beyond any noise.
+const CLEAR_RATIO: f64 = 1e3;
 
-/// It numbers the system's columns, and then its rows.
+/// It numbers the facts' columns, and then its rows.
 pub struct SavedBasis {
     /// Two bits for each: whether it is a basic column or a tight row, and whether it is at its upper end.
     words: Vec<u64>,
@@ -37,14 +39,14 @@ impl SavedBasis {
 #[derive(Default)]
 pub struct Lp {
     pub simplex: Simplex,
-    /// By place in the simplex: the system's column or row, and its scale.
+    /// By place in the simplex: the facts' column or row, and its scale.
     pub columns: Vec<usize>,
     pub rows: Vec<usize>,
     column_scales: Vec<f64>,
     row_scales: Vec<f64>,
-    /// By the system's column.
+    /// By the facts' column.
     places: Vec<Option<usize>>,
-    /// By the system's column: the last solve's point, with the fixed values.
+    /// By the facts' column: the last solve's point, with the fixed values.
     pub point: Vec<f64>,
     /// The objective is `(simplex's / cost_scale + offset) * unit`.
     cost_scale: f64,
@@ -75,13 +77,13 @@ fn middle(sizes: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl Lp {
-    /// `ranges` is by the system's column. The objective is a column only if its row is among `rows`.
-    pub fn new(system: &System, ranges: &[[f64; 2]], rows: &[usize]) -> Lp {
-        Lp::in_unit(system, ranges, rows, 1.0)
+    /// `ranges` is by the facts' column. The objective is a column only if its row is among `rows`.
+    pub fn new(facts: &Facts, ranges: &[[f64; 2]], rows: &[usize]) -> Lp {
+        Lp::in_unit(facts, ranges, rows, 1.0)
     }
 
     /// With the simplex's values, and so its tolerances, in about this multiple of their usual unit.
-    pub fn in_unit(system: &System, ranges: &[[f64; 2]], rows: &[usize], unit: f64) -> Lp {
+    pub fn in_unit(facts: &Facts, ranges: &[[f64; 2]], rows: &[usize], unit: f64) -> Lp {
         let is_open = |&column: &usize| {
             if column == OBJECTIVE {
                 rows.contains(&OBJECTIVE)
@@ -89,9 +91,9 @@ impl Lp {
                 ranges[column][LOWER] != ranges[column][UPPER]
             }
         };
-        let columns: Vec<usize> = (0..system.column_count()).filter(is_open).collect();
+        let columns: Vec<usize> = (0..facts.column_count()).filter(is_open).collect();
         let mut lp = Lp {
-            places: vec![None; system.column_count()],
+            places: vec![None; facts.column_count()],
             column_scales: vec![1.0; columns.len()],
             ..Lp::default()
         };
@@ -101,33 +103,33 @@ impl Lp {
             .collect();
         lp.ranges = vec![[f64::NAN; 2]; columns.len()];
         lp.columns = columns;
-        lp.scale_columns(system, rows);
+        lp.scale_columns(facts, rows);
         lp.column_scales.iter_mut().for_each(|scale| *scale *= power_of_two(unit));
-        let costs = lp.scale_costs(system);
+        let costs = lp.scale_costs(facts);
         lp.simplex = Simplex::new(costs);
-        rows.iter().for_each(|&row| lp.add_row(system, row));
+        rows.iter().for_each(|&row| lp.add_row(facts, row));
         (0..ranges.len()).for_each(|column| lp.set_range(column, ranges[column]));
         lp
     }
 
     /// A row's terms over the simplex's columns, before the row is scaled.
-    fn entries<'a>(&'a self, system: &'a System, row: usize) -> impl Iterator<Item = (usize, f64)> + 'a {
-        let floats = system.rows[row].floats.iter().filter(|term| term.1 != 0.0);
+    fn entries<'a>(&'a self, facts: &'a Facts, row: usize) -> impl Iterator<Item = (usize, f64)> + 'a {
+        let floats = facts.rows[row].floats.iter().filter(|term| term.1 != 0.0);
         floats.filter_map(|&(column, value)| {
             self.places[column].map(|place| (place, value * self.column_scales[place]))
         })
     }
 
     /// Geometric scaling. Integers keep their units, which the tolerances are meant for.
-    fn scale_columns(&mut self, system: &System, rows: &[usize]) {
+    fn scale_columns(&mut self, facts: &Facts, rows: &[usize]) {
         for _ in 0..SCALING_PASSES {
             let mut sizes = vec![Vec::new(); self.columns.len()];
             for &row in rows {
-                let scale = middle(self.entries(system, row).map(|entry| entry.1.abs()));
-                self.entries(system, row).for_each(|(place, value)| sizes[place].push(value.abs() / scale));
+                let scale = middle(self.entries(facts, row).map(|entry| entry.1.abs()));
+                self.entries(facts, row).for_each(|(place, value)| sizes[place].push(value.abs() / scale));
             }
             for (place, sizes) in sizes.into_iter().enumerate() {
-                if system.kinds[self.columns[place]] != Kind::Integer {
+                if facts.kinds[self.columns[place]] != Kind::Integer {
                     let scale = self.column_scales[place] / middle(sizes.into_iter());
                     self.column_scales[place] = power_of_two(scale.clamp(1e-4, 1e4));
                 }
@@ -135,31 +137,31 @@ impl Lp {
         }
     }
 
-    fn scale_costs(&mut self, system: &System) -> Vec<f64> {
-        let definition = &system.rows[OBJECTIVE];
+    fn scale_costs(&mut self, facts: &Facts) -> Vec<f64> {
+        let definition = &facts.rows[OBJECTIVE];
         let mut costs = vec![0.0; self.columns.len()];
-        for (place, value) in self.entries(system, OBJECTIVE).filter(|_| !system.ignores_objective) {
+        for (place, value) in self.entries(facts, OBJECTIVE).filter(|_| !facts.ignores_objective) {
             costs[place] = if self.columns[place] == OBJECTIVE { 0.0 } else { -value };
         }
         let sizes: Vec<f64> = costs.iter().filter(|&&cost| cost != 0.0).map(|cost| cost.abs()).collect();
         let mean = (sizes.iter().map(|size| size.ln()).sum::<f64>() / sizes.len().max(1) as f64).exp();
         self.cost_scale =
             1.0 / power_of_two(sizes.iter().fold(mean, |scale, size| scale.max(size / LARGEST_COST)));
-        self.offset = definition.float_sides[LOWER] - self.fixed_activity(system, OBJECTIVE);
+        self.offset = definition.float_sides[LOWER] - self.fixed_activity(facts, OBJECTIVE);
         self.unit = 1.0 / definition.floats[0].1.max(1e-200);
         costs.iter().map(|cost| cost * self.cost_scale).collect()
     }
 
-    fn fixed_activity(&self, system: &System, row: usize) -> f64 {
-        let fixed = system.rows[row].floats.iter().filter(|term| self.places[term.0].is_none());
+    fn fixed_activity(&self, facts: &Facts, row: usize) -> f64 {
+        let fixed = facts.rows[row].floats.iter().filter(|term| self.places[term.0].is_none());
         fixed.map(|&(column, value)| value * self.point[column]).sum()
     }
 
-    pub fn add_row(&mut self, system: &System, row: usize) {
-        let scale = 1.0 / power_of_two(middle(self.entries(system, row).map(|entry| entry.1.abs())));
-        let entries = self.entries(system, row).map(|(place, value)| (place as u32, value * scale)).collect();
-        let fixed = self.fixed_activity(system, row);
-        let [lower, upper] = system.rows[row].float_sides.map(|side| (side - fixed) * scale);
+    pub fn add_row(&mut self, facts: &Facts, row: usize) {
+        let scale = 1.0 / power_of_two(middle(self.entries(facts, row).map(|entry| entry.1.abs())));
+        let entries = self.entries(facts, row).map(|(place, value)| (place as u32, value * scale)).collect();
+        let fixed = self.fixed_activity(facts, row);
+        let [lower, upper] = facts.rows[row].float_sides.map(|side| (side - fixed) * scale);
         self.simplex.add_row(entries, lower, upper);
         self.rows.push(row);
         self.row_scales.push(scale);
@@ -220,7 +222,7 @@ impl Lp {
         self.simplex.set_bounds(place, end(LOWER), end(UPPER));
     }
 
-    /// Makes it minimise another sum, of the system's columns. `restore_costs` ends that.
+    /// Makes it minimise another sum, of the facts' columns. `restore_costs` ends that.
     pub fn set_costs(&mut self, costs: &[(usize, f64)]) {
         let mut scaled = vec![0.0; self.columns.len()];
         for &(column, cost) in costs {
@@ -231,8 +233,8 @@ impl Lp {
         self.simplex.set_costs(scaled);
     }
 
-    pub fn restore_costs(&mut self, system: &System) {
-        let costs = self.scale_costs(system);
+    pub fn restore_costs(&mut self, facts: &Facts) {
+        let costs = self.scale_costs(facts);
         self.simplex.set_costs(costs);
     }
 
@@ -250,13 +252,23 @@ impl Lp {
         1e-9 * (self.objective().abs() + (self.simplex.objective().abs() + 1.0) / self.cost_scale * self.unit)
     }
 
-    pub fn solve(&mut self, cutoff: f64, stop: &Stop) -> Status {
-        let lines = (self.rows.len() + self.columns.len()) as u64;
-        self.solve_within(cutoff, effort::SOLVE_PIVOTS + effort::SOLVE_PIVOTS_PER_LINE * lines, stop)
+    /// A difference in the objective that is no noise.
+    pub fn clear_difference(&self) -> f64 {
+        CLEAR_RATIO * self.objective_tolerance()
     }
 
-    pub fn solve_within(&mut self, cutoff: f64, pivots: u64, stop: &Stop) -> Status {
-        let status = self.simplex.optimise(self.scaled_objective(cutoff), pivots, u64::MAX, stop);
+    pub fn solve(&mut self, cutoff: f64, stop: &Stop) -> Status {
+        self.solve_for(cutoff, u64::MAX, stop)
+    }
+
+    /// After so many ticks it pauses, and the next solve goes on there.
+    pub fn solve_for(&mut self, cutoff: f64, ticks: u64, stop: &Stop) -> Status {
+        let lines = (self.rows.len() + self.columns.len()) as u64;
+        self.solve_within(cutoff, effort::SOLVE_PIVOTS + effort::SOLVE_PIVOTS_PER_LINE * lines, ticks, stop)
+    }
+
+    pub fn solve_within(&mut self, cutoff: f64, pivots: u64, ticks: u64, stop: &Stop) -> Status {
+        let status = self.simplex.optimise(self.scaled_objective(cutoff), pivots, ticks, stop);
         for ((&column, value), scale) in
             self.columns.iter().zip(self.simplex.point()).zip(&self.column_scales)
         {
@@ -269,7 +281,7 @@ impl Lp {
         self.simplex.ticks()
     }
 
-    /// The simplex's multipliers as those of the system's rows.
+    /// The simplex's multipliers as those of the facts' rows.
     pub fn unscaled(&self, multipliers: Vec<(usize, f64)>, factor: f64) -> Vec<(usize, f64)> {
         multipliers
             .into_iter()
@@ -321,7 +333,7 @@ impl Lp {
         saved
     }
 
-    /// The basis for an LP of another system with the same columns, in which a row here may have another
+    /// The basis for an LP of other facts with the same columns, in which a row here may have another
     /// number, or none. Of rows that become one, a tight one decides.
     pub fn save_basis_as(&self, number_of: impl Fn(usize) -> Option<usize>) -> SavedBasis {
         let mut saved = SavedBasis { words: Vec::new(), weights: Vec::new() };
@@ -342,7 +354,7 @@ impl Lp {
         self.simplex.point().iter().fold(f64::MIN_POSITIVE, |largest, value| largest.max(value.abs()))
     }
 
-    /// By the system's column: the size of its value as a share of the largest, both in the simplex's scale.
+    /// By the facts' column: the size of its value as a share of the largest, both in the simplex's scale.
     /// A fixed column has no noise, and gets 1.
     pub fn shares(&self) -> Vec<f64> {
         let (point, largest) = (self.simplex.point(), self.largest_value());

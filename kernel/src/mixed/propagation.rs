@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::exact::system::{sign_of, Kind, System, LOWER, UPPER};
+use super::facts::{sign_of, Facts, Kind, LOWER, UPPER};
 use super::prover::Prover;
 use crate::base::effort::mixed as effort;
 use crate::engine::Slot;
@@ -51,7 +51,7 @@ pub struct Propagator {
     pub trail: Vec<Change>,
     pub work: u64,
     /// Its work at nodes, less what its findings have earned.
-    debt: u64,
+    unearned_ticks: u64,
     /// Whether it runs whatever it costs, for a search that has no LP in its place.
     pub is_eager: bool,
 }
@@ -66,13 +66,13 @@ fn best_side(coefficient: f64) -> usize {
 
 impl Propagator {
     /// Rows over 0-1 columns alone are left to the engine.
-    pub fn new(system: &System) -> Propagator {
+    pub fn new(facts: &Facts) -> Propagator {
         let mut propagator =
-            Propagator { watchers: vec![Default::default(); system.column_count()], ..Propagator::default() };
-        for &index in &system.defining {
-            let row = &system.rows[index];
+            Propagator { watchers: vec![Default::default(); facts.column_count()], ..Propagator::default() };
+        for &index in &facts.defining {
+            let row = &facts.rows[index];
             if row.terms.len() > LONGEST_ROW
-                || row.terms.iter().all(|term| system.is_binary(term.0) || system.is_fixed(term.0))
+                || row.terms.iter().all(|term| facts.is_binary(term.0) || facts.is_fixed(term.0))
             {
                 continue;
             }
@@ -98,7 +98,7 @@ impl Propagator {
 
     /// Tightens continuous columns in `ranges` until `undo`. Returns the sides that are violated, or that can
     /// tighten an integer, each with the length of the trail at that time. A violated one is the last.
-    pub fn run(&mut self, system: &System, ranges: &mut [[f64; 2]]) -> Vec<(usize, usize)> {
+    pub fn run(&mut self, facts: &Facts, ranges: &mut [[f64; 2]]) -> Vec<(usize, usize)> {
         let (mut findings, mut read) = (Vec::new(), 0);
         while let Some(index) = self.queue.pop_front() {
             self.is_queued[index] = false;
@@ -106,7 +106,7 @@ impl Propagator {
                 continue;
             }
             let Side { row, sign, right } = self.sides[index];
-            let terms = &system.rows[row].floats;
+            let terms = &facts.rows[row].floats;
             read += terms.len();
             let (mut room, mut unbounded) = (-right, 0);
             for &(column, coefficient) in terms {
@@ -122,7 +122,7 @@ impl Propagator {
                 read = usize::MAX;
             } else if unbounded <= 1
                 && self.tighten(
-                    system,
+                    facts,
                     ranges,
                     index,
                     room.max(if unbounded == 0 { 0.0 } else { room }),
@@ -140,14 +140,14 @@ impl Propagator {
     /// Returns whether an integer could be tightened.
     fn tighten(
         &mut self,
-        system: &System,
+        facts: &Facts,
         ranges: &mut [[f64; 2]],
         index: usize,
         room: f64,
         has_unbounded: bool,
     ) -> bool {
         let (Side { row, sign, .. }, mut has_integer) = (self.sides[index], false);
-        for &(column, coefficient) in &system.rows[row].floats {
+        for &(column, coefficient) in &facts.rows[row].floats {
             let (coefficient, range) = (sign * coefficient, ranges[column]);
             let (best, side) = (range[best_side(coefficient)], 1 - best_side(coefficient));
             if has_unbounded == best.is_finite() || range[LOWER] == range[UPPER] {
@@ -155,7 +155,7 @@ impl Propagator {
             }
             let value = if has_unbounded { 0.0 } else { best } - room / coefficient;
             let (gain, width) = (sign_of(side) * (value - range[side]), range[UPPER] - range[LOWER]);
-            if system.kinds[column] == Kind::Integer {
+            if facts.kinds[column] == Kind::Integer {
                 has_integer |= gain > 1e-4
                     && !has_unbounded
                     && (width <= 16.0 || gain > width / 2.0 || width.is_infinite());
@@ -185,15 +185,15 @@ impl Propagator {
 
     /// The sum behind a bound on the trail, in which its column has the coefficient 1 or -1, and that sum's
     /// terms.
-    pub fn explain_change(&mut self, system: &System, position: usize) -> (FloatSum, FxHashMap<usize, f64>) {
+    pub fn explain_change(&mut self, facts: &Facts, position: usize) -> (FloatSum, FxHashMap<usize, f64>) {
         let change = self.trail[position];
-        self.explain(system, change.reason, 1.0 / change.coefficient.abs(), position, Some(change.column))
+        self.explain(facts, change.reason, 1.0 / change.coefficient.abs(), position, Some(change.column))
     }
 
     /// A multiple of a side, with the reasons of the first `length` changes that it uses.
     fn explain(
         &mut self,
-        system: &System,
+        facts: &Facts,
         side: usize,
         factor: f64,
         length: usize,
@@ -202,10 +202,10 @@ impl Propagator {
         let (mut sum, mut terms) = (FloatSum::new(), FxHashMap::<usize, f64>::default());
         let mut add = |terms: &mut FxHashMap<usize, f64>, Side { row, sign, .. }: Side, factor: f64| {
             sum.push((row, sign * factor));
-            for &(column, coefficient) in &system.rows[row].floats {
+            for &(column, coefficient) in &facts.rows[row].floats {
                 *terms.entry(column).or_default() += sign * factor * coefficient;
             }
-            self.work += 10 * system.rows[row].floats.len() as u64;
+            self.work += 10 * facts.rows[row].floats.len() as u64;
         };
         add(&mut terms, self.sides[side], factor);
         for change in self.trail[..length].iter().rev().filter(|change| Some(change.column) != kept) {
@@ -224,7 +224,8 @@ impl Propagator {
             return self.draw_consequences(prover, moved);
         }
         if self.sides.is_empty()
-            || self.debt > effort::ROW_PROPAGATION_TICKS + total_ticks / effort::ROW_PROPAGATION_PARTS
+            || self.unearned_ticks
+                > effort::ROW_PROPAGATION_TICKS + total_ticks / effort::ROW_PROPAGATION_PARTS
         {
             return None;
         }
@@ -232,11 +233,11 @@ impl Propagator {
         let conflict = self.draw_consequences(prover, moved);
         let has_found = conflict.is_some() || prover.engine.trail.literals.len() > length;
         let earned = if has_found {
-            effort::ROW_PROPAGATION_FIND_PER_COLUMN * prover.system.column_count() as u64
+            effort::ROW_PROPAGATION_FIND_PER_COLUMN * prover.facts.column_count() as u64
         } else {
             0
         };
-        self.debt = (self.debt + prover.ticks() - ticks).saturating_sub(earned);
+        self.unearned_ticks = (self.unearned_ticks + prover.ticks() - ticks).saturating_sub(earned);
         conflict
     }
 
@@ -247,16 +248,16 @@ impl Propagator {
                 .filter(|&side| prover.atoms.reason(column, side).is_some())
                 .for_each(|side| self.wake(column, side));
         }
-        let findings = self.run(&prover.system, &mut prover.atoms.ranges);
+        let findings = self.run(&prover.facts, &mut prover.atoms.ranges);
         let sums: Vec<FloatSum> = findings
             .iter()
             .rev()
-            .map(|&(side, length)| self.explain(&prover.system, side, 1.0, length, None).0)
+            .map(|&(side, length)| self.explain(&prover.facts, side, 1.0, length, None).0)
             .collect();
         self.undo(&mut prover.atoms.ranges);
-        prover.system.ticks += std::mem::take(&mut self.work);
+        prover.facts.ticks += std::mem::take(&mut self.work);
         for sum in sums {
-            let (multipliers, _) = prover.system.round(&sum, &[], DIGITS);
+            let (multipliers, _) = prover.facts.round(&sum, &[], DIGITS);
             let Some(weighed) = prover.weigh(multipliers) else { continue };
             if let Some(conflict) = prover.conflict(&weighed) {
                 return Some(conflict);

@@ -9,11 +9,13 @@ use certihs_checker::base::literal::Literal;
 use dashu_base::{Abs, Signed};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
+use rustc_hash::FxHashSet;
 
 use super::atoms::{side_of, Atoms};
 use super::exact::numbers::{power_of_ten, round_outwards, Total};
-use super::exact::system::{best_side, Kind, Multipliers, Sum, System, LOWER, OBJECTIVE, UPPER};
-use super::exact::text::{self, Line};
+use super::facts::text::{self, Line, NamedLiteral};
+use super::facts::{best_side, Facts, Kind, Multipliers, Premises, Sum, LOWER, OBJECTIVE, UPPER};
+use super::learning::Learned;
 use crate::engine::{self, Engine, Slot};
 use crate::proof::constraint::Constraint;
 use crate::proof::Fact;
@@ -25,6 +27,11 @@ const BOUND_DIGITS: i32 = 12;
 /// A general integer gets a new atom from a sum only if that leaves it at most so many values, or half its
 /// own.
 const FEW_VALUES: f64 = 16.0;
+/// It gets none past these: there floats no longer tell one value from the next.
+const LONGEST_REACH: f64 = 1e9;
+const WIDEST_RANGE: f64 = 1e15;
+/// No terms, and the degree 1.
+const CONTRADICTION: (&[(i64, Literal)], i64) = (&[], 1);
 
 /// A clause of negated decisions, with its fact.
 pub type Nogood = (Vec<Literal>, Fact);
@@ -48,7 +55,7 @@ pub struct Implication {
 /// How a sum stands against the node's bounds.
 pub struct Weighed {
     multipliers: Multipliers,
-    text: std::cell::OnceCell<Arc<[u8]>>,
+    text: std::cell::OnceCell<Arc<str>>,
     pub sum: Sum,
     /// The right side less the largest value of the terms, the objective's left out.
     excess: RBig,
@@ -59,71 +66,89 @@ pub struct Weighed {
 }
 
 pub struct Prover {
-    pub system: System,
+    pub facts: Facts,
     pub atoms: Atoms,
     pub engine: Engine,
     /// Those that have been found since this was last taken. The engine forgets them when it goes back.
     pub implications: Vec<Implication>,
+    pub learned: Learned,
 }
 
 impl Prover {
-    pub fn new(system: System, seed: u64) -> Prover {
+    pub fn new(facts: Facts, seed: u64) -> Prover {
         let settings = engine::Settings { clausal_learning: true, ..Default::default() };
         let mut prover = Prover {
-            engine: Engine::new(system.log.clone(), settings, seed),
+            engine: Engine::new(facts.log.clone(), settings, seed),
             atoms: Atoms::default(),
             implications: Vec::new(),
-            system,
+            learned: Learned::default(),
+            facts,
         };
         prover.engine.make_room_for(0);
-        prover.atoms.reset(&prover.system);
+        prover.atoms.reset(&prover.facts);
         prover
     }
 
     pub fn ticks(&self) -> u64 {
-        self.system.ticks + self.engine.statistics.ticks
+        self.facts.ticks + self.engine.statistics.ticks
     }
 
     pub fn sync(&mut self) {
-        self.atoms.sync(&self.system, &mut self.engine);
+        self.atoms.sync(&self.facts, &mut self.engine);
     }
 
-    /// The fact that `terms >= degree` if the literals `given` hold, and any one on the objective.
-    /// `scale` multiplies its negation in `sum`.
-    fn core(
+    /// The fact that some terms reach a degree, if the literals `given` hold, and any that the engine lacks.
+    /// `scale` multiplies its negation in the sum. `sum` spells the rest of that, and adds its premises.
+    pub(super) fn core(
         &self,
-        terms: &[(i64, Literal)],
-        degree: i64,
-        given: &[Literal],
-        on_objective: Option<(&str, bool)>,
+        (terms, degree): (&[(i64, Literal)], i64),
+        (given, other): (&[Literal], Option<NamedLiteral>),
         scale: &IBig,
-        sum: impl FnOnce() -> Arc<[u8]>,
+        sum: impl FnOnce(&mut Premises) -> Arc<str>,
     ) -> Fact {
-        if !self.system.log.is_logging() {
+        if !self.facts.log.is_logging() {
             return Fact::Unlogged;
         }
-        let mut line = Line::new("core");
-        for &(weight, literal) in terms {
-            line.integer(&weight.into()).literal(&self.atoms.of(literal).name, literal.is_positive());
-        }
-        line.word(">=").integer(&degree.into()).next_part();
-        for &literal in given {
-            line.literal(&self.atoms.of(literal).name, literal.is_positive());
-        }
-        if let Some((atom, is_positive)) = on_objective {
-            line.literal(atom, is_positive);
-        }
-        line.next_part().integer(scale);
-        self.system.log.core(line.0, sum())
+        let mut premises = Premises::default();
+        // A literal stands for its column only because that is 0 or 1.
+        terms.iter().for_each(|term| _ = premises.add_range(&self.facts, self.atoms.of(term.1).column));
+        let sum = sum(&mut premises);
+        let terms = terms.iter().map(|&(weight, literal)| (weight, self.atoms.named(literal)));
+        let given = given.iter().map(|&literal| self.atoms.named(literal)).chain(other);
+        self.facts.state_core(premises, degree, |case| Line::core(terms, degree, case, given, scale), sum)
     }
 
-    /// The clause that not all of these hold, since the bounds alone contradict them.
-    fn exclude(&mut self, literals: &[Literal]) {
-        let fact = self.core(&[], 1, literals, None, &IBig::ZERO, Arc::default);
-        self.engine.add(&Constraint::new(
-            Inequality::cardinality(literals.iter().map(|&literal| !literal), 1),
-            fact,
-        ));
+    /// The clause that not all of these hold, since with some known bounds they leave a column no value.
+    fn crossing(&self, given: &[Literal], other: Option<NamedLiteral>, bounds: &[(usize, usize)]) -> Fact {
+        self.core(CONTRADICTION, (given, other), &IBig::ZERO, |premises| {
+            bounds.iter().for_each(|&(column, side)| _ = premises.add_bound(&self.facts, column, side));
+            Arc::default()
+        })
+    }
+
+    /// Gives the engine such a clause.
+    fn exclude(&mut self, literals: &[Literal], bounds: &[(usize, usize)]) {
+        let clause = Inequality::cardinality(literals.iter().map(|&literal| !literal), 1);
+        self.engine.add(&Constraint::new(clause, self.crossing(literals, None, bounds)));
+    }
+
+    /// A core that a weighed sum gives. It rests on the bounds that its literals do not replace.
+    fn weighed_core(
+        &self,
+        weighed: &Weighed,
+        inequality: (&[(i64, Literal)], i64),
+        (given, on_objective): (&[Literal], Option<NamedLiteral>),
+        scale: &IBig,
+    ) -> Fact {
+        self.core(inequality, (given, on_objective), scale, |premises| {
+            let end = |&literal: &Literal| (self.atoms.of(literal).column, side_of(literal));
+            let replaced: FxHashSet<_> =
+                given.iter().map(end).chain(on_objective.map(|_| (OBJECTIVE, UPPER))).collect();
+            let others =
+                weighed.sum.terms.iter().filter(|term| !replaced.contains(&(term.0, best_side(&term.1))));
+            premises.add_rows(&self.facts, &weighed.multipliers).add_best_bounds(&self.facts, others);
+            weighed.text.get_or_init(|| spelled(&weighed.multipliers)).clone()
+        })
     }
 
     /// The literal that the column is at least `threshold`. A new one is tied to its neighbours, which takes
@@ -134,10 +159,10 @@ impl Prover {
         }
         let below = self.atoms.on(column).range(..&threshold).next_back().map(|entry| *entry.1);
         let above = self.atoms.on(column).range(&threshold..).next().map(|entry| *entry.1);
-        let literal = self.atoms.add(&self.system, column, threshold);
+        let literal = self.atoms.add(&self.facts, column, threshold);
         self.engine.activate([literal].into_iter(), literal.variable());
-        below.into_iter().for_each(|below| self.exclude(&[literal, !below]));
-        above.into_iter().for_each(|above| self.exclude(&[above, !literal]));
+        below.into_iter().for_each(|below| self.exclude(&[literal, !below], &[]));
+        above.into_iter().for_each(|above| self.exclude(&[above, !literal], &[]));
         literal
     }
 
@@ -150,19 +175,19 @@ impl Prover {
         }
     }
 
-    /// Tells the engine of the system's new bounds. That can take it back to its root.
+    /// Tells the engine of the facts' new bounds. That can take it back to its root.
     pub fn take_new_bounds(&mut self) {
-        if self.system.is_empty {
-            self.exclude(&[]);
+        if let Some(column) = self.facts.crossed {
+            self.exclude(&[], &[(column, LOWER), (column, UPPER)]);
         }
         let mut decided = Vec::new();
-        let mut changed = std::mem::take(&mut self.system.changed);
+        let mut changed = std::mem::take(&mut self.facts.changed);
         changed.sort_unstable();
         changed.dedup();
         for literal in
             changed.iter().flat_map(|&column| self.atoms.on(column).values()).flat_map(|&atom| [atom, !atom])
         {
-            let is_implied = !self.system.improves(
+            let is_implied = !self.facts.improves(
                 self.atoms.of(literal).column,
                 side_of(literal),
                 &self.atoms.end(literal).exact,
@@ -171,38 +196,40 @@ impl Prover {
                 decided.push(literal);
             }
         }
-        decided.into_iter().for_each(|literal| self.exclude(&[!literal]));
-        self.atoms.reset(&self.system);
+        for literal in decided {
+            self.exclude(&[!literal], &[(self.atoms.of(literal).column, side_of(literal))]);
+        }
+        self.atoms.reset(&self.facts);
     }
 
-    /// What the sum says of the open 0-1 columns, with the others at the system's bounds, or at those of the
+    /// What the sum says of the open 0-1 columns, with the others at the facts' bounds, or at those of the
     /// node for general integers if `is_local`. It becomes one of the engine's constraints.
     pub fn add_linear_core(&mut self, multipliers: &Multipliers, is_local: bool) {
-        let Sum { terms, right } = self.system.sum(multipliers, &[]);
+        let Sum { terms: summed, right } = self.facts.sum(multipliers, &[]);
         let (mut binaries, mut given, mut others) = (Vec::new(), Vec::new(), Total::default());
         let mut is_strict = false;
-        for (column, coefficient) in terms {
-            let side = best_side(&coefficient);
-            if self.system.is_binary(column) && !self.system.is_fixed(column) {
+        for &(column, ref coefficient) in &summed {
+            let side = best_side(coefficient);
+            if self.facts.is_binary(column) && !self.facts.is_fixed(column) {
                 if side == LOWER {
-                    others.add(&coefficient, &RBig::ONE);
+                    others.add(coefficient, &RBig::ONE);
                 }
                 binaries.push((coefficient.abs(), column, side));
                 continue;
             }
             let bound = if is_local {
-                self.atoms.bound(&self.system, column, side)
+                self.atoms.bound(&self.facts, column, side)
             } else {
-                self.system.bounds[column][side].as_ref()
+                self.facts.bounds[column][side].as_ref()
             };
             let Some(bound) = bound else { return };
-            others.add(&coefficient, &bound.exact);
+            others.add(coefficient, &bound.exact);
             is_strict |= bound.is_strict;
             given.extend(self.atoms.reason(column, side).filter(|_| is_local));
         }
         let least = RBig::from(right) - others.value();
         let degree = if is_strict { least.floor() + 1 } else { least.ceil() };
-        if !degree.is_positive() {
+        if degree <= IBig::ZERO {
             return;
         }
         // Division rounds the weights up, and the degree too. Saturation is left to the engine.
@@ -217,7 +244,10 @@ impl Prover {
             terms.push((divided(&weight), if side == UPPER { literal } else { !literal }));
         }
         let degree = divided(&degree);
-        let fact = self.core(&terms, degree, &given, None, &scale, || spelled(multipliers));
+        let fact = self.core((&terms, degree), (&given, None), &scale, |premises| {
+            premises.add_rows(&self.facts, multipliers).add_best_bounds(&self.facts, &summed);
+            spelled(multipliers)
+        });
         terms.extend(given.iter().map(|&literal| (degree, !literal)));
         let terms = terms.into_iter().map(|term| (Int::from(term.0), term.1)).collect();
         self.engine.add(&Constraint::new(Inequality::new(terms, degree.into()), fact));
@@ -225,8 +255,8 @@ impl Prover {
 
     /// None if a column lacks the bound that its residue needs. Precondition: the atoms are in sync.
     pub fn weigh(&mut self, mut multipliers: Multipliers) -> Option<Weighed> {
-        multipliers.retain(|(row, multiplier)| self.system.has_side(*row, multiplier.is_negative()));
-        let sum = self.system.sum(&multipliers, &[]);
+        multipliers.retain(|(row, multiplier)| self.facts.has_side(*row, multiplier.is_negative()));
+        let sum = self.facts.sum(&multipliers, &[]);
         let (mut largest, mut of_objective, mut needed) = (Total::default(), IBig::ZERO, Vec::new());
         for (column, coefficient) in &sum.terms {
             let side = best_side(coefficient);
@@ -234,10 +264,10 @@ impl Prover {
                 of_objective = coefficient.clone();
                 continue;
             }
-            let bound = self.atoms.bound(&self.system, *column, side)?;
+            let bound = self.atoms.bound(&self.facts, *column, side)?;
             largest.add(coefficient, &bound.exact);
             if let Some(literal) = self.atoms.reason(*column, side) {
-                let global = self.system.bounds[*column][side].as_ref();
+                let global = self.facts.bounds[*column][side].as_ref();
                 needed.push((
                     global.map(|global| coefficient * (global.exact.numerator() - bound.exact.numerator())),
                     literal,
@@ -245,7 +275,7 @@ impl Prover {
             }
         }
         needed.sort_unstable_by(|left, right| (left.0.is_none(), left).cmp(&(right.0.is_none(), right)));
-        self.system.ticks += 6 * sum.terms.len() as u64 + 40 * needed.len() as u64;
+        self.facts.ticks += 6 * sum.terms.len() as u64 + 40 * needed.len() as u64;
         let excess = RBig::from(sum.right.clone()) - largest.value();
         Some(Weighed { multipliers, text: Default::default(), sum, excess, of_objective, needed })
     }
@@ -255,7 +285,7 @@ impl Prover {
         if weighed.of_objective.is_zero() {
             return Some((weighed.excess.clone(), false));
         }
-        let cutoff = self.system.bounds[OBJECTIVE][UPPER].as_ref()?;
+        let cutoff = self.facts.bounds[OBJECTIVE][UPPER].as_ref()?;
         Some((&weighed.excess - &cutoff.exact * &weighed.of_objective, cutoff.is_strict))
     }
 
@@ -280,7 +310,7 @@ impl Prover {
     fn culprits(&self, weighed: &Weighed) -> Option<(Vec<Literal>, Fact)> {
         let (violation, _) = self.violation(weighed).filter(|_| self.is_violated(weighed))?;
         let (given, _) = self.still_needed(weighed, &violation.floor());
-        let fact = self.core(&[], 1, &given, None, &IBig::ZERO, || weighed.text());
+        let fact = self.weighed_core(weighed, CONTRADICTION, (&given, None), &IBig::ZERO);
         Some((given, fact))
     }
 
@@ -308,11 +338,11 @@ impl Prover {
         let (mut fixed, mut lightest) = (Vec::new(), None::<IBig>);
         let mut has_assigned = false;
         for (column, coefficient) in &weighed.sum.terms {
-            if self.atoms.is_fixed(*column) || self.system.kinds[*column] != Kind::Integer {
+            if self.atoms.is_fixed(*column) || self.facts.kinds[*column] != Kind::Integer {
                 continue;
             }
             let (weight, side) = (coefficient.abs(), best_side(coefficient));
-            if !self.system.is_binary(*column) {
+            if !self.facts.is_binary(*column) {
                 has_assigned |= self.narrow(weighed, *column, side, &weight, &room);
             } else if weight > room {
                 let literal = self.at_least(*column, IBig::ONE);
@@ -323,7 +353,7 @@ impl Prover {
         let Some(lightest) = lightest else { return has_assigned };
         let (given, _) = self.still_needed(weighed, &(&lightest - room - 1));
         let count = fixed.len() as i64;
-        let fact = self.core(&fixed, count, &given, None, &lightest, || weighed.text());
+        let fact = self.weighed_core(weighed, (&fixed, count), (&given, None), &lightest);
         self.note(Implication { given, implied: fixed.into_iter().map(|term| term.1).collect(), fact });
         true
     }
@@ -363,12 +393,12 @@ impl Prover {
         let (left, width) = (reach.to_f64().value(), upper - lower);
         if left >= width
             || left > FEW_VALUES.max(width / 2.0)
-            || left > 1e9
-            || width > 1e15 && width.is_finite()
+            || left > LONGEST_REACH
+            || width > WIDEST_RANGE && width.is_finite()
         {
             return false;
         }
-        let best = self.atoms.bound(&self.system, column, side).expect("the sum was weighed").exact.floor();
+        let best = self.atoms.bound(&self.facts, column, side).expect("the sum was weighed").exact.floor();
         let spare = weight * (&reach + 1) - room - 1;
         let literal =
             self.bounding(column, 1 - side, if side == UPPER { best - reach } else { best + reach });
@@ -378,7 +408,7 @@ impl Prover {
         let (mut given, _) = self.still_needed(weighed, &spare);
         given.retain(|&other| self.atoms.of(other).column != column);
         given.push(!literal);
-        let fact = self.core(&[], 1, &given, None, &IBig::ZERO, || weighed.text());
+        let fact = self.weighed_core(weighed, CONTRADICTION, (&given, None), &IBig::ZERO);
         given.pop();
         self.note(Implication { given, implied: vec![literal], fact });
         true
@@ -393,19 +423,22 @@ impl Prover {
         let (given, lost) = self.still_needed(weighed, &negligible);
         let (mantissa, places) =
             round_outwards(&((&weighed.excess - lost) / &weighed.of_objective), BOUND_DIGITS, false);
-        let atom = text::atom(OBJECTIVE, &mantissa, places);
-        let fact = self.core(&[], 1, &given, Some((&atom, false)), &IBig::ZERO, || weighed.text());
+        let value = RBig::from_parts(mantissa, power_of_ten(places));
+        let atom = text::atom(OBJECTIVE, &value);
+        let below = NamedLiteral { atom: &atom, is_positive: false };
+        let fact = self.weighed_core(weighed, CONTRADICTION, (&given, Some(below)), &IBig::ZERO);
         self.engine.derive_root_units();
         let (nogood, mut hints) = self.engine.decisions_behind(&given);
         hints.push(fact);
-        Some(ProvedBound { value: RBig::from_parts(mantissa, power_of_ten(places)), atom, nogood, hints })
+        Some(ProvedBound { value, atom, nogood, hints })
     }
 
     /// Precondition: the cutoff rules the bound's value out.
     pub fn nogood_of_bound(&mut self, bound: &ProvedBound) -> Nogood {
         let mut hints = bound.hints.clone();
-        hints.push(self.core(&[], 1, &[], Some((&bound.atom, true)), &IBig::ZERO, Arc::default));
-        (bound.nogood.clone(), self.system.log.cardinality(&bound.nogood, 1, &mut hints))
+        let at_least = NamedLiteral { atom: &bound.atom, is_positive: true };
+        hints.push(self.crossing(&[], Some(at_least), &[(OBJECTIVE, UPPER)]));
+        (bound.nogood.clone(), self.facts.log.cardinality(&bound.nogood, 1, &mut hints))
     }
 
     /// The nogood of a conflict, which the engine then learns from. That takes it back.
@@ -417,14 +450,6 @@ impl Prover {
     }
 }
 
-impl Weighed {
-    fn text(&self) -> Arc<[u8]> {
-        self.text.get_or_init(|| spelled(&self.multipliers)).clone()
-    }
-}
-
-fn spelled(multipliers: &Multipliers) -> Arc<[u8]> {
-    let mut line = Line::default();
-    line.rows(multipliers);
-    line.0.into()
+fn spelled(multipliers: &Multipliers) -> Arc<str> {
+    Line::default().rows(multipliers).0.into()
 }

@@ -1,65 +1,365 @@
-//! Which rows and bounds make a model's linear relaxation infeasible.
+//! The facts, the engine and the LP, at one node at a time: propagate and solve there, then prune or fix.
 
-use certihs_checker::models::linear::{Model, Support};
-use dashu_base::Signed;
-use dashu_ratio::RBig;
+use std::sync::Arc;
 
-use super::exact::simplex::ExactSimplex;
-use super::exact::system::{best_side, Multipliers, System, LOWER, UPPER};
+use certihs_checker::base::literal::Literal;
+
+use super::branching::Branching;
+use super::exact::simplex::{ExactSimplex, Solved};
+use super::facts::{Facts, Kind, Multipliers, OBJECTIVE, UPPER};
 use super::lp::Lp;
+use super::oracle::Oracle;
+use super::propagation::Propagator;
+use super::prover::{Nogood, Prover, Weighed};
+use super::tree::Fork;
+use super::{Finishing, Query, Settings, Statistics};
+use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
+use crate::engine::Slot;
 use crate::lp::simplex::Status;
-use crate::proof::Log;
 
-/// The simplex's multipliers are rounded to so many digits, one after the other.
+/// Values nearer than this to an integer count as integral.
+pub const FRACTIONAL: f64 = 1e-6;
+/// Multipliers are rounded to few digits first, which keeps the proof short.
 const DIGITS: [i32; 2] = [11, 16];
+/// The simplex goes this share past the cutoff, since just past it rounded duals would not show that.
+const CUTOFF_MARGIN: f64 = 1e-6;
 
-/// Those of an exact Farkas sum, if the simplex's last basis gives one. Indicator rows are left out of the LP.
-///
-/// If it `may_round`, rounded multipliers are tried before the basis's own. They cost far less, but leave a
-/// residue on columns whose bounds have no part in the conflict. Precondition: the model is tidy.
-pub fn farkas_support(model: &Model, may_round: bool, stop: &Stop) -> Option<Support> {
-    let mut is_plain = vec![true; model.rows.len()];
-    model.indicators.iter().for_each(|each| is_plain[each.row] = false);
-    let plain: Vec<usize> = (0..is_plain.len()).filter(|&row| is_plain[row]).collect();
-    let mut system = System::of(&model.with_rows(&plain), Log::unlogged());
-    if let Some(column) = (1..system.column_count()).find(|&column| is_crossed(&system, column)) {
-        return Some(Support { rows: Vec::new(), bounds: vec![bound(column, LOWER), bound(column, UPPER)] });
+pub enum Verdict {
+    Conflict(Slot),
+    /// The LP is solved, and these integer columns are not integral.
+    Fractional(Vec<usize>),
+    /// The LP has nothing more to say, but the node is not closed until this literal is decided.
+    Undecided(Literal),
+    /// By a stop, or by the limit on ticks.
+    Paused,
+}
+
+pub struct Relaxation {
+    pub settings: Settings,
+    pub statistics: Statistics,
+    pub prover: Prover,
+    pub oracle: Oracle,
+    pub(super) lp: Lp,
+    pub(super) propagator: Propagator,
+    pub branching: Branching,
+    /// The decisions on the engine's levels.
+    pub(super) path: Vec<Literal>,
+    /// Whether `evaluate` has left the LP half solved, and whether that is its second attempt.
+    pub(super) is_paused: bool,
+    is_careful: bool,
+    /// The work of earlier LPs, of neighbourhoods, and of steps that have no count of their own.
+    pub(super) other_ticks: u64,
+}
+
+impl Relaxation {
+    pub fn new(facts: Facts, query: Arc<Query>, finishing: Finishing, settings: Settings) -> Relaxation {
+        Relaxation {
+            settings,
+            statistics: Statistics::default(),
+            oracle: Oracle::new(query, finishing),
+            lp: Lp::default(),
+            propagator: Propagator::default(),
+            branching: Branching::new(facts.column_count()),
+            prover: Prover::new(facts, settings.seed),
+            path: Vec::new(),
+            is_paused: false,
+            is_careful: false,
+            other_ticks: 0,
+        }
     }
-    let ranges: Vec<[f64; 2]> = (0..system.column_count()).map(|column| system.range(column)).collect();
-    let mut lp = Lp::new(&system, &ranges, &system.defining);
-    if lp.solve(f64::INFINITY, stop) != Status::Infeasible {
-        return None;
+
+    pub fn ticks(&self) -> u64 {
+        self.prover.ticks() + self.lp.ticks() + self.other_ticks
     }
-    let rounded = DIGITS.into_iter().filter(|_| may_round).find_map(|digits| {
-        let (multipliers, _) = system.round(&lp.ray(), &[], digits);
-        support_of(&mut system, multipliers, &plain)
-    });
-    rounded.or_else(|| {
-        let free = vec![[None, None]; system.column_count()];
-        let ray = ExactSimplex::new(&system, lp.exact_basis(), free, stop)
-            .duals_for(&[(lp.blocked_variable(), 1)])?;
-        let opposite = ray.iter().map(|entry| (entry.0, -&entry.1)).collect();
-        [ray, opposite].into_iter().find_map(|multipliers| support_of(&mut system, multipliers, &plain))
-    })
-}
 
-/// None unless the sum is a contradiction. `rows` has the model's row for each of the system's after row 0.
-fn support_of(system: &mut System, mut multipliers: Multipliers, rows: &[usize]) -> Option<Support> {
-    multipliers.retain(|(row, multiplier)| system.has_side(*row, multiplier.is_negative()));
-    let sum = system.sum(&multipliers, &[]);
-    let (largest, unbounded) = system.largest_value(&sum.terms);
-    (unbounded.is_empty() && largest < RBig::from(sum.right)).then(|| Support {
-        rows: multipliers.iter().map(|entry| rows[entry.0 - 1]).collect(),
-        bounds: sum.terms.iter().map(|term| bound(term.0, best_side(&term.1))).collect(),
-    })
-}
+    /// The objective that a wanted solution stays within.
+    pub(super) fn cutoff(&self) -> f64 {
+        self.prover.facts.range(OBJECTIVE)[UPPER]
+    }
 
-/// Its number in a `Support`. The system's column 0 is the objective.
-fn bound(column: usize, side: usize) -> usize {
-    2 * (column - 1) + side
-}
+    /// Whether there is a solution, and any will do. A neighbourhood's search knows that without the ray.
+    pub(super) fn needs_no_better_solution(&self) -> bool {
+        let query = &self.oracle.query;
+        (self.prover.facts.ignores_objective || query.ray.get().is_some()) && query.best().is_some()
+    }
 
-pub(super) fn is_crossed(system: &System, column: usize) -> bool {
-    matches!(&system.bounds[column], [Some(lower), Some(upper)] if lower.exact > upper.exact)
+    /// Makes the engine's trail that of these decisions, or gives a nogood among them.
+    pub(super) fn go_to(&mut self, decisions: &[(Arc<Fork>, Literal)]) -> Result<(), Nogood> {
+        let level = self.prover.engine.trail.level() as usize;
+        let shared = self
+            .path
+            .iter()
+            .zip(decisions)
+            .take(level)
+            .take_while(|(taken, (_, wanted))| *taken == wanted)
+            .count();
+        self.prover.engine.backtrack(shared as u32);
+        self.path.truncate(shared);
+        loop {
+            if let Some(refutation) = &self.prover.engine.refutation {
+                return Err((Vec::new(), refutation.fact.clone()));
+            }
+            if let Some(conflict) = self.prover.engine.propagate() {
+                return Err(self.prover.nogood_of_conflict(conflict));
+            }
+            let Some(&(ref fork, decision)) = decisions.get(self.path.len()) else { return Ok(()) };
+            for implication in &fork.implications {
+                if let Some(conflict) =
+                    self.prover.apply(implication).or_else(|| self.prover.engine.propagate())
+                {
+                    return Err(self.prover.nogood_of_conflict(conflict));
+                }
+            }
+            if self.prover.engine.trail.is_false(decision) {
+                self.prover.engine.derive_root_units();
+                return Err(self.prover.engine.derive_implication(!decision));
+            }
+            self.prover.engine.decide(decision);
+            self.path.push(decision);
+        }
+    }
+
+    /// Takes the engine to its root, from which the next node finds its own way.
+    pub(super) fn leave_path(&mut self) {
+        self.prover.engine.backtrack(0);
+        self.path.clear();
+        self.sync_lp();
+    }
+
+    /// Opens a level for the literal. If propagation then fails, it takes that back and returns false.
+    pub(super) fn try_literal(&mut self, literal: Literal) -> bool {
+        let level = self.prover.engine.trail.level();
+        if !self.prover.engine.trail.is_free(literal) {
+            return self.prover.engine.trail.is_true(literal);
+        }
+        self.prover.engine.decide(literal);
+        let holds = self.propagate().is_none();
+        if !holds {
+            self.prover.engine.undo(level);
+            self.sync_lp();
+        }
+        holds
+    }
+
+    /// Propagates in the engine and through the rows, and gives the LP the bounds that result.
+    pub(super) fn propagate(&mut self) -> Option<Slot> {
+        loop {
+            if let Some(conflict) = self.prover.engine.propagate() {
+                return Some(conflict);
+            }
+            let moved = self.sync_lp();
+            if !self.settings.propagation {
+                return None;
+            }
+            let (before, ticks) = (self.prover.engine.trail.literals.len(), self.ticks());
+            if let Some(conflict) = self.propagator.propagate(&mut self.prover, &moved, ticks) {
+                return Some(conflict);
+            }
+            let count = self.prover.engine.trail.literals.len() - before;
+            if count == 0 {
+                return None;
+            }
+            self.statistics.propagated += count as u64;
+        }
+    }
+
+    /// Returns the columns whose bounds may have moved.
+    pub(super) fn sync_lp(&mut self) -> Vec<usize> {
+        self.prover.sync();
+        let moved = std::mem::take(&mut self.prover.atoms.moved);
+        moved.iter().for_each(|&column| self.lp.set_range(column, self.prover.atoms.ranges[column]));
+        moved
+    }
+
+    pub(super) fn solve_lp(&mut self, cutoff: f64, last_tick: u64, stop: &Stop) -> Status {
+        let (before, ticks) = (self.lp.simplex.pivots, last_tick.saturating_sub(self.ticks()));
+        let status = self.lp.solve_for(cutoff, ticks, stop);
+        self.statistics.lp_pivots += self.lp.simplex.pivots - before;
+        if status != Status::Paused {
+            self.statistics.lp_solves += 1;
+            self.other_ticks += 3 * self.lp.columns.len() as u64;
+        }
+        status
+    }
+
+    pub(super) fn fractional(&self) -> Vec<usize> {
+        let is_fractional = |&column: &usize| {
+            let (value, [lower, upper]) = (self.lp.point[column], self.prover.atoms.ranges[column]);
+            self.prover.facts.kinds[column] == Kind::Integer
+                && (value - value.round()).abs() > FRACTIONAL
+                && lower < value
+                && value < upper
+        };
+        self.lp.columns.iter().copied().filter(is_fractional).collect()
+    }
+
+    pub(super) fn rounded_duals(&mut self, digits: i32) -> Multipliers {
+        self.prover.facts.round(&self.lp.duals(), &[], digits).0
+    }
+
+    pub(super) fn weighed_duals(&mut self) -> Option<Weighed> {
+        let multipliers = self.rounded_duals(DIGITS[0]);
+        self.prover.weigh(multipliers)
+    }
+
+    pub(super) fn conflict_by(&mut self, multipliers: Multipliers) -> Option<Slot> {
+        let weighed = self.prover.weigh(multipliers)?;
+        self.prover.conflict(&weighed)
+    }
+
+    /// A conflict, if exact arithmetic confirms that the LP is infeasible, or past the cutoff.
+    fn prune(&mut self, status: Status, stop: &Stop) -> Option<Slot> {
+        let floats = if status == Status::Infeasible { self.lp.ray() } else { self.lp.duals() };
+        for digits in DIGITS {
+            let multipliers = self.prover.facts.round(&floats, &[], digits).0;
+            if let Some(conflict) = self.conflict_by(multipliers) {
+                return Some(conflict);
+            }
+        }
+        // A tie with the cutoff, or a residue on a column without a bound, needs the very multipliers.
+        let is_clear =
+            status == Status::Infeasible || self.lp.objective() > self.cutoff() + self.lp.clear_difference();
+        // With nothing to branch on, a point that was finished in floats would next get a whole exact solve.
+        let spares_a_solve =
+            !matches!(self.oracle.finishing, Finishing::Exact) && self.fractional().is_empty();
+        if status == Status::Cutoff || !is_clear && !spares_a_solve && !self.may_solve_exactly() {
+            return None;
+        }
+        let multipliers = self.exact_multipliers(status, stop)?;
+        let opposite = multipliers.iter().map(|entry| (entry.0, -&entry.1)).collect();
+        self.conflict_by(multipliers)
+            .or_else(|| self.conflict_by(opposite).filter(|_| status == Status::Infeasible))
+    }
+
+    pub(super) fn may_solve_exactly(&self) -> bool {
+        self.statistics.exact_dual_ticks
+            < effort::EXACT_DUALS_TICKS + self.ticks() / effort::EXACT_DUALS_PARTS
+    }
+
+    /// The basis's duals; or for an infeasible LP its ray, with either sign.
+    pub(super) fn exact_multipliers(&mut self, status: Status, stop: &Stop) -> Option<Multipliers> {
+        let facts = &self.prover.facts;
+        let mut simplex =
+            ExactSimplex::new(facts, self.lp.exact_basis(), vec![[None, None]; facts.column_count()], stop);
+        let multipliers = if status == Status::Infeasible {
+            simplex.duals_for(&[(self.lp.blocked_variable(), 1)])
+        } else {
+            simplex.duals()
+        };
+        let work = simplex.work;
+        self.statistics.exact_solves += 1;
+        self.other_ticks += work;
+        self.statistics.exact_dual_ticks += work;
+        multipliers
+    }
+
+    /// Propagates and solves until nothing more is fixed. If it pauses at `last_tick`, the next call goes on there.
+    pub(super) fn evaluate(&mut self, last_tick: u64, stop: &Stop) -> Verdict {
+        self.is_careful &= self.is_paused;
+        loop {
+            let is_resumed = std::mem::take(&mut self.is_paused);
+            if let Some(conflict) = if is_resumed { None } else { self.propagate() } {
+                return Verdict::Conflict(conflict);
+            }
+            let margin = CUTOFF_MARGIN * (self.cutoff().abs() + self.lp.clear_difference());
+            let cutoff = if self.is_careful { f64::INFINITY } else { self.cutoff() + margin };
+            let status = self.solve_lp(cutoff, last_tick, stop);
+            self.is_paused = status == Status::Paused;
+            if self.is_paused || stop.is_set() {
+                return Verdict::Paused;
+            }
+            let is_past = status == Status::Optimal
+                && self.lp.objective() >= self.cutoff() - self.lp.objective_tolerance();
+            if is_past || matches!(status, Status::Infeasible | Status::Cutoff) {
+                if let Some(conflict) = self.prune(status, stop) {
+                    self.statistics.lp_conflicts += 1;
+                    return Verdict::Conflict(conflict);
+                }
+                self.statistics.lp_overruled += 1;
+            }
+            if status != Status::Optimal && !self.is_careful {
+                self.is_careful = true;
+                self.lp.simplex.distrust();
+                continue;
+            }
+            if status == Status::Unbounded && self.seek_ray(stop) {
+                continue;
+            }
+            if status != Status::Optimal {
+                return self.consult_oracle(stop);
+            }
+            let fractional = self.fractional();
+            if fractional.is_empty() {
+                let before = self.cutoff();
+                if !is_past && self.try_point(&self.lp.point.clone(), stop) && self.cutoff() < before {
+                    continue;
+                }
+            }
+            if !self.fix_by_reduced_costs() {
+                return if fractional.is_empty() {
+                    self.consult_oracle(stop)
+                } else {
+                    Verdict::Fractional(fractional)
+                };
+            }
+        }
+    }
+
+    /// If the root's LP is unbounded, so is the model, unless it has no solution. Returns whether there is a ray.
+    fn seek_ray(&mut self, stop: &Stop) -> bool {
+        let facts = &self.prover.facts;
+        if facts.ignores_objective || self.prover.engine.trail.level() > 0 || self.settings.is_nested {
+            return false;
+        }
+        let solved =
+            ExactSimplex::new(facts, self.lp.exact_basis(), self.prover.atoms.exact_bounds(facts), stop)
+                .solve();
+        self.statistics.exact_solves += 1;
+        let Some(Solved::Unbounded(_, ray)) = solved else { return false };
+        self.oracle.query.ray.get_or_init(|| ray);
+        self.prover.facts.ignores_objective = true;
+        self.lp.restore_costs(&self.prover.facts);
+        true
+    }
+
+    /// Rounds the point's integers, and takes their best completion. Returns whether that is a better solution.
+    pub(super) fn try_point(&mut self, point: &[f64], stop: &Stop) -> bool {
+        let (integers, cutoff, before) =
+            (self.prover.nearest_assignment(point), self.cutoff(), self.oracle.solutions);
+        self.oracle.complete(&mut self.prover.facts, &self.lp, integers, Some(cutoff), stop);
+        self.oracle.solutions > before
+    }
+
+    /// Where floating point cannot close the node, the exact completion of one of its assignments gives a
+    /// core. That closes it, or names a column that is to be held to the assignment.
+    fn consult_oracle(&mut self, stop: &Stop) -> Verdict {
+        let integers = self.prover.nearest_assignment(&self.lp.point);
+        let multipliers =
+            self.oracle.complete(&mut self.prover.facts, &self.lp, integers.clone(), None, stop);
+        let Some(multipliers) = multipliers.filter(|_| !self.needs_no_better_solution()) else {
+            return Verdict::Paused;
+        };
+        if let Some(conflict) = self.conflict_by(multipliers.clone()) {
+            return Verdict::Conflict(conflict);
+        }
+        let loosest = self.prover.loose_columns(&integers, &multipliers).into_iter().max();
+        let (_, column, side, value) = loosest.expect("the multipliers rule the assignment out");
+        Verdict::Undecided(self.prover.bounding(column, side, value))
+    }
+
+    fn fix_by_reduced_costs(&mut self) -> bool {
+        let gap = (self.cutoff() - self.lp.objective()).max(0.0) + self.lp.clear_difference();
+        let is_too_dear = |&&column: &&usize| {
+            let [lower, upper] = self.prover.atoms.ranges[column];
+            self.prover.facts.kinds[column] == Kind::Integer
+                && self.lp.reduced_cost(column).abs() * ((upper - lower) / 2.0).max(1.0) > gap
+                && lower < upper
+        };
+        if gap.is_infinite() || !self.lp.columns.iter().any(|column| is_too_dear(&column)) {
+            return false;
+        }
+        let Some(weighed) = self.weighed_duals() else { return false };
+        !self.prover.is_violated(&weighed) && self.prover.imply(&weighed)
+    }
 }

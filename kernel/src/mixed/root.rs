@@ -4,226 +4,266 @@ use std::sync::Arc;
 
 use dashu_int::IBig;
 
-use super::exact::simplex::{ExactSimplex, Solved};
-use super::exact::system::{Multipliers, OBJECTIVE};
+use super::bounding::bound_by_lp;
+use super::facts::{Multipliers, OBJECTIVE};
 use super::lp::{Lp, SavedBasis};
-use super::node::Verdict;
+use super::presolve::{presolve, propagate, tighten_by, Start};
 use super::propagation::Propagator;
+use super::relaxation::Verdict;
+use super::search::{Pause, Stage, TreeSearch};
 use super::tree::{Node, Tree};
-use super::{Search, Stage};
+use super::Relaxation;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
+use crate::lp::simplex::Status;
 
 /// The root's duals are kept with so many digits.
 const DIGITS: i32 = 14;
+/// A value that has moved so far from the root's goes on that way.
+const CLEAR_MOVE: f64 = 0.4;
+/// Otherwise it goes up from this fractional part on, since up fixes more.
+const UP_FROM: f64 = 0.2;
+
+/// How far LPs have bounded the columns that propagation leaves without a bound.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Bounding {
+    #[default]
+    NotYet,
+    WithoutCutoff,
+    WithCutoff,
+}
 
 #[derive(Default)]
 pub struct Root {
     /// By column.
-    pub point: Vec<f64>,
+    point: Vec<f64>,
     /// With each new cutoff they fix more.
     duals: Multipliers,
     /// How many integers were open when the LP was built, and how many are now.
-    open_integers: [usize; 2],
+    built_integers: usize,
+    open_integers: usize,
     /// The basis that the LP has, if it is one that a node has too.
     pub last_basis: Option<Arc<SavedBasis>>,
-    /// Whether the LPs that bound columns have run, and whether they had a cutoff.
-    bounded_with_cutoff: Option<bool>,
+    bounding: Bounding,
     has_cores: bool,
-    /// The work on the LP before the rounds of cuts, by which those get their budget.
-    first_solve_ticks: u64,
+    /// The ticks when presolve ended, from which the rounds of cuts tell what the first solve took.
+    presolved_at: u64,
+    /// The ticks from which the engine's units may alone set off a propagation.
+    next_units: u64,
 }
 
 impl Root {
-    /// A value that has moved far from the root's goes on that way. Otherwise up fixes more.
     pub fn prefers_up(&self, column: usize, value: f64) -> bool {
         let moved = self.point.get(column).map_or(0.0, |root| value - root);
-        if moved.abs() > 0.4 {
+        if moved.abs() > CLEAR_MOVE {
             moved > 0.0
         } else {
-            value - value.floor() > 0.2
+            value - value.floor() > UP_FROM
         }
-    }
-}
-
-impl Search {
-    fn count_open_integers(&self) -> usize {
-        let (system, atoms, trail) = (&self.prover.system, &self.prover.atoms, &self.prover.engine.trail);
-        let is_decided = |column| {
-            system.is_binary(column) && atoms.on(column).values().any(|&atom| trail.level_of(atom) == 0)
-        };
-        system.integers().filter(|&column| !system.is_fixed(column) && !is_decided(column)).count()
     }
 
     /// Draws the consequences of a new cutoff, or of other new bounds, for the whole search. Until then the
     /// atoms' ranges are outdated, and an atom that is made by them could take the engine back.
-    pub(super) fn take_new_bounds(&mut self, stop: &Stop) {
-        if self.stage == Stage::Presolve || self.prover.system.changed.is_empty() {
+    pub fn take_new_bounds(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
+        let (before, prover) = (relaxation.ticks(), &mut relaxation.prover);
+        relaxation.oracle.query.impose_cutoff(&mut prover.facts);
+        if prover.facts.changed.is_empty() && !(prover.has_new_units() && before >= self.next_units) {
             return;
         }
-        self.prover.system.tighten_by(&self.root.duals);
-        self.prover.system.propagate(false, stop);
-        let has_cutoff = self.cutoff().is_finite();
-        if self.root.bounded_with_cutoff.is_some_and(|had_cutoff| has_cutoff && !had_cutoff) {
-            self.root.bounded_with_cutoff = Some(true);
-            self.bound_by_lp(stop);
+        prover.units_to_bounds();
+        if prover.facts.changed.is_empty() {
+            return;
         }
-        self.prover.take_new_bounds();
-        self.root.open_integers[1] = self.count_open_integers();
+        tighten_by(&mut prover.facts, &self.duals);
+        propagate(&mut prover.facts, Start::ChangedColumns, stop);
+        if self.bounding == Bounding::WithoutCutoff && relaxation.cutoff().is_finite() {
+            self.bound_columns(relaxation, stop);
+        }
+        relaxation.prover.take_new_bounds();
+        self.open_integers = count_open_integers(relaxation);
+        let cost =
+            relaxation.ticks() - before + effort::UNITS_PER_TERM * relaxation.prover.facts.size() as u64;
+        self.next_units = relaxation.ticks() + effort::UNITS_WAIT_RATIO * cost;
     }
 
-    pub(super) fn presolve(&mut self, stop: &Stop) {
-        self.prover.engine.backtrack(0);
-        let system = &mut self.prover.system;
-        system.propagate(true, stop);
-        system.strengthen_rows(stop);
-        system.propagate(true, stop);
-        system.round_cutoff();
-        for row in std::mem::take(&mut system.defining) {
-            if stop.is_set() || !system.sides_of(row).iter().all(|side| system.is_redundant(side)) {
-                system.defining.push(row);
+    fn bound_columns(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
+        self.bounding =
+            if relaxation.cutoff().is_finite() { Bounding::WithCutoff } else { Bounding::WithoutCutoff };
+        if !relaxation.settings.is_nested {
+            bound_by_lp(&mut relaxation.prover.facts, &relaxation.lp, stop);
+        }
+    }
+
+    /// Tightens the facts, and at the first root gives the engine what the rows say of the 0-1 columns.
+    fn presolve(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
+        let prover = &mut relaxation.prover;
+        prover.engine.backtrack(0);
+        prover.units_to_bounds();
+        relaxation.oracle.query.impose_cutoff(&mut prover.facts);
+        presolve(&mut prover.facts, relaxation.settings.presolve, stop);
+        // These sums may have rows that presolve has replaced.
+        self.duals.retain(|(row, _)| !prover.facts.sides_of(*row).is_empty());
+        relaxation.oracle.forget_last();
+        prover.take_new_bounds();
+        if !std::mem::replace(&mut self.has_cores, true) && !prover.facts.is_empty() {
+            for row in prover.facts.defining.clone().into_iter().take_while(|_| !stop.is_set()) {
+                prover.facts.sides_of(row).iter().for_each(|side| prover.add_linear_core(side, false));
             }
         }
-        self.prover.take_new_bounds();
-        if !std::mem::replace(&mut self.root.has_cores, true) && !self.prover.system.is_empty {
-            for row in self.prover.system.defining.clone().into_iter().take_while(|_| !stop.is_set()) {
-                self.prover
-                    .system
-                    .sides_of(row)
-                    .iter()
-                    .for_each(|side| self.prover.add_linear_core(side, false));
-            }
+    }
+}
+
+fn count_open_integers(relaxation: &Relaxation) -> usize {
+    let (facts, atoms, trail) =
+        (&relaxation.prover.facts, &relaxation.prover.atoms, &relaxation.prover.engine.trail);
+    let is_decided =
+        |column| facts.is_binary(column) && atoms.on(column).values().any(|&atom| trail.level_of(atom) == 0);
+    facts.integers().filter(|&column| !facts.is_fixed(column) && !is_decided(column)).count()
+}
+
+impl TreeSearch {
+    pub(super) fn work_at_root(&mut self, relaxation: &mut Relaxation, last_tick: u64, stop: &Stop) -> Pause {
+        if self.stage == Stage::Presolve {
+            self.root.presolve(relaxation, stop);
         }
-        if let Err(nogood) = self.go_to(&[]) {
-            return self.close(nogood);
+        if !self.go_to_root(relaxation) {
+            return Pause::Elsewhere;
         }
-        self.prover.sync();
-        if let Some(weighed) =
-            self.prover.weigh(vec![(OBJECTIVE, IBig::ONE)]).filter(|_| self.tree.plunge[0].proved.is_none())
-        {
-            self.tree.plunge[0].proved = self.prover.bound(&weighed).map(Arc::new);
+        match self.stage {
+            Stage::Presolve => self.set_up(relaxation),
+            Stage::Opening => self.open_tree(relaxation),
+            _ => return self.solve_and_cut(relaxation, last_tick, stop),
         }
-        self.build_lp();
-        self.propagator = Propagator::new(&self.prover.system);
-        self.root.open_integers = [self.count_open_integers(); 2];
+        Pause::Elsewhere
+    }
+
+    /// Returns false if that has closed it.
+    fn go_to_root(&mut self, relaxation: &mut Relaxation) -> bool {
+        relaxation.go_to(&[]).map_err(|nogood| self.close(relaxation, nogood)).is_ok()
+    }
+
+    /// After presolve: the bound that the columns' own give, and the LP.
+    fn set_up(&mut self, relaxation: &mut Relaxation) {
+        let (prover, root) = (&mut relaxation.prover, &mut self.tree.plunge[0]);
+        prover.sync();
+        if let Some(weighed) = prover.weigh(vec![(OBJECTIVE, IBig::ONE)]).filter(|_| root.proved.is_none()) {
+            root.proved = prover.bound(&weighed).map(Arc::new);
+        }
+        self.build_lp(relaxation);
+        relaxation.propagator = Propagator::new(&relaxation.prover.facts);
+        self.root.open_integers = count_open_integers(relaxation);
+        self.root.built_integers = self.root.open_integers;
+        self.root.presolved_at = relaxation.ticks();
         self.stage = Stage::FirstSolve;
     }
 
     /// Makes the LP afresh, with the cuts that were tight and the basis. Precondition: at the root, in sync.
-    fn build_lp(&mut self) {
-        let (old, system) = (std::mem::take(&mut self.lp), &self.prover.system);
+    fn build_lp(&mut self, relaxation: &mut Relaxation) {
+        let (old, facts) = (std::mem::take(&mut relaxation.lp), &relaxation.prover.facts);
         let tight = (0..old.rows.len()).filter(|&place| !old.is_slack(place)).map(|place| old.rows[place]);
         let rows: Vec<usize> =
-            system.defining.iter().copied().chain(tight.filter(|&row| self.cuts.has(row))).collect();
-        self.lp = Lp::new(system, &self.prover.atoms.ranges, &rows);
+            facts.defining.iter().copied().chain(tight.filter(|&row| self.cuts.has(row))).collect();
+        relaxation.lp = Lp::new(facts, &relaxation.prover.atoms.ranges, &rows);
         if !old.columns.is_empty() {
-            self.lp.load_basis(&old.save_basis());
+            relaxation.lp.load_basis(&old.save_basis());
         }
-        self.other_ticks += old.ticks() + 40 * system.size() as u64;
+        relaxation.other_ticks += old.ticks() + 40 * facts.size() as u64;
     }
 
-    /// One round of cuts, or the step that opens the tree.
-    pub(super) fn work_at_root(&mut self, stop: &Stop) {
-        if let Err(nogood) = self.go_to(&[]) {
-            return self.close(nogood);
-        }
-        let before = self.ticks();
-        let candidates = match self.evaluate(stop) {
-            Verdict::Stopped => return,
+    /// The first solve, or one round of cuts.
+    fn solve_and_cut(&mut self, relaxation: &mut Relaxation, last_tick: u64, stop: &Stop) -> Pause {
+        let candidates = match relaxation.evaluate(last_tick, stop) {
+            Verdict::Fractional(candidates) => candidates,
+            Verdict::Paused => return Pause::Elsewhere,
             Verdict::Conflict(conflict) => {
-                let nogood = self.prover.nogood_of_conflict(conflict);
-                return self.close(nogood);
+                let nogood = relaxation.prover.nogood_of_conflict(conflict);
+                self.close(relaxation, nogood);
+                return Pause::Elsewhere;
             }
             Verdict::Undecided(_) => {
                 self.stage = Stage::Tree;
-                return;
+                return Pause::Elsewhere;
             }
-            Verdict::Fractional(candidates) => candidates,
         };
-        if self.root.bounded_with_cutoff.is_none() {
-            self.root.bounded_with_cutoff = Some(self.cutoff().is_finite());
-            self.bound_by_lp(stop);
-            if !self.prover.system.changed.is_empty() {
-                self.root.first_solve_ticks = self.ticks() - before;
-                return;
+        if self.root.bounding == Bounding::NotYet {
+            self.root.bound_columns(relaxation, stop);
+            if !relaxation.prover.facts.changed.is_empty() {
+                return Pause::Elsewhere;
             }
         }
+        self.note_root(relaxation, stop);
+        if std::mem::replace(&mut self.stage, Stage::Cutting) == Stage::FirstSolve {
+            let share = match relaxation.settings.is_nested {
+                true => effort::NESTED_CUTS_SHARE,
+                false => 1.0 / (1 + relaxation.statistics.restarts) as f64,
+            };
+            self.cuts.start_rounds(relaxation.ticks(), relaxation.ticks() - self.root.presolved_at, share);
+            return Pause::FirstLp;
+        }
+        let (ticks, cutoff) = (relaxation.ticks(), relaxation.cutoff());
+        let Relaxation { prover, lp, propagator, .. } = relaxation;
+        let added = self.cuts.round(prover, lp, propagator, &candidates, ticks, cutoff, stop);
+        relaxation.statistics.cuts += added as u64;
+        if added > 0 || stop.is_set() {
+            return Pause::Elsewhere;
+        }
+        self.end_rounds(relaxation, stop)
+    }
+
+    /// Keeps the bound, the point and the duals of the solved root.
+    fn note_root(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
         let mut root = self.tree.plunge[0].clone();
-        root.bound = self.lp.objective();
-        self.prove_bound(&mut root, stop);
+        root.bound = relaxation.lp.objective();
+        self.prove_bound(relaxation, &mut root, stop);
         self.tree.plunge[0] = root;
-        self.root.point.clone_from(&self.lp.point);
-        if !self.prover.system.ignores_objective {
-            let duals = self.lp.duals();
-            self.root.duals = self.rounded(&duals, DIGITS);
-        }
-        let is_first = std::mem::replace(&mut self.stage, Stage::Cutting) == Stage::FirstSolve;
-        if is_first {
-            let share = if self.is_nested { 0.02 } else { 1.0 / (1 + self.statistics.restarts) as f64 };
-            let first_solve = std::mem::take(&mut self.root.first_solve_ticks) + self.ticks() - before;
-            self.cuts.start_rounds(self.ticks(), first_solve, share);
-            if self.best.is_none() && !self.is_nested {
-                return self.dive_at_root(1, stop);
-            }
-        }
-        let (ticks, cutoff) = (self.ticks(), self.cutoff());
-        let added = self.cuts.round(
-            &mut self.prover,
-            &mut self.lp,
-            &mut self.propagator,
-            &candidates,
-            ticks,
-            cutoff,
-            stop,
-        );
-        self.statistics.cuts += added as u64;
-        if added == 0 && !stop.is_set() {
-            self.stage = Stage::Tree;
-            self.prover.system.tighten_by(&self.root.duals);
-            self.take_new_bounds(stop);
-            if let Err(nogood) = self.go_to(&[]) {
-                return self.close(nogood);
-            }
-            self.sync_lp();
-            self.look_for_solutions_at_root(stop);
-            if self.cuts.are_too_dear(&self.prover.system, &self.lp, self.cutoff()) {
-                self.cuts.forget();
-                self.sync_lp();
-                self.build_lp();
-            }
-            self.root.open_integers[1] = self.count_open_integers();
+        self.root.point.clone_from(&relaxation.lp.point);
+        if !relaxation.prover.facts.ignores_objective {
+            self.root.duals = relaxation.rounded_duals(DIGITS);
         }
     }
 
-    /// If the LP is unbounded, so is the model, unless it has no solution. Returns whether there is a ray.
-    pub(super) fn seek_ray(&mut self, stop: &Stop) -> bool {
-        let system = &self.prover.system;
-        if self.ray.is_some() || self.stage != Stage::FirstSolve || self.is_nested {
-            return false;
+    /// Fixes by reduced costs, and solves the LP for the heuristics.
+    fn end_rounds(&mut self, relaxation: &mut Relaxation, stop: &Stop) -> Pause {
+        self.stage = Stage::Opening;
+        tighten_by(&mut relaxation.prover.facts, &self.root.duals);
+        self.root.take_new_bounds(relaxation, stop);
+        if !self.go_to_root(relaxation) {
+            return Pause::Elsewhere;
         }
-        let solved =
-            ExactSimplex::new(system, self.lp.exact_basis(), self.prover.atoms.exact_bounds(system), stop)
-                .solve();
-        self.statistics.exact_solves += 1;
-        let Some(Solved::Unbounded(_, ray)) = solved else { return false };
-        self.ray = Some(ray);
-        self.prover.system.ignores_objective = true;
-        self.lp.restore_costs(&self.prover.system);
-        true
+        relaxation.sync_lp();
+        match relaxation.solve_lp(f64::INFINITY, u64::MAX, stop) {
+            Status::Optimal => Pause::Root,
+            _ => Pause::Elsewhere,
+        }
     }
 
-    pub(super) fn is_restart_due(&self) -> bool {
-        let [built, open] = self.root.open_integers;
-        let is_young = self.statistics.nodes < 2000 || 2 * open < built;
-        open < built && effort::RESTART_PARTS * (built - open) >= built && is_young && !self.is_nested
+    /// By now there may be a cutoff, against which the cuts have to show their worth.
+    fn open_tree(&mut self, relaxation: &mut Relaxation) {
+        if self.cuts.are_too_dear(&relaxation.prover.facts, &relaxation.lp, relaxation.cutoff()) {
+            let duals = &self.root.duals;
+            self.cuts.forget(&mut relaxation.prover.facts, |row| duals.iter().any(|entry| entry.0 == row));
+            relaxation.sync_lp();
+            self.build_lp(relaxation);
+        }
+        self.root.open_integers = count_open_integers(relaxation);
+        self.stage = Stage::Tree;
     }
 
-    pub(super) fn restart(&mut self) {
+    pub(super) fn is_restart_due(&self, relaxation: &Relaxation) -> bool {
+        let (built, open) = (self.root.built_integers, self.root.open_integers);
+        let is_young = relaxation.statistics.nodes < effort::YOUNG_TREE_NODES || 2 * open < built;
+        open < built
+            && effort::RESTART_PARTS * (built - open) >= built
+            && is_young
+            && !relaxation.settings.is_nested
+    }
+
+    pub(super) fn restart(&mut self, relaxation: &mut Relaxation) {
         let old = std::mem::replace(&mut self.tree, Tree::with_root(Node::root()));
         if self.earlier_tree.as_ref().is_none_or(|earlier| earlier.proved_bound() <= old.proved_bound()) {
             self.earlier_tree = Some(old);
         }
-        self.statistics.restarts += 1;
+        relaxation.statistics.restarts += 1;
         self.stage = Stage::Presolve;
     }
 }

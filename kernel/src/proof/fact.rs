@@ -8,6 +8,7 @@ use certihs_checker::base::integer::Int;
 use certihs_checker::base::literal::Literal;
 
 use super::derivation::Code;
+use super::query::Incumbent;
 
 /// Why a constraint holds.
 #[derive(Clone, Default)]
@@ -36,9 +37,11 @@ pub enum Rule {
     /// See `at_most_one.rs`.
     AtMostOne(Box<[Literal]>, Box<[u32]>),
     /// The objective is below this value, which a known solution has.
-    Cutoff(Int),
+    Cutoff(Int, Arc<Mutex<Incumbent>>),
+    /// A line for the lemma checker alone, with the row that it names.
+    Lemma(Box<str>, Option<usize>),
     /// A core of a mixed model, with the text of its sum. To VeriPB it is an input.
-    Core(Box<[u8]>, Arc<[u8]>),
+    Core(Box<str>, Arc<str>),
 }
 
 pub struct Step {
@@ -55,7 +58,8 @@ impl Step {
             Rule::Contradiction(claim, code) => size_of_val(&*claim.terms) + code.bytes(),
             Rule::AtMostOne(members, counts) => size_of_val(&**members) + size_of_val(&**counts),
             // The literals are their finder's.
-            Rule::Exclusion(..) | Rule::Cutoff(_) => 0,
+            Rule::Exclusion(..) | Rule::Cutoff(..) => 0,
+            Rule::Lemma(line, _) => line.len(),
             Rule::Core(statement, sum) => statement.len() + sum.len(),
         };
         size_of::<Node>() + body + size_of_val(&*self.premises)
@@ -116,6 +120,16 @@ impl Drop for Node {
 }
 
 impl Fact {
+    /// Tells a derived fact from every other that is alive.
+    pub fn address(&self) -> Option<usize> {
+        let Fact::Derived(node) = self else { return None };
+        Some(Arc::as_ptr(node).addr())
+    }
+
+    pub fn is_written(&self) -> bool {
+        self.id() != 0
+    }
+
     /// The proof ID, or 0 while there is none. Only the journal knows that of a `Defined`.
     pub(super) fn id(&self) -> u64 {
         match self {

@@ -1,9 +1,7 @@
-//! The state behind a proof's lock: the best solution, the definitions, and the writing of steps.
+//! The state behind a proof's lock: the definitions, the reductions, and the writing of steps.
 
 use std::sync::atomic::Ordering;
 use std::sync::Arc;
-
-use certihs_checker::base::integer::Int;
 
 use super::definitions::Definitions;
 use super::fact::{lock, Fact, Ledger, Node, Rule, Step};
@@ -13,20 +11,11 @@ use super::writer::Writer;
 /// Deletions are written in batches of at least this many.
 const DELETION_BATCH: usize = 32;
 
-pub struct Solution {
-    pub value: Int,
-    /// Covers the input's variables only.
-    pub assignment: Vec<u8>,
-}
-
 pub struct Journal {
     pub writer: Option<Writer>,
     pub ledger: Arc<Ledger>,
     pub definitions: Definitions,
     pub reductions: Reductions,
-    pub best: Option<Solution>,
-    /// The value and constraint ID of the last solution written.
-    pub logged: Option<(Int, u64)>,
 }
 
 impl Journal {
@@ -67,8 +56,9 @@ impl Journal {
     }
 
     fn write(&mut self, step: &Step) -> u64 {
-        if let Rule::Cutoff(value) = &step.rule {
-            self.log_solution_as_good_as(value);
+        if let Rule::Cutoff(..) = &step.rule {
+            // A solution has to obey all that is not deleted.
+            self.write_deletions(1);
         }
         let Some(writer) = &mut self.writer else { return 0 };
         match &step.rule {
@@ -83,24 +73,10 @@ impl Journal {
             Rule::Exclusion(literal, excluded) => writer.exclusion(*literal, excluded, &step.premises),
             Rule::AtMostOne(members, counts) => writer.at_most_one(members, counts, &step.premises),
             Rule::Core(statement, sum) => writer.core(statement, sum),
-            Rule::Cutoff(value) => {
-                let (logged, id) = self.logged.as_ref().expect("a cutoff comes from a solution");
-                writer.loosen(*id, &(value - logged))
+            Rule::Lemma(line, row) => writer.lemma(line, *row),
+            Rule::Cutoff(value, incumbent) => {
+                lock(incumbent).write_cutoff(value, &mut self.definitions, writer)
             }
-        }
-    }
-
-    /// One `soli` of the best solution serves all the cutoffs met on the way to it. That solution
-    /// obeys every live constraint, since they rest on the cutoffs of worse solutions only.
-    pub fn log_solution_as_good_as(&mut self, value: &Int) {
-        if self.logged.as_ref().is_some_and(|(logged, _)| logged <= value) {
-            return;
-        }
-        self.write_deletions(1);
-        let Some(best) = &self.best else { return };
-        let literals = self.definitions.extend(&best.assignment);
-        if let Some(writer) = &mut self.writer {
-            self.logged = Some((best.value.clone(), writer.improving_solution(&literals)));
         }
     }
 }

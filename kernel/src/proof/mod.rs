@@ -9,6 +9,7 @@ mod definitions;
 mod derivation;
 mod fact;
 mod journal;
+mod query;
 mod reductions;
 mod word_limits;
 mod writer;
@@ -30,10 +31,12 @@ use definitions::{halves, Definitions};
 pub use derivation::Derivation;
 pub use fact::Fact;
 use fact::{lock, Ledger, Node, Rule, Step};
-use journal::{Journal, Solution};
+use journal::Journal;
+pub use query::{Offer, Query};
 use reductions::Reductions;
 pub use reductions::{checking_ticks, Comparison, Witness};
-use writer::{Conclusion, Writer};
+pub use writer::Conclusion;
+use writer::Writer;
 
 struct Shared {
     formula: Arc<Formula>,
@@ -66,16 +69,8 @@ impl Definition {
     }
 }
 
-pub enum Offer {
-    /// The index of an input inequality that the assignment violates.
-    Violates(usize),
-    NoBetter,
-    /// The new best value, and the constraint that the objective, if there is one, is below it.
-    Improves(Int, Constraint),
-}
-
 impl Log {
-    /// With no `output` nothing is logged, but variables and solutions are kept just the same.
+    /// With no `output` nothing is logged, but variables are defined just the same.
     pub fn new(
         formula: Arc<Formula>,
         output: Option<Box<dyn Write + Send>>,
@@ -98,8 +93,6 @@ impl Log {
             ledger: ledger.clone(),
             definitions: Definitions::after(formula.names.count()),
             reductions: Reductions::default(),
-            best: None,
-            logged: None,
         });
         Log(Arc::new(Shared {
             formula,
@@ -257,39 +250,6 @@ impl Log {
         (literal, [literal, !literal].map(fact))
     }
 
-    /// Evaluates `assignment` exactly against the input, and keeps it if it is the best so far.
-    pub fn offer(&self, assignment: &[u8]) -> Offer {
-        let formula = self.formula();
-        let mut assignment = assignment.to_vec();
-        assignment.resize(formula.names.count() + 1, 0);
-        if let Some(index) = formula.first_violated(&assignment) {
-            return Offer::Violates(index);
-        }
-        let objective = formula.objective.clone().unwrap_or_default();
-        let mut journal = lock(&self.0.journal);
-        journal.reductions.repair(&mut assignment);
-        let value = objective.value(&assignment);
-        if journal.best.as_ref().is_some_and(|best| best.value <= value) {
-            return Offer::NoBetter;
-        }
-        journal.best = Some(Solution { value: value.clone(), assignment });
-        drop(journal);
-        if formula.objective.is_none() {
-            return Offer::Improves(value, self.propagation(Inequality::default(), Vec::new()));
-        }
-        let fact = match self.is_logging() {
-            true => self.defer(Rule::Cutoff(value.clone()), Box::default()),
-            false => Fact::Unlogged,
-        };
-        let cutoff = Constraint { inequality: Arc::new(objective.below(&value)), fact };
-        Offer::Improves(value, cutoff)
-    }
-
-    /// The best solution's assignment to the input's variables.
-    pub fn best(&self) -> Option<Vec<u8>> {
-        lock(&self.0.journal).best.as_ref().map(|best| best.assignment.clone())
-    }
-
     pub fn comment(&self, comment: &str) {
         if let Some(writer) = &mut lock(&self.0.journal).writer {
             writer.comment(comment);
@@ -302,45 +262,31 @@ impl Log {
         }
     }
 
-    /// Writes a line for the lemma checker at once.
-    pub fn lemma(&self, line: &[u8]) {
-        if let Some(writer) = &mut lock(&self.0.journal).writer {
-            writer.lemma(&[line]);
-        }
+    /// A line for the lemma checker waits like any step. If it names a `row`, that is deleted with the fact.
+    /// Precondition, here and for a core: the log is logging.
+    pub fn lemma(&self, line: String, row: Option<usize>, premises: Vec<Fact>) -> Fact {
+        self.write_if_full(self.defer(Rule::Lemma(line.into(), row), premises.into()))
     }
 
-    /// A core's line waits like any step. Precondition: the log is logging.
-    pub fn core(&self, statement: Vec<u8>, sum: Arc<[u8]>) -> Fact {
-        self.write_if_full(self.defer(Rule::Core(statement.into(), sum), Box::default()))
+    /// A line that gives VeriPB's formula a constraint. Its end is apart, since cores often share their sum.
+    pub fn core(&self, statement: String, sum: Arc<str>, premises: Vec<Fact>) -> Fact {
+        self.write_if_full(self.defer(Rule::Core(statement.into(), sum), premises.into()))
     }
 
     pub fn bytes_written(&self) -> u64 {
         lock(&self.0.journal).writer.as_ref().map_or(0, |writer| writer.bytes)
     }
 
-    /// Ends the proof with the best solution and the lower bound that `witness` states, which is either
-    /// a contradiction or the objective's terms with a degree.
-    pub fn conclude(&self, witness: Option<&Constraint>) -> std::io::Result<()> {
-        let objective = self.formula().objective.as_ref();
-        let trivial = self.propagation(Inequality::default(), Vec::new());
-        let witness = witness.unwrap_or(&trivial);
-        let refuted = witness.is_contradiction();
-        let mut guard = lock(&self.0.journal);
-        let journal = &mut *guard;
+    /// Ends the proof, and closes its output.
+    pub fn conclude(&self, conclusion: Conclusion) -> std::io::Result<()> {
+        let mut journal = lock(&self.0.journal);
         self.0.is_concluded.store(true, Ordering::Relaxed);
-        let needs_witness = objective.is_some() || (refuted && journal.best.is_none());
-        let id = if needs_witness { journal.force(&witness.fact) } else { 0 };
-        let best = journal.best.as_ref().map(|best| (&best.value, best.assignment.as_slice()));
-        let derived = objective.filter(|_| !refuted).map(|objective| &objective.constant + &witness.degree);
-        let lower = derived.iter().chain(best.map(|best| best.0)).min();
-        let conclusion = match (objective, best) {
-            (Some(_), _) => Conclusion::Bounds { lower, witness: id, best },
-            (None, Some((_, assignment))) => Conclusion::Satisfiable(assignment),
-            (None, None) if refuted => Conclusion::Unsatisfiable(id),
-            (None, None) => Conclusion::Nothing,
+        let witness = match &conclusion {
+            Conclusion::Unsatisfiable(witness) | Conclusion::Bounds { witness, .. } => journal.force(witness),
+            Conclusion::Nothing | Conclusion::Satisfiable(_) => 0,
         };
         let Some(writer) = &mut journal.writer else { return Ok(()) };
-        writer.conclude(&conclusion);
+        writer.conclude(&conclusion, witness);
         writer.close();
         writer.error.take().map_or(Ok(()), Err)
     }

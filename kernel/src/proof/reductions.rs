@@ -56,11 +56,14 @@ pub struct Reductions {
     redundant: Vec<(Arc<Inequality>, Witness)>,
     /// They come last. Each witness keeps the redundant claims, and moves a solution up in the order.
     dominating: Vec<(Arc<Inequality>, Witness)>,
+    /// A later step could remove a solution that has been mapped.
+    has_mapped: bool,
 }
 
 impl Reductions {
     /// Maps a solution of the input to one, no worse, that obeys all claims.
-    pub fn repair(&self, assignment: &mut [u8]) {
+    fn repair(&mut self, assignment: &mut [u8]) {
+        self.has_mapped = true;
         let mut mend = |steps: &[(Arc<Inequality>, Witness)]| {
             let mut has_changed = false;
             for (claim, witness) in steps {
@@ -77,10 +80,16 @@ impl Reductions {
 }
 
 impl Log {
+    pub(super) fn map_to_kept(&self, solution: &mut [u8]) {
+        lock(&self.0.journal).reductions.repair(solution);
+    }
+
     /// Whether solutions may still be removed.
     pub fn accepts_reductions(&self) -> bool {
         let journal = lock(&self.0.journal);
-        journal.definitions.count() == 0 && journal.best.is_none() && journal.reductions.dominating.is_empty()
+        journal.definitions.count() == 0
+            && !journal.reductions.has_mapped
+            && journal.reductions.dominating.is_empty()
     }
 
     /// While it is set, a full buffer writes nothing: a symmetry would have to keep what is written, too.

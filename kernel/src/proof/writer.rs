@@ -17,17 +17,19 @@ use crate::base::stop::Stop;
 const FLUSH_BYTES: usize = 1 << 16;
 /// Marks the ID of a core. Cores and derived steps are counted apart.
 const CORE: u64 = 1 << 62;
+/// Marks what stands for the ID of a lemma checker's line. The rest is the row that it names, or 0.
+const LEMMA: u64 = 1 << 61;
 
-/// What a finished proof claims. The numbers are proof IDs.
-pub enum Conclusion<'a> {
+/// What a finished proof claims.
+pub enum Conclusion {
     Nothing,
-    Satisfiable(&'a [u8]),
-    Unsatisfiable(u64),
+    Satisfiable(Vec<u8>),
+    Unsatisfiable(Fact),
     /// A missing value is infinite.
     Bounds {
-        lower: Option<&'a Int>,
-        witness: u64,
-        best: Option<(&'a Int, &'a [u8])>,
+        lower: Option<Int>,
+        witness: Fact,
+        best: Option<(Int, Vec<u8>)>,
     },
 }
 
@@ -188,12 +190,16 @@ impl Writer {
         )
     }
 
-    /// Ends a rule that adds a constraint, and returns that constraint's ID.
-    fn end_rule(&mut self) -> u64 {
-        self.text(";\n");
+    fn end_line(&mut self) {
+        self.text("\n");
         if self.buffer.len() >= FLUSH_BYTES {
             self.flush();
         }
+    }
+
+    /// Ends a rule that adds a constraint, and returns that constraint's ID.
+    fn end_rule(&mut self) -> u64 {
+        self.text(";").end_line();
         self.last_id += 1;
         self.last_id
     }
@@ -396,41 +402,41 @@ impl Writer {
 
     /// Cores stay: VeriPB would try to check the deletion of an input.
     pub fn delete(&mut self, ids: &[u64]) {
-        let mut derived = ids.iter().filter(|&&id| id & CORE == 0).peekable();
-        if derived.peek().is_none() {
-            return;
+        let mut derived = ids.iter().filter(|&&id| id & (CORE | LEMMA) == 0).peekable();
+        if derived.peek().is_some() {
+            self.text("del id");
+            derived.for_each(|&id| _ = self.id(id));
+            self.text(";\n");
         }
-        self.text("del id");
-        for &id in derived {
-            self.id(id);
+        let mut rows = ids.iter().filter(|&&id| id & LEMMA != 0 && id != LEMMA).peekable();
+        if rows.peek().is_some() {
+            self.text("% delete");
+            rows.for_each(|&id| _ = self.count(id & !LEMMA));
+            self.text("\n");
         }
-        self.text(";\n");
     }
 
     /// A line for the lemma checker, which VeriPB takes for a comment.
-    pub fn lemma(&mut self, parts: &[&[u8]]) {
-        self.text("% ");
-        parts.iter().for_each(|part| self.buffer.extend_from_slice(part));
-        self.text("\n");
-        if self.buffer.len() >= FLUSH_BYTES {
-            self.flush();
-        }
+    pub fn lemma(&mut self, line: &str, row: Option<usize>) -> u64 {
+        self.text("% ").text(line).end_line();
+        row.unwrap_or(0) as u64 | LEMMA
     }
 
-    pub fn core(&mut self, statement: &[u8], sum: &[u8]) -> u64 {
-        self.lemma(&[statement, sum]);
+    pub fn core(&mut self, statement: &str, sum: &str) -> u64 {
+        self.text("% ").text(statement).text(sum).end_line();
         let growing = self.growing.as_mut().expect("only a mixed model has cores as inputs");
         growing.cores += 1;
         growing.cores | CORE
     }
 
-    pub fn conclude(&mut self, conclusion: &Conclusion) {
+    /// `witness` is the ID of the conclusion's fact.
+    pub fn conclude(&mut self, conclusion: &Conclusion, witness: u64) {
         self.text("output NONE;\nconclusion");
-        match *conclusion {
+        match conclusion {
             Conclusion::Nothing => self.text(" NONE"),
             Conclusion::Satisfiable(assignment) => self.text(" SAT :").assignment(assignment),
-            Conclusion::Unsatisfiable(id) => self.text(" UNSAT :").id(id),
-            Conclusion::Bounds { lower, witness, best } => {
+            Conclusion::Unsatisfiable(_) => self.text(" UNSAT :").id(witness),
+            Conclusion::Bounds { lower, best, .. } => {
                 self.text(" BOUNDS");
                 match lower {
                     Some(lower) => self.number(lower),

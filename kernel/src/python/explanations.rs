@@ -1,9 +1,5 @@
 //! What `explain` needs of a linear model. Bounds are numbered as in a `Support`.
 
-use std::fs::File;
-use std::io::BufReader;
-use std::path::PathBuf;
-
 use certihs_checker::base::rational::Rational;
 use certihs_checker::models::linear::{Model, Support};
 use pyo3::prelude::*;
@@ -11,7 +7,7 @@ use pyo3::prelude::*;
 use super::linear::PyLinearModel;
 use super::require;
 use super::tools::PyStop;
-use crate::mixed::{relaxation, tracing};
+use crate::mixed::support;
 
 /// Rows, and bounds.
 type Members = (Vec<usize>, Vec<usize>);
@@ -51,18 +47,7 @@ pub fn farkas_support(
     may_round: bool,
     stop: &PyStop,
 ) -> Option<Members> {
-    py.detach(|| relaxation::farkas_support(&model.model, may_round, &stop.0)).map(members)
-}
-
-#[pyfunction]
-pub fn proof_support(
-    py: Python<'_>,
-    model: &PyLinearModel,
-    proof: PathBuf,
-    stop: &PyStop,
-) -> PyResult<Option<Members>> {
-    let proof = BufReader::new(File::open(proof)?);
-    Ok(py.detach(|| tracing::proof_support(&model.model, proof, &stop.0)).map(members))
+    py.detach(|| support::farkas_support(&model.model, may_round, &stop.0)).map(members)
 }
 
 #[pyfunction]

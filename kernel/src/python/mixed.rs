@@ -1,87 +1,242 @@
-//! Mixed models: the search, and the lemma checker.
+//! Mixed models: a query, a relaxation for each thread, and the workers that borrow it.
 
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use certihs_checker::base::rational::Rational;
 use certihs_checker::lemmas;
+use dashu_ratio::RBig;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::linear::PyLinearModel;
 use super::proof::{output_to, PyLog};
 use super::require;
 use super::tools::PyStop;
-use crate::mixed::exact::system::System;
-use crate::mixed::{Finishing, Lower, Search, Separators, Settings};
+use crate::mixed::exact::numbers::approximate;
+use crate::mixed::facts::text::Line;
+use crate::mixed::facts::{Facts, Row};
+use crate::mixed::heuristics::{ConflictSearch, Diving, Heuristic, Neighbourhoods, Pump};
+use crate::mixed::support::Markers;
+use crate::mixed::{
+    hitting_sets, Finishing, Lower, Pause, Query, Relaxation, Separators, Settings, Steps, TreeSearch,
+};
 use crate::proof::Log;
 
-#[pyclass(name = "MixedSearch", module = "certihs._kernel")]
-pub struct PyMixedSearch {
-    search: Search,
-    log: Log,
-    columns: usize,
+#[pyfunction]
+pub fn lemma_log(descriptor: Option<i32>, buffer_bytes: usize, stop: &PyStop) -> PyResult<PyLog> {
+    let log = Log::with_lemmas(output_to(descriptor)?, buffer_bytes, stop.0.clone());
+    log.comment(&Line::opening().0);
+    Ok(PyLog(log))
+}
+
+/// Without the objective's column.
+fn values_of(point: &[RBig]) -> Vec<Rational> {
+    point[1..].iter().map(Rational::from).collect()
+}
+
+#[pyclass(name = "MixedQuery", module = "certihs._kernel", frozen)]
+pub struct PyMixedQuery(Arc<Query>);
+
+#[pymethods]
+impl PyMixedQuery {
+    #[new]
+    fn new(model: &PyLinearModel) -> PyMixedQuery {
+        PyMixedQuery(Arc::new(Query::new(Row::objective_of(&model.model).into())))
+    }
+
+    #[getter]
+    fn approximate_upper(&self) -> f64 {
+        self.0.best().map_or(f64::INFINITY, |best| approximate(&best.value))
+    }
+
+    fn best(&self) -> Option<(Rational, Vec<Rational>)> {
+        self.0.best().map(|best| (Rational::from(&best.value), values_of(&best.point)))
+    }
+
+    fn ray(&self) -> Option<Vec<Rational>> {
+        self.0.ray.get().map(|ray| values_of(ray))
+    }
+}
+
+/// The fields of `certihs.Options` that a relaxation reads.
+#[derive(FromPyObject)]
+struct Options {
+    presolve: Vec<String>,
+    cuts: Vec<String>,
+    tree_cuts: bool,
+    row_propagation: bool,
+    node_selection: bool,
+    diving: bool,
+    seed: u64,
+}
+
+impl From<Options> for Settings {
+    fn from(options: Options) -> Settings {
+        let has = |list: &[String], name: &str| list.iter().any(|each| each == name);
+        Settings {
+            presolve: Steps {
+                tightening: has(&options.presolve, "tightening"),
+                subsumption: has(&options.presolve, "subsumption"),
+            },
+            separators: Separators {
+                gomory: has(&options.cuts, "gomory"),
+                rounding: has(&options.cuts, "knapsack"),
+                implied_bounds: has(&options.cuts, "clique"),
+                learned: has(&options.cuts, "learned"),
+                in_tree: options.tree_cuts,
+            },
+            propagation: options.row_propagation,
+            node_selection: options.node_selection,
+            diving: options.diving,
+            seed: options.seed,
+            is_nested: false,
+        }
+    }
+}
+
+#[pyclass(name = "MixedRelaxation", module = "certihs._kernel")]
+pub struct PyMixedRelaxation {
+    relaxation: Relaxation,
+    markers: Option<Markers>,
 }
 
 #[pymethods]
-impl PyMixedSearch {
+impl PyMixedRelaxation {
     #[new]
-    #[pyo3(signature = (
-        model, descriptor, buffer_bytes, stop, *, cuts, diving, local_search, propagation, seed, dual_noise
-    ))]
-    #[allow(clippy::too_many_arguments)]
+    #[pyo3(signature = (model, query, log, options, is_traced = false))]
     fn new(
         py: Python<'_>,
         model: &PyLinearModel,
-        descriptor: Option<i32>,
-        buffer_bytes: usize,
-        stop: &PyStop,
-        cuts: Vec<String>,
-        diving: bool,
-        local_search: bool,
-        propagation: bool,
-        seed: u64,
-        dual_noise: f64,
-    ) -> PyResult<PyMixedSearch> {
-        let log = Log::with_lemmas(output_to(descriptor)?, buffer_bytes, stop.0.clone());
-        let has = |name: &str| cuts.iter().any(|cut| cut == name);
-        let separators =
-            Separators { gomory: has("gomory"), rounding: has("knapsack"), implied_bounds: has("clique") };
-        let settings = Settings { separators, diving, local_search, propagation, seed, dual_noise };
-        let search = py.detach(|| {
-            Search::new(System::of(&model.model, log.clone()), Finishing::of(&model.model), settings)
-        });
-        Ok(PyMixedSearch { search, log, columns: model.model.columns.len() })
+        query: &PyMixedQuery,
+        log: Option<&PyLog>,
+        options: Options,
+        is_traced: bool,
+    ) -> PyMixedRelaxation {
+        py.detach(|| {
+            let mut facts = Facts::of(&model.model, log.map_or_else(Log::unlogged, |log| log.0.clone()));
+            let markers = is_traced.then(|| Markers::put_on(&mut facts));
+            let relaxation =
+                Relaxation::new(facts, query.0.clone(), Finishing::of(&model.model), options.into());
+            PyMixedRelaxation { relaxation, markers }
+        })
     }
 
     fn offer(&mut self, values: Vec<Rational>) -> PyResult<bool> {
-        require(values.len() == self.columns, "one value for each column is needed")?;
-        Ok(self.search.offer([Rational::default()].iter().chain(&values).map(Rational::to_big).collect()))
+        let Relaxation { oracle, prover, .. } = &mut self.relaxation;
+        require(values.len() + 1 == prover.facts.column_count(), "one value for each column is needed")?;
+        Ok(oracle.offer(
+            &mut prover.facts,
+            [RBig::ZERO].into_iter().chain(values.iter().map(Rational::to_big)).collect(),
+        ))
     }
 
-    fn run(&mut self, py: Python<'_>, ticks: u64, stop: &PyStop) {
-        py.detach(|| self.search.run(ticks, &stop.0));
+    #[getter]
+    fn ticks(&self) -> u64 {
+        self.relaxation.ticks()
     }
 
-    fn step(&mut self, py: Python<'_>, stop: &PyStop) {
-        py.detach(|| {
-            if !self.search.is_finished() {
-                self.search.step(&stop.0)
-            }
-        });
+    #[getter]
+    fn size(&self) -> usize {
+        self.relaxation.prover.facts.size()
+    }
+
+    fn runaway_column(&self) -> Option<usize> {
+        self.relaxation.oracle.runaway_column.map(|column| column - 1)
+    }
+
+    fn support(&self) -> Option<(Vec<usize>, Vec<usize>)> {
+        self.markers.as_ref().map(Markers::support).map(|support| (support.rows, support.bounds))
+    }
+
+    fn statistics(&self) -> HashMap<&'static str, u64> {
+        let Relaxation { statistics: counts, prover, oracle, branching, .. } = &self.relaxation;
+        HashMap::from([
+            ("ticks", self.relaxation.ticks()),
+            ("conflicts", prover.engine.statistics.conflicts),
+            ("nodes", counts.nodes),
+            ("cuts", counts.cuts),
+            ("restarts", counts.restarts),
+            ("lp_solves", counts.lp_solves),
+            ("lp_pivots", counts.lp_pivots),
+            ("lp_conflicts", counts.lp_conflicts),
+            ("lp_overruled", counts.lp_overruled),
+            ("exact_solves", counts.exact_solves + oracle.exact_solves),
+            ("exact_dual_ticks", counts.exact_dual_ticks),
+            ("strong_branching_ticks", branching.trial_ticks),
+            ("row_propagations", counts.propagated),
+        ])
+    }
+}
+
+#[pyclass(name = "MixedHeuristic", module = "certihs._kernel")]
+pub struct PyMixedHeuristic(Box<dyn Heuristic>);
+
+#[pymethods]
+impl PyMixedHeuristic {
+    #[new]
+    fn new(name: &str) -> PyResult<PyMixedHeuristic> {
+        Ok(PyMixedHeuristic(match name {
+            "dives" => Box::new(Diving::default()),
+            "pumps" => Box::new(Pump),
+            "conflict_searches" => Box::new(ConflictSearch),
+            "neighbourhoods" => Box::new(Neighbourhoods::default()),
+            _ => return Err(PyValueError::new_err("there is no such heuristic")),
+        }))
+    }
+
+    fn run(&mut self, py: Python<'_>, relaxation: &mut PyMixedRelaxation, stop: &PyStop) -> bool {
+        py.detach(|| self.0.run(&mut relaxation.relaxation, &stop.0))
+    }
+}
+
+#[pyclass(name = "MixedTree", module = "certihs._kernel")]
+pub struct PyMixedTree {
+    search: TreeSearch,
+    relaxation: Py<PyMixedRelaxation>,
+}
+
+impl PyMixedTree {
+    fn work<T: Send>(
+        &mut self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut TreeSearch, &mut Relaxation) -> T + Send,
+    ) -> T {
+        let relaxation = &mut self.relaxation.borrow_mut(py).relaxation;
+        py.detach(|| work(&mut self.search, relaxation))
+    }
+}
+
+#[pymethods]
+impl PyMixedTree {
+    #[new]
+    fn new(py: Python<'_>, relaxation: Py<PyMixedRelaxation>) -> PyMixedTree {
+        let search = TreeSearch::new(&relaxation.borrow(py).relaxation);
+        PyMixedTree { search, relaxation }
+    }
+
+    fn run(&mut self, py: Python<'_>, ticks: u64, stop: &PyStop) -> Option<&'static str> {
+        match self.work(py, |search, relaxation| search.run(relaxation, ticks, &stop.0)) {
+            Pause::Elsewhere => None,
+            Pause::FirstLp => Some("first-lp"),
+            Pause::Root => Some("root"),
+            Pause::Node => Some("node"),
+        }
     }
 
     fn find_hitting_set(&mut self, py: Python<'_>, ticks: u64, stop: &PyStop) -> PyResult<bool> {
-        require(
-            self.search.is_root_done() && self.search.statistics.nodes == 0,
-            "hitting sets start from the root",
-        )?;
-        Ok(py.detach(|| self.search.find_hitting_set(ticks, &stop.0)))
+        let nodes = self.relaxation.borrow(py).relaxation.statistics.nodes;
+        require(self.search.is_root_done() && nodes == 0, "hitting sets start from the root")?;
+        Ok(self.work(py, |search, relaxation| {
+            hitting_sets::find_hitting_set(search, relaxation, ticks, &stop.0)
+        }))
     }
 
     fn extract_core(&mut self, py: Python<'_>, stop: &PyStop) {
-        py.detach(|| self.search.extract_core(&stop.0));
+        self.work(py, |search, relaxation| hitting_sets::extract_core(search, relaxation, &stop.0));
     }
 
     #[getter]
@@ -90,71 +245,20 @@ impl PyMixedSearch {
     }
 
     #[getter]
-    fn is_finished(&self) -> bool {
-        self.search.is_finished()
+    fn is_finished(&self, py: Python<'_>) -> bool {
+        self.search.is_finished(&self.relaxation.borrow(py).relaxation)
     }
 
-    #[getter]
-    fn is_unbounded(&self) -> bool {
-        self.search.is_unbounded()
-    }
-
-    #[getter]
-    fn ticks(&self) -> u64 {
-        self.search.ticks()
-    }
-
-    #[getter]
-    fn log(&self) -> PyLog {
-        PyLog(self.log.clone())
-    }
-
-    fn unbounded_integer(&self) -> Option<usize> {
-        self.search.unbounded_integer().map(|column| column - 1)
-    }
-
-    fn runaway_column(&self) -> Option<usize> {
-        self.search.runaway_column.map(|column| column - 1)
+    fn unbounded_integer(&self, py: Python<'_>) -> Option<usize> {
+        self.search.unbounded_integer(&self.relaxation.borrow(py).relaxation).map(|column| column - 1)
     }
 
     fn lower(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {
-        lower_to_python(py, self.search.lower())
-    }
-
-    fn upper(&self) -> Option<Rational> {
-        self.search.best.as_ref().map(|best| Rational::from(&best.value))
-    }
-
-    fn solution(&self) -> Option<Vec<Rational>> {
-        self.search.best.as_ref().map(|best| best.point[1..].iter().map(Rational::from).collect())
-    }
-
-    fn ray(&self) -> Option<Vec<Rational>> {
-        self.search.ray.as_ref().map(|ray| ray[1..].iter().map(Rational::from).collect())
-    }
-
-    fn statistics(&self) -> HashMap<&'static str, u64> {
-        let counts = self.search.statistics;
-        let counts = [
-            ("conflicts", self.search.conflicts()),
-            ("nodes", counts.nodes),
-            ("cuts", counts.cuts),
-            ("restarts", counts.restarts),
-            ("lp_solves", counts.lp_solves),
-            ("lp_pivots", counts.lp_pivots),
-            ("lp_conflicts", counts.lp_conflicts),
-            ("lp_overruled", counts.lp_overruled),
-            ("exact_solves", counts.exact_solves),
-            ("row_propagations", counts.propagated),
-            ("dives", counts.dives),
-            ("pumps", counts.pumps),
-            ("neighbourhoods", counts.neighbourhoods),
-        ];
-        counts.into_iter().chain(self.search.ticks_by_part()).collect()
+        lower_to_python(py, self.search.lower(&self.relaxation.borrow(py).relaxation))
     }
 
     fn conclude(&mut self, py: Python<'_>) -> PyResult<()> {
-        Ok(py.detach(|| self.search.conclude())?)
+        Ok(self.work(py, TreeSearch::conclude)?)
     }
 }
 

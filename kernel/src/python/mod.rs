@@ -59,7 +59,7 @@ mod _kernel {
     #[pymodule_export]
     use super::engine::{PyEngine, PyRootPoint, PyTreeSettings};
     #[pymodule_export]
-    use super::explanations::{compacted, elastic, farkas_support, proof_support, rotate, without_bounds};
+    use super::explanations::{compacted, elastic, farkas_support, rotate, without_bounds};
     #[pymodule_export]
     use super::formula::{read_dimacs, with_blockers, PyBuilder, PyFormula};
     #[pymodule_export]
@@ -67,7 +67,9 @@ mod _kernel {
     #[pymodule_export]
     use super::linear::{readable, PyLinearModel};
     #[pymodule_export]
-    use super::mixed::{check_lemmas, PyMixedSearch};
+    use super::mixed::{
+        check_lemmas, lemma_log, PyMixedHeuristic, PyMixedQuery, PyMixedRelaxation, PyMixedTree,
+    };
     #[pymodule_export]
     use super::neighbourhoods::{PyConstruction, PyNeighbourhoodKinds, PyNeighbourhoods, PySubproblem};
     #[pymodule_export]
@@ -75,7 +77,7 @@ mod _kernel {
     #[pymodule_export]
     use super::presolve::{components, find_structure, presolve, PyExtension, PyParities, PyPresolved};
     #[pymodule_export]
-    use super::proof::PyLog;
+    use super::proof::{PyLog, PyQuery};
     #[pymodule_export]
     use super::readers::{open_huge_limits, read_lp, read_mps};
     #[pymodule_export]

@@ -1,4 +1,4 @@
-//! The proof handle.
+//! The proof handle, and the query that it answers.
 
 use std::fs::File;
 use std::io::Write;
@@ -16,7 +16,7 @@ use super::formula::PyFormula;
 use super::require;
 use super::tools::PyStop;
 use crate::proof::constraint::Draft;
-use crate::proof::{Log, Offer, Witness};
+use crate::proof::{Log, Offer, Query, Witness};
 
 #[pyclass(name = "Log", module = "certihs._kernel", frozen)]
 pub struct PyLog(pub Log);
@@ -106,13 +106,32 @@ impl PyLog {
         wrap(py, &self.0, self.0.reduce(self.claim(claim)?, Witness::Literals(witness)))
     }
 
+    fn comment(&self, text: &str) {
+        self.0.comment(text);
+    }
+
+    fn abandon(&self) {
+        self.0.abandon();
+    }
+}
+
+#[pyclass(name = "Query", module = "certihs._kernel", frozen)]
+pub struct PyQuery(Query);
+
+#[pymethods]
+impl PyQuery {
+    #[new]
+    fn new(log: &PyLog) -> PyQuery {
+        PyQuery(Query::new(log.0.clone()))
+    }
+
     fn offer(&self, py: Python<'_>, assignment: &[u8]) -> PyResult<Option<(Int, Handle)>> {
         match self.0.offer(assignment) {
             Offer::Violates(index) => {
                 Err(PyValueError::new_err(format!("constraint {} is violated", index + 1)))
             }
             Offer::NoBetter => Ok(None),
-            Offer::Improves(value, cutoff) => Ok(Some((value, wrap(py, &self.0, cutoff)?))),
+            Offer::Improves(value, cutoff) => Ok(Some((value, wrap(py, &self.0.log, cutoff)?))),
         }
     }
 
@@ -120,20 +139,12 @@ impl PyLog {
         self.0.best().map(|assignment| PyBytes::new(py, &assignment))
     }
 
-    fn comment(&self, text: &str) {
-        self.0.comment(text);
-    }
-
     fn conclude(&self, py: Python<'_>, witness: Option<Handle>) -> PyResult<()> {
-        let witness = witness.as_ref().map(|handle| unwrap(&self.0, handle)).transpose()?;
-        let objective = self.0.formula().objective.as_ref();
+        let witness = witness.as_ref().map(|handle| unwrap(&self.0.log, handle)).transpose()?;
+        let objective = self.0.objective();
         let is_bound = |terms| objective.is_none_or(|objective| objective.terms == terms);
         let fits = witness.is_none_or(|witness| witness.is_contradiction() || is_bound(&witness.terms[..]));
         require(fits, "the witness is neither a contradiction nor a bound on the objective")?;
         Ok(py.detach(|| self.0.conclude(witness))?)
-    }
-
-    fn abandon(&self) {
-        self.0.abandon();
     }
 }

@@ -14,7 +14,7 @@ use crate::engine::policy::{self, Learned, Phases, Policy, Rephase, Restart};
 use crate::engine::{self, Engine, NoAdvisor, Outcome, Statistics};
 use crate::lp::faults::{Fault, FAULT};
 use crate::proof::constraint::Constraint;
-use crate::proof::{Fact, Log, Offer};
+use crate::proof::{Fact, Log, Offer, Query};
 use crate::zero_one_tree::{self, BranchAndCut, Mode, Separators};
 
 const CUTOFF_KEY: u32 = 0;
@@ -52,6 +52,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, mode: Optio
     let (opb, pbp) = (folder.path().join("formula.opb"), folder.path().join("proof.pbp"));
     std::fs::write(&opb, formula.to_opb()).unwrap();
     let log = Log::new(formula.clone(), Some(Box::new(File::create(&pbp).unwrap())), 0, Stop::default());
+    let query = Query::new(log.clone());
     let mut engine = Engine::new(log.clone(), engine::Settings::default(), 0);
     if let Some(policy) = policy {
         engine.policy = policy;
@@ -93,7 +94,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, mode: Optio
             None => engine.solve(&mut NoAdvisor, u64::MAX, &Stop::default()),
         };
         if let Outcome::Satisfiable = outcome {
-            let Offer::Improves(value, cutoff) = log.offer(&engine.model()) else {
+            let Offer::Improves(value, cutoff) = query.offer(&engine.model()) else {
                 panic!("no better solution")
             };
             optimum = Some(value);
@@ -101,7 +102,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, mode: Optio
             tree.iter_mut().for_each(|tree| tree.set_cutoff(&mut engine, Some(cutoff.clone())));
         }
     }
-    log.conclude(engine.refutation.as_ref()).unwrap();
+    query.conclude(engine.refutation.as_ref()).unwrap();
     veripb::run_checker(veripb::args::Args {
         formula: opb,
         derivation: pbp,

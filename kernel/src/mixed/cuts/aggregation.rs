@@ -3,7 +3,7 @@
 
 use super::rounding::Rounder;
 use super::Proposal;
-use crate::mixed::exact::system::Kind;
+use crate::mixed::facts::Kind;
 
 const PATH_ROWS: usize = 8;
 const LONGEST_ROW: usize = 500;
@@ -20,21 +20,21 @@ pub fn separate(
     work_limit: u64,
     random: &mut fastrand::Rng,
 ) -> Vec<Proposal> {
-    let system = rounder.system;
+    let facts = rounder.facts;
     let is_usable = |&row: &usize| {
         rounder.slack(row).1 < SLACK_LIMIT
-            && system.rows[row].terms.len() <= LONGEST_ROW
+            && facts.rows[row].terms.len() <= LONGEST_ROW
             && !rounder.is_variable_bound(row)
     };
     let mut rows: Vec<usize> = rows.iter().copied().filter(is_usable).collect();
     random.shuffle(&mut rows);
     let is_inside = |rounder: &Rounder, column: usize| {
-        system.kinds[column] != Kind::Integer && rounder.distance(column, follows_flows) > INSIDE
+        facts.kinds[column] != Kind::Integer && rounder.distance(column, follows_flows) > INSIDE
     };
-    let mut rows_of = vec![Vec::new(); system.column_count()];
-    let mut inside_counts = vec![0; system.rows.len()];
+    let mut rows_of = vec![Vec::new(); facts.column_count()];
+    let mut inside_counts = vec![0; facts.rows.len()];
     for &row in &rows {
-        for &(column, coefficient) in system.rows[row].floats.iter().filter(|term| is_inside(rounder, term.0))
+        for &(column, coefficient) in facts.rows[row].floats.iter().filter(|term| is_inside(rounder, term.0))
         {
             rows_of[column].push((row, coefficient));
             inside_counts[row] += 1;

@@ -1,32 +1,32 @@
 //! Implied-bound cuts: a continuous column's bounds in the two cases of a 0-1 column, joined by a line.
 
 use super::Proposal;
-use crate::mixed::exact::system::{sign_of, System, LOWER, UPPER};
+use crate::mixed::facts::{sign_of, Facts, LOWER, UPPER};
 use crate::mixed::lp::Lp;
 use crate::mixed::propagation::Propagator;
 
 pub fn separate(
-    system: &System,
+    facts: &Facts,
     lp: &Lp,
     propagator: &mut Propagator,
     fractional: &[usize],
     budget: u64,
 ) -> Vec<Proposal> {
-    let mut ranges: Vec<[f64; 2]> = (0..system.column_count()).map(|column| system.range(column)).collect();
+    let mut ranges: Vec<[f64; 2]> = (0..facts.column_count()).map(|column| facts.range(column)).collect();
     let mut proposals = Vec::new();
-    for &switch in fractional.iter().filter(|&&column| system.is_binary(column)) {
+    for &switch in fractional.iter().filter(|&&column| facts.is_binary(column)) {
         for (value, tightened) in [(0.0, UPPER), (1.0, LOWER)] {
             if propagator.work > budget {
                 return proposals;
             }
             ranges[switch] = [value; 2];
             propagator.wake(switch, tightened);
-            propagator.run(system, &mut ranges);
+            propagator.run(facts, &mut ranges);
             // How far the point is from this case.
             let distance = (lp.point[switch] - value).abs();
             for position in 0..propagator.trail.len() {
                 let change = propagator.trail[position];
-                let (sign, global) = (sign_of(change.side), system.range(change.column)[change.side]);
+                let (sign, global) = (sign_of(change.side), facts.range(change.column)[change.side]);
                 let gain = sign * (change.value - global);
                 let violation = sign * (change.value - lp.point[change.column]) - gain * distance;
                 if ranges[change.column][change.side] != change.value
@@ -36,7 +36,7 @@ pub fn separate(
                     continue;
                 }
                 // The cut is `sign * column + gain * distance >= sign * value`.
-                let (mut rows, terms) = propagator.explain_change(system, position);
+                let (mut rows, terms) = propagator.explain_change(facts, position);
                 let own = sign * terms[&change.column];
                 rows.iter_mut().for_each(|row| row.1 /= own);
                 let slope = if tightened == UPPER { gain } else { -gain };
@@ -52,7 +52,7 @@ pub fn separate(
                 });
             }
             propagator.undo(&mut ranges);
-            ranges[switch] = system.range(switch);
+            ranges[switch] = facts.range(switch);
         }
     }
     proposals

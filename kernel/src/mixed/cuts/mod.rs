@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::rounding::Rounder;
 use super::exact::numbers::{power_of_ten, whole};
-use super::exact::splits::{Case, Lemma, Split};
-use super::exact::system::{System, LOWER};
+use super::facts::splits::{Branch, Lemma, Split};
+use super::facts::{Facts, LOWER};
 use super::lp::{Lp, SavedBasis};
 use super::propagation::{FloatSum, Propagator};
 use super::prover::Prover;
@@ -38,6 +38,9 @@ pub struct Separators {
     /// Mixed-integer rounding of aggregated rows, and flow covers.
     pub rounding: bool,
     pub implied_bounds: bool,
+    /// The engine's clauses.
+    pub learned: bool,
+    pub in_tree: bool,
 }
 
 /// A split cut in floating point: `terms >= right` in both cases of `expression >= threshold`.
@@ -51,11 +54,11 @@ pub struct Proposal {
 }
 
 impl Proposal {
-    fn derive(&self, system: &mut System) -> Option<Lemma> {
+    fn derive(&self, facts: &mut Facts) -> Option<Lemma> {
         let largest = self.terms.iter().fold(0.0, |largest: f64, term| largest.max(term.1.abs()));
         let places = CUT_DIGITS - largest.log10().ceil() as i32;
         let is_kept = |&&(column, value): &&(usize, f64)| {
-            let [lower, upper] = system.range(column);
+            let [lower, upper] = facts.range(column);
             value.abs() > NEGLIGIBLE * largest
                 || value.abs() * (upper - lower) > 1e-3 * largest && value.abs() > 1e-9 * largest
         };
@@ -70,16 +73,16 @@ impl Proposal {
             .filter(is_kept)
             .map(|&(column, value)| (column, whole(value * scale)))
             .collect();
-        let cases = self.cases.each_ref().map(|(of_case, rows)| {
-            let (rows, mut extra) = system.round(rows, &[(*of_case, 0), (1.0, places)], MULTIPLIER_DIGITS);
-            Case {
+        let branches = self.cases.each_ref().map(|(of_case, rows)| {
+            let (rows, mut extra) = facts.round(rows, &[(*of_case, 0), (1.0, places)], MULTIPLIER_DIGITS);
+            Branch {
                 of_negation: extra.pop().unwrap_or_default(),
-                of_case: extra.pop().unwrap_or_default(),
+                of_branch: extra.pop().unwrap_or_default(),
                 rows,
             }
         });
         let expression = self.expression.iter().map(|&(column, value)| (column, whole(value))).collect();
-        system.derive(terms, Split { expression, threshold: whole(self.threshold), cases })
+        facts.derive(terms, Split { expression, threshold: whole(self.threshold), branches })
     }
 }
 
@@ -142,7 +145,7 @@ impl Cuts {
         }
         let gained = bound - self.first_bound;
         let noticeable =
-            (0.002 * gained).max(0.002 * (cutoff - bound).min(gained)).max(1e3 * lp.objective_tolerance());
+            (0.002 * gained).max(0.002 * (cutoff - bound).min(gained)).max(lp.clear_difference());
         if self.rounds == 0 || bound - self.last_bound > noticeable {
             (self.stalls, self.last_bound) = (0, bound);
         } else {
@@ -170,10 +173,10 @@ impl Cuts {
         let mut added = Vec::new();
         if self.goes_on(lp, ticks, cutoff) {
             let proposals = self.separate(prover, lp, propagator, fractional);
-            added = self.select(&mut prover.system, lp, proposals, usize::MAX, stop);
+            added = self.select(&mut prover.facts, lp, proposals, usize::MAX, stop);
         }
         self.age(lp);
-        self.exchange(&prover.system, lp, &added, if added.is_empty() { 0 } else { CUT_LIFE });
+        self.exchange(&prover.facts, lp, &added, if added.is_empty() { 0 } else { CUT_LIFE });
         added.len()
     }
 
@@ -185,34 +188,35 @@ impl Cuts {
         }
     }
 
-    fn exchange(&mut self, system: &System, lp: &mut Lp, added: &[usize], life: u32) {
+    fn exchange(&mut self, facts: &Facts, lp: &mut Lp, added: &[usize], life: u32) {
         lp.remove_rows(|row| self.pool.get(&row).is_some_and(|&age| age >= life));
         for &row in added {
             self.pool.insert(row, 0);
-            lp.add_row(system, row);
+            lp.add_row(facts, row);
         }
     }
 
     /// Brings back the cuts that are tight in a basis.
-    pub fn restore(&mut self, system: &System, lp: &mut Lp, basis: &SavedBasis) {
+    pub fn restore(&mut self, facts: &Facts, lp: &mut Lp, basis: &SavedBasis) {
         let present: FxHashSet<usize> =
             lp.rows.iter().rev().copied().take_while(|row| self.has(*row)).collect();
         let missing =
             self.pool.keys().copied().filter(|row| lp.is_tight_in(basis, *row) && !present.contains(row));
-        self.exchange(system, lp, &missing.collect::<Vec<usize>>(), u32::MAX);
+        self.exchange(facts, lp, &missing.collect::<Vec<usize>>(), u32::MAX);
     }
 
     /// Whether the cuts have closed little of the gap for the terms that they add to every solve.
-    pub fn are_too_dear(&self, system: &System, lp: &Lp, cutoff: f64) -> bool {
+    pub fn are_too_dear(&self, facts: &Facts, lp: &Lp, cutoff: f64) -> bool {
         let terms: usize =
-            lp.rows.iter().filter(|row| self.has(**row)).map(|&row| system.rows[row].terms.len()).sum();
+            lp.rows.iter().filter(|row| self.has(**row)).map(|&row| facts.rows[row].terms.len()).sum();
         let gained = (self.last_bound - self.first_bound).max(0.0);
         let closed = gained / (cutoff - self.first_bound).min(0.1 * self.first_bound.abs() + gained + 1e-9);
-        terms > 0 && closed < GAP_FOR_DOUBLING * terms as f64 / system.size() as f64
+        terms > 0 && closed < GAP_FOR_DOUBLING * terms as f64 / facts.size() as f64
     }
 
-    pub fn forget(&mut self) {
-        self.pool.clear();
+    /// Empties the pool. The facts keep just the cuts that are `needed`.
+    pub fn forget(&mut self, facts: &mut Facts, needed: impl Fn(usize) -> bool) {
+        self.pool.drain().filter(|cut| !needed(cut.0)).for_each(|cut| facts.forget(cut.0));
     }
 
     /// In the tree: lets old cuts go and violated ones in, from the pool, and new ones as far as they are
@@ -225,22 +229,22 @@ impl Cuts {
         fractional: &[usize],
         stop: &Stop,
     ) -> Option<usize> {
-        if self.pool.is_empty() || lp.ticks() < self.next_scan {
+        if !self.separators.in_tree || self.pool.is_empty() || lp.ticks() < self.next_scan {
             return None;
         }
-        let (start, rows) = (prover.system.ticks, lp.rows.len());
+        let (start, rows) = (prover.facts.ticks, lp.rows.len());
         let mut proposals = Vec::new();
         if lp.ticks() >= self.next_separation {
             self.rounds += 1;
             proposals = self.separate(prover, lp, propagator, fractional);
             let wait = effort::TREE_CUTS_WAIT_RATIO + self.pool.len() as u64 / effort::TREE_CUTS_WAIT_PARTS;
-            self.next_separation = lp.ticks() + wait * (prover.system.ticks - start);
+            self.next_separation = lp.ticks() + wait * (prover.facts.ticks - start);
         }
-        let (before, system) = (prover.system.ticks, &mut prover.system);
-        let added = self.select(system, lp, proposals, TREE_CUTS, stop);
-        self.exchange(system, lp, &added, TREE_CUT_LIFE);
+        let (before, facts) = (prover.facts.ticks, &mut prover.facts);
+        let added = self.select(facts, lp, proposals, TREE_CUTS, stop);
+        self.exchange(facts, lp, &added, TREE_CUT_LIFE);
         self.next_scan =
-            lp.ticks() + effort::POOL_SCAN_WAIT_RATIO * (system.ticks - before + system.size() as u64);
+            lp.ticks() + effort::POOL_SCAN_WAIT_RATIO * (facts.ticks - before + facts.size() as u64);
         (!added.is_empty() || lp.rows.len() != rows).then_some(added.len())
     }
 
@@ -251,13 +255,16 @@ impl Cuts {
         propagator: &mut Propagator,
         fractional: &[usize],
     ) -> Vec<Proposal> {
-        let budget = effort::SEPARATOR_TICKS + effort::SEPARATOR_PER_TERM * prover.system.size() as u64;
+        let budget = effort::SEPARATOR_TICKS + effort::SEPARATOR_PER_TERM * prover.facts.size() as u64;
         let mut proposals = Vec::new();
         if self.separators.implied_bounds {
-            proposals.extend(implied::separate(&prover.system, lp, propagator, fractional, budget));
+            proposals.extend(implied::separate(&prover.facts, lp, propagator, fractional, budget));
+        }
+        if self.separators.learned {
+            self.pool.extend(prover.clauses_to_rows(&lp.point).into_iter().map(|row| (row, 0)));
         }
         let point = lp.point.clone();
-        let mut rounder = Rounder::new(&prover.system, &point, &lp.rows);
+        let mut rounder = Rounder::new(&prover.facts, &point, &lp.rows);
         if self.separators.gomory {
             let mut rated: Vec<(f64, usize)> = Vec::new();
             for place in fractional
@@ -287,7 +294,7 @@ impl Cuts {
             ));
         }
         let work = rounder.work + std::mem::take(&mut propagator.work);
-        prover.system.ticks += work;
+        prover.facts.ticks += work;
         proposals
     }
 
@@ -295,7 +302,7 @@ impl Cuts {
     /// pooled.
     fn select(
         &mut self,
-        system: &mut System,
+        facts: &mut Facts,
         lp: &Lp,
         proposals: Vec<Proposal>,
         most: usize,
@@ -305,7 +312,7 @@ impl Cuts {
         let mut rated: Vec<(f64, Result<usize, Proposal>)> = Vec::new();
         let mut rate = |terms: &[(usize, f64)], right: f64| {
             let (efficacy, _) = efficacy(terms, right, lp);
-            system.ticks += 2 * terms.len() as u64;
+            facts.ticks += 2 * terms.len() as u64;
             (efficacy > LEAST_EFFICACY && terms.len() <= longest)
                 .then(|| efficacy / (10.0 + terms.len() as f64).powf(0.5))
         };
@@ -313,29 +320,29 @@ impl Cuts {
             rated.extend(rate(&proposal.terms, proposal.right).map(|score| (score, Err(proposal))));
         }
         for &row in self.pool.keys() {
-            let cut = system.rows[row].clone();
-            system.ticks += 10 + 2 * cut.floats.len() as u64;
+            let cut = facts.rows[row].clone();
+            facts.ticks += 10 + 2 * cut.floats.len() as u64;
             let (efficacy, _) = efficacy(&cut.floats, cut.float_sides[LOWER], lp);
             if efficacy > LEAST_EFFICACY {
                 rated.push((efficacy / (10.0 + cut.floats.len() as f64).powf(0.5), Ok(row)));
             }
         }
         rated.sort_by(|left, right| right.0.total_cmp(&left.0));
-        let mut room = 1000 + system.size() as i64 / 3;
+        let mut room = 1000 + facts.size() as i64 / 3;
         let floor = rated.first().map_or(0.0, |best| 0.02 * best.0);
-        let mut holders: Vec<Vec<(usize, f64)>> = vec![Vec::new(); system.column_count()];
+        let mut holders: Vec<Vec<(usize, f64)>> = vec![Vec::new(); facts.column_count()];
         let mut taken = Vec::new();
         for (_, cut) in rated.into_iter().take_while(|cut| cut.0 >= floor) {
             let terms = cut
                 .as_ref()
-                .map_or_else(|proposal| proposal.terms.clone(), |&row| system.rows[row].floats.clone());
+                .map_or_else(|proposal| proposal.terms.clone(), |&row| facts.rows[row].floats.clone());
             let (_, norm) = efficacy(&terms, 0.0, lp);
             let unit: Vec<(usize, f64)> =
                 terms.iter().map(|&(column, value)| (column, value * lp.scale_of(column) / norm)).collect();
             let mut products = vec![0.0; taken.len()];
             for &(column, value) in &unit {
                 holders[column].iter().for_each(|&(other, entry)| products[other] += entry * value);
-                system.ticks += 4 + holders[column].len() as u64;
+                facts.ticks += 4 + holders[column].len() as u64;
             }
             if room <= 0 || taken.len() == most || stop.is_set() {
                 break;
@@ -348,7 +355,7 @@ impl Cuts {
                     efficacy(&lemma.row.floats, lemma.row.float_sides[LOWER], lp).0 > LEAST_EFFICACY
                         && lemma.row.terms.len() <= longest
                 };
-                proposal.derive(system).filter(is_useful).map(|lemma| system.keep(lemma)).ok_or(())
+                proposal.derive(facts).filter(is_useful).map(|lemma| facts.keep(lemma)).ok_or(())
             });
             if let Ok(row) = row {
                 unit.iter().for_each(|&(column, value)| holders[column].push((taken.len(), value)));

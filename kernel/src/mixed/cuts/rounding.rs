@@ -8,7 +8,7 @@
 //! r - d`. In both cases `sum max((1 - f) w, -f w) v >= (1 - f) r`, which is the cut.
 
 use super::Proposal;
-use crate::mixed::exact::system::{sign_of, Kind, System, LOWER, UPPER};
+use crate::mixed::facts::{sign_of, Facts, Kind, LOWER, UPPER};
 use crate::mixed::propagation::FloatSum;
 
 /// A fraction nearer than this to 0 or 1 gives a cut that rounding errors would spoil. A tableau has more of
@@ -121,7 +121,7 @@ struct VariableBound {
 }
 
 pub struct Rounder<'a> {
-    pub system: &'a System,
+    pub facts: &'a Facts,
     point: &'a [f64],
     /// By column: the nearest one at the point.
     variable_bounds: Vec<Option<VariableBound>>,
@@ -133,10 +133,10 @@ pub struct Rounder<'a> {
 }
 
 impl<'a> Rounder<'a> {
-    pub fn new(system: &'a System, point: &'a [f64], rows: &[usize]) -> Rounder<'a> {
-        let (columns, slacks) = (system.column_count(), vec![(LOWER, f64::INFINITY); system.rows.len()]);
+    pub fn new(facts: &'a Facts, point: &'a [f64], rows: &[usize]) -> Rounder<'a> {
+        let (columns, slacks) = (facts.column_count(), vec![(LOWER, f64::INFINITY); facts.rows.len()]);
         let mut rounder = Rounder {
-            system,
+            facts,
             point,
             variable_bounds: vec![None; columns],
             slacks,
@@ -144,7 +144,7 @@ impl<'a> Rounder<'a> {
             work: 0,
         };
         for &index in rows {
-            let row = &system.rows[index];
+            let row = &facts.rows[index];
             let activity = row.activity(point);
             let (above, below) = (activity - row.float_sides[LOWER], row.float_sides[UPPER] - activity);
             let slack = above.min(below).max(0.0);
@@ -162,11 +162,11 @@ impl<'a> Rounder<'a> {
     }
 
     fn bounded_by(&self, row: usize) -> Option<(usize, f64)> {
-        let mut open = self.system.rows[row].floats.iter().filter(|term| !self.system.is_fixed(term.0));
+        let mut open = self.facts.rows[row].floats.iter().filter(|term| !self.facts.is_fixed(term.0));
         let (Some(&first), Some(&second), None) = (open.next(), open.next(), open.next()) else {
             return None;
         };
-        match [first, second].map(|term| self.system.kinds[term.0] == Kind::Integer) {
+        match [first, second].map(|term| self.facts.kinds[term.0] == Kind::Integer) {
             [false, true] => Some(first),
             [true, false] => Some(second),
             _ => None,
@@ -183,7 +183,7 @@ impl<'a> Rounder<'a> {
 
     /// The nearest simple bound's side, and the distance to it.
     fn nearest_bound(&self, column: usize) -> (usize, f64) {
-        let ([lower, upper], value) = (self.system.range(column), self.point[column]);
+        let ([lower, upper], value) = (self.facts.range(column), self.point[column]);
         if value - lower <= upper - value {
             (LOWER, (value - lower).max(0.0))
         } else {
@@ -219,9 +219,9 @@ impl<'a> Rounder<'a> {
     }
 
     pub fn aggregate(&mut self, sum: &[(usize, f64)]) -> Vec<(usize, f64)> {
-        let system = self.system;
+        let facts = self.facts;
         self.collect(sum.iter().flat_map(|&(row, factor)| {
-            system.rows[row].floats.iter().map(move |term| (term.0, factor * term.1))
+            facts.rows[row].floats.iter().map(move |term| (term.0, factor * term.1))
         }))
     }
 
@@ -245,10 +245,10 @@ impl<'a> Rounder<'a> {
     fn equation(&mut self, sum: &[(usize, f64)]) -> Option<Equation> {
         let mut equation = Equation { parts: Vec::new(), right: 0.0 };
         for &(index, factor) in sum {
-            let (row, (side, value)) = (&self.system.rows[index], self.slacks[index]);
+            let (row, (side, value)) = (&self.facts.rows[index], self.slacks[index]);
             let is_integral = row.shift <= INTEGRAL_SLACK_SHIFT
                 && !row.is_equality()
-                && row.terms.iter().all(|term| self.system.is_integral(term.0));
+                && row.terms.iter().all(|term| self.facts.is_integral(term.0));
             let unit = if is_integral { 10_f64.powi(-row.shift) } else { 1.0 };
             let range = if row.is_equality() { 0.0 } else { f64::INFINITY };
             equation.right += factor * row.float_sides[side];
@@ -263,11 +263,11 @@ impl<'a> Rounder<'a> {
             });
         }
         for (column, coefficient) in self.aggregate(sum) {
-            let ((side, value), range) = (self.nearest_bound(column), self.system.range(column));
+            let ((side, value), range) = (self.nearest_bound(column), self.facts.range(column));
             equation.right -= coefficient * Some(range[side]).filter(|end| end.abs() < 1e12)?;
             if range[LOWER] < range[UPPER] {
                 let (coefficient, is_integral) =
-                    (coefficient * sign_of(side), self.system.is_integral(column));
+                    (coefficient * sign_of(side), self.facts.is_integral(column));
                 equation.parts.push(Part {
                     subject: Subject::Column(column),
                     side,
@@ -370,7 +370,7 @@ impl<'a> Rounder<'a> {
     }
 
     fn cut(&mut self, equation: &Equation, divisor: f64, spelling: Spelling) -> Option<Proposal> {
-        let (system, fraction) = (self.system, equation.fraction(divisor)?);
+        let (facts, fraction) = (self.facts, equation.fraction(divisor)?);
         let remainder = fraction * divisor;
         let (mut right, mut threshold) =
             ((1.0 - fraction) * remainder, (equation.right / divisor).floor() + 1.0);
@@ -386,7 +386,7 @@ impl<'a> Rounder<'a> {
                 Spelling::AsNegative => if_negative,
             };
             let (own, end) = match part.subject {
-                Subject::Column(column) => (vec![(column, sign)], sign * system.range(column)[part.side]),
+                Subject::Column(column) => (vec![(column, sign)], sign * facts.range(column)[part.side]),
                 Subject::Slack { row, unit } => {
                     for (case, other) in
                         cases.iter_mut().zip([if_positive, if_negative]).filter(|entry| weight != entry.1)
@@ -396,7 +396,7 @@ impl<'a> Rounder<'a> {
                     if weight == 0.0 && quotient == 0.0 {
                         continue;
                     }
-                    let row = &system.rows[row];
+                    let row = &facts.rows[row];
                     (
                         row.floats.iter().map(|term| (term.0, sign * term.1 / unit)).collect(),
                         sign * row.float_sides[part.side] / unit,
@@ -413,10 +413,10 @@ impl<'a> Rounder<'a> {
         let mut terms = self.collect(terms.into_iter());
         right -= terms
             .iter()
-            .filter(|term| system.is_fixed(term.0))
-            .map(|term| term.1 * system.range(term.0)[LOWER])
+            .filter(|term| facts.is_fixed(term.0))
+            .map(|term| term.1 * facts.range(term.0)[LOWER])
             .sum::<f64>();
-        terms.retain(|term| !system.is_fixed(term.0));
+        terms.retain(|term| !facts.is_fixed(term.0));
         let expression = self.collect(expression.into_iter());
         self.work += 20 * equation.parts.len() as u64;
         (!terms.is_empty()).then_some(Proposal { terms, right, expression, threshold, cases })

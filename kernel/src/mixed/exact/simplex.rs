@@ -9,8 +9,8 @@ use dashu_ratio::RBig;
 
 use super::lifting::{self, Equation, Fractions};
 use super::numbers::{common_denominator, scaled};
-use super::system::{Multipliers, System, LOWER, OBJECTIVE, UPPER};
 use crate::base::stop::Stop;
+use crate::mixed::facts::{Facts, Multipliers, LOWER, OBJECTIVE, UPPER};
 
 /// After so many pivots on the steepest reduced cost, Bland's rule takes over, which cannot cycle.
 const GREEDY_PIVOTS: usize = 200;
@@ -23,7 +23,7 @@ pub enum Place {
 }
 
 pub struct Basis {
-    /// The system's rows that are in the program.
+    /// The facts' rows that are in the program.
     pub rows: Vec<usize>,
     /// By variable.
     pub places: Vec<Place>,
@@ -38,7 +38,7 @@ pub enum Solved {
 }
 
 pub struct ExactSimplex<'a> {
-    system: &'a System,
+    facts: &'a Facts,
     basis: Basis,
     /// By variable.
     bounds: Vec<[Option<RBig>; 2]>,
@@ -48,19 +48,19 @@ pub struct ExactSimplex<'a> {
 
 impl<'a> ExactSimplex<'a> {
     /// `bounds` is by column. The objective's column is in no row, and takes no part.
-    pub fn new(system: &'a System, basis: Basis, mut bounds: Vec<[Option<RBig>; 2]>, stop: &'a Stop) -> Self {
+    pub fn new(facts: &'a Facts, basis: Basis, mut bounds: Vec<[Option<RBig>; 2]>, stop: &'a Stop) -> Self {
         bounds.extend(
-            basis.rows.iter().map(|&row| system.rows[row].sides.clone().map(|side| side.map(RBig::from))),
+            basis.rows.iter().map(|&row| facts.rows[row].sides.clone().map(|side| side.map(RBig::from))),
         );
-        ExactSimplex { system, basis, bounds, stop, work: 0 }
+        ExactSimplex { facts, basis, bounds, stop, work: 0 }
     }
 
     fn columns(&self) -> usize {
-        self.system.column_count()
+        self.facts.column_count()
     }
 
     fn terms_of(&self, variable: usize) -> &'a [(usize, IBig)] {
-        &self.system.rows[self.basis.rows[variable - self.columns()]].terms
+        &self.facts.rows[self.basis.rows[variable - self.columns()]].terms
     }
 
     /// The basic columns, the variables of the tight rows, and those rows over those columns.
@@ -131,8 +131,8 @@ impl<'a> ExactSimplex<'a> {
 
     fn price_objective(&mut self) -> Option<(Fractions, Multipliers)> {
         let mut costs = vec![IBig::ZERO; self.bounds.len()];
-        if !self.system.ignores_objective {
-            self.system.costs().for_each(|(column, cost)| costs[column] = cost);
+        if !self.facts.ignores_objective {
+            self.facts.costs().for_each(|(column, cost)| costs[column] = cost);
         }
         let (reduced, mut multipliers) = self.price(costs)?;
         multipliers.push((OBJECTIVE, reduced.denominator.clone()));

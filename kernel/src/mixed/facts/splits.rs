@@ -1,51 +1,52 @@
 //! The split rule, which gives every lemma: cuts, rounded rows and tightened coefficients.
 //!
-//! The caller proposes the left side and a sum for each case. The right side is then the best that holds in
+//! The caller proposes the left side and a sum for each branch. The right side is then the best that holds in
 //! both, in exact arithmetic, so a wrong proposal gives a weak lemma and never a false one.
-
-use std::sync::Arc;
 
 use dashu_base::Signed;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::system::{best_side, Multipliers, Row, System, Terms, LOWER};
 use super::text::Line;
+use super::{best_side, Facts, Multipliers, Premises, Row, Terms, LOWER};
 
-/// A sum of the lemma's negation, the case's own inequality, and rows.
-pub struct Case {
-    /// 0 for a case that is impossible.
+/// A sum of the lemma's negation, the branch's own inequality, and rows.
+pub struct Branch {
+    /// 0 for a branch that is impossible.
     pub of_negation: IBig,
-    pub of_case: IBig,
+    pub of_branch: IBig,
     pub rows: Multipliers,
 }
 
-/// The integral `expression` is below `threshold` in the first case, and at least that in the second.
+/// The integral `expression` is below `threshold` in the first branch, and at least that in the second.
 pub struct Split {
     pub expression: Terms,
     pub threshold: IBig,
-    pub cases: [Case; 2],
+    pub branches: [Branch; 2],
 }
 
 /// `terms >= right`, by `split`.
 pub struct Lemma {
     pub row: Row,
     split: Split,
+    premises: Premises,
 }
 
-impl System {
+impl Facts {
     /// The strongest lemma with about these terms. A coefficient moves only where no bound absorbs the
     /// residue.
     pub fn derive(&mut self, mut terms: Terms, split: Split) -> Option<Lemma> {
         assert!(split.expression.iter().all(|term| self.is_integral(term.0)));
         let (mut right, mut may_move) = (None::<RBig>, true);
-        let mut case = 0;
-        while case < 2 {
-            let Case { of_negation, of_case, rows } = &split.cases[case];
-            let (factor, threshold) = if case == 0 {
-                (-of_case, &split.threshold - 1)
+        let mut premises = Premises::default();
+        split.expression.iter().for_each(|term| _ = premises.add_integrality(self, term.0));
+        let mut branch = 0;
+        while branch < 2 {
+            let Branch { of_negation, of_branch, rows } = &split.branches[branch];
+            let (factor, threshold) = if branch == 0 {
+                (-of_branch, &split.threshold - 1)
             } else {
-                (of_case.clone(), split.threshold.clone())
+                (of_branch.clone(), split.threshold.clone())
             };
             let sum = self
                 .sum(rows, &[(factor, &split.expression, &threshold), (-of_negation, &terms, &IBig::ZERO)]);
@@ -62,10 +63,10 @@ impl System {
                     terms.push((*column, if residue.is_positive() { share.ceil() } else { share.floor() }));
                 }
                 terms = self.sum(&Vec::new(), &[(IBig::ONE, &terms, &IBig::ZERO)]).terms;
-                // Each case may move them once. A free column would go back and forth.
-                may_move = case == 0
+                // Each branch may move them once. A free column would go back and forth.
+                may_move = branch == 0
                     && !unbounded.iter().any(|&column| self.bounds[column].iter().all(Option::is_none));
-                (right, case) = (None, 0);
+                (right, branch) = (None, 0);
                 continue;
             }
             if of_negation.is_zero() {
@@ -78,24 +79,18 @@ impl System {
             } else {
                 right = right.into_iter().chain([excess / of_negation]).min();
             }
-            case += 1;
+            premises.add_rows(self, rows).add_best_bounds(self, &sum.terms);
+            branch += 1;
         }
         terms.sort_unstable_by_key(|term| term.0);
-        Some(Lemma { row: Row::new(terms, [Some(right?.floor()), None]), split })
+        Some(Lemma { row: Row::new(terms, [Some(right?.floor()), None]), split, premises })
     }
 
-    /// Writes the lemma, and returns its row.
-    pub fn keep(&mut self, Lemma { row, split }: Lemma) -> usize {
-        if self.log.is_logging() {
-            let mut line = Line::new("split");
-            line.inequality(&row.terms, row.sides[LOWER].as_ref().expect("a lemma has a lower side"));
-            line.next_part().inequality(&split.expression, &split.threshold);
-            for case in &split.cases {
-                line.next_part().integer(&case.of_negation).integer(&case.of_case).rows(&case.rows);
-            }
-            self.log.lemma(&line.0);
-        }
-        self.rows.push(Arc::new(row));
-        self.rows.len() - 1
+    /// Makes the lemma a row, and returns its name.
+    pub fn keep(&mut self, Lemma { row, split, premises }: Lemma) -> usize {
+        let (name, right) = (self.rows.len(), row.sides[LOWER].as_ref().expect("a lemma has a lower side"));
+        let origin =
+            self.state(premises, Some(name), |case| Line::split(name, case, &row.terms, right, &split));
+        self.add_row(row, origin)
     }
 }

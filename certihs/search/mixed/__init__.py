@@ -1,0 +1,123 @@
+"""The search on a mixed model: a team on each thread, of which the first proves the bounds."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+
+from certihs._kernel import LinearModel, MixedQuery, MixedRelaxation
+from certihs.model.errors import quote
+from certihs.model.result import Value, simplest
+from certihs.search.interval import Interval
+from certihs.search.mixed.team import MixedTeam
+from certihs.system.threads import in_parallel
+from certihs.work import effort
+from certihs.work.context import Context, Statistics
+
+
+def search_mixed(
+    context: Context,
+    model: LinearModel,
+    start: list[Value] | None,
+    report: Callable[[Interval], None],
+    is_traced: bool = False,
+) -> tuple[MixedTeam, Interval]:
+    """Searches until it has the answer, or `context.stop` is set. A failure joins `context.failures`."""
+    options, query = context.options, MixedQuery(model)
+    relaxation = MixedRelaxation(model, query, context.log, options, is_traced)
+    if start is not None:
+        relaxation.offer(start)
+    has_integers = options.threads > 1 and any(is_integer for _, _, is_integer in model.columns())
+    seeds = range(options.seed + 1, options.seed + options.threads) if has_integers else []
+    prover = MixedTeam(context, query, relaxation, effort.HELPED_HEURISTICS_RATIO if seeds else 1)
+    reporter = _Reporter(prover, model, report)
+
+    def prove() -> None:
+        reporter.report("presolve")
+        prover.take_turns(reporter.report_if_due)
+        context.stop.set()
+
+    def fail(failure: BaseException) -> None:
+        context.failures.append(failure)
+        context.stop.set()
+
+    helper_counts: list[Counter[str]] = []
+    helpers = [partial(_look_for_solutions, context, model, query, seed, helper_counts) for seed in seeds]
+    works: list[Callable[[], None]] = [prove, *helpers]
+    # All are waited for, since the proof's conclusion needs the tree at rest, and the last solution.
+    in_parallel(works, None, fail)
+    reporter.report(prover.name)
+    for counts in (relaxation.statistics(), *helper_counts):
+        context.statistics.counts.update(counts)
+    context.statistics.gave_up = _reasons_for_giving_up(prover, model, reporter.last)
+    context.notes += context.statistics.gave_up
+    return prover, reporter.last
+
+
+def _look_for_solutions(
+    context: Context, model: LinearModel, query: MixedQuery, seed: int, counts: list[Counter[str]]
+) -> None:
+    """On facts of its own, with no proof. Its tree only gives the heuristics points to start from."""
+    own = context.varied(algorithm="auto", seed=seed)
+    own.statistics = Statistics()
+    relaxation = MixedRelaxation(model, query, None, own.options)
+    MixedTeam(own, query, relaxation, effort.HELPER_HEURISTICS_RATIO).take_turns(lambda _: None)
+    counts.append(own.statistics.counts + Counter(relaxation.statistics()))
+
+
+class _Reporter:
+    def __init__(self, team: MixedTeam, model: LinearModel, report: Callable[[Interval], None]) -> None:
+        self._team, self._model, self._report = team, model, report
+        self.last = Interval(None, None, True, None, has_lower=False)
+        self._is_first = True
+        self._upper, self._due_ticks = math.inf, 0
+
+    def report_if_due(self, prover: str | None) -> None:
+        """The lower bound takes a pass over the open nodes, so it is not asked for at every turn."""
+        team = self._team
+        is_due = team.relaxation.ticks >= self._due_ticks or prover == "root"
+        if team.upper < self._upper or (prover and is_due):
+            self.report(prover)
+
+    def report(self, prover: str | None) -> None:
+        """`prover` is credited with a better lower bound."""
+        team, ticks = self._team, self._team.relaxation.ticks
+        self._due_ticks = ticks + effort.MIXED_REPORT_TICKS + ticks // effort.MIXED_REPORT_PARTS
+        self._upper = team.upper
+        lower = team.tree.lower()
+        upper, solution = team.query.best() or (None, None)
+        ray = None if solution is None else _whole_ray(team.query, self._model)
+        finite = None if isinstance(lower, float) else lower
+        interval = Interval(finite, upper, True, solution, lower != -math.inf, ray)
+        if prover and (interval.lower, interval.has_lower) != (self.last.lower, self.last.has_lower):
+            team.context.statistics.proved_by = prover
+        if interval != self.last or self._is_first:
+            self.last, self._is_first = interval, False
+            self._report(interval)
+
+
+def _whole_ray(query: MixedQuery, model: LinearModel) -> list[Value] | None:
+    """A whole multiple of it has to keep the integers whole."""
+    if (ray := query.ray()) is None:
+        return None
+    steps = zip(ray, model.columns(), strict=True)
+    factor = math.lcm(*(step.denominator for step, (_, _, is_integer) in steps if is_integer))
+    return [simplest(Fraction(step * factor)) for step in ray]
+
+
+def _reasons_for_giving_up(prover: MixedTeam, model: LinearModel, last: Interval) -> list[str]:
+    reasons = []
+    column = prover.tree.unbounded_integer()
+    if column is not None and last.ray is None and (not last.has_lower or last.lower != last.upper):
+        reasons.append(
+            f"no finite bound could be proved for the integer {quote(model.names()[column])}; give it one"
+        )
+    if (column := prover.relaxation.runaway_column()) is not None:
+        reasons.append(
+            f"no better bound can be proved, since the noise in rounded numbers pays at huge values of "
+            f"{quote(model.names()[column])}; fix that variable, or give it bounds"
+        )
+    return reasons

@@ -1,0 +1,356 @@
+//! The rows and bounds that hold of every solution below the cutoff, each with its origin in the proof.
+
+mod premises;
+pub mod splits;
+mod sums;
+pub mod text;
+
+use std::sync::Arc;
+
+use certihs_checker::base::rational::Rational;
+use certihs_checker::models::linear::{Model, Range, Terms as GivenTerms};
+use dashu_base::{Signed, UnsignedAbs};
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+
+use self::premises::Case;
+pub use self::premises::{Origin, Premises};
+pub use self::sums::Sum;
+use self::text::{Line, NamedLiteral};
+use super::exact::numbers::{approximate, common_denominator, magnitude, scaled, shifted, Total};
+use crate::proof::Log;
+
+/// Column 0 is the objective, to be minimised, and row 0 defines it. The model's columns and rows follow.
+pub const OBJECTIVE: usize = 0;
+pub const LOWER: usize = 0;
+pub const UPPER: usize = 1;
+/// By side: the end of a range that has no bound there.
+pub const INFINITE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+
+pub type Terms = Vec<(usize, IBig)>;
+/// Rows with their multipliers. A negative one takes the row's upper side.
+pub type Multipliers = Vec<(usize, IBig)>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Continuous,
+    /// An equality makes it integral once the integers are, so it needs no branching.
+    Implied,
+    Integer,
+}
+
+#[derive(Clone)]
+pub struct Bound {
+    pub exact: RBig,
+    pub float: f64,
+    /// Only a cutoff is.
+    pub is_strict: bool,
+}
+
+impl From<RBig> for Bound {
+    fn from(exact: RBig) -> Bound {
+        Bound { float: approximate(&exact), exact, is_strict: false }
+    }
+}
+
+/// `sides[LOWER] <= terms <= sides[UPPER]`, and for advice the same in floats, divided by `10^shift`.
+#[derive(Default)]
+pub struct Row {
+    pub terms: Terms,
+    pub sides: [Option<IBig>; 2],
+    pub shift: i32,
+    pub floats: Vec<(usize, f64)>,
+    pub float_sides: [f64; 2],
+    pub origin: Origin,
+}
+
+impl Row {
+    pub fn new(terms: Terms, sides: [Option<IBig>; 2]) -> Row {
+        let largest = terms.iter().map(|term| &term.1).max_by_key(|coefficient| coefficient.unsigned_abs());
+        let shift = largest.map_or(0, magnitude);
+        let floats = terms.iter().map(|term| (term.0, shifted(&term.1, shift))).collect();
+        let float_sides =
+            [LOWER, UPPER].map(|side| sides[side].as_ref().map_or(INFINITE[side], |end| shifted(end, shift)));
+        Row { terms, sides, shift, floats, float_sides, origin: Origin::default() }
+    }
+
+    /// The row times the least positive integer that makes it whole.
+    pub fn cleared(terms: &[(usize, RBig)], sides: [Option<RBig>; 2]) -> Row {
+        let factor = common_denominator(terms.iter().map(|term| &term.1).chain(sides.iter().flatten()));
+        let terms = terms.iter().map(|term| (term.0, scaled(&term.1, &factor))).collect();
+        Row::new(terms, sides.map(|side| side.map(|end| scaled(&end, &factor))))
+    }
+
+    /// The objective's column, less the costs, is the constant.
+    pub fn objective_of(model: &Model) -> Row {
+        let sign = RBig::from(if model.maximises { -1 } else { 1 });
+        let costs = model.objective.iter().flat_map(numbered).map(|(column, cost)| (column, -cost * &sign));
+        let terms: Vec<_> = [(OBJECTIVE, RBig::ONE)].into_iter().chain(costs).collect();
+        let constant = Some(model.constant.to_big() * &sign);
+        Row::cleared(&terms, [constant.clone(), constant])
+    }
+
+    pub fn is_equality(&self) -> bool {
+        self.sides[LOWER].is_some() && self.sides[LOWER] == self.sides[UPPER]
+    }
+
+    pub fn activity(&self, point: &[f64]) -> f64 {
+        self.floats.iter().map(|&(column, coefficient)| coefficient * point[column]).sum()
+    }
+}
+
+pub fn value_of(terms: &[(usize, IBig)], point: &[RBig]) -> RBig {
+    let mut total = Total::default();
+    terms.iter().for_each(|term| total.add(&term.1, &point[term.0]));
+    total.value()
+}
+
+/// The model's terms over the columns here.
+fn numbered(terms: &GivenTerms) -> Vec<(usize, RBig)> {
+    terms.iter().map(|(coefficient, column)| (*column as usize + 1, coefficient.to_big())).collect()
+}
+
+/// The side at which a term is largest.
+#[inline]
+pub fn best_side(coefficient: &IBig) -> usize {
+    if coefficient.is_positive() {
+        UPPER
+    } else {
+        LOWER
+    }
+}
+
+/// 1 for a lower side, and -1 for an upper one: the multiplier that takes it.
+pub fn sign_of(side: usize) -> f64 {
+    if side == LOWER {
+        1.0
+    } else {
+        -1.0
+    }
+}
+
+pub struct Facts {
+    pub log: Log,
+    /// By name, which is never used again. Derived rows follow the model's.
+    pub rows: Vec<Arc<Row>>,
+    /// Rows that, within the bounds, have just the model's solutions.
+    pub defining: Vec<usize>,
+    pub kinds: Vec<Kind>,
+    pub bounds: Vec<[Option<Bound>; 2]>,
+    /// The columns whose bounds have changed since this was last taken.
+    pub changed: Vec<usize>,
+    /// A column whose bounds leave it no value.
+    pub crossed: Option<usize>,
+    /// Once the LP is known to be unbounded, any solution will do.
+    pub ignores_objective: bool,
+    pub ticks: u64,
+    /// By column.
+    pub bound_origins: Vec<[Origin; 2]>,
+    integrality_origins: Vec<Origin>,
+    /// Each is within the one before.
+    cases: Vec<Case>,
+    given_rows: usize,
+    /// By column. Invariant: all 0 between uses.
+    scratch: Vec<sums::Entry>,
+}
+
+impl Facts {
+    /// Just what the model states. Precondition: it is tidy.
+    pub fn of(model: &Model, log: Log) -> Facts {
+        let ends = |range: &Range| [&range.lower, &range.upper].map(|end| end.as_ref().map(Rational::to_big));
+        let given = model.rows.iter().map(|row| Row::cleared(&numbered(&row.terms), ends(&row.range)));
+        let rows = [Row::objective_of(model)].into_iter().chain(given).collect();
+        let kinds =
+            model
+                .columns
+                .iter()
+                .map(|column| if column.is_integer { Kind::Integer } else { Kind::Continuous });
+        let mut facts = Facts::new(log, rows, [Kind::Continuous].into_iter().chain(kinds).collect());
+        for (index, column) in model.columns.iter().enumerate() {
+            for (side, end) in ends(&column.range).into_iter().enumerate() {
+                end.into_iter()
+                    .for_each(|end| facts.set_bound(index + 1, side, end.into(), &Origin::default()));
+            }
+        }
+        facts
+    }
+
+    /// With no bounds.
+    pub fn new(log: Log, rows: Vec<Row>, kinds: Vec<Kind>) -> Facts {
+        Facts {
+            log,
+            defining: (1..rows.len()).collect(),
+            given_rows: rows.len(),
+            rows: rows.into_iter().map(Arc::new).collect(),
+            bounds: vec![[None, None]; kinds.len()],
+            bound_origins: vec![Default::default(); kinds.len()],
+            integrality_origins: vec![Origin::default(); kinds.len()],
+            cases: vec![Case::default()],
+            scratch: vec![Default::default(); kinds.len()],
+            kinds,
+            changed: Vec::new(),
+            crossed: None,
+            ignores_objective: false,
+            ticks: 0,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.crossed.is_some()
+    }
+
+    /// With the objective's.
+    pub fn column_count(&self) -> usize {
+        self.kinds.len()
+    }
+
+    /// The number of columns, and of terms in the defining rows.
+    pub fn size(&self) -> usize {
+        self.column_count() + self.defining.iter().map(|&row| self.rows[row].terms.len()).sum::<usize>()
+    }
+
+    pub fn is_integral(&self, column: usize) -> bool {
+        self.kinds[column] != Kind::Continuous
+    }
+
+    pub fn integers(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.column_count()).filter(|&column| self.kinds[column] == Kind::Integer)
+    }
+
+    #[inline]
+    pub fn range(&self, column: usize) -> [f64; 2] {
+        [LOWER, UPPER]
+            .map(|side| self.bounds[column][side].as_ref().map_or(INFINITE[side], |bound| bound.float))
+    }
+
+    pub fn is_fixed(&self, column: usize) -> bool {
+        only_value(&self.bounds[column]).is_some()
+    }
+
+    pub fn is_binary(&self, column: usize) -> bool {
+        let [lower, upper] = self.range(column);
+        self.kinds[column] == Kind::Integer && lower >= 0.0 && upper <= 1.0
+    }
+
+    /// The objective's coefficients, up to a positive factor.
+    pub fn costs(&self) -> impl Iterator<Item = (usize, IBig)> + '_ {
+        self.rows[OBJECTIVE].terms[1..].iter().map(|term| (term.0, -&term.1))
+    }
+
+    /// Keeps a bound if it is tighter than the known one. An integer's is rounded inwards.
+    pub fn set_bound(&mut self, column: usize, side: usize, mut bound: Bound, origin: &Origin) {
+        if self.kinds[column] == Kind::Integer {
+            bound = RBig::from(if side == LOWER { bound.exact.ceil() } else { bound.exact.floor() }).into();
+        }
+        if self.improves(column, side, &bound.exact) {
+            self.bounds[column][side] = Some(bound);
+            self.bound_origins[column][side] = origin.clone();
+            self.changed.push(column);
+        }
+        if matches!(&self.bounds[column], [Some(lower), Some(upper)] if lower.exact > upper.exact) {
+            self.crossed.get_or_insert(column);
+        }
+    }
+
+    /// Keeps bounds, each a column, a side and a value, that follow from the sum of these rows.
+    pub fn keep_bounds(
+        &mut self,
+        found: Vec<(usize, usize, RBig)>,
+        rows: &Multipliers,
+        mut premises: Premises,
+    ) {
+        if found.is_empty() {
+            return;
+        }
+        found.iter().for_each(|bound| _ = premises.add_integrality(self, bound.0));
+        let origin = self.state(premises, None, |case| Line::bounds(&found, case, rows));
+        found
+            .into_iter()
+            .for_each(|(column, side, value)| self.set_bound(column, side, value.into(), &origin));
+    }
+
+    pub fn set_integral(&mut self, column: usize, origin: Origin) {
+        (self.kinds[column], self.integrality_origins[column]) = (Kind::Implied, origin);
+        self.changed.push(column);
+    }
+
+    pub fn improves(&self, column: usize, side: usize, value: &RBig) -> bool {
+        self.bounds[column][side].as_ref().is_none_or(|known| {
+            if side == LOWER {
+                *value > known.exact
+            } else {
+                *value < known.exact
+            }
+        })
+    }
+
+    /// Opens the case that the objective is below `value`. Precondition: that is not cut off already.
+    pub fn cut_off(&mut self, value: RBig) {
+        let atom = text::atom(OBJECTIVE, &value);
+        let unit = match self.log.is_logging() {
+            true => self.log.core(Line::cutoff(&atom).0, Arc::default(), Vec::new()),
+            false => Default::default(),
+        };
+        let below = NamedLiteral { atom: &atom, is_positive: false };
+        self.bound_origins[OBJECTIVE][UPPER] = self.assume(&[(below, unit)], Premises::default());
+        self.bounds[OBJECTIVE][UPPER] = Some(Bound { is_strict: true, ..value.into() });
+        self.changed.push(OBJECTIVE);
+    }
+
+    /// Whether no wanted solution has this objective or more.
+    pub fn is_cut_off(&self, value: &RBig) -> bool {
+        self.bounds[OBJECTIVE][UPPER]
+            .as_ref()
+            .is_some_and(|limit| *value > limit.exact || limit.is_strict && *value == limit.exact)
+    }
+
+    /// Whether a point satisfies the given rows, the bounds, and integrality.
+    pub fn admits(&self, point: &[RBig]) -> bool {
+        let is_within = |column: usize| {
+            let (value, [lower, upper]) = (&point[column], &self.bounds[column]);
+            lower.as_ref().is_none_or(|lower| *value >= lower.exact)
+                && upper.as_ref().is_none_or(|upper| *value <= upper.exact)
+                && (!self.is_integral(column) || value.denominator().is_one())
+        };
+        let holds = |row: &Arc<Row>| {
+            let (activity, [lower, upper]) = (value_of(&row.terms, point), &row.sides);
+            lower.as_ref().is_none_or(|lower| activity.floor() >= *lower)
+                && upper.as_ref().is_none_or(|upper| activity.ceil() <= *upper)
+        };
+        (1..self.column_count()).all(is_within) && self.rows[1..self.given_rows].iter().all(holds)
+    }
+
+    /// Whether the row has the side that a multiplier of this sign takes.
+    pub fn has_side(&self, row: usize, is_negative: bool) -> bool {
+        self.rows[row].sides[if is_negative { UPPER } else { LOWER }].is_some()
+    }
+
+    /// Adds a derived row, and returns its name.
+    pub fn add_row(&mut self, row: Row, origin: Origin) -> usize {
+        self.rows.push(Arc::new(Row { origin, ..row }));
+        self.rows.len() - 1
+    }
+
+    /// The name for a row that only the proof has.
+    pub fn reserve_row(&mut self) -> usize {
+        self.add_row(Row::default(), Origin::default())
+    }
+
+    /// Leaves a derived row's name with no terms and no sides. The proof deletes it once no waiting step needs it.
+    pub fn forget(&mut self, row: usize) {
+        if row >= self.given_rows {
+            self.rows[row] = Arc::default();
+        }
+    }
+
+    /// The sides that a row has, each as the multiplier that takes it.
+    pub fn sides_of(&self, row: usize) -> Vec<Multipliers> {
+        let sides = [1, -1].into_iter().filter(|&sign| self.has_side(row, sign < 0));
+        sides.map(|sign| vec![(row, sign.into())]).collect()
+    }
+}
+
+pub fn only_value(bounds: &[Option<Bound>; 2]) -> Option<&RBig> {
+    let [Some(lower), Some(upper)] = bounds else { return None };
+    (lower.float == upper.float && lower.exact == upper.exact).then_some(&lower.exact)
+}

@@ -1,0 +1,130 @@
+//! What a fact rests on, and the steps that state it.
+//!
+//! A fact is conditional. Each cutoff, and each batch of literals that the engine has fixed, opens a *case* within
+//! the last one, and a fact holds in the latest case of its premises. So a fact of case 0 rests on the model alone.
+//! Like any step of the proof, its line is written only once a written step needs it.
+
+use std::sync::Arc;
+
+use dashu_int::IBig;
+use rustc_hash::FxHashSet;
+
+use super::text::{Line, NamedLiteral};
+use super::{best_side, Facts, Multipliers, LOWER, UPPER};
+use crate::proof::Fact;
+
+/// Why a row, a bound or a column's integrality holds. The default is that the model says so.
+#[derive(Clone, Default)]
+pub struct Origin {
+    pub fact: Fact,
+    case: usize,
+}
+
+impl From<Fact> for Origin {
+    fn from(fact: Fact) -> Origin {
+        Origin { fact, case: 0 }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Case {
+    /// The line that defines its literal.
+    definition: Fact,
+    /// VeriPB's derivation of that literal.
+    unit: Fact,
+}
+
+#[derive(Default)]
+pub struct Premises {
+    facts: Vec<Fact>,
+    addresses: FxHashSet<usize>,
+    case: usize,
+}
+
+impl Premises {
+    pub fn add(&mut self, origin: &Origin) -> &mut Premises {
+        self.case = self.case.max(origin.case);
+        if origin.fact.address().is_some_and(|address| self.addresses.insert(address)) {
+            self.facts.push(origin.fact.clone());
+        }
+        self
+    }
+
+    pub fn add_rows(&mut self, facts: &Facts, multipliers: &Multipliers) -> &mut Premises {
+        multipliers.iter().fold(self, |premises, entry| premises.add(&facts.rows[entry.0].origin))
+    }
+
+    pub fn add_bound(&mut self, facts: &Facts, column: usize, side: usize) -> &mut Premises {
+        self.add(&facts.bound_origins[column][side])
+    }
+
+    pub fn add_range(&mut self, facts: &Facts, column: usize) -> &mut Premises {
+        self.add_bound(facts, column, LOWER).add_bound(facts, column, UPPER)
+    }
+
+    /// The bounds at which these terms are largest.
+    pub fn add_best_bounds<'a>(
+        &mut self,
+        facts: &Facts,
+        terms: impl IntoIterator<Item = &'a (usize, IBig)>,
+    ) -> &mut Premises {
+        terms.into_iter().fold(self, |premises, term| premises.add_bound(facts, term.0, best_side(&term.1)))
+    }
+
+    pub fn add_integrality(&mut self, facts: &Facts, column: usize) -> &mut Premises {
+        self.add(&facts.integrality_origins[column])
+    }
+}
+
+impl Facts {
+    /// The premises with the definition of their case.
+    fn all_of(&self, Premises { mut facts, case, .. }: Premises) -> Vec<Fact> {
+        facts.push(self.cases[case].definition.clone());
+        facts
+    }
+
+    /// A fact for the lemma checker alone. `line` spells it in a case, and `row` is the one that it names.
+    pub fn state(&self, premises: Premises, row: Option<usize>, line: impl FnOnce(usize) -> Line) -> Origin {
+        if !self.log.is_logging() {
+            return Origin::default();
+        }
+        let case = premises.case;
+        Origin { fact: self.log.lemma(line(case).0, row, self.all_of(premises)), case }
+    }
+
+    /// A core of this `degree`. VeriPB's formula has it under the literal of its case, and a step takes that off,
+    /// so that the engine need not know of cases. Precondition: the log is logging.
+    pub fn state_core(
+        &self,
+        premises: Premises,
+        degree: i64,
+        statement: impl FnOnce(usize) -> Line,
+        sum: Arc<str>,
+    ) -> Fact {
+        let case = premises.case;
+        let core = self.log.core(statement(case).0, sum, self.all_of(premises));
+        if case == 0 {
+            return core;
+        }
+        let mut derivation = self.log.derivation();
+        derivation.push(&core).push(&self.cases[case].unit).multiply(degree).add();
+        self.log.polish(&mut derivation)
+    }
+
+    /// Opens the case that these literals hold. Each comes with VeriPB's unit for it.
+    pub fn assume(&mut self, literals: &[(NamedLiteral, Fact)], mut premises: Premises) -> Origin {
+        if !self.log.is_logging() {
+            return Origin::default();
+        }
+        let (parent, case) = (self.cases.len() - 1, self.cases.len());
+        premises.case = parent;
+        let line = Line::case(case, parent, literals.iter().map(|entry| entry.0));
+        let definition = self.log.core(line.0, Arc::default(), self.all_of(premises));
+        let parent_unit = (parent > 0).then(|| &self.cases[parent].unit);
+        let units = literals.iter().map(|entry| &entry.1).chain(parent_unit);
+        let mut derivation = self.log.derivation();
+        derivation.push(&definition).add_sum(units.map(|unit| (1_i64.into(), unit)));
+        self.cases.push(Case { definition, unit: self.log.polish_on_demand(&mut derivation) });
+        Origin { fact: Fact::Unlogged, case }
+    }
+}
