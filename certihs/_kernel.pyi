@@ -378,8 +378,8 @@ def elastic(model: LinearModel, rows: Sequence[int]) -> tuple[LinearModel, list[
 def farkas_support(model: LinearModel, may_round: bool, stop: Stop) -> _Support | None:
     """What an exact sum uses to refute the linear relaxation. None if it finds none."""
 
-def rotate(model: LinearModel, values: Sequence[_Value], suspects: _Support, stop: Stop) -> _Support:
-    """What the model has a solution without, each by itself, from a point that violates only one suspect."""
+def rotate(model: LinearModel, values: Sequence[_Value], candidates: _Support, stop: Stop) -> _Support:
+    """What the model has a solution without, each by itself, from a point that violates only one of these."""
 
 def check_lemmas(
     model: LinearModel, proof: str, formula: str, stop: Stop

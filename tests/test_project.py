@@ -19,7 +19,7 @@ LAYERS = ["_kernel", "model", "system", "work", "formats", "libraries", "proof",
 LAYERS += ["search", "api", "claims", "explanations", "cli"]
 KERNEL_FLOORS = [
     ["base"],
-    ["proof"],
+    ["linear", "proof"],
     ["engine", "local_search", "lp", "sat"],
     ["advice", "parity", "symmetry"],
     ["mixed", "presolve", "zero_one_tree"],

@@ -4,6 +4,7 @@
 
 pub mod base;
 
+pub mod linear;
 pub mod proof;
 
 pub mod engine;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use certihs_checker::models::linear::{Model, Support};
+use certihs_checker::models::linear::Model;
 use dashu_base::Signed;
 use dashu_ratio::RBig;
 
@@ -10,6 +10,7 @@ use super::exact::simplex::ExactSimplex;
 use super::facts::{best_side, Facts, Multipliers, Origin, LOWER, UPPER};
 use super::lp::Lp;
 use crate::base::stop::Stop;
+use crate::linear::parts::{with_rows, Support};
 use crate::lp::simplex::Status;
 use crate::proof::{Fact, Log};
 
@@ -24,7 +25,7 @@ pub fn farkas_support(model: &Model, may_round: bool, stop: &Stop) -> Option<Sup
     let mut is_plain = vec![true; model.rows.len()];
     model.indicators.iter().for_each(|each| is_plain[each.row] = false);
     let plain: Vec<usize> = (0..is_plain.len()).filter(|&row| is_plain[row]).collect();
-    let mut facts = Facts::of(&model.with_rows(&plain), Log::unlogged());
+    let mut facts = Facts::of(&with_rows(model, &plain), Log::unlogged());
     if let Some(column) = facts.crossed {
         return Some(Support { rows: Vec::new(), bounds: vec![bound(column, LOWER), bound(column, UPPER)] });
     }

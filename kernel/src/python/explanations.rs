@@ -1,12 +1,14 @@
 //! What `explain` needs of a linear model. Bounds are numbered as in a `Support`.
 
 use certihs_checker::base::rational::Rational;
-use certihs_checker::models::linear::{Model, Support};
+use certihs_checker::models::linear::Model;
 use pyo3::prelude::*;
 
 use super::linear::PyLinearModel;
 use super::require;
 use super::tools::PyStop;
+use crate::linear::parts::{self, Support};
+use crate::linear::rotation;
 use crate::mixed::support;
 
 /// Rows, and bounds.
@@ -23,20 +25,20 @@ fn require_known(model: &Model, rows: &[usize], bounds: &[usize]) -> PyResult<()
 
 #[pyfunction]
 pub fn compacted(model: &PyLinearModel) -> (PyLinearModel, Vec<usize>) {
-    let (compact, columns) = model.model.compacted();
+    let (compact, columns) = parts::compacted(&model.model);
     (compact.into(), columns)
 }
 
 #[pyfunction]
 pub fn without_bounds(model: &PyLinearModel, bounds: Vec<usize>) -> PyResult<PyLinearModel> {
     require_known(&model.model, &[], &bounds)?;
-    Ok(model.model.without_bounds(&bounds).into())
+    Ok(parts::without_bounds(&model.model, &bounds).into())
 }
 
 #[pyfunction]
 pub fn elastic(model: &PyLinearModel, rows: Vec<usize>) -> PyResult<(PyLinearModel, Vec<(usize, bool)>)> {
     require_known(&model.model, &rows, &[])?;
-    let (elastic, sides) = model.model.elastic(&rows);
+    let (elastic, sides) = crate::linear::elastic::elastic(&model.model, &rows);
     Ok((elastic.into(), sides))
 }
 
@@ -55,11 +57,11 @@ pub fn rotate(
     py: Python<'_>,
     model: &PyLinearModel,
     values: Vec<Rational>,
-    suspects: Members,
+    candidates: Members,
     stop: &PyStop,
 ) -> PyResult<Members> {
-    let (rows, bounds) = suspects;
+    let (rows, bounds) = candidates;
     require_known(&model.model, &rows, &bounds)?;
     require(values.len() == model.model.columns.len(), "one value for each column is needed")?;
-    Ok(members(py.detach(|| model.model.rotate(values, &Support { rows, bounds }, || stop.0.is_set()))))
+    Ok(members(py.detach(|| rotation::rotate(&model.model, values, &Support { rows, bounds }, &stop.0))))
 }

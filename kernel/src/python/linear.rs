@@ -11,6 +11,7 @@ use pyo3::types::PyBytes;
 
 use super::formula::PyFormula;
 use super::require;
+use crate::linear::{completion, parts};
 
 /// What is violated and by how much, or else None and the objective's value.
 pub type Judgement = (Option<String>, Option<Rational>);
@@ -197,12 +198,12 @@ impl PyLinearModel {
 
     fn work_out(&self, mut values: Vec<Option<Rational>>) -> PyResult<Vec<Option<Rational>>> {
         self.require_all(&values)?;
-        self.model.work_out(&mut values);
+        completion::work_out(&self.model, &mut values);
         Ok(values)
     }
 
     fn with_fixed(&self, values: Vec<Option<Rational>>) -> PyResult<PyLinearModel> {
-        self.require_all(&values).map(|()| self.model.with_fixed(&values).into())
+        self.require_all(&values).map(|()| completion::with_fixed(&self.model, &values).into())
     }
 
     fn as_written(&self) -> PyLinearModel {
@@ -211,14 +212,14 @@ impl PyLinearModel {
 
     fn with_rows(&self, rows: Vec<usize>) -> PyResult<PyLinearModel> {
         require(rows.iter().all(|&row| row < self.model.rows.len()), "unknown row")?;
-        Ok(self.model.with_rows(&rows).into())
+        Ok(parts::with_rows(&self.model, &rows).into())
     }
 
     #[pyo3(signature = (values, tolerance = Rational::default()))]
     fn violated_rows(&self, values: Vec<Rational>, tolerance: Rational) -> PyResult<Vec<usize>> {
         self.require_all(&values)?;
         if !tolerance.numerator.is_positive() {
-            return Ok(self.model.violated_rows(&values));
+            return Ok(parts::violated_rows(&self.model, &values));
         }
         Ok(Tolerated::new(&self.model, tolerance).violations(&values).map(|(row, _)| row).collect())
     }

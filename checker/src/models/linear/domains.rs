@@ -25,27 +25,19 @@ impl Domain {
         }
     }
 
-    fn end(&self, is_upper: bool) -> &Option<Rational> {
-        if is_upper {
-            &self.range.upper
-        } else {
-            &self.range.lower
-        }
-    }
-
     fn is_open(&self) -> bool {
         self.improvements_left != [0, 0] || !self.is_integral
     }
 
     fn improve(&mut self, is_upper: bool, bound: Rational) -> bool {
         let is_better =
-            self.end(is_upper).as_ref().is_none_or(|old| if is_upper { bound < *old } else { bound > *old });
+            self.range.end(is_upper).is_none_or(|old| if is_upper { bound < *old } else { bound > *old });
         let left = &mut self.improvements_left[usize::from(is_upper)];
         if !is_better || *left == 0 || bound.numerator.bits().max(bound.denominator.bits()) > RANGE_BITS {
             return false;
         }
         *left -= 1;
-        *(if is_upper { &mut self.range.upper } else { &mut self.range.lower }) = Some(bound);
+        *self.range.end_mut(is_upper) = Some(bound);
         self.round();
         true
     }
@@ -116,13 +108,14 @@ fn force_integral(row: &Row, domains: &mut [Domain]) -> Option<u32> {
 
 /// Bounds each column by one side of the row, with the others at their most helpful.
 fn derive_bounds(row: &Row, is_upper: bool, domains: &mut [Domain], changed: &mut Vec<u32>) {
-    let Some(mut room) = (if is_upper { &row.range.upper } else { &row.range.lower }).clone() else { return };
-    let helpful = |term: &(Rational, u32)| domains[term.1 as usize].end(is_upper == term.0.is_negative());
+    let Some(mut room) = row.range.end(is_upper).cloned() else { return };
+    let helpful =
+        |term: &(Rational, u32)| domains[term.1 as usize].range.end(is_upper == term.0.is_negative());
     let unbounded = row.terms.iter().filter(|term| helpful(term).is_none()).take(2).count();
     if unbounded > 1 {
         return;
     }
-    let ends: Vec<Option<Rational>> = row.terms.iter().map(helpful).cloned().collect();
+    let ends: Vec<Option<Rational>> = row.terms.iter().map(|term| helpful(term).cloned()).collect();
     for (term, end) in row.terms.iter().zip(&ends) {
         room = end.iter().fold(room, |room, end| &room - &(&term.0 * end));
     }

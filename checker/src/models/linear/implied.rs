@@ -18,12 +18,6 @@ pub struct Limit {
     pub is_upper: bool,
 }
 
-impl Range {
-    fn end(&self, is_upper: bool) -> Option<&Rational> {
-        (if is_upper { &self.upper } else { &self.lower }).as_ref()
-    }
-}
-
 impl Model {
     /// Makes these limits infinite, and returns those that it did. One that the rest of the model implies
     /// stays, since the solutions are the same, and stored proofs count on its place in the translation.
@@ -61,11 +55,7 @@ impl Model {
             Place::Row(row) => &mut self.rows[row].range,
             Place::Column(column) => &mut self.columns[column].range,
         };
-        if limit.is_upper {
-            &mut range.upper
-        } else {
-            &mut range.lower
-        }
+        range.end_mut(limit.is_upper)
     }
 
     /// An indicator row implies no bound.

@@ -17,7 +17,7 @@ pub struct Indicator {
 
 /// What linearising has replaced.
 #[derive(Clone)]
-pub(super) struct Linearised {
+pub struct Linearised {
     row_count: usize,
     rows: Vec<(Indicator, Row)>,
 }
@@ -37,7 +37,7 @@ impl Model {
     }
 
     /// By row: whether it has to hold under these values. Precondition: indicators are not linearised.
-    pub(super) fn applying_rows(&self, values: &[Rational]) -> Vec<bool> {
+    pub fn applying_rows(&self, values: &[Rational]) -> Vec<bool> {
         let mut applies = vec![true; self.rows.len()];
         for each in &self.indicators {
             applies[each.row] = values[each.column as usize].numerator.is_zero() != each.value;
@@ -72,9 +72,8 @@ impl Model {
                 // How far the row can be on the wrong side of its end.
                 let mut excess = -&end;
                 for (coefficient, other) in &row.terms {
-                    let (range, takes_upper) =
-                        (&domains[*other as usize].range, is_upper != coefficient.is_negative());
-                    let Some(bound) = (if takes_upper { &range.upper } else { &range.lower }) else {
+                    let takes_upper = is_upper != coefficient.is_negative();
+                    let Some(bound) = domains[*other as usize].range.end(takes_upper) else {
                         let missing = if takes_upper { "an upper" } else { "a lower" };
                         let need = format!("the indicator row needs {missing} bound on {}", name(*other));
                         return fail(row.line, format!("{need}, and none follows from the other rows"));
@@ -87,11 +86,8 @@ impl Model {
                     excess.floor().min(Int::ZERO)
                 });
                 let (coefficient, end) = if value { (big.clone(), &end + &big) } else { (-&big, end) };
-                let range = if is_upper {
-                    Range { lower: None, upper: Some(end) }
-                } else {
-                    Range { lower: Some(end), upper: None }
-                };
+                let mut range = Range::default();
+                *range.end_mut(is_upper) = Some(end);
                 let terms = row.terms.iter().cloned().chain([(coefficient, column)]).collect();
                 sides.push(Row { terms, range, ..row.clone() });
             }

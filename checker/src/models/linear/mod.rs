@@ -1,12 +1,9 @@
 //! A linear program over rationals as it was read, its exact evaluation, and its translation to 0-1 form.
 
-mod completion;
 mod domains;
-mod elastic;
+mod from_formula;
 mod implied;
 mod indicators;
-mod parts;
-mod rotation;
 mod tolerance;
 mod translate;
 
@@ -16,9 +13,7 @@ use crate::base::integer::Int;
 use crate::base::rational::Rational;
 pub use domains::integral_columns;
 pub use implied::{Limit, Place};
-pub use indicators::Indicator;
-use indicators::Linearised;
-pub use parts::Support;
+pub use indicators::{Indicator, Linearised};
 pub use tolerance::Tolerated;
 pub use translate::{translate, Encoding, Translated};
 
@@ -34,6 +29,18 @@ pub struct Range {
 }
 
 impl Range {
+    pub fn end(&self, is_upper: bool) -> Option<&Rational> {
+        if is_upper { &self.upper } else { &self.lower }.as_ref()
+    }
+
+    pub fn end_mut(&mut self, is_upper: bool) -> &mut Option<Rational> {
+        if is_upper {
+            &mut self.upper
+        } else {
+            &mut self.lower
+        }
+    }
+
     /// Each end that the value is beyond, and by how much. Ends that cross can both be.
     fn passed<'a>(&'a self, value: &Rational) -> impl Iterator<Item = (&'a Rational, Rational)> {
         let below = self.lower.as_ref().filter(|&lower| value < lower).map(|lower| (lower, lower - value));
@@ -41,7 +48,7 @@ impl Range {
         below.into_iter().chain(above)
     }
 
-    fn distance(&self, value: &Rational) -> Option<Rational> {
+    pub fn distance(&self, value: &Rational) -> Option<Rational> {
         self.passed(value).next().map(|(_, distance)| distance)
     }
 
@@ -49,7 +56,7 @@ impl Range {
         self.lower.iter().chain(&self.upper)
     }
 
-    fn only_value(&self) -> Option<&Rational> {
+    pub fn only_value(&self) -> Option<&Rational> {
         self.lower.as_ref().filter(|_| self.lower == self.upper)
     }
 }
@@ -104,7 +111,7 @@ pub struct Model {
     pub rows: Vec<Row>,
     /// Until they are linearised, which comes before anything else.
     pub indicators: Vec<Indicator>,
-    linearised: Option<Linearised>,
+    pub linearised: Option<Linearised>,
     pub objective: Option<Terms>,
     pub constant: Rational,
     pub maximises: bool,
@@ -113,7 +120,7 @@ pub struct Model {
 }
 
 /// Most values are 0 or 1. A byte for each says so, and stays in the cache where the values would not.
-fn summing(values: &[Rational]) -> impl Fn(&Terms) -> Rational + '_ {
+pub fn summing(values: &[Rational]) -> impl Fn(&Terms) -> Rational + '_ {
     let is_binary =
         |value: &Rational| value.is_whole() && (value.numerator.is_zero() || value.numerator.is_one());
     let bits: Vec<_> =

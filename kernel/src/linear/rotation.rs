@@ -3,8 +3,11 @@
 //! A point that violates just one row or bound of a conflict shows that the conflict needs that one. Moving one
 //! column so far as to mend it often breaks just one other, which is then needed too, with no solve.
 
-use super::{Model, Range, Support};
-use crate::base::rational::Rational;
+use certihs_checker::base::rational::Rational;
+use certihs_checker::models::linear::{summing, Model, Range};
+
+use super::parts::{indicator_columns, Support};
+use crate::base::stop::Stop;
 
 #[derive(Clone, Copy)]
 enum Member {
@@ -31,45 +34,38 @@ struct Rotation<'a> {
     is_indicator: Vec<bool>,
 }
 
-impl Model {
-    /// Rows and bounds without each of which there is a solution. It finds none unless the point violates just
-    /// one of the `suspects`. What else it violates is taken to be within the tolerance until a move touches it.
-    /// Preconditions: the model is tidy, the integers are whole, and there is a value for each column.
-    pub fn rotate(
-        &self,
-        values: Vec<Rational>,
-        suspects: &Support,
-        is_stopped: impl Fn() -> bool,
-    ) -> Support {
-        let mut rotation = Rotation::new(self, values);
-        let rows = suspects.rows.iter().map(|&row| Member::Row(row));
-        let suspects = rows.chain(suspects.bounds.iter().map(|&bound| Member::Bound(bound)));
-        let violated: Vec<Member> = suspects.filter(|&member| rotation.miss(member).is_some()).collect();
-        let [culprit] = violated[..] else { return Support::default() };
-        let (mut needed_rows, mut needed_bounds) =
-            (vec![false; self.rows.len()], vec![false; 2 * self.columns.len()]);
-        let mut is_new = |member| match member {
-            Member::Row(row) => !std::mem::replace(&mut needed_rows[row], true),
-            Member::Bound(bound) => !std::mem::replace(&mut needed_bounds[bound], true),
-        };
-        is_new(culprit);
-        let mut path = vec![Visit { culprit, tried: 0, arrival: None }];
-        while let Some(visit) = path.last_mut().filter(|_| !is_stopped()) {
-            let Some((column, step)) = rotation.mending(visit.culprit, visit.tried) else {
-                if let Some((column, step)) = path.pop().and_then(|visit| visit.arrival) {
-                    rotation.shift(column, &-&step);
-                }
-                continue;
-            };
-            visit.tried += 1;
-            if let Some(culprit) = rotation.only_broken_by(column, &step).filter(|&member| is_new(member)) {
-                rotation.shift(column, &step);
-                path.push(Visit { culprit, tried: 0, arrival: Some((column, step)) });
+/// Rows and bounds without each of which there is a solution. It finds none unless the point violates just
+/// one of the `candidates`. What else it violates is taken to be within the tolerance until a move touches it.
+/// Preconditions: the model is tidy, the integers are whole, and there is a value for each column.
+pub fn rotate(model: &Model, values: Vec<Rational>, candidates: &Support, stop: &Stop) -> Support {
+    let mut rotation = Rotation::new(model, values);
+    let rows = candidates.rows.iter().map(|&row| Member::Row(row));
+    let candidates = rows.chain(candidates.bounds.iter().map(|&bound| Member::Bound(bound)));
+    let violated: Vec<Member> = candidates.filter(|&member| rotation.miss(member).is_some()).collect();
+    let [culprit] = violated[..] else { return Support::default() };
+    let (mut needed_rows, mut needed_bounds) =
+        (vec![false; model.rows.len()], vec![false; 2 * model.columns.len()]);
+    let mut is_new = |member| match member {
+        Member::Row(row) => !std::mem::replace(&mut needed_rows[row], true),
+        Member::Bound(bound) => !std::mem::replace(&mut needed_bounds[bound], true),
+    };
+    is_new(culprit);
+    let mut path = vec![Visit { culprit, tried: 0, arrival: None }];
+    while let Some(visit) = path.last_mut().filter(|_| !stop.is_set()) {
+        let Some((column, step)) = rotation.mending(visit.culprit, visit.tried) else {
+            if let Some((column, step)) = path.pop().and_then(|visit| visit.arrival) {
+                rotation.shift(column, &-&step);
             }
+            continue;
+        };
+        visit.tried += 1;
+        if let Some(culprit) = rotation.only_broken_by(column, &step).filter(|&member| is_new(member)) {
+            rotation.shift(column, &step);
+            path.push(Visit { culprit, tried: 0, arrival: Some((column, step)) });
         }
-        let marked = |marks: Vec<bool>| (0..marks.len()).filter(|&index| marks[index]).collect();
-        Support { rows: marked(needed_rows), bounds: marked(needed_bounds) }
     }
+    let marked = |marks: Vec<bool>| (0..marks.len()).filter(|&index| marks[index]).collect();
+    Support { rows: marked(needed_rows), bounds: marked(needed_bounds) }
 }
 
 impl<'a> Rotation<'a> {
@@ -79,8 +75,8 @@ impl<'a> Rotation<'a> {
         for (index, row) in model.rows.iter().enumerate().filter(|(index, _)| applies[*index]) {
             row.terms.iter().for_each(|term| entries[term.1 as usize].push((index, &term.0)));
         }
-        let activities = model.rows.iter().map(|row| &row.terms).map(super::summing(&values)).collect();
-        Rotation { model, values, activities, entries, is_indicator: model.indicator_columns() }
+        let activities = model.rows.iter().map(|row| &row.terms).map(summing(&values)).collect();
+        Rotation { model, values, activities, entries, is_indicator: indicator_columns(model) }
     }
 
     /// What its activity or value lacks, with the sign of the move that mends it. None if it holds.
