@@ -8,3 +8,4 @@ pub mod incidence;
 pub mod permutation;
 pub mod readable;
 pub mod stop;
+pub mod terms;

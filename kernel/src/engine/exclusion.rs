@@ -1,13 +1,12 @@
 //! Literals that exclude one another by propagation, and the at-most-one constraints that follow.
 //!
-//! Precondition throughout: the engine is at the root, propagated. An error is the conflict of a failed
-//! literal, with its level left open.
+//! Precondition throughout: the engine is at the root, propagated.
 
 use certihs_checker::base::inequality::Term;
 use certihs_checker::base::literal::Literal;
 
 use crate::base::conflict_graph::ConflictGraph;
-use crate::engine::{Engine, Slot};
+use crate::engine::Engine;
 use crate::proof::at_most_one::AtMostOne;
 use crate::proof::constraint::Constraint;
 
@@ -21,32 +20,30 @@ fn probe_graph(engine: &mut Engine, literals: &[Literal], tick_limit: u64) -> Op
         if engine.statistics.ticks >= tick_limit || !engine.trail.is_free(literal) {
             continue;
         }
-        match engine.probe(literal) {
-            Ok(implied) => {
-                list.extend(implied.iter().filter_map(|&each| Some((places[(!each).index()]?, ()))));
-                engine.undo(0);
+        if let Some(conflict) = engine.probe(literal) {
+            engine.learn(conflict);
+            if !engine.propagate_and_learn() {
+                return None;
             }
-            Err(conflict) => {
-                engine.learn(conflict);
-                if !engine.propagate_and_learn() {
-                    return None;
-                }
-            }
+        } else {
+            let implied = engine.trail.implied().iter();
+            list.extend(implied.filter_map(|&each| Some((places[(!each).index()]?, ()))));
+            engine.undo(0);
         }
     }
     Some(ConflictGraph::new(edges))
 }
 
-/// Probes `literal`, and makes it a member if that falsifies all the others. Its level stays open.
-fn try_to_extend(engine: &mut Engine, clique: &mut AtMostOne, literal: Literal) -> Result<bool, Slot> {
-    engine.probe(literal)?;
+/// Probes `literal`, and makes it a member if that falsifies all the others. Returns whether it did.
+fn try_to_extend(engine: &mut Engine, clique: &mut AtMostOne, literal: Literal) -> bool {
     let excluded: Vec<Literal> = clique.members.iter().map(|&member| !member).collect();
-    let fits = excluded.iter().all(|&other| engine.trail.is_true(other) && other != literal);
+    let fits = engine.probe(literal).is_none()
+        && excluded.iter().all(|&other| engine.trail.is_true(other) && other != literal);
     if fits {
-        let hints = engine.hints_for(&excluded);
-        clique.push(literal, hints);
+        clique.push(literal, engine.hints_for(&excluded));
     }
-    Ok(fits)
+    engine.undo(0);
+    fits
 }
 
 /// Cores for an objective, each of which says that at most one of its literals is false. Taking the
@@ -78,13 +75,9 @@ pub fn at_most_one_cores(engine: &mut Engine, terms: &[Term], ticks: u64) -> Vec
             engine.statistics.ticks += (graph.degree(start) * 10 + members.len().pow(2)) as u64;
             let mut clique = AtMostOne::new(literals[start]);
             for &member in &members[1..] {
-                match try_to_extend(engine, &mut clique, literals[member as usize]) {
-                    Ok(true) => engine.undo(0),
-                    // Units learned since the graph was made can change what propagates.
-                    _ => {
-                        engine.undo(0);
-                        return cores;
-                    }
+                // Units learned since the graph was made can change what propagates.
+                if !try_to_extend(engine, &mut clique, literals[member as usize]) {
+                    return cores;
                 }
             }
             let least =

@@ -82,14 +82,10 @@ impl Lookahead {
 
     /// Decides `literal`. Returns what is then wrong: a conflict, or a false literal that has weight.
     fn try_literal(&self, engine: &mut Engine, literal: Literal) -> Option<Cause> {
-        match engine.probe(literal) {
-            Err(conflict) => Some(Cause::Conflict(conflict)),
-            Ok(implied) => implied
-                .iter()
-                .map(|&each| !each)
-                .find(|each| self.weights[each.index()] > 0)
-                .map(Cause::False),
-        }
+        engine.probe(literal).map(Cause::Conflict).or_else(|| {
+            let mut falsified = engine.trail.implied().iter().map(|&each| !each);
+            falsified.find(|each| self.weights[each.index()] > 0).map(Cause::False)
+        })
     }
 
     fn next_core(&mut self) -> &mut LocalCore {

@@ -110,7 +110,7 @@ impl Engine {
             refutation: None,
             policy: Box::new(policy::TwoModes::new(settings.techniques)),
             trail: Default::default(),
-            order: Default::default(),
+            order: order::Order::new(),
             random: fastrand::Rng::with_seed(seed),
             lowest_position: 0,
             assumptions: Vec::new(),

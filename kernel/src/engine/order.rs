@@ -9,6 +9,7 @@ const RESCALE_ABOVE: f64 = 1e100;
 
 /// A max-heap by activity, or in the focused mode a queue by recency.
 /// Invariant: the one in use holds every active variable that is unassigned.
+#[derive(Default)]
 pub struct Order {
     heap: Vec<u32>,
     places: Vec<u32>,
@@ -24,24 +25,11 @@ pub struct Order {
     pub phases: Vec<Phases>,
 }
 
-impl Default for Order {
-    fn default() -> Order {
-        let (heap, places, activities, active, phases, bumped) = Default::default();
-        Order {
-            heap,
-            places,
-            activities,
-            increment: 1.0,
-            queue: None,
-            bumped,
-            active,
-            postponed: Vec::new(),
-            phases,
-        }
-    }
-}
-
 impl Order {
+    pub fn new() -> Order {
+        Order { increment: 1.0, ..Order::default() }
+    }
+
     pub fn grow(&mut self, variables: usize) {
         self.places.resize(variables, ABSENT);
         self.activities.resize(variables, 0.0);

@@ -34,11 +34,12 @@ pub struct Phases {
     pub best: Option<bool>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Mode {
     /// Decides the variables of the latest conflicts, which suits refutations.
     Focused,
     /// Decides by activity, which suits the search for solutions.
+    #[default]
     Stable,
 }
 
@@ -105,6 +106,7 @@ pub struct Techniques {
 
 /// The stable mode has Luby restarts and target phases. The focused one restarts when the glue rises, and has
 /// saved phases. They take turns of equal work.
+#[derive(Default)]
 pub struct TwoModes {
     restarts: u64,
     next_restart: u64,
@@ -130,24 +132,12 @@ pub struct TwoModes {
 impl TwoModes {
     pub fn new(techniques: Techniques) -> TwoModes {
         TwoModes {
-            restarts: 0,
             next_restart: effort::RESTART_CONFLICTS,
-            given: 0,
-            reductions: 0,
             next_reduction: effort::MOST_REDUCTION_CONFLICTS,
-            learned_terms: 0,
-            cleaned_units: 0,
-            next_cleaning: 0,
-            mode: Mode::Stable,
-            switches: 0,
             next_switch: effort::MODE_TICKS,
-            learned: 0.0,
-            recent_glue: 0.0,
-            usual_glue: 0.0,
-            rephasings: 0,
             next_rephasing: effort::REPHASING_CONFLICTS,
-            vivified_at: Statistics::default(),
             techniques,
+            ..TwoModes::default()
         }
     }
 

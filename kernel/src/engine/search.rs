@@ -85,12 +85,10 @@ impl Engine {
         }
     }
 
-    /// Decides a free literal and propagates. Returns what that implies, or the conflict. Either way the
-    /// new level stays open.
-    pub fn probe(&mut self, literal: Literal) -> Result<&[Literal], Slot> {
-        let start = self.trail.literals.len() + 1;
+    /// Decides a free literal and propagates. Returns the conflict, if any. Either way the new level stays open.
+    pub fn probe(&mut self, literal: Literal) -> Option<Slot> {
         self.decide(literal);
-        self.propagate().map_or_else(|| Ok(&self.trail.literals[start..]), Err)
+        self.propagate()
     }
 
     /// Undoes the levels above `level`, and saves their phases.

@@ -47,6 +47,12 @@ impl Trail {
         self.level_starts.get(level as usize).copied().unwrap_or(self.literals.len())
     }
 
+    /// The literals of the last level, but for its decision. Precondition: it has one.
+    #[inline]
+    pub fn implied(&self) -> &[Literal] {
+        &self.literals[self.end_of(self.level() - 1) + 1..]
+    }
+
     #[inline]
     pub fn value(&self, literal: Literal) -> i8 {
         self.values[literal.index()]

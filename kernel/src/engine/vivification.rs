@@ -69,7 +69,7 @@ impl Engine {
                 return Some(self.derive_implication(literal));
             }
             if self.trail.is_free(literal) {
-                if let Err(conflict) = self.probe(!literal).map(drop) {
+                if let Some(conflict) = self.probe(!literal) {
                     return Some(self.derive_refutation(conflict));
                 }
             }

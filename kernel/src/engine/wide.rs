@@ -8,6 +8,7 @@ use certihs_checker::base::literal::Literal;
 
 use super::store::Slot;
 use super::Engine;
+use crate::base::terms::coefficient;
 use crate::proof::constraint::Draft;
 
 /// Coefficients may outgrow those of the widest given row by this many bits, and are then divided down to it.
@@ -18,10 +19,6 @@ fn round(draft: Draft, divisor: &Int, kept: impl Fn(Literal) -> bool) -> Draft {
     let others = draft.inequality.terms.iter().filter(|term| !kept(term.1));
     let remainders: Vec<Term> = others.map(|term| (term.0.remainder(divisor), !term.1)).collect();
     draft.add_axioms(remainders).divide(divisor)
-}
-
-fn coefficient(inequality: &Inequality, literal: Literal) -> Int {
-    inequality.term_of(literal.variable()).map_or(Int::ZERO, |term| term.0.clone())
 }
 
 impl Engine {
@@ -62,7 +59,8 @@ impl Engine {
         let reason = self.store.constraint(slot);
         self.bump_wide(slot, &reason, end);
         // As in the narrow analysis: any divisor above the reason's slack makes it tight.
-        let (own, mut factor) = (coefficient(&reason, pivot), coefficient(&conflict, pivot));
+        let own = coefficient(&reason.terms, pivot).expect("the reason implies it").clone();
+        let mut factor = coefficient(&conflict.terms, !pivot).expect("it is to be cancelled").clone();
         let shared = own.gcd(&factor);
         let mut divisor = own.divide_down(&shared);
         if divisor > self.slack_before(&reason, end) {

@@ -82,7 +82,7 @@ impl Neighbourhoods {
                 break;
             }
             let level = engine.trail.level();
-            if engine.trail.is_free(literal) && engine.probe(literal).is_err() {
+            if engine.trail.is_free(literal) && engine.probe(literal).is_some() {
                 engine.undo(level);
             }
         }

@@ -4,17 +4,15 @@ use certihs_checker::base::inequality::{Inequality, Objective};
 use certihs_checker::base::integer::Int;
 use certihs_checker::base::literal::Literal;
 
-use super::table::{has, Table};
+use super::table::{has, is_satisfied_by, Table};
+use crate::base::terms::coefficient;
 use crate::proof::constraint::Constraint;
 use crate::proof::{checking_ticks, Log, Witness};
 
 /// What making `literal` true adds to the objective; negative where it saves.
 fn cost(objective: &Objective, literal: Literal) -> Int {
-    match objective.terms.binary_search_by_key(&literal.variable(), |term| term.1.variable()) {
-        Ok(index) if objective.terms[index].1 == literal => objective.terms[index].0.clone(),
-        Ok(index) => -&objective.terms[index].0,
-        Err(_) => Int::ZERO,
-    }
+    let price = |literal| coefficient(&objective.terms, literal).unwrap_or(&Int::ZERO);
+    price(literal) - price(!literal)
 }
 
 /// Makes true, in one step, the literals that no constraint and no cost speaks against.
@@ -37,7 +35,7 @@ pub fn fix_pure_literals(
     (!pure.is_empty()).then(|| log.reduce(claim, Witness::Literals(pure)))
 }
 
-/// Makes a literal false where another, no dearer, can stand in for it: the other satisfies each row that
+/// Makes a literal false where another, of no more cost, can stand in for it: the other satisfies each row that
 /// has the literal, and is opposed only by clauses and at-most-ones that oppose the literal too.
 pub fn fix_dominated_literals(log: &Log, table: &mut Table, objective: &Objective) -> Vec<Constraint> {
     let mut fixings = Vec::new();
@@ -53,12 +51,9 @@ pub fn fix_dominated_literals(log: &Log, table: &mut Table, objective: &Objectiv
             let fits = other != literal
                 && table.count(other) >= table.count(literal)
                 && table.count(!other) <= table.count(!literal);
-            let satisfies = |row: &Constraint| {
-                has(row, other) && row.term_of(other.variable()).is_some_and(|term| term.0 >= row.degree)
-            };
             let opposes = |row: &Constraint| has(row, !literal) && (row.is_clause() || row.is_at_most_one());
             fits && table.is_free(other)
-                && table.rows_with(literal).inspect(|_| work += 8).all(satisfies)
+                && table.rows_with(literal).inspect(|_| work += 8).all(|row| is_satisfied_by(row, other))
                 && table.rows_with(!other).inspect(|_| work += 8).all(opposes)
                 && cost(objective, other) <= price
         };

@@ -24,7 +24,8 @@ fn implications(
     decision: Literal,
     literals: impl Iterator<Item = Literal>,
 ) -> Vec<Constraint> {
-    engine.probe(decision).map(drop).unwrap_or_else(|_| unreachable!("it did not fail a moment ago"));
+    let conflict = engine.probe(decision);
+    assert!(conflict.is_none(), "it did not fail a moment ago");
     let derive = |literal| {
         let (clause, fact) = engine.derive_implication(literal);
         Constraint::new(Inequality::cardinality(clause, 1), fact)
@@ -54,17 +55,16 @@ pub fn probe_variables(
         if !engine.trail.is_free(literal) || !engine.order.active[variable] || is_merged[variable] {
             continue;
         }
-        let probed = engine.probe(literal).map(<[Literal]>::to_vec).and_then(|implied| {
+        let mut implied = Vec::new();
+        let conflict = engine.probe(literal).or_else(|| {
+            implied = engine.trail.implied().to_vec();
             engine.undo(0);
-            engine.probe(!literal).map(|_| implied)
+            engine.probe(!literal)
         });
-        let mut implied = match probed {
-            Ok(implied) => implied,
-            Err(conflict) => {
-                engine.learn(conflict);
-                continue;
-            }
-        };
+        if let Some(conflict) = conflict {
+            engine.learn(conflict);
+            continue;
+        }
         implied.retain(|&other| {
             engine.trail.is_true(other) || (engine.trail.is_false(other) && !is_merged[other.variable()])
         });

@@ -4,6 +4,7 @@ use certihs_checker::base::inequality::Term;
 use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
 
+use crate::base::terms::coefficient;
 use crate::proof::constraint::Constraint;
 
 pub struct Table {
@@ -92,9 +93,7 @@ impl Table {
         self.fixed[literal.index()] = true;
         let mut struck = Vec::new();
         for row in std::mem::take(&mut self.occurrences[literal.index()]) {
-            let satisfies =
-                |row: &Constraint| row.term_of(literal.variable()).is_some_and(|term| term.0 >= row.degree);
-            if self.rows[row as usize].as_ref().is_some_and(satisfies) {
+            if self.rows[row as usize].as_ref().is_some_and(|row| is_satisfied_by(row, literal)) {
                 struck.extend(self.strike(row));
             }
         }
@@ -150,5 +149,10 @@ impl Table {
 }
 
 pub fn has(row: &Constraint, literal: Literal) -> bool {
-    row.term_of(literal.variable()).is_some_and(|term| term.1 == literal)
+    coefficient(&row.terms, literal).is_some()
+}
+
+/// Whatever its other literals are.
+pub fn is_satisfied_by(row: &Constraint, literal: Literal) -> bool {
+    coefficient(&row.terms, literal).is_some_and(|size| *size >= row.degree)
 }

@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::require;
+use crate::base::terms::coefficient;
 use crate::proof::constraint::{Constraint, Draft};
 use crate::proof::Log;
 
@@ -53,10 +54,7 @@ impl PyInequality {
     }
 
     fn coefficient(&self, literal: Literal) -> Int {
-        self.0
-            .term_of(literal.variable())
-            .filter(|term| term.1 == literal)
-            .map_or(Int::ZERO, |term| term.0.clone())
+        coefficient(&self.0.terms, literal).cloned().unwrap_or_default()
     }
 
     fn holds(&self, assignment: &[u8]) -> bool {
@@ -189,10 +187,6 @@ impl PyObjective {
 
     fn value(&self, assignment: &[u8]) -> Int {
         self.0.value(assignment)
-    }
-
-    fn unpaid(&self, assignment: &[u8]) -> Vec<Term> {
-        self.false_terms(assignment)
     }
 
     fn false_terms(&self, assignment: &[u8]) -> Vec<Term> {

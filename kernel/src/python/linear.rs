@@ -7,7 +7,6 @@ use certihs_checker::models::linear::{
     translate, Column, Encoding, Indicator, Model, Range, Row, Terms, Tolerated,
 };
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 use super::formula::PyFormula;
 use super::require;
@@ -156,13 +155,13 @@ impl PyLinearModel {
         self.encodings.iter().map(|encoding| encoding.decode(assignment)).collect()
     }
 
-    fn encode<'py>(&self, py: Python<'py>, values: Vec<Rational>) -> Bound<'py, PyBytes> {
+    fn encode(&self, values: Vec<Rational>) -> Vec<u8> {
         let mut assignment = vec![0; self.encodings.last().map_or(1, |last| last.first + last.digits)];
         self.encodings
             .iter()
             .zip(&values)
             .for_each(|(encoding, value)| encoding.encode(value, &mut assignment));
-        PyBytes::new(py, &assignment)
+        assignment
     }
 
     fn evaluate(&self, values: Vec<Rational>) -> PyResult<Judgement> {

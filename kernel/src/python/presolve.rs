@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 use super::algebra::{unwrap_all, wrap, wrap_all, Handle, PyObjective};
 use super::proof::PyLog;
@@ -27,11 +26,11 @@ impl PyExtension {
         self.inner.eliminated()
     }
 
-    fn extend<'py>(&self, py: Python<'py>, assignment: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    fn extend(&self, assignment: &[u8]) -> PyResult<Vec<u8>> {
         require(assignment.len() >= self.variable_end, "the assignment is too short")?;
         let mut assignment = assignment.to_vec();
         self.inner.extend(&mut assignment);
-        Ok(PyBytes::new(py, &assignment))
+        Ok(assignment)
     }
 }
 

@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use certihs_checker::base::literal::Literal;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 use rustc_hash::FxHashSet;
 
 use super::algebra::{unwrap_all, wrap, wrap_all, Handle};
@@ -86,9 +85,8 @@ impl PySat {
         }
     }
 
-    fn model<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
-        let model = self.sat.model().ok_or_else(|| PyValueError::new_err("there is no model"))?;
-        Ok(PyBytes::new(py, &model))
+    fn model(&mut self) -> PyResult<Vec<u8>> {
+        self.sat.model().ok_or_else(|| PyValueError::new_err("there is no model"))
     }
 
     fn core(&self, py: Python<'_>) -> PyResult<Handle> {

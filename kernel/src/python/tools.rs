@@ -5,7 +5,6 @@ use certihs_checker::base::integer::Int;
 use certihs_checker::base::literal::Literal;
 use certihs_checker::base::meter::Meter;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 use super::algebra::{Handle, PyObjective};
 use super::detached_if_long;
@@ -89,19 +88,18 @@ impl PyLocalSearch {
     }
 
     #[pyo3(signature = (below, ticks, stop, *, swapping = false, first = false))]
-    fn search<'py>(
+    fn search(
         &mut self,
-        py: Python<'py>,
+        py: Python<'_>,
         below: Option<Int>,
         ticks: u64,
         stop: &PyStop,
         swapping: bool,
         first: bool,
-    ) -> Option<Bound<'py, PyBytes>> {
+    ) -> Option<Vec<u8>> {
         let below = below.map_or(f64::INFINITY, |below| (&below - &self.constant).to_f64());
         let walk = if swapping { Walk::Swapping } else { Walk::Weighted };
         py.detach(|| self.search.search(walk, below, ticks, first, &stop.0))
-            .map(|found| PyBytes::new(py, &found))
     }
 
     #[getter]
@@ -138,16 +136,16 @@ impl PyJump {
         detached_if_long(py, assignment.len(), || self.jump.move_to(assignment));
     }
 
-    fn search<'py>(
+    fn search(
         &mut self,
-        py: Python<'py>,
+        py: Python<'_>,
         below: Option<Int>,
         ticks: u64,
         stop: &PyStop,
         repacking: bool,
-    ) -> Option<Bound<'py, PyBytes>> {
+    ) -> Option<Vec<u8>> {
         let below = below.map_or(f64::INFINITY, |below| (&below - &self.constant).to_f64());
-        py.detach(|| self.jump.search(below, ticks, &stop.0, repacking)).map(|found| PyBytes::new(py, &found))
+        py.detach(|| self.jump.search(below, ticks, &stop.0, repacking))
     }
 
     #[getter]
@@ -176,8 +174,8 @@ impl PyIncidence {
 }
 
 #[pyfunction]
-pub fn cover<'py>(py: Python<'py>, formula: &PyFormula) -> Option<Bound<'py, PyBytes>> {
-    py.detach(|| crate::local_search::cover::cover(&formula.0)).map(|found| PyBytes::new(py, &found))
+pub fn cover(py: Python<'_>, formula: &PyFormula) -> Option<Vec<u8>> {
+    py.detach(|| crate::local_search::cover::cover(&formula.0))
 }
 
 #[pyfunction]

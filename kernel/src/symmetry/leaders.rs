@@ -146,7 +146,7 @@ impl Dive<'_, '_> {
         }
         for &leader in &self.leaders {
             let level = self.engine.trail.level();
-            if self.engine.trail.is_free(leader) && self.engine.probe(leader).is_err() {
+            if self.engine.trail.is_free(leader) && self.engine.probe(leader).is_some() {
                 self.engine.undo(level);
             }
         }
@@ -159,7 +159,8 @@ impl Dive<'_, '_> {
         let (level, engine) = (self.engine.trail.level(), &mut self.engine);
         let choices = choices(self.mapper, |_, literal| engine.trail.value(literal));
         let rate = |choice: Choice| {
-            let implied = engine.probe(choice.alike[0]).map_or(0, <[Literal]>::len);
+            let implied =
+                if engine.probe(choice.alike[0]).is_some() { 0 } else { engine.trail.implied().len() };
             engine.undo(level);
             (implied > 0).then_some(((choice.excuse.is_none(), implied), choice))
         };
@@ -176,8 +177,8 @@ impl Dive<'_, '_> {
         self.leaders.push(leader);
         if self.engine.propagate_and_learn() && self.engine.trail.is_free(leader) {
             match self.engine.probe(!leader) {
-                Ok(_) => self.engine.undo(0),
-                Err(conflict) => self.engine.learn(conflict),
+                None => self.engine.undo(0),
+                Some(conflict) => self.engine.learn(conflict),
             }
         }
         true

@@ -9,6 +9,7 @@ use super::graph::Graph;
 use crate::base::effort::symmetry::PER_TESTED_TERM;
 use crate::base::hashing::{mix_with, sum};
 use crate::base::permutation::Permutation;
+use crate::base::terms::coefficient;
 use crate::proof::checking_ticks;
 
 /// What a symmetry has to keep.
@@ -43,8 +44,7 @@ impl<'a> Tester<'a> {
 
     /// Of making the literal true. None if that costs nothing.
     pub fn cost(&self, literal: Literal) -> Option<&Int> {
-        let place = self.objective.terms.binary_search_by_key(&literal, |term| term.1).ok()?;
-        Some(&self.objective.terms[place].0)
+        coefficient(&self.objective.terms, literal)
     }
 
     /// It keeps costs and fixed values, and the image of each row is a row.
@@ -78,9 +78,7 @@ impl<'a> Tester<'a> {
         self.ticks += PER_TESTED_TERM * (2 + row.terms.len() as u64) + checking_ticks(row);
         let Some(&found) = self.rows.get(&hash_of(image(), &row.degree)) else { return false };
         let other = &self.graph.rows[found].inequality;
-        let is_in_other = |(literal, coefficient): (Literal, &Int)| {
-            other.term_of(literal.variable()).is_some_and(|term| (term.1, &term.0) == (literal, coefficient))
-        };
+        let is_in_other = |(literal, size)| coefficient(&other.terms, literal) == Some(size);
         other.degree == row.degree && other.terms.len() == row.terms.len() && image().all(is_in_other)
     }
 }

@@ -115,7 +115,7 @@ fn solve_child(
     relaxation.program.lp.set_checkpoint();
     let (level, length) = (engine.trail.level(), engine.trail.literals.len());
     let (before, mut gain) = (engine.statistics.ticks + relaxation.simplex_ticks(), None);
-    *conflict = engine.probe(literal).err().map(Advice::Conflict);
+    *conflict = engine.probe(literal).map(Advice::Conflict);
     if conflict.is_none() {
         let status = relaxation.solve(engine, pivots, u64::MAX);
         gain = Some(relaxation.bound_after(status) - bound);

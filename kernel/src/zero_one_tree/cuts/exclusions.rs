@@ -59,14 +59,12 @@ impl Exclusions {
         if !may_probe || self.stars.contains_key(&literal) {
             return;
         }
-        let mut excluded: Vec<Literal> = match engine.probe(literal) {
-            Ok(implied) => implied.iter().map(|&implied| !implied).collect(),
-            Err(conflict) => {
-                engine.learn(conflict);
-                engine.propagate_and_learn();
-                return;
-            }
-        };
+        if let Some(conflict) = engine.probe(literal) {
+            engine.learn(conflict);
+            engine.propagate_and_learn();
+            return;
+        }
+        let mut excluded: Vec<Literal> = engine.trail.implied().iter().map(|&implied| !implied).collect();
         let hints = engine.first_level_hints();
         engine.undo(0);
         excluded.sort_unstable();
