@@ -455,7 +455,7 @@ class Engine:
     ) -> Self: ...
     def add(self, constraints: Sequence[Constraint], *, relax: bool = True) -> None:
         """With `relax` the constraints also become rows of the relaxation, if there is one."""
-    def offer(self, lemmas: Sequence[Constraint]) -> None:
+    def offer(self, learned: Sequence[Constraint]) -> None:
         """As `add`, but it may forget them, and the relaxation takes them as cuts when it is next rebuilt."""
     def new_binary_clauses(self) -> list[Constraint]:
         """Those that it has learned since the last call. The first call starts the record."""

@@ -203,7 +203,7 @@ def test_scip_alone_is_right_and_says_where_it_is_uncertified(tmp_path, algorith
     assert calls >= 2
 
 
-def test_cadicals_own_lemmas_carry_a_hard_clausal_core(tmp_path):
+def test_cadicals_own_learned_clauses_carry_a_hard_clausal_core(tmp_path):
     """Eight pigeons fit seven holes only if the first is excused, which is paid for."""
     places = [[7 * pigeon + hole + 2 for hole in range(7)] for pigeon in range(8)]
     pairs = [
@@ -214,7 +214,7 @@ def test_cadicals_own_lemmas_carry_a_hard_clausal_core(tmp_path):
         "5 -1 0\n" + "".join(f"h {' '.join(map(str, each))} 0\n" for each in clauses)
     )
     result = certihs.solve(path, oracle="sat", hybrid="none", local_search=False, presolve=(), check=True)
-    assert (result.objective, result.verified) == (5, True) and result.statistics["sat_lemmas"] > 100
+    assert (result.objective, result.verified) == (5, True) and result.statistics["sat_conflicts"] > 100
 
 
 def test_a_proof_does_not_depend_on_the_garbage_collector(tmp_path):

@@ -37,6 +37,8 @@ from certihs.system.files import Path, require_outputs, temporary_folder
 
 # With no time limit, a solver is waited for this long before our own search, and as long after it.
 _PATIENCE_SECONDS = 10.0
+# The second wait is longer by so many times what our search took.
+_PATIENCE_RATIO = 10
 
 
 @dataclass(frozen=True)
@@ -232,9 +234,8 @@ def _audit_solver(solver: str, problem: Given, gap: Fraction, run: Run) -> Audit
         if judge := ask(_PATIENCE_SECONDS if supervisor.time_limit is None else supervisor.time_limit / 2):
             return _audit_claim(judge, problem, run, goes_on=True)
         started, result = time.perf_counter(), run.solve(problem)
-        if judge := ask(
-            None if supervisor.time_limit else _PATIENCE_SECONDS + 10 * (time.perf_counter() - started)
-        ):
+        patience = _PATIENCE_SECONDS + _PATIENCE_RATIO * (time.perf_counter() - started)
+        if judge := ask(None if supervisor.time_limit else patience):
             return _audit_of(judge, result, translation)
     own = f"; {accepted(result, bool(translation.mixed))}" if result.verified else ""
     return Audit("undecided", f"{question.name} {question.failure or 'gave no answer in time'}{own}", result)

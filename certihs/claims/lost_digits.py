@@ -66,9 +66,8 @@ class LostDigits:
                 error = self._terms_error(terms, sizes) + max(map(self.error, sides), default=0)
                 shares.append(Fraction(error, size))
         costs = (self.model.objective() or ([], 0, False))[0]
-        continuous = (
-            distance(cost, 0) * sizes[column] for cost, column in costs if not self._columns[column][2]
-        )
+        is_integer = [is_integer for _, _, is_integer in self._columns]
+        continuous = (distance(cost, 0) * sizes[column] for cost, column in costs if not is_integer[column])
         return _SENSITIVITY * max(shares) * sum(continuous)
 
     def widened(self, point: Mapping[str, Value]) -> LinearModel:

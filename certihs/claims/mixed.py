@@ -73,10 +73,11 @@ class Point(NamedTuple):
 
     def value_noise(self) -> Fraction:
         """How far rounding can have moved the objective."""
-        terms, columns = (self.model.objective() or ([], 0, False))[0], self.model.columns()
+        terms, _, _ = self.model.objective() or ([], 0, False)
+        is_integer = [is_integer for _, _, is_integer in self.model.columns()]
         share, noise = _RELATIVE_NOISE + self.printing_error, _ABSOLUTE_NOISE
         for cost, column in terms:
-            if (size := distance(self.values[column], 0)) and not columns[column][2]:
+            if (size := distance(self.values[column], 0)) and not is_integer[column]:
                 noise += distance(cost, 0) * (min(_ABSOLUTE_NOISE, size) + share * size)
         return noise
 

@@ -119,9 +119,9 @@ class Duality:
 
     def _grow(self, correction: Members) -> Members:
         """Satisfies more of its rows, those of known conflicts last. A smaller correction rules out more."""
-        suspects = frozenset[int]().union(*self._conflicts)
-        untried = sorted(correction - suspects) + sorted(correction & suspects)
-        length, failures = len(correction - suspects), 0
+        conflicting = frozenset[int]().union(*self._conflicts)
+        untried = sorted(correction - conflicting) + sorted(correction & conflicting)
+        length, failures = len(correction - conflicting), 0
         while untried and len(correction) > 1 and failures < effort.BRIEF_DECISIONS_GIVEN_UP:
             length = max(1, min(length, len(untried), len(correction) - 1))
             decision = self._try_briefly(self.everything - correction.difference(untried[:length]))

@@ -121,14 +121,16 @@ class Oracle(ABC):
         behind a big M, gets those that its solution violates."""
         if support is None:
             return conflict
-        suspects = conflict & self._members_in(part, support)
+        candidates = conflict & self._members_in(part, support)
         with contextlib.suppress(GaveUp):
             for _ in range(effort.SUPPORT_CONFIRMATIONS):
-                decision = Decision(conflict) if suspects == conflict else self._ask_solver(suspects, stop)
+                decision = (
+                    Decision(conflict) if candidates == conflict else self._ask_solver(candidates, stop)
+                )
                 if decision is None:
                     break
                 if decision.solution is None:
-                    self.last_core = suspects
-                    return suspects
-                suspects |= conflict & decision.members
+                    self.last_core = candidates
+                    return candidates
+                candidates |= conflict & decision.members
         return conflict

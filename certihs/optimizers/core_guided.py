@@ -30,7 +30,7 @@ class CoreGuided(EngineOptimizer):
         self.minimiser = Minimiser(self.engine)
         self.threshold: float = math.inf if context.options.stratification else 0
         self.assumed: dict[int, None] | None = None
-        """The assumptions in order, while a round of cores is under way."""
+        """The assumptions in order, while cores are extracted under them."""
         self._hardened: tuple[int, int, int] | None = None
         self._probed_threshold: float | None = None
         self._probing_ticks = 0
@@ -60,7 +60,7 @@ class CoreGuided(EngineOptimizer):
                 self._lower_threshold()
             self.assumed = None
 
-    def end_round(self) -> None:
+    def drop_assumptions(self) -> None:
         """The next search for a core hardens and assumes its stratum afresh."""
         self.assumed = self._hardened = None
 

@@ -17,6 +17,17 @@ SERVER = os.path.join(os.path.dirname(__file__), "scip_server.py")
 # SCIP hangs and errs on larger numbers, so it gets a relaxation with smaller ones.
 _COEFFICIENT_LIMIT = 10**6
 _COST_LIMIT = 10**11
+# A larger dual bound is SCIP's infinity, or too coarse to claim a whole number by.
+_BOUND_LIMIT = 10 * _COST_LIMIT
+# By so much, and by this share of itself, a dual bound can be too high through rounding alone.
+_ABSOLUTE_NOISE = 1e-6
+_RELATIVE_NOISE = 1e-12
+# SCIP's objective limit lies halfway between two whole values, where no tolerance reaches either.
+_HALF_UNIT = 0.5
+# A stop is seen after each message of so many rows.
+_BATCH_ROWS = 5000
+# A silent SCIP is waited for so many times as long as the search has run, beyond `ip_patience`.
+_PATIENCE_RATIO = 10
 
 
 class IntegerProgram:
@@ -88,7 +99,7 @@ class IntegerProgram:
             self.context.notes.append(f"SCIP {failure}; the search went on without it")
 
     def _seconds_to_wait(self) -> float:
-        growing = self.context.options.ip_patience + 10 * (time.monotonic() - self._started)
+        growing = self.context.options.ip_patience + _PATIENCE_RATIO * (time.monotonic() - self._started)
         return self._wait_factor * self._patience if self._patience else growing
 
     def _start(self) -> Child:
@@ -115,13 +126,13 @@ class IntegerProgram:
     def _run(self, budget: Budget, cutoff: Cutoff | None, goal: Goal) -> Answer:
         child = self._child = self._child or self._start()
         while self._sent < len(self.constraints) and not budget.stop.is_set():
-            batch = self.constraints[self._sent : self._sent + 5000]
+            batch = self.constraints[self._sent : self._sent + _BATCH_ROWS]
             child.send("add", [self._row(constraint) for constraint in batch])
             self._sent += len(batch)
         constant = self.objective.constant
-        limit = (
-            None if cutoff is None else (cutoff.value - 1 - constant) // self._cost_step - self._offset + 0.5
-        )
+        limit = None
+        if cutoff is not None:
+            limit = (cutoff.value - 1 - constant) // self._cost_step - self._offset + _HALF_UNIT
         child.send("solve", limit, goal is Goal.ANY, self._nodes)
         reply = child.receive(budget.stop, self._seconds_to_wait())
         if reply is None:
@@ -139,8 +150,12 @@ class IntegerProgram:
         if status == "infeasible":
             return Answer(True, solution, claim=math.inf if solution is None else -math.inf)
         claim = -math.inf
-        if abs(dual_bound) < 10 * _COST_LIMIT and self._cost_step == 1:
-            claim = constant + self._offset + math.ceil(dual_bound - 1e-6 - 1e-12 * abs(dual_bound))
+        if abs(dual_bound) < _BOUND_LIMIT and self._cost_step == 1:
+            claim = (
+                constant
+                + self._offset
+                + math.ceil(dual_bound - _ABSOLUTE_NOISE - _RELATIVE_NOISE * abs(dual_bound))
+            )
         if solution is not None:
             claim = min(claim, self.objective.value(solution))
         return Answer(status not in ("totalnodelimit", "userinterrupt"), solution, claim=claim)

@@ -38,7 +38,7 @@ class CoresAndImprovement(CoreGuided, ReifiedSearch):
         """One step of solution-improving search, on the reformulated objective as well as the original."""
         if not self._is_improving:
             self._is_improving = True
-            self.end_round()
+            self.drop_assumptions()
             self.reformulation.extend_counters(budget)
             if self.cutoff is not None:
                 self.follow_cutoff(self.cutoff, budget)

@@ -44,9 +44,9 @@ class SatEngine:
         self.root.add(constraints)
         self.sat.add(constraints, incremental=not relax)
 
-    def offer(self, lemmas: Sequence[Constraint]) -> None:
+    def offer(self, learned: Sequence[Constraint]) -> None:
         """CaDiCaL gets only the units that follow: a clause would bring eliminated variables back."""
-        self.root.offer(lemmas)
+        self.root.offer(learned)
 
     def new_binary_clauses(self) -> list[Constraint]:
         """CaDiCaL's are mostly those of its elimination and probing, which would only slow others down."""

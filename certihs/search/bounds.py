@@ -44,7 +44,7 @@ class Bounds:
         self.cores: list[Constraint] = []
         self.guided_cores: list[Constraint] = []
         """Those of core-guided search, with what ties their counting variables to the objective."""
-        self.lemmas: list[tuple[int, Constraint]] = []
+        self.learned: list[tuple[int, Constraint]] = []
         """Short constraints that any engine may learn, each with a number for the search that derived it."""
         self.breaking: list[Constraint] = []
         """The problem's clauses that break symmetries, once it is time for them."""

@@ -41,7 +41,7 @@ class ImplicitHittingSets:
         self._cores, self._units = Feed(bounds.cores), Feed(bounds.units)
         self._guided_cores, self._breaking = Feed(bounds.guided_cores), Feed(bounds.breaking)
         self._counting_cores: list[Constraint] = []
-        """Core-guided search's cores over counting variables. They make hitting sets dearer, so they wait."""
+        """Core-guided search's cores over counting variables. They slow hitting sets down, so they wait."""
         self._rungs, self._links = Feed(abstraction.rungs), Feed(abstraction.links)
         self._idle_rounds, self._last_bounds = 0, (bounds.lower, bounds.upper)
         if not self.is_fully_seeded:

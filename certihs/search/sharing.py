@@ -19,16 +19,14 @@ class Exchange:
 
     def __init__(self, optimizer: Optimizer, bounds: Bounds) -> None:
         self.optimizer, self.bounds, self.options = optimizer, bounds, bounds.context.options
-        self._units, self._lemmas = Feed(bounds.units), Feed(bounds.lemmas)
+        self._units, self._learned = Feed(bounds.units), Feed(bounds.learned)
         self._breaking = Feed(bounds.breaking)
 
     def receive(self) -> None:
         self.optimizer.add(self._units.take())
         if isinstance(self.optimizer, EngineOptimizer):
             self.optimizer.add(self._breaking.take())
-            self.optimizer.engine.offer(
-                [lemma for source, lemma in self._lemmas.take() if source != id(self)]
-            )
+            self.optimizer.engine.offer([each for source, each in self._learned.take() if source != id(self)])
 
     def send(self) -> None:
         optimizer, bounds = self.optimizer, self.bounds
@@ -38,8 +36,8 @@ class Exchange:
             bounds.guided_cores += cores
         if isinstance(optimizer, EngineOptimizer) and self.options.sharing:
             good = [core for core in cores if core.size - core.degree < _GOOD_CORE_SLACK]
-            lemmas = [each for each in optimizer.engine.new_binary_clauses() + good if self._is_plain(each)]
-            bounds.lemmas += [(id(self), lemma) for lemma in lemmas]
+            learned = [each for each in optimizer.engine.new_binary_clauses() + good if self._is_plain(each)]
+            bounds.learned += [(id(self), each) for each in learned]
 
-    def _is_plain(self, lemma: Constraint) -> bool:
-        return lemma.size > 1 and abs(lemma.literals[-1]) <= self.bounds.problem.variable_count
+    def _is_plain(self, constraint: Constraint) -> bool:
+        return constraint.size > 1 and abs(constraint.literals[-1]) <= self.bounds.problem.variable_count

@@ -180,7 +180,7 @@ MINIMISING_RATIO = 2.0
 # Probing for at-most-ones may cost this, and one part in so many of the engine's other work.
 PROBING_TICKS = 10_000_000
 PROBING_PARTS = 10
-# The first turn of either search in `interleaved`. After each round it grows by one part in so many.
+# The first turn of either search in `interleaved`. After each pair of turns it grows by one part in so many.
 INTERLEAVED_TURN_TICKS = 2_000_000
 INTERLEAVED_TURN_PER_COST = 200
 INTERLEAVED_GROWTH_PARTS = 8
@@ -223,7 +223,7 @@ LP_REVIEW_GROWTH_PARTS = 3
 # The simplex is slow if a solve takes longer on average. A first-order solve usually takes less.
 SLOW_LP_SOLVE_TICKS = 10_000_000
 SLOW_LP_SOLVE_PER_TERM = 100
-# Its solves give tableau rows and trials too, so they are worth so many times a first-order one.
+# Its solves give tableau rows and strong branching too, so they are worth so many times a first-order one.
 SIMPLEX_WORTH_RATIO = 2
 # Of simplex, first-order method and conflicts alone, one that did worse still gets this part of the work.
 LP_RETRY_PARTS = 6

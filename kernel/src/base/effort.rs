@@ -60,7 +60,7 @@ pub mod presolve {
     pub const PROBING_PER_FIND: u64 = 20_000;
     pub const ELIMINATION_PER_FIND: u64 = 2000;
     /// What a pass over all rows costs: to list, simplify or substitute them.
-    pub const ROUND_PER_TERM: u64 = 20;
+    pub const PASS_PER_TERM: u64 = 20;
 }
 
 pub mod symmetry {

@@ -12,6 +12,11 @@ use super::Engine;
 use crate::proof::constraint::Constraint;
 use crate::proof::Fact;
 
+/// The most bits of a coefficient in each pool, or of their total where sums are no wider than coefficients.
+const NARROW_BITS: u64 = 31;
+const MEDIUM_BITS: u64 = 62;
+const WIDE_TOTAL_BITS: u64 = 125;
+
 impl Engine {
     pub fn add(&mut self, constraint: &Constraint) {
         self.add_as(constraint, Origin::Given);
@@ -76,11 +81,11 @@ impl Engine {
         if total < constraint.degree {
             self.refute(vec![constraint.fact]);
             None
-        } else if largest <= 31 {
+        } else if largest <= NARROW_BITS {
             self.install_converted::<i32>(constraint, origin)
-        } else if largest <= 62 {
+        } else if largest <= MEDIUM_BITS {
             self.install_converted::<i64>(constraint, origin)
-        } else if total.bits() <= 125 {
+        } else if total.bits() <= WIDE_TOTAL_BITS {
             self.install_converted::<i128>(constraint, origin)
         } else {
             self.install_converted::<Int>(constraint, origin)

@@ -31,6 +31,9 @@ use crate::proof::{Fact, Log};
 pub use search::{Advice, Advisor, NoAdvisor, Outcome};
 pub use store::Slot;
 
+/// The most that a new variable gets. It is far below one bump, and so only breaks the first ties.
+const FIRST_ACTIVITY: f64 = 1e-9;
+
 #[derive(Clone, Copy, Default)]
 pub struct Settings {
     /// Learn clauses only. Much cheaper a conflict, and exponentially weaker on counting arguments.
@@ -162,8 +165,8 @@ impl Engine {
         self.make_room_for(last_variable);
         for literal in literals {
             self.order.activate(literal.variable(), || match self.shuffles_order {
-                true => 1e-9 * self.random.f64(),
-                false => 1e-9 / literal.variable() as f64,
+                true => FIRST_ACTIVITY * self.random.f64(),
+                false => FIRST_ACTIVITY / literal.variable() as f64,
             });
         }
     }

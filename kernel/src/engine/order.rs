@@ -50,12 +50,11 @@ impl Order {
         }
     }
 
-    /// `nudge` is far below one bump, and only breaks the first ties.
     #[inline]
-    pub fn activate(&mut self, variable: usize, nudge: impl FnOnce() -> f64) {
+    pub fn activate(&mut self, variable: usize, first_activity: impl FnOnce() -> f64) {
         if !self.active[variable] {
             self.active[variable] = true;
-            self.activities[variable] += nudge();
+            self.activities[variable] += first_activity();
             self.queue.iter_mut().for_each(|queue| queue.push(variable));
             self.insert(variable);
         }

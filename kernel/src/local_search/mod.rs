@@ -13,6 +13,16 @@ use state::{Set, State};
 
 /// The best of this many random candidates is taken where there are more.
 const SAMPLE: usize = 50;
+/// Costs are whole, but summed in floating point. So one is below another only if by more than this.
+const HALF_UNIT: f64 = 0.5;
+/// A change of the penalty below this is rounding.
+const TOLERANCE: f64 = 1e-9;
+/// A flip is rated by its gain for its cost. One that is free counts as costing this part of the mean.
+const LEAST_COST_PART: f64 = 1e-3;
+/// Stands for the cost's step where there is no objective, so that dividing by it stays finite.
+const LEAST_COST_STEP: f64 = 1e-300;
+/// One repair in so many takes the variable that was flipped longest ago, whatever its merit.
+const BLIND_REPAIRS: u32 = 500;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Walk {
@@ -32,6 +42,7 @@ pub struct LocalSearch {
     /// Holds at least the variables whose flip would improve on the weighted total.
     promising: Set,
     cost_weight: f64,
+    /// What its weight rises by: one over the mean cost.
     cost_step: f64,
 }
 
@@ -94,7 +105,7 @@ impl LocalSearch {
             self.steps += 1;
             self.state.ticks += 20;
             let is_feasible = self.state.violated.members.is_empty();
-            if is_feasible && self.state.cost < below - 0.5 {
+            if is_feasible && self.state.cost < below - HALF_UNIT {
                 (below, is_at_best) = (self.state.cost, true);
             }
             if is_feasible && (self.state.paying.members.is_empty() || (is_at_best && first)) {
@@ -102,7 +113,7 @@ impl LocalSearch {
             }
             // A descent is copied once, at its end.
             let free_saving = is_at_best.then(|| self.cheapest_to_drop(0)).flatten();
-            if let Some(variable) = free_saving.filter(|&variable| self.state.scores[variable] > -1e-9) {
+            if let Some(variable) = free_saving.filter(|&variable| self.state.scores[variable] > -TOLERANCE) {
                 self.flip(variable);
                 continue;
             }
@@ -160,7 +171,7 @@ impl LocalSearch {
         let open = || terms.iter().filter(|term| !self.state.holds(term.1)).map(|term| term.1.variable());
         let tenure = self.random.u64(1..4);
         let rested = open().filter(|&variable| self.flipped[variable] + tenure < self.steps);
-        let chosen = match self.random.u32(..500) {
+        let chosen = match self.random.u32(..BLIND_REPAIRS) {
             0 => None,
             _ => self.best_of(rested, |variable| merit(&self.state, variable)),
         };
@@ -175,7 +186,7 @@ impl LocalSearch {
             move |state: &State, variable: usize| state.scores[variable] + weight * state.savings[variable];
         self.state.ticks += self.state.risen.len() as u64;
         for variable in std::mem::take(&mut self.state.risen) {
-            if total(&self.state, variable as usize) > 1e-9 {
+            if total(&self.state, variable as usize) > TOLERANCE {
                 self.promising.set(variable as usize, true);
             }
         }
@@ -185,14 +196,14 @@ impl LocalSearch {
             self.state.ticks += 4 * sample.len() as u64;
             sample
                 .iter()
-                .for_each(|&variable| self.promising.set(variable, total(&self.state, variable) > 1e-9));
+                .for_each(|&variable| self.promising.set(variable, total(&self.state, variable) > TOLERANCE));
             let best = self.best_of(sample.into_iter(), |variable| total(&self.state, variable));
-            if let Some(variable) = best.filter(|&variable| total(&self.state, variable) > 1e-9) {
+            if let Some(variable) = best.filter(|&variable| total(&self.state, variable) > TOLERANCE) {
                 return self.flip(variable);
             }
         }
         self.state.raise_weights();
-        if self.state.cost >= below - 0.5 && self.state.violated.members.is_empty() {
+        if self.state.cost >= below - HALF_UNIT && self.state.violated.members.is_empty() {
             self.cost_weight += self.cost_step;
             self.state.risen.extend_from_slice(&self.state.paying.members);
         }
@@ -216,7 +227,7 @@ impl LocalSearch {
     }
 
     fn swapping_step(&mut self, below: f64) {
-        let floor = 1e-3 / self.cost_step.max(1e-300);
+        let floor = LEAST_COST_PART / self.cost_step.max(LEAST_COST_STEP);
         // The first descent has too many violated rows to raise them all at each step. It raises only the one
         // at hand, if that cannot be mended at a gain, and so leaves each trap as fast at any size.
         let is_descending = below.is_infinite() && self.steps <= 2 * self.flipped.len() as u64;
@@ -228,7 +239,7 @@ impl LocalSearch {
             }
             self.flip(variable);
         }
-        while self.state.cost >= below - 0.5 {
+        while self.state.cost >= below - HALF_UNIT {
             let Some(variable) = self.cheapest_to_drop(1) else { break };
             self.flip(variable);
         }

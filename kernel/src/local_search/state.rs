@@ -10,6 +10,12 @@ use super::occurrences::Occurrences;
 const ABSENT: u32 = u32::MAX;
 /// With more rows than this, the state no longer fits the processor's caches.
 const CACHED_ROWS: usize = 30_000;
+/// So many are then read ahead at a time.
+const FETCHED_ROWS: usize = 32;
+/// Costs are cut to this, so that their sums stay finite.
+const LARGEST_COST: f64 = 1e200;
+/// A row is scaled down to this, which `f32` can hold.
+const LARGEST_COEFFICIENT: f64 = 1e30;
 
 /// A set of small numbers, with constant-time changes and random choice.
 #[derive(Default)]
@@ -96,7 +102,7 @@ impl State {
         state.grow(objective.terms.last().map_or(0, |term| term.1.variable()));
         for (cost, literal) in &objective.terms {
             state.values[literal.variable()] = u8::from(!literal.is_positive());
-            state.savings[literal.variable()] = -cost.to_f64().min(1e200);
+            state.savings[literal.variable()] = -cost.to_f64().min(LARGEST_COST);
         }
         state
     }
@@ -145,7 +151,7 @@ impl State {
     fn add(&mut self, inequality: &Inequality) {
         self.grow(inequality.last_variable());
         let (start, largest) = (self.terms.len(), inequality.largest().to_f64());
-        let shrink = (largest / 1e30).max(1.0);
+        let shrink = (largest / LARGEST_COEFFICIENT).max(1.0);
         self.terms.extend(inequality.terms.iter().map(|term| ((term.0.to_f64() / shrink) as f32, term.1)));
         let terms = &self.terms[start..];
         let (index, step) = (self.rows.len(), terms.len() as f64 * shrink / inequality.total().to_f64());
@@ -185,8 +191,8 @@ impl State {
     /// Of all violated rows.
     pub fn raise_weights(&mut self) {
         for place in 0..self.violated.members.len() {
-            if place % 32 == 0 {
-                self.fetch(self.violated.members[place..].iter().take(32).copied());
+            if place % FETCHED_ROWS == 0 {
+                self.fetch(self.violated.members[place..].iter().take(FETCHED_ROWS).copied());
             }
             self.raise_weight(self.violated.members[place] as usize);
         }

@@ -59,21 +59,27 @@ pub fn parities(log: &Log, rows: &[Constraint], others: &[Constraint], units: &[
     found
 }
 
-/// The rows that have the same key, where there are enough of them. `key` also says how many that takes.
-fn groups(rows: &[Constraint], key: impl Fn(&Inequality) -> Option<(u64, u16)>) -> Vec<Vec<&Constraint>> {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    hash: u64,
+    /// How many rows with this key it takes to make a parity.
+    needed: u16,
+}
+
+/// The rows that have the same key, where there are enough of them.
+fn groups(rows: &[Constraint], key: impl Fn(&Inequality) -> Option<Key>) -> Vec<Vec<&Constraint>> {
     let mut keyed: Vec<_> = rows.iter().filter_map(|row| Some((key(row)?, row))).collect();
-    // Counting by a part of the key rules out most of them, without a sort.
+    // Counting by a part of the hash rules out most of them, without a sort.
     let mut counts = vec![0_u16; (4 * keyed.len()).next_power_of_two()];
     let mask = counts.len() - 1;
-    for ((key, _), _) in &keyed {
-        counts[*key as usize & mask] = counts[*key as usize & mask].saturating_add(1);
+    for (Key { hash, .. }, _) in &keyed {
+        counts[*hash as usize & mask] = counts[*hash as usize & mask].saturating_add(1);
     }
-    keyed.retain(|&((key, needed), _)| counts[key as usize & mask] >= needed);
-    keyed.sort_by_key(|entry| entry.0);
-    let groups = keyed
-        .chunk_by(|left, right| left.0 == right.0)
-        .filter(|group| group.len() >= usize::from(group[0].0 .1));
-    groups.map(|group| group.iter().map(|entry| entry.1).collect()).collect()
+    keyed.retain(|(key, _)| counts[key.hash as usize & mask] >= key.needed);
+    keyed.sort_by_key(|(key, _)| *key);
+    let groups = keyed.chunk_by(|left, right| left.0 == right.0);
+    let complete = groups.filter(|group| group.len() >= usize::from(group[0].0.needed));
+    complete.map(|group| group.iter().map(|(_, row)| *row).collect()).collect()
 }
 
 fn negations(row: &Inequality) -> usize {
@@ -89,7 +95,7 @@ fn in_clauses(rows: &[Constraint]) -> Vec<Parity> {
     let key = |row: &Inequality| {
         (row.is_clause() && CLAUSE_SIZES.contains(&row.terms.len())).then(|| {
             let hash = sum(variables(row).map(|variable| mix(variable.into())));
-            (hash ^ (negations(row) % 2) as u64, 1 << (row.terms.len() - 1))
+            Key { hash: hash ^ (negations(row) % 2) as u64, needed: 1 << (row.terms.len() - 1) }
         })
     };
     let parity = |mut clauses: Vec<&Constraint>| {
@@ -119,9 +125,10 @@ fn equations(rows: &[Constraint], takes_binary_clauses: bool) -> Vec<[&Constrain
     }
     // The same for a row and for the one with all its literals negated.
     let key = |row: &Inequality| {
-        let flip = row.terms.first()?.1 .0 & 1;
+        let flip = u32::from(!row.literals().next()?.is_positive());
         let is_wanted = row.terms.len() > 2 || takes_binary_clauses || !row.is_clause();
-        is_wanted.then(|| (sum(row.terms.iter().map(|term| mix_with((term.1 .0 ^ flip).into(), &term.0))), 2))
+        let hashes = row.terms.iter().map(|(size, literal)| mix_with((literal.0 ^ flip).into(), size));
+        is_wanted.then(|| Key { hash: sum(hashes), needed: 2 })
     };
     groups(rows, key).iter().filter_map(|group| halves_among(group)).collect()
 }

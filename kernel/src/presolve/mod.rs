@@ -125,7 +125,7 @@ impl Presolved {
     }
 
     fn take_table(&mut self, log: &Log, budget: u64) -> Table {
-        self.ticks += effort::ROUND_PER_TERM * self.size();
+        self.ticks += effort::PASS_PER_TERM * self.size();
         Table::new(std::mem::take(&mut self.constraints), log.variable_count(), budget)
     }
 
@@ -167,7 +167,7 @@ impl Presolved {
         let inputs = if steps.is_input { log.inputs() } else { Vec::new() };
         let system = System::find(log, &self.constraints, &inputs, &self.units);
         let consequences = system.consequences(stop);
-        self.ticks += consequences.ticks + effort::ROUND_PER_TERM * self.size() / 4;
+        self.ticks += consequences.ticks + effort::PASS_PER_TERM * self.size() / 4;
         let clauses = system.derive(consequences);
         if !clauses.is_empty() {
             self.constraints.extend(clauses);
@@ -176,7 +176,7 @@ impl Presolved {
         self.parities = Some(Arc::new(system));
     }
 
-    /// Substitution can uncover more equivalences, so the rounds go on while they find some and are cheap.
+    /// Substitution can uncover more equivalences, so the passes go on while they find some and are cheap.
     fn probe(&mut self, log: &Log, steps: Steps, budget: u64, stop: &Stop) {
         let (mut is_replaced, start) = (vec![false; log.variable_count() + 1], self.ticks);
         loop {
@@ -243,7 +243,7 @@ impl Presolved {
         }
         let is_open = engine.propagate_and_learn();
         self.units = engine.units_from(0);
-        self.ticks += engine.statistics.ticks + effort::ROUND_PER_TERM * self.size();
+        self.ticks += engine.statistics.ticks + effort::PASS_PER_TERM * self.size();
         if is_open {
             self.constraints = engine.simplified(std::mem::take(&mut self.constraints));
             self.breaking = engine.simplified(std::mem::take(&mut self.breaking));

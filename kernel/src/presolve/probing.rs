@@ -11,7 +11,7 @@ use crate::engine::Engine;
 use crate::proof::constraint::{Constraint, Draft};
 use crate::proof::Log;
 
-/// `literal` equals a representative, which is not itself replaced in the same round.
+/// `literal` equals a representative, which is not itself replaced in the same pass.
 pub struct Equivalence {
     pub literal: Literal,
     /// The clauses that `literal` implies the representative, and the converse.

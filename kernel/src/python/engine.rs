@@ -142,11 +142,11 @@ impl PyEngine {
         Ok(())
     }
 
-    fn offer(&mut self, lemmas: Vec<Handle>) -> PyResult<()> {
-        for lemma in unwrap_all(&self.engine.log, &lemmas)? {
-            self.engine.add_foreign(&lemma);
+    fn offer(&mut self, learned: Vec<Handle>) -> PyResult<()> {
+        for constraint in unwrap_all(&self.engine.log, &learned)? {
+            self.engine.add_foreign(&constraint);
             if let Some(relaxation) = &mut self.relaxation {
-                relaxation.offer_cut(lemma);
+                relaxation.offer_cut(constraint);
             }
         }
         Ok(())

@@ -108,7 +108,7 @@ impl PySat {
         HashMap::from([
             ("ticks", own.ticks),
             ("conflicts", own.conflicts),
-            ("sat_lemmas", own.conflicts),
+            ("sat_conflicts", own.conflicts),
             ("sat_clauses", own.clauses),
         ])
     }

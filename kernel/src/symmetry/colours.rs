@@ -1,4 +1,4 @@
-//! A few rounds of colour refinement over the rows as they are. Most inputs end here, with no two literals alike.
+//! A few passes of colour refinement over the rows as they are. Most inputs end here, with no two literals alike.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use crate::base::hashing::{mix, mix_with, sum};
 use crate::base::stop::Stop;
 
-/// After so many rounds, each has to leave at most this part of the variables. The graph does the rest.
-const FIRST_ROUNDS: u32 = 3;
+/// After so many passes, each has to leave at most this part of the variables. The graph does the rest.
+const FIRST_PASSES: u32 = 3;
 const WORTHWHILE_PART: f64 = 0.85;
 
 pub struct Row<'a> {
@@ -63,13 +63,13 @@ impl<'a> Alike<'a> {
         }
         let mut alike = Alike { variables: (1..is_true.len() / 2).collect(), rows, colours };
         let is_free = |variable: &usize| !is_true[2 * variable] && !is_true[2 * variable + 1];
-        for round in 1.. {
+        for pass in 1.. {
             let before = alike.variables.len();
             alike.refine();
             if !alike.variables.iter().any(is_free) || stop.is_set() {
                 return None;
             }
-            if round >= FIRST_ROUNDS && alike.variables.len() as f64 > WORTHWHILE_PART * before as f64 {
+            if pass >= FIRST_PASSES && alike.variables.len() as f64 > WORTHWHILE_PART * before as f64 {
                 break;
             }
         }

@@ -8,14 +8,14 @@ use super::partition::Partition;
 use crate::base::hashing::{mix, sum};
 
 /// Of colour refinement among the literals that move.
-const ROUNDS: usize = 3;
+const PASSES: usize = 3;
 
 pub struct Guesser {
     /// By vertex. Invariant: between guesses each literal has a colour of its own.
     colours: Vec<u64>,
-    /// By vertex: the round in which a row's colour was made.
+    /// By vertex: the pass in which a row's colour was made.
     stamps: Vec<u32>,
-    round: u32,
+    pass: u32,
     pub ticks: u64,
 }
 
@@ -29,7 +29,7 @@ impl Guesser {
         Guesser {
             colours: (0..count as Vertex).map(own_colour).collect(),
             stamps: vec![0; count],
-            round: 0,
+            pass: 0,
             ticks: 0,
         }
     }
@@ -45,7 +45,7 @@ impl Guesser {
         let by_cell =
             |side: &Partition| displaced.iter().map(|&each| (mix(side.cell_of(each).into()), each)).collect();
         let mut sides: [Vec<(u64, Vertex)>; 2] = sides.map(by_cell);
-        for _ in 0..ROUNDS {
+        for _ in 0..PASSES {
             sides.iter_mut().for_each(|side| self.refine(graph, side));
             let [sources, images] = sides.clone().map(|mut side| {
                 side.sort_unstable();
@@ -63,7 +63,7 @@ impl Guesser {
     }
 
     fn refine(&mut self, graph: &Graph, literals: &mut [(u64, Vertex)]) {
-        self.round += 1;
+        self.pass += 1;
         literals.iter().for_each(|&(colour, vertex)| self.colours[vertex as usize] = colour);
         for (colour, vertex) in literals.iter_mut() {
             let around = graph
@@ -81,8 +81,7 @@ impl Guesser {
 
     fn colour(&mut self, graph: &Graph, vertex: Vertex) -> u64 {
         let own = vertex as usize;
-        if vertex >= graph.literal_end() && std::mem::replace(&mut self.stamps[own], self.round) != self.round
-        {
+        if vertex >= graph.literal_end() && std::mem::replace(&mut self.stamps[own], self.pass) != self.pass {
             let terms = graph
                 .edges(vertex)
                 .iter()

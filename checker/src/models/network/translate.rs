@@ -44,6 +44,7 @@ pub fn translate(network: &Network, meter: &Meter) -> Result<(Formula, Encoding)
         translator.add_domain(size);
     }
     for (index, function) in network.functions.iter().enumerate() {
+        // Reading took the first half.
         meter.set(0.5 + 0.5 * index as f32 / network.functions.len() as f32);
         let formula = &mut translator.builder.formula;
         formula.places.push(formula.inequalities.len(), function.line, None);

@@ -13,6 +13,7 @@ use certihs_checker::base::literal::Literal;
 use super::choices::Choices;
 use super::occurrences::Occurrences;
 use super::state::Set;
+use super::HALF_UNIT;
 use crate::base::stop::Stop;
 
 /// A step tries so many ways to mend its row, and a choice so many of its values.
@@ -154,7 +155,7 @@ impl Jump {
                     best = Some(self.values.clone());
                     self.ticks += 20 + self.values.len() as u64 / 16;
                     let cost = self.allowance - self.rows[COST_ROW].excess;
-                    if cost < 0.5 {
+                    if cost < HALF_UNIT {
                         break;
                     }
                     self.allow(cost - 1.0);

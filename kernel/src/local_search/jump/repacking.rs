@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 use certihs_checker::base::literal::Literal;
 
 use super::Jump;
+use crate::local_search::TOLERANCE;
 
 /// A step empties so many rows beside the violated one, and takes at most so many choices out of each.
 const OTHER_ROWS: usize = 4;
@@ -14,8 +15,6 @@ const CHOICES_PER_ROW: usize = 20;
 const ORDER_NOISE: f64 = 3.0;
 /// Room that is left unused costs this much beside a violation, so it only breaks ties.
 const ROOM_WEIGHT: f64 = 1e-5;
-/// A loss below this is rounding.
-const TOLERANCE: f64 = 1e-9;
 /// One step in so many is a single move, which also reaches the variables that are in no choice.
 const SINGLE_MOVE_STEPS: u32 = 5;
 /// After one fruitless step in so many, the violated rows gain weight, and all keep this part of their gains.
