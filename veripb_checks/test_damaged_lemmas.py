@@ -1,13 +1,18 @@
-"""A mixed model's proof with one thing wrong in it has to be rejected."""
+"""A mixed model's proof with one thing wrong in it has to be rejected.
+
+These go through both checkers. `checker/src/lemmas/tests` has a damaged line for each of the first's checks.
+"""
 
 import random
 import re
+from pathlib import Path
 
 import pytest
 from test_mixed import network
 
 import certihs
 
+ROOT = Path(__file__).parent.parent
 MODEL = """Minimize
  n + 3 x
 Subject To
@@ -20,7 +25,7 @@ General
  n
 End
 """
-# The columns are the objective, n, x and free. Row 1 is twice the model's first, and row 3 is the lemma.
+# Format 1. The columns are x0, n, x and free. Row 1 is twice the model's first, and row 3 is the lemma.
 PROOF = """pseudo-Boolean proof version 3.0
 % lemmas 1
 % split 1 x1 2 x2 >= 2 : 1 x1 >= 2 : 1 1 1 1 2 2 : 1 1
@@ -70,6 +75,11 @@ DAMAGE = {
         "% split 1 x2 >= 1 : 1 x1 >= 1 : 1 0 : 1 0\n% cutoff",
         "no contradiction|cancel",
     ),
+    "a split with no multipliers": (
+        "% cutoff",
+        "% split >= 1 : >= 0 : 0 0 : 0 0\n% cutoff",
+        "no contradiction",
+    ),
     "an added core": ("% cutoff", "% core >= 1 : : 0\n% cutoff", "no contradiction"),
     "a general integer as a 0-1 column": ("core >= 1 : x1_2", "core 1 x1_1 >= 1 : x1_2", "no 0-1 column"),
     "a constraint hidden in a name": (": x1_2 :", ": x1_2>=1;x :", "expected a number"),
@@ -82,6 +92,7 @@ DAMAGE = {
     "a ray that does not improve": ("% claim", "% ray 0 1 0\n% claim", "does not improve"),
     "a ray that leaves the bounds": ("% claim", "% ray 0 -1 0\n% claim", "bound is violated"),
     "a later format": ("lemmas 1", "lemmas 3", "format"),
+    "two formats": ("% cutoff", "% lemmas 2\n% cutoff", "one format"),
 }
 
 
@@ -90,6 +101,56 @@ def test_damage_is_rejected(tmp_path, damage):
     old, new, cause = DAMAGE[damage]
     assert PROOF.count(old) == 1
     found = verdict(tmp_path, MODEL, PROOF.replace(old, new))
+    assert not found.verified and re.search(cause, found.line), found.line
+
+
+EVERY_RULE_MODEL = (ROOT / "tests" / "stored" / "every-rule.lp").read_text()
+EVERY_RULE = (ROOT / "tests" / "stored" / "every-rule.pbp").read_text()
+
+
+def test_a_stored_proof_with_every_rule_of_format_2_still_opens(tmp_path):
+    found = verdict(tmp_path, EVERY_RULE_MODEL, EVERY_RULE)
+    assert (found.verified, found.status, found.lower_bound, found.upper_bound) == (True, "optimal", 6, 6)
+
+
+def test_the_manuals_example_is_accepted(tmp_path):
+    proof = re.search(r"```\n(pseudo-Boolean.*?)```", (ROOT / "docs" / "lemmas.md").read_text(), re.DOTALL)[1]
+    model = "Minimize\n 3 x1 + 3 x2 + 4 x3\nSubject To\n 2 x1 + 2 x2 + x3 >= 3\nBinary\n x1 x2\nEnd\n"
+    found = verdict(tmp_path, model, proof)
+    assert (found.verified, found.status, found.lower_bound) == (True, "optimal", 6)
+
+
+BY_VERIPB = "^(?!.*lemma checker)"
+LAST_CORE = "core >= 1 : c1 ~x2_1 : 0 0 1 15 1 14 3 12 3 2 -3"
+DAMAGE_IN_FORMAT_2 = {
+    "a fixing at the dearer end": ("-1 x4 >= 0 : x4 = 0", "1 x4 >= 1 : x4 = 1", "goal 0 is not shown"),
+    "half a swap": ("x1 = 1 x2 , x2 = 1 x1", "x1 = 1 x2", "goal 0 is not shown"),
+    "a bound that does not follow": ("x4 <= 0", "x4 <= -1/2", "does not follow"),
+    "integrality from an inequality": ("integral x5 : : 2 1", "integral x3 : : 1 1", "no equality"),
+    "integrality that is not derived": ("% integral x5 : : 2 1\n", "", "neither integral nor fixed"),
+    "a definition of the model's column": ("define x9", "define x5", "name is in use"),
+    "a stronger sum": ("-2 x9 >= -1", "-2 x9 >= 0", "no contradiction"),
+    "a split on a defined column": ("% integral x9 : : 12 1\n", "", "not integral"),
+    "a deleted row": ("delete 13", "delete 13 14", "no such row"),
+    "a row outside its condition": ("sum 15 : ~x2_1", "sum 15 : ~x2_1 x1_1", "not in force"),
+    "a core outside its case": (">= 1 : c1 : 6", ">= 1 : : 6", "does not cancel"),
+    "a cutoff below the claimed bound": ("claim 6", "claim 601e-2", "cutoff is below"),
+    "a line of format 1": ("cutoff x0_6", "cutoff 6", "expected a literal"),
+    # Each of these lines is true, and the formula is then too weak.
+    "a cutoff that is not the case's": ("cutoff x0_6", "cutoff x0_7", BY_VERIPB),
+    "another spelling of the cutoff": ("cutoff x0_6", "cutoff x0_12_2", BY_VERIPB),
+    "a case that needs more": ("c1 : ~x0_6", "c1 : ~x0_6 x4_0", BY_VERIPB),
+    "a literal and its negation in a core": (LAST_CORE, "core 1 x2_1 1 ~x2_1 >= 1 : c1 : 1", BY_VERIPB),
+    "a literal twice, and as its own condition": (LAST_CORE, "core 1 x2_1 1 x2_1 >= 2 : x2_1 : 1", BY_VERIPB),
+    "a degree past any word": (LAST_CORE, "core 1e40 x2_1 >= 1e40 : x2_1 : 1", BY_VERIPB),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE_IN_FORMAT_2)
+def test_damage_in_format_2_is_rejected(tmp_path, damage):
+    old, new, cause = DAMAGE_IN_FORMAT_2[damage]
+    assert EVERY_RULE.count(old) == 1
+    found = verdict(tmp_path, EVERY_RULE_MODEL, EVERY_RULE.replace(old, new))
     assert not found.verified and re.search(cause, found.line), found.line
 
 
@@ -116,15 +177,15 @@ def test_a_real_proof_needs_its_lines(tmp_path, rule):
     model = network(tmp_path / "network.lp", 0)
     assert certihs.solve(model, proof=tmp_path / "real.pbp", check=True).verified
     lines = (tmp_path / "real.pbp").read_text().splitlines(keepends=True)
-    del lines[next(place for place, line in enumerate(lines) if line.startswith(f"% {rule} "))]
-    assert not verdict(tmp_path, model.read_text(), "".join(lines)).verified
+    rest = [line for line in lines if not line.startswith(f"% {rule} ")]
+    assert len(rest) < len(lines) and not verdict(tmp_path, model.read_text(), "".join(rest)).verified
 
 
 def test_random_damage_never_gives_a_false_verdict(tmp_path):
     chance, model = random.Random(0), network(tmp_path / "network.lp", 3, nodes=5, arcs=9)
     optimum = certihs.solve(model, proof=tmp_path / "real.pbp", local_search=False).objective
     words = re.split(r"(\s)", (tmp_path / "real.pbp").read_text())
-    odd = ["0", "-1", "1e9", "1/0", "9" * 50, "x0", "~x1_1", "x999", ":", "inf", "1e-32768", "é", ""]
+    odd = ["0", "-1", "1e9", "1/0", "9" * 50, "x0", "~x1_1", "x999", "c1", ":", "inf", "1e-32768", "é", ""]
     rejected = 0
     for _ in range(150):
         damaged = list(words)

@@ -34,7 +34,11 @@ struct Known {
 
 impl Known {
     fn count_down_to(&self, depth: usize) -> usize {
-        self.loaded.partition_point(|(own_depth, _)| *own_depth <= depth)
+        match self.loaded.last() {
+            // The usual line is in the deepest case.
+            Some((deepest, _)) if *deepest <= depth => self.loaded.len(),
+            _ => self.loaded.partition_point(|(own_depth, _)| *own_depth <= depth),
+        }
     }
 }
 
@@ -199,7 +203,8 @@ impl Cases {
 
     pub fn entails(&self, bound: &Bound) -> bool {
         let known = self.bound(bound.column, bound.side);
-        self.is_empty() || known.is_some_and(|known| self.strengthened(known).implies(bound))
+        let implies = |known: &Bound| known.implies(bound) || self.strengthened(known).implies(bound);
+        self.is_empty() || known.is_some_and(implies)
     }
 
     /// Whether it is the line's case, or an ancestor of that.

@@ -10,7 +10,7 @@ use dashu_ratio::RBig;
 use super::bounds::{Bound, Side};
 use super::cases::{Cases, Condition, ROOT};
 use super::sums::{Inequality, Row, Sum, Terms};
-use super::words::{ends, integer, natural, next, number_after, rational_with_bar, require, Checked};
+use super::words::{ends, integer, natural, next, number, number_after, rational_with_bar, require, Checked};
 use crate::base::rational::Rational;
 use crate::models::linear::Model;
 
@@ -42,7 +42,7 @@ impl Rows {
     }
 
     pub fn named(&self, word: &str) -> Checked<&Row> {
-        Ok(number_after("", word).and_then(|name| self.get(name)).ok_or("there is no such row")?)
+        Ok(number(word).and_then(|name| self.get(name)).ok_or("there is no such row")?)
     }
 
     pub fn count(&self) -> usize {
@@ -50,7 +50,7 @@ impl Rows {
     }
 
     pub fn add(&mut self, name: &str, row: Row) -> Checked<usize> {
-        let name = number_after("", name).ok_or("expected a row's name")?;
+        let name = number(name).ok_or("expected a row's name")?;
         require(self.get(name).is_none(), "the row's name is in use")?;
         self.derived.insert(name, row);
         Ok(name)
@@ -90,7 +90,7 @@ impl Facts {
     }
 
     pub fn new_column(&mut self, word: &str) -> Checked<usize> {
-        let name = number_after("x", word).ok_or("expected a column's name")?;
+        let name = number_after('x', word).ok_or("expected a column's name")?;
         require(self.column(word).is_err(), "the column's name is in use")?;
         let column = self.column_names.len();
         self.defined.insert(name, column);
@@ -99,14 +99,14 @@ impl Facts {
     }
 
     pub fn new_case(&mut self, name: &str, condition: Condition) -> Checked<()> {
-        require(number_after("c", name).is_some(), "expected a case's name")?;
+        require(number_after('c', name).is_some(), "expected a case's name")?;
         require(!self.case_names.contains_key(name), "the case's name is in use")?;
         self.case_names.insert(name.into(), self.cases.add_case(condition));
         Ok(())
     }
 
     pub fn delete(&mut self, word: &str) -> Checked<()> {
-        let name = number_after("", word).filter(|name| self.rows.derived.contains_key(name));
+        let name = number(word).filter(|name| self.rows.derived.contains_key(name));
         let name = name.ok_or("there is no such derived row")?;
         if !self.rows.derived[&name].is_witnessed {
             self.rows.derived.remove(&name);
@@ -120,7 +120,7 @@ impl Facts {
     }
 
     pub fn column(&self, word: &str) -> Checked<usize> {
-        let column = number_after("x", word).and_then(|name| {
+        let column = number_after('x', word).and_then(|name| {
             (name < self.first_defined).then_some(name).or_else(|| self.defined.get(&name).copied())
         });
         Ok(column.ok_or("there is no such column")?)

@@ -30,7 +30,7 @@ use dashu_ratio::RBig;
 
 use crate::models::linear::Model;
 use facts::Facts;
-use limits::Zeros;
+use limits::Allowance;
 use witness::Witnesses;
 use words::{rational, require, Checked};
 
@@ -62,12 +62,14 @@ pub fn check(
     formula: &mut impl Write,
 ) -> Result<Claims, (usize, String)> {
     let (mut checker, mut number) = (None, 0);
+    let mut formula = Allowance::new(formula);
     for line in proof.lines() {
         number += 1;
         let line = line.map_err(|error| (number, error.to_string()))?;
         if let Some(comment) = line.strip_prefix("% ") {
             let checker = checker.get_or_insert_with(|| Checker::new(model, comment));
-            checker.line(comment, formula).map_err(|cause| (number, cause))?;
+            formula.admit(comment).map_err(|cause| (number, cause))?;
+            checker.line(comment, &mut formula).map_err(|cause| (number, cause))?;
         }
     }
     checker.map_or(Ok(Claims::default()), Checker::conclude).map_err(|cause| (number, cause))
@@ -80,7 +82,6 @@ struct Checker<'a> {
     witnesses: Witnesses,
     least_cutoff: Option<RBig>,
     claims: Claims,
-    zeros: Zeros,
 }
 
 impl<'a> Checker<'a> {
@@ -96,12 +97,10 @@ impl<'a> Checker<'a> {
             witnesses: Witnesses::default(),
             least_cutoff: None,
             claims: Claims::default(),
-            zeros: Zeros::new(),
         }
     }
 
     fn line(&mut self, line: &str, formula: &mut impl Write) -> Checked<()> {
-        self.zeros.count_in(line)?;
         let (rule, rest) = line.split_once(' ').unwrap_or((line, ""));
         let fields: Vec<&str> = rest.split(':').map(str::trim_ascii).collect();
         match (rule, &fields[..]) {

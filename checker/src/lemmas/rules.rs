@@ -8,7 +8,6 @@ use dashu_ratio::RBig;
 use super::bounds::{Bound, Side};
 use super::cases::Cases;
 use super::facts::{Facts, OBJECTIVE};
-use super::limits::require_room_for;
 use super::sums::{Inequality, Room, Row, Terms};
 use super::words::{integer, natural, next, rational, require, Checked};
 
@@ -70,7 +69,6 @@ fn write_constraint(
     degree: &IBig,
     condition: &str,
 ) -> Checked<()> {
-    require_room_for(condition.split_ascii_whitespace().count(), degree)?;
     let degree = degree.to_string();
     let mut write = || {
         for (weight, name) in terms {

@@ -24,9 +24,14 @@ pub fn next<'a>(words: &mut SplitAsciiWhitespace<'a>) -> Checked<&'a str> {
     Ok(words.next().ok_or("the line ends too soon")?)
 }
 
-/// The number in a name such as `x3`, `c5` or `57`.
-pub fn number_after(prefix: &str, word: &str) -> Option<usize> {
-    word.strip_prefix(prefix).filter(|digits| is_digits(digits))?.parse().ok()
+/// A row's name, such as `57`.
+pub fn number(word: &str) -> Option<usize> {
+    word.parse().ok().filter(|_| is_digits(word))
+}
+
+/// The number in a name such as `x3` or `c5`.
+pub fn number_after(letter: char, word: &str) -> Option<usize> {
+    number(word.strip_prefix(letter)?)
 }
 
 /// Names are copied into the formula, so nothing may pass here that has a meaning there.
@@ -36,7 +41,8 @@ fn is_digits(word: &str) -> bool {
 
 /// Digits with an optional minus sign, and the power of ten after an `e`.
 fn mantissa_and_exponent(word: &str) -> Checked<(IBig, i16)> {
-    let (mantissa, exponent) = word.split_once('e').unwrap_or((word, "0"));
+    let place = word.bytes().position(|byte| byte == b'e');
+    let (mantissa, exponent) = place.map_or((word, "0"), |place| (&word[..place], &word[place + 1..]));
     let is_plain = |part: &str| is_digits(part.strip_prefix('-').unwrap_or(part));
     require(is_plain(mantissa) && is_plain(exponent), "expected a number")?;
     let mantissa = mantissa.parse::<i64>().map(IBig::from).or_else(|_| mantissa.parse()).ok();
@@ -50,7 +56,7 @@ fn power_of_ten(exponent: u16) -> UBig {
 pub fn integer(word: &str) -> Checked<IBig> {
     let (mantissa, exponent) = mantissa_and_exponent(word)?;
     require(exponent >= 0, "expected an integer")?;
-    Ok(mantissa * power_of_ten(exponent.unsigned_abs()))
+    Ok(if exponent == 0 { mantissa } else { mantissa * power_of_ten(exponent.unsigned_abs()) })
 }
 
 pub fn natural(word: &str) -> Checked<IBig> {
@@ -71,8 +77,12 @@ pub fn rational_with_bar(word: &str, bar: char) -> Checked<RBig> {
         return Ok(RBig::from_parts_signed(integer(numerator)?, denominator));
     }
     let (mantissa, exponent) = mantissa_and_exponent(word)?;
-    let power = power_of_ten(exponent.unsigned_abs());
-    Ok(if exponent < 0 { RBig::from_parts(mantissa, power) } else { (mantissa * power).into() })
+    let power = || power_of_ten(exponent.unsigned_abs());
+    Ok(match exponent {
+        ..0 => RBig::from_parts(mantissa, power()),
+        0 => mantissa.into(),
+        1.. => (mantissa * power()).into(),
+    })
 }
 
 pub fn ends(range: &Range) -> [Option<RBig>; 2] {

@@ -146,6 +146,10 @@ const DAMAGED_WITNESSES: &[(&str, &str)] = &[
     ("the goal 1 is not shown for its side >=", "witness 3 : : -1 x3 >= 0 : x3 = 0"),
     ("the goal 1 is not shown for its side <=", "witness 3 : : 1 x3 >= 4 : x3 = 4 : 1 1 0 1 1"),
     ("the goal x5 is not shown for its side >=", "witness 3 : : -1 x5 >= 0 : x5 = 0"),
+    (
+        "the goal x4 is not shown for its side >=",
+        "witness 3 : : 1 x3 -1 x4 >= 0 : x3 = 1 x3 1 , x4 = 1 x4 -1",
+    ),
     ("the goal 3 is not shown for its side >=", "witness 3 : : -1 x5 >= 0 : x5 = 1"),
     ("the goal 3 is not shown for its side >=", "witness 3 : : -1 x5 >= 0 : x5 = 1 : 3 1 0 3 1"),
     ("the goal 3 is not shown for its side >=", "witness 3 : : 1 x1 -1 x2 >= 1 : x1 = 1 x2 , x2 = 1 x1"),
@@ -182,13 +186,11 @@ fn damaged_proofs() -> Vec<(&'static str, String, &'static str)> {
     let columns: String = (10..5010).map(|name| format!("define x{name} {name} : 1 x{name} = 0\n")).collect();
     let terms: String = (10..5010).map(|name| format!("1 x{name} ")).collect();
     let too_long = "a number is too long for so many terms";
+    let too_short = "the numbers are too long for so short a proof";
     let greedy = [
-        (
-            "the exponents are too large for a proof of this length",
-            format!("sum 7 : : {} : 0", "1e32767 x1 ".repeat(9000)),
-        ),
+        (too_short, format!("sum 7 : : {} : 0", "1e32767 x1 ".repeat(9000))),
         (too_long, format!("{columns}sum 7 : : {terms} >= 0 : {long}")),
-        (too_long, format!("core >= {long} : {} : 0", "x1_2 ".repeat(5000))),
+        (too_short, format!("core >= {long} : {} : 0", "x1_2 ".repeat(5000))),
         (too_long, format!("witness 7 : : >= 0 : x5 = {} 1/{long}", "1 x1 ".repeat(5000))),
     ];
     let listed = DAMAGED.iter().map(|&(cause, lines)| (cause, lines.to_string())).chain(greedy);

@@ -12,6 +12,8 @@ use crate::lemmas::Checker;
 const RULES: [&str; 9] =
     ["case", "cutoff", "core", "bounds", "split", "sum", "define", "integral", "witness"];
 const LINES: usize = 150;
+/// One of these proofs counts as so many of the guards', which are shorter.
+const COST: u64 = 10;
 
 /// The values of x1, x2 and x3.
 type Point = [f64; 3];
@@ -150,16 +152,27 @@ impl Writer {
         format!("{start}{rows}")
     }
 
-    fn images(&mut self) -> [String; 3] {
+    /// A map, and the inequality that it would be used for.
+    fn reduction(&mut self) -> Reduction {
         let mut images = ["1 x1", "1 x2", "1 x3"].map(String::from);
-        if self.rng.bool() {
-            images.swap(self.rng.usize(..3), self.rng.usize(..3));
-        } else {
-            let terms = if self.rng.bool() { self.terms() } else { String::new() };
-            images[self.rng.usize(..3)] = terms + self.pick("0 0 1 1 2 -1 1/2");
+        let (first, second) = (self.rng.usize(..3), self.rng.usize(..3));
+        let (sign, value) = (self.pick(" -"), self.pick("0 1"));
+        let mut inequality = format!("{sign}{} >= {sign}{value}", images[first]);
+        match self.rng.u8(..4) {
+            0 => {
+                inequality = format!("{} -{} >= 0", images[first], images[second]);
+                images.swap(first, second);
+            }
+            1 => images[first] = format!("{}{}", self.terms(), self.pick("0 1 -1 1/2 3/2")),
+            _ => images[first] = value.into(),
         }
-        images
+        Reduction { images, inequality }
     }
+}
+
+struct Reduction {
+    images: [String; 3],
+    inequality: String,
 }
 
 /// Its LP file, and a judge that has kept all solutions on the grid.
@@ -192,9 +205,9 @@ fn tiny_model(writer: &mut Writer) -> (String, Judge) {
 }
 
 /// A line, and what it states besides any constraint of the formula.
-fn random_line(writer: &mut Writer, rule: &str, name: &str, images: &[String; 3]) -> (String, Vec<Fact>) {
+fn random_line(writer: &mut Writer, rule: &str, name: &str, reduction: &Reduction) -> (String, Vec<Fact>) {
     let (condition, case, column) = (writer.condition(), writer.case(), writer.column());
-    let inequality = writer.inequality();
+    let inequality = if writer.rng.bool() { writer.inequality() } else { reduction.inequality.clone() };
     let stated = vec![(condition.clone(), inequality.clone())];
     match rule {
         "case" => (format!("c{name} : {condition}"), Vec::new()),
@@ -209,8 +222,7 @@ fn random_line(writer: &mut Writer, rule: &str, name: &str, images: &[String; 3]
             (format!("{bound} : {case} : {}", writer.sum(0)), vec![(case, format!("1 {bound}"))])
         }
         "split" => {
-            let branches =
-                format!("1 {column} >= {} : {} : {}", writer.pick("0 1 2"), writer.sum(2), writer.sum(2));
+            let branches = format!("{} : {} : {}", reduction.inequality, writer.sum(2), writer.sum(2));
             (format!("{name} : {condition} : {inequality} : {branches}"), stated)
         }
         "sum" if writer.rng.bool() => {
@@ -227,7 +239,8 @@ fn random_line(writer: &mut Writer, rule: &str, name: &str, images: &[String; 3]
         }
         "integral" => (format!("{column} : {case} : {}", writer.sum(0)), vec![(case, column)]),
         _ => {
-            let moved = (1..).zip(images).filter(|(column, image)| **image != format!("1 x{column}"));
+            let moved =
+                (1..).zip(&reduction.images).filter(|(column, image)| **image != format!("1 x{column}"));
             let map =
                 moved.map(|(column, image)| format!("x{column} = {image}")).collect::<Vec<_>>().join(" , ");
             let goals = writer.repeated(2, |writer| format!(": {} {}", writer.row(), writer.sum(2)));
@@ -245,7 +258,7 @@ fn judge_proof(seed: u64, accepted: &mut BTreeMap<&str, u64>) {
     let model = super::model(&text);
     let mut checker = Checker::new(&model, "lemmas 2");
     // Each proof leaves some rules out, so that the others meet more often.
-    let rules: Vec<&str> = RULES.into_iter().filter(|_| writer.rng.u8(..3) > 0).chain(["witness"]).collect();
+    let rules: Vec<&str> = RULES.into_iter().filter(|_| writer.rng.bool()).chain(["witness"]).collect();
     for place in 0..LINES {
         let rule = *writer.rng.choice(&rules).unwrap();
         let is_crowded =
@@ -258,8 +271,8 @@ fn judge_proof(seed: u64, accepted: &mut BTreeMap<&str, u64>) {
         if writer.rng.bool() && checker.line(&format!("delete {name}"), &mut Vec::new()).is_ok() {
             text += &format!("\ndelete {name}");
         }
-        let (images, mut formula) = (writer.images(), Vec::new());
-        let (fields, mut facts) = random_line(&mut writer, rule, &name, &images);
+        let (reduction, mut formula) = (writer.reduction(), Vec::new());
+        let (fields, mut facts) = random_line(&mut writer, rule, &name, &reduction);
         if checker.line(&format!("{rule} {fields}"), &mut formula).is_err() {
             continue;
         }
@@ -280,7 +293,9 @@ fn judge_proof(seed: u64, accepted: &mut BTreeMap<&str, u64>) {
                 judge.meanings.push((format!("x{name}"), solved.collect()));
                 writer.columns.push(format!("x{name}"));
             }
-            "witness" => assert!(judge.drops_rightly(facts.remove(0), &images), "seed {seed}:\n{text}"),
+            "witness" => {
+                assert!(judge.drops_rightly(facts.remove(0), &reduction.images), "seed {seed}:\n{text}")
+            }
             _ => {}
         }
         if fields.starts_with(&format!("{name} :")) || rule == "define" {
@@ -296,7 +311,7 @@ fn judge_proof(seed: u64, accepted: &mut BTreeMap<&str, u64>) {
 #[test]
 fn no_accepted_line_breaks_the_invariant() {
     let setting = |name, default| std::env::var(name).map_or(default, |number| number.parse().expect(name));
-    let (first_seed, proofs) = (setting("CERTIHS_SEED", 0), setting("CERTIHS_PROOFS", 3000));
+    let (first_seed, proofs) = (setting("CERTIHS_SEED", 0), setting("CERTIHS_PROOFS", 30_000) / COST);
     let mut accepted = BTreeMap::new();
     (first_seed..first_seed + proofs).for_each(|seed| judge_proof(seed, &mut accepted));
     println!("{accepted:?}");
