@@ -21,6 +21,7 @@ class _Heuristic:
     search: MixedHeuristic
     calls: int = 0
     successes: int = 0
+    ticks: int = 0
 
     @property
     def success_factor(self) -> float:
@@ -66,7 +67,7 @@ class MixedTeam:
 
     def _worker(self, name: str, after_turn: AfterTurn) -> Worker:
         steps = partial(self._repeat, name, after_turn)
-        return Worker(name, steps, partial(self._share, name), is_ready=partial(self._is_ready, name))
+        return Worker(name, steps, lambda _: self._share(name), is_ready=partial(self._is_ready, name))
 
     def _branch_and_cut(self, after_turn: AfterTurn, budget: Budget) -> Steps[None]:
         while True:
@@ -115,6 +116,9 @@ class MixedTeam:
             self._run("neighbourhoods")
 
     def _repeat(self, name: str, after_turn: AfterTurn, budget: Budget) -> Steps[None]:
+        # What it has done at the root counts, as far as that is more than its share of the root.
+        budget.spend(max(0, self._heuristics[name].ticks - round(self._share(name) * self.relaxation.ticks)))
+        yield
         while True:
             budget.spend(self._run(name) + effort.CALL_TICKS)
             after_turn(None)
@@ -130,9 +134,11 @@ class MixedTeam:
         heuristic.calls += 1
         heuristic.successes += has_succeeded
         statistics.counts[name] += 1
+        work = self.relaxation.ticks - before
+        heuristic.ticks += work
         # The node's LP says little once the cutoff has moved, and a call with no work would only repeat.
-        self._is_at_start &= not has_succeeded and self.relaxation.ticks > before
-        return self.relaxation.ticks - before
+        self._is_at_start &= work > 0 and not has_succeeded
+        return work
 
     @property
     def _has_solution(self) -> bool:
@@ -145,7 +151,7 @@ class MixedTeam:
     def _is_ready(self, name: str) -> bool:
         return self._is_at_start and self._usual_share(name) > 0
 
-    def _share(self, name: str, _: Worker) -> float:
+    def _share(self, name: str) -> float:
         """One that has just found the first solution, and so has no share left, is charged at its last."""
         usual = self._usual_share(name) or max(effort.MIXED_SHARES[name])
         return self._ratio * usual * self._heuristics[name].success_factor
