@@ -3,6 +3,7 @@
 import random
 import re
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from test_mixed import facilities, network, optimum_by_highs
@@ -121,6 +122,12 @@ def test_another_threads_solutions_become_the_provers_cutoffs(tmp_path, monkeypa
         assert rules(lines)["cutoff"] == 1
 
 
+def test_a_stored_proof_in_format_2_still_opens():
+    stored = Path(__file__).parent.parent / "tests" / "stored"
+    old, new = (certihs.check(stored / "mixed.lp", stored / name) for name in ("mixed.pbp", "mixed-2.pbp"))
+    assert (new.status, new.line) == ("optimal", old.line)
+
+
 OBEYED = {
     "algorithm": "ihs",
     "seed": 5,
@@ -164,6 +171,6 @@ def test_any_other_option_is_refused(tmp_path, name):
 )
 def test_a_choice_that_a_mixed_model_lacks_is_refused(tmp_path, options):
     path = facilities(tmp_path / "model.lp", 0)
-    with pytest.raises(certihs.UsageError, match="for a mixed model .* cannot be .*; the choices are"):
+    with pytest.raises(certihs.UsageError, match=r"for a mixed model .* cannot be .*; the choices are"):
         certihs.solve(path, **options)
     assert certihs.solve(path, cuts="all", presolve="on").status == "optimal"

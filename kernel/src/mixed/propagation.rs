@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::facts::{sign_of, Facts, Kind, LOWER, UPPER};
-use super::prover::Prover;
+use super::prover::{Prover, FEW_VALUES};
 use crate::base::effort::mixed as effort;
 use crate::engine::Slot;
 
@@ -18,7 +18,15 @@ const LONGEST_ROW: usize = 200;
 const TERM_LIMIT: usize = 20_000;
 /// A continuous column's bound counts if it takes this share off its range.
 const NOTICEABLE_SHARE: f64 = 0.1;
+/// A very wide range counts as about so many times the new bound.
+const WIDTH_RATIO: f64 = 10.0;
+/// Past this a bound would cost a sum most of its digits.
+const LARGEST_BOUND: f64 = 1e9;
 const TOLERANCE: f64 = 1e-6;
+/// An integer's bound has to pass this, for the exact sum to be likely to show it too.
+const LEAST_INTEGER_GAIN: f64 = 1e-4;
+/// A smaller coefficient is what cancelling has left.
+const RESIDUE: f64 = 1e-12;
 
 pub type FloatSum = Vec<(usize, f64)>;
 
@@ -156,11 +164,12 @@ impl Propagator {
             let value = if has_unbounded { 0.0 } else { best } - room / coefficient;
             let (gain, width) = (sign_of(side) * (value - range[side]), range[UPPER] - range[LOWER]);
             if facts.kinds[column] == Kind::Integer {
-                has_integer |= gain > 1e-4
+                has_integer |= gain > LEAST_INTEGER_GAIN
                     && !has_unbounded
-                    && (width <= 16.0 || gain > width / 2.0 || width.is_infinite());
-            } else if gain > TOLERANCE + NOTICEABLE_SHARE * width.min(1.0 + 10.0 * value.abs() + best.abs())
-                && value.abs() < 1e9
+                    && (width <= FEW_VALUES || gain > width / 2.0 || width.is_infinite());
+            } else if gain
+                > TOLERANCE + NOTICEABLE_SHARE * width.min(1.0 + WIDTH_RATIO * value.abs() + best.abs())
+                && value.abs() < LARGEST_BOUND
             {
                 self.trail.push(Change {
                     column,
@@ -210,7 +219,7 @@ impl Propagator {
         add(&mut terms, self.sides[side], factor);
         for change in self.trail[..length].iter().rev().filter(|change| Some(change.column) != kept) {
             let coefficient = terms.get(&change.column).copied().unwrap_or(0.0);
-            if coefficient.abs() > 1e-12 && best_side(coefficient) == change.side {
+            if coefficient.abs() > RESIDUE && best_side(coefficient) == change.side {
                 add(&mut terms, self.sides[change.reason], -coefficient / change.coefficient);
             }
         }

@@ -26,7 +26,7 @@ const CORE_BITS: usize = 30;
 const BOUND_DIGITS: i32 = 12;
 /// A general integer gets a new atom from a sum only if that leaves it at most so many values, or half its
 /// own.
-const FEW_VALUES: f64 = 16.0;
+pub const FEW_VALUES: f64 = 16.0;
 /// It gets none past these: there floats no longer tell one value from the next.
 const LONGEST_REACH: f64 = 1e9;
 const WIDEST_RANGE: f64 = 1e15;

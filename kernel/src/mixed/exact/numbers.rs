@@ -8,6 +8,14 @@ use dashu_ratio::RBig;
 pub const HUGE: f64 = 1e30;
 /// The digits of a double.
 const PRECISION: i32 = 17;
+/// A double holds the powers of ten below this.
+const LARGEST_EXPONENT: i32 = 300;
+/// Rounding outwards keeps at most so many decimal places.
+const MOST_PLACES: i32 = 1000;
+/// A multiplier outside this range is taken to be 0.
+const USABLE_SIZES: std::ops::Range<f64> = 1e-100..1e100;
+/// A total looks for a like denominator among so many.
+const SEARCHED_DENOMINATORS: usize = 64;
 
 pub fn approximate(number: &RBig) -> f64 {
     let value = if number.denominator().is_one() {
@@ -21,7 +29,7 @@ pub fn approximate(number: &RBig) -> f64 {
 /// `number / 10^shift`.
 pub fn shifted(number: &IBig, shift: i32) -> f64 {
     match i64::try_from(number) {
-        Ok(small) if shift < 300 => small as f64 / 10_f64.powi(shift),
+        Ok(small) if shift < LARGEST_EXPONENT => small as f64 / 10_f64.powi(shift),
         _ => approximate(&RBig::from_parts(number.clone(), power_of_ten(shift))),
     }
 }
@@ -59,7 +67,7 @@ pub fn scaled(number: &RBig, factor: &UBig) -> IBig {
 /// The number rounded up or down to about `digits` significant digits, as a mantissa and its decimal places.
 pub fn round_outwards(number: &RBig, digits: i32, up: bool) -> (IBig, i32) {
     let size = magnitude(number.numerator()) - magnitude(&number.denominator().clone().into());
-    let places = (digits - size).clamp(0, 1000);
+    let places = (digits - size).clamp(0, MOST_PLACES);
     let shifted = number * power_of_ten(places);
     (if up { shifted.ceil() } else { shifted.floor() }, places)
 }
@@ -68,7 +76,7 @@ pub fn round_outwards(number: &RBig, digits: i32, up: bool) -> (IBig, i32) {
 ///
 /// Decimal rounding gives the very multipliers where those are short decimals, as they often are.
 pub fn in_proportion(entries: &[(f64, i32)], digits: i32) -> Vec<IBig> {
-    let is_usable = |value: f64| (1e-100..1e100).contains(&value.abs());
+    let is_usable = |value: f64| USABLE_SIZES.contains(&value.abs());
     let size = |value: f64| value.abs().log10().floor() as i32;
     let largest =
         entries.iter().map(|entry| entry.0).filter(|&value| is_usable(value)).map(size).max().unwrap_or(0);
@@ -107,7 +115,9 @@ impl Total {
         let (product, denominator) = (factor * number.numerator(), number.denominator());
         if denominator.is_one() {
             self.whole += product;
-        } else if let Some(like) = self.fractions.iter_mut().take(64).find(|part| part.0 == *denominator) {
+        } else if let Some(like) =
+            self.fractions.iter_mut().take(SEARCHED_DENOMINATORS).find(|part| part.0 == *denominator)
+        {
             like.1 += product;
         } else {
             self.fractions.push((denominator.clone(), product));

@@ -13,6 +13,8 @@ use crate::mixed::facts::{Facts, Multipliers, Premises, Terms, LOWER, OBJECTIVE,
 const LONGEST_TIGHTENED_ROW: usize = 100;
 /// A row is multiplied by so many powers of ten where its tightened coefficient would be a fraction.
 const FINER_PLACES: i32 = 4;
+/// A coefficient is lowered only if it is too large by so many hundredths.
+const LEAST_PERCENT: u32 = 1;
 
 pub fn drop_redundant(facts: &mut Facts, stop: &Stop) {
     for row in std::mem::take(&mut facts.defining) {
@@ -133,7 +135,7 @@ fn tighten_a_coefficient(facts: &mut Facts, side: &Multipliers) -> Option<usize>
     if !unbounded.is_empty() || shortfall <= RBig::ZERO {
         return None;
     }
-    let clearly_more = &shortfall * RBig::from_parts(101.into(), 100_u8.into());
+    let clearly_more = &shortfall * RBig::from_parts((100 + LEAST_PERCENT).into(), 100_u8.into());
     let is_loose = |term: &(usize, IBig)| {
         facts.is_binary(term.0) && !facts.is_fixed(term.0) && RBig::from((&term.1).abs()) > clearly_more
     };
