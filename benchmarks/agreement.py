@@ -7,8 +7,9 @@ from pathlib import Path
 
 import highspy
 
-from certihs._kernel import Fractions, Meter, read_lp, read_mps
+from certihs._kernel import Meter, read_model
 from certihs.formats.text import load
+from certihs.model.translation import ModelFile
 
 # From here on HiGHS takes a side as infinite. It drops coefficients up to the second.
 INFINITE, TINY = 1e20, 1e-12
@@ -20,7 +21,7 @@ def side(value: object, missing: float) -> float:
 
 
 def ours(data: bytes, suffix: str) -> dict[str, object]:
-    model = (read_lp if suffix == ".lp" else read_mps)(data, Fractions(False), Meter())[0]
+    model = read_model(ModelFile("model", data, True, suffix[1:], False), Meter())["model"]
     names = model.names()
 
     def named(terms: list) -> dict[str, float]:

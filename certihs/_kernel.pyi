@@ -6,10 +6,11 @@ variables past its end are false.
 
 from collections.abc import Sequence
 from fractions import Fraction
-from os import PathLike
-from typing import Literal, Self, final
+from typing import IO, Any, Literal, Self, final
 
 from typing_extensions import disjoint_base
+
+from certihs.model.translation import ModelFile
 
 __all__ = [
     "Builder",
@@ -30,6 +31,7 @@ __all__ = [
     "MixedQuery",
     "MixedRelaxation",
     "MixedTree",
+    "NeighbourhoodKinds",
     "Neighbourhoods",
     "Network",
     "Objective",
@@ -39,30 +41,28 @@ __all__ = [
     "ReadError",
     "RootPoint",
     "Sat",
-    "Statements",
     "Stop",
     "Subproblem",
     "TreeSettings",
     "Written",
-    "check_lemmas",
+    "check_proof",
     "compacted",
     "components",
     "cover",
     "elastic",
     "farkas_support",
+    "file_subject",
     "find_structure",
     "first_violated",
     "lemma_log",
+    "load_text",
+    "model_subject",
     "open_huge_limits",
     "presolve",
-    "read_cfn",
-    "read_dimacs",
-    "read_lp",
-    "read_mps",
-    "read_wcsp",
-    "readable",
+    "read_model",
     "rotate",
-    "run_veripb",
+    "short_bounds",
+    "shortened",
     "split_by_tightness",
     "split_by_variables",
     "with_blockers",
@@ -162,7 +162,7 @@ class Formula:
         """A binary column for each variable, and a row for each inequality. The objective is times `unit`."""
     @property
     def has_labels(self) -> bool: ...
-    def to_opb(self, *, labelled: bool = False) -> bytes: ...
+    def to_opb(self) -> bytes: ...
 
 @final
 class Fractions:
@@ -170,8 +170,10 @@ class Fractions:
 
     def __new__(cls, rationalizes: bool) -> Self: ...
     def value(self, text: str, line: int) -> _Value: ...
-    def found(self) -> list[tuple[int, _Value, _Value]]:
-        """The line, the decimal and the fraction, once for each. Unless it rationalizes, the first few."""
+    def notes(self) -> list[str]:
+        """One for each decimal that was replaced."""
+    def hint(self) -> str | None:
+        """That decimals can be replaced, if they can and were not."""
 
 @final
 class Builder:
@@ -180,39 +182,10 @@ class Builder:
         """The variable of this name, new if need be; None if VeriPB does not allow the name."""
     def add(self, terms: Sequence[_Term], relation: str, right: int) -> None: ...
     def minimise(self, terms: Sequence[_Term], constant: int) -> None: ...
-    def read_opb(self, text: bytes, meter: Meter) -> tuple[int, int, bool, bool]:
-        """Reads plain lines. Returns the bytes and lines read, whether `max:` was among them, and
-        whether VeriPB would read them otherwise."""
     def finish(self) -> Formula: ...
 
 def with_blockers(formula: Formula, assignment: bytes) -> bytes:
     """For WCNF: with each soft clause's own variable set as cheaply as the others allow."""
-
-def read_dimacs(
-    text: bytes, weighted: bool, fractions: Fractions, meter: Meter
-) -> tuple[Formula, int, int, bool, list[str]]:
-    """The formula, the factor that made the weights whole, the last variable index, whether VeriPB would
-    read the text otherwise, and notes."""
-
-@final
-class Statements:
-    """General OPB and WBO, as they are written."""
-
-    def __new__(cls) -> Self: ...
-    def read(self, text: bytes, start: tuple[int, int], meter: Meter) -> tuple[int, int]:
-        """Reads lines in the competition's form. Both pairs are the bytes and the lines read so far."""
-    def add(
-        self,
-        line: int,
-        kind: str,
-        terms: Sequence[tuple[_Value, Sequence[tuple[str, bool]]]],
-        right: _Value | None,
-        name: str | None,
-        weight: _Value | None,
-    ) -> None:
-        """`kind` is `min`, `max`, `soft` or a relation. A product has names, each with its sign."""
-    def translate(self, builder: Builder) -> tuple[Formula, Written, _Value | None]:
-        """Empties both. The last is the value of one unit of the objective, if that is a statement here."""
 
 @final
 class Written:
@@ -229,6 +202,8 @@ class Network:
     """A cost function network that has been translated. A solution has a value for each variable."""
 
     def domains(self) -> list[int]: ...
+    def named(self) -> list[tuple[str, list[str]]]:
+        """Each variable's name with its values' names. Empty if the format has none."""
     def function_names(self) -> list[str]:
         """Empty if the format has none, and "" for a function without."""
     def variables_of(self, variable: int) -> list[int]: ...
@@ -238,12 +213,6 @@ class Network:
     def encode(self, solution: Sequence[int]) -> bytes: ...
     def evaluate(self, solution: Sequence[int]) -> tuple[str | None, int]:
         """What forbids the solution and by how much, or else None and the formula's value for it."""
-
-def read_wcsp(text: bytes, meter: Meter) -> tuple[Formula, Network]: ...
-def read_cfn(
-    text: bytes, meter: Meter
-) -> tuple[Formula, Network, _Value, list[tuple[str, list[str]]], list[str]]:
-    """Also the value of one unit of the objective, each variable's name with its values' names, and notes."""
 
 @final
 class LinearModel:
@@ -299,8 +268,8 @@ class LinearModel:
     def origins(self) -> list[int]:
         """For each row of a widened model, the row that it was written as."""
 
-def readable(value: float) -> _Value:
-    """The short number that it is but for noise, or else the fewest digits that read back as rounded."""
+def shortened(value: _Value) -> _Value: ...
+def short_bounds(lower: _Value | None, upper: _Value | None) -> tuple[_Value | None, _Value | None]: ...
 
 @final
 class MixedQuery:
@@ -379,17 +348,11 @@ def farkas_support(model: LinearModel, may_round: bool, stop: Stop) -> _Support 
 def rotate(model: LinearModel, values: Sequence[_Value], candidates: _Support, stop: Stop) -> _Support:
     """What the model has a solution without, each by itself, from a point that violates only one of these."""
 
-def check_lemmas(
-    model: LinearModel, proof: str, formula: str, stop: Stop
-) -> tuple[tuple[int, str] | None, _Value | float, _Value | None, bool]:
-    """Writes the cores to `formula`. Returns a rejection's line and cause; the lower bound that holds if
-    VeriPB refutes them; the solution's value; and whether the objective is unbounded."""
+def load_text(file: IO[bytes]) -> tuple[bytes, bool, bool]:
+    """The text, whether it is what the file holds once unpacked, and whether that was packed."""
 
-def read_mps(text: bytes, fractions: Fractions, meter: Meter) -> tuple[LinearModel, list[str], str, bool]:
-    """The model, notes, the writer's name if it is known, and whether the file has an OBJSENSE."""
-
-def read_lp(text: bytes, fractions: Fractions, meter: Meter) -> tuple[LinearModel, list[str], str, list[int]]:
-    """The model, notes, the writer's name if it is known, and the columns in the order of Bounds."""
+def read_model(file: ModelFile, meter: Meter) -> dict[str, Any]:
+    """`format`, `notes` and `hint`; and a linear `model` or a `formula`, with what goes with that."""
 
 def open_huge_limits(
     model: LinearModel, rows: list[tuple[int, _Value]], columns: list[tuple[int, _Value]]
@@ -698,11 +661,10 @@ def split_by_variables(
 ) -> tuple[list[Constraint], list[Constraint]]:
     """The constraints that have only these literals' variables, and the others."""
 
-def run_veripb(
-    formula: str | PathLike[str],
-    format: str,
-    proof: str | PathLike[str],
-    elaborated: str | PathLike[str],
-    elaborates: bool,
-    shows_progress: bool,
-) -> tuple[bool | None, str]: ...
+def file_subject(file: ModelFile, assumed: Sequence[tuple[str, _Value]]) -> bytes: ...
+def model_subject(model: LinearModel, notes: Sequence[str], hint: str | None) -> bytes: ...
+def check_proof(
+    subject: bytes, proof_path: str | None, folder: str, elaborates: bool, shows_progress: bool, meter: Meter
+) -> dict[str, Any]:
+    """Of the proof on standard input. A `failure`, or else `line`, `tolerance` and `notes`, and for an
+    accepted proof `status`, `bounds` and VeriPB's `run`. It needs a process of its own."""

@@ -2,7 +2,9 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
+import checking_program
 import fuzzing
 import pytest
 
@@ -45,6 +47,13 @@ def cli(tmp_path):
         return run
 
     return cli
+
+
+@pytest.fixture
+def program(tmp_path):
+    """Runs `certihs-check` in the test's folder. Cargo builds it first."""
+    checking_program.built()
+    return partial(checking_program.run, cwd=tmp_path)
 
 
 @pytest.fixture

@@ -136,7 +136,7 @@ def test_an_easy_solve_imports_nothing_heavy(small):
     )
     modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
     assert "certihs.search.solve" in modules
-    assert not {"pyscipopt", "pysat", "lark", "rich", "matplotlib", "subprocess"} & set(modules)
+    assert not {"pyscipopt", "pysat", "rich", "matplotlib", "subprocess"} & set(modules)
 
 
 @pytest.mark.parametrize(

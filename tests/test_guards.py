@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from checking_program import check_with_both
 from test_checking import CONTRADICTION, TRUE_PROOF, proof_of
 
 import certihs
@@ -141,9 +142,16 @@ def test_a_false_proof_gets_its_reason_and_never_reaches_another_checker(write, 
     assert words in reason and "\n" not in reason and not (tmp_path / "checker.ran").exists()
 
 
+@pytest.mark.parametrize("name", FALSE_PROOFS)
+def test_the_program_has_the_same_guards(program, write, name):
+    formula, proof, words = FALSE_PROOFS[name]
+    run = program(write("f.opb", formula), write("p.pbp", proof))
+    assert (run.returncode, run.stdout) in [(1, "s NOT VERIFIED\n"), (2, "")] and words in run.stderr
+
+
 @pytest.mark.parametrize("name", TRUE_PROOFS)
 def test_a_true_proof_much_like_those_is_accepted(write, name):
-    verdict = certihs.check(write("f.opb", TRUE_PROOFS[name][0]), write("p.pbp", TRUE_PROOFS[name][1]))
+    verdict = check_with_both(write("f.opb", TRUE_PROOFS[name][0]), write("p.pbp", TRUE_PROOFS[name][1]))
     assert verdict.verified, verdict.line
 
 

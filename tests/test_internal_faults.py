@@ -131,7 +131,7 @@ def test_a_fault_in_the_check_is_an_error_that_pickles_with_its_result(small, mo
 
 @pytest.mark.parametrize("name", ["solve", "read", "explain", "check", "convert"])
 def test_so_is_one_in_any_function(small, tmp_path, monkeypatch, name):
-    monkeypatch.setattr("certihs.formats.translate", panic)
+    monkeypatch.setattr("certihs.formats.text.load_text", panic)
     with pytest.raises(certihs.InternalError):
         getattr(certihs, name)(small, *[tmp_path / "other"] * (name in ("check", "convert")))
 

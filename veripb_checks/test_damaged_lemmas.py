@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 import pytest
+from checking_program import check_with_both
 from test_mixed import network
 
 import certihs
@@ -45,7 +46,7 @@ end pseudo-Boolean proof;
 def verdict(tmp_path, model, proof):
     (tmp_path / "model.lp").write_text(model)
     (tmp_path / "proof.pbp").write_text(proof)
-    return certihs.check(tmp_path / "model.lp", tmp_path / "proof.pbp")
+    return check_with_both(tmp_path / "model.lp", tmp_path / "proof.pbp")
 
 
 def test_the_undamaged_proof_is_accepted(tmp_path):

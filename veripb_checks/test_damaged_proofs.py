@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from checking_program import check_with_both
 from instances import generate
 
 import certihs
@@ -21,7 +22,7 @@ def solved(request, tmp_path):
 
 def rejects(path, proof, text):
     proof.write_text(text)
-    return not certihs.check(path, proof).verified
+    return not check_with_both(path, proof).verified
 
 
 def test_a_raised_bound(solved):

@@ -32,7 +32,7 @@ def test_any_assignment_is_judged_as_the_tables_say(tmp_path):
     for seed in range(200):
         domains, top, functions = network = random_network(seed)
         path.write_text(text_of(*network))
-        source = Input.of(path, None, Activity(), False).translation.source
+        source = Input.of(path, None, Activity()).translation.source
         for _ in range(10):
             values = [chance.randrange(size) for size in domains]
             solution = {str(variable): value for variable, value in enumerate(values)}

@@ -11,25 +11,14 @@ from itertools import chain
 
 from certihs.api.reading import Assumed, Given, Input, path_of
 from certihs.api.saving import draft_translation, paths_beside, translation_note
+from certihs.formats import format_named
+from certihs.formats.text import load
 from certihs.model.errors import OutputError, UsageError
-from certihs.model.result import Value, simplest, summary
-from certihs.model.translation import Translation
-from certihs.proof.checker import Checker, Conclusion, Verdict
+from certihs.proof.checker import CORES_FILE, ELABORATED_FILE, Checker, Subject, Verdict
 from certihs.proof.earlier import CORES_OPENING, is_concluded, is_elaborated, put_proof, require_room_beside
-from certihs.proof.header import named_tolerance, with_tolerance
-from certihs.proof.input import plain_proof
+from certihs.proof.input import open_proof
 from certihs.system.activity import Activity
-from certihs.system.files import (
-    Draft,
-    Path,
-    blocks_of,
-    is_stream,
-    require_outputs,
-    temporary_folder,
-    write_whole,
-)
-
-CORES_FILE = "cores.opb"
+from certihs.system.files import Draft, Path, blocks_of, is_stream, require_outputs, temporary_folder
 
 
 def check(
@@ -64,6 +53,11 @@ def read_and_check(
     if os.fspath(proof) == "-" == path_of(problem):
         raise UsageError("the problem and the proof cannot both come from standard input")
     require_outputs([path_of(problem), proof], [elaborate])
+    if (path := path_of(problem)) is not None and assume is None and elaborate is None:
+        # Only the checker has to read the model.
+        subject = Subject(load(path).as_model(format_named(format), rationalize))
+        with temporary_folder() as folder, open_proof(proof) as opened:
+            return Checker(os.fspath(checker) if checker else None, activity, folder).run(subject, opened)
     given = Input.of(problem, format, activity, rationalize=rationalize, assume=assume, tolerance=Fraction(0))
     if elaborate is not None and not is_stream(elaborate) and _needs_formula(given):
         require_outputs([path_of(problem), proof], [*paths_beside(elaborate)])
@@ -75,24 +69,17 @@ def check_input(
 ) -> Verdict:
     """The checker gets a private copy of what was read. Opened again, a path can give other bytes."""
     activity.begin("checking")
-    with temporary_folder() as folder:
-        draft = None if elaborate is None else os.path.join(folder, "elaborated")
-        program = Checker(os.fspath(checker) if checker else None, activity, draft)
-        with plain_proof(proof, folder) as plain:
-            given = given.under(named_tolerance(plain, os.fspath(proof)))
-            translation = given.translation
-            if elaborate is not None and not is_stream(elaborate) and _needs_formula(given):
-                require_room_beside(elaborate, None if translation.mixed else translation.formula.to_opb())
-            verdict = (_check_mixed if translation.mixed else _check_formula)(given, plain, folder, program)
-        verdict = replace(verdict, tolerance=simplest(translation.tolerance))
-        if verdict.verified:
-            verdict = replace(verdict, line=with_tolerance(verdict.line, verdict.tolerance))
-        if elaborate is None or draft is None:
+    with temporary_folder() as folder, open_proof(proof) as opened:
+        program = Checker(os.fspath(checker) if checker else None, activity, folder, elaborate is not None)
+        verdict = program.run(given.subject, opened)
+        if elaborate is None:
             return verdict
+        draft = os.path.join(folder, ELABORATED_FILE)
         _require_whole(draft, verdict)
         if not verdict.verified:
             return verdict
-        return replace(verdict, notes=(*verdict.notes, *_save_elaborated(given, verdict, draft, elaborate)))
+        notes = _save_elaborated(given.under(Fraction(verdict.tolerance)), verdict, draft, elaborate)
+        return replace(verdict, notes=(*verdict.notes, *notes))
 
 
 def _require_whole(elaborated: str, verdict: Verdict) -> None:
@@ -117,6 +104,7 @@ def _save_elaborated(given: Input, verdict: Verdict, source: str, path: Path) ->
         if _needs_formula(given) and is_stream(path):
             notes = ["the elaborated proof is not about the file itself; only a plain PATH gets its formula"]
         elif given.translation.mixed:
+            require_room_beside(path, None)
             formula, cores = paths_beside(path)[0], os.path.join(os.path.dirname(source), CORES_FILE)
             beside = [stack.enter_context(Draft(formula)).write(chain([CORES_OPENING], blocks_of(cores)))]
             notes = [
@@ -130,60 +118,3 @@ def _save_elaborated(given: Input, verdict: Verdict, source: str, path: Path) ->
         )
         # A solver's own proof is not an earlier output of this kind.
         return [*notes, *put_proof(proof, beside, is_final and is_elaborated(path))]
-
-
-def _check_formula(given: Input, proof: str, folder: str, checker: Checker) -> Verdict:
-    translation = given.translation
-    if given.text is not None and translation.native is not None:
-        format, content = translation.native, given.text.data
-    else:
-        format, content = "opb", translation.formula.to_opb(labelled=True)
-    formula = os.path.join(folder, f"formula.{format}")
-    write_whole(formula, content)
-    verdict = checker.run(formula, format, proof)
-    if not verdict.verified:
-        # The proof may be about the model that `rationalize` gives.
-        return replace(verdict, notes=translation.notes_with_hint)
-    return _in_users_terms(verdict, translation)
-
-
-def _check_mixed(given: Input, proof: str, folder: str, checker: Checker) -> Verdict:
-    from certihs.proof.mixed import check_mixed
-
-    translation = given.translation
-    assert translation.mixed
-    cores = os.path.join(folder, CORES_FILE)
-    verdict, conclusion = check_mixed(translation.mixed.model, proof, cores, checker)
-    if not verdict.verified:
-        return replace(verdict, notes=translation.notes_with_hint)
-    conclusion = conclusion._replace(tolerance=translation.tolerance)
-    status, lower, upper = conclusion.status(translation.has_objective), None, None
-    if translation.has_objective:
-        lower, upper = translation.user_bounds(
-            None if isinstance(conclusion.lower, float) else conclusion.lower, conclusion.upper
-        )
-    notes = _notes(translation, status, lower, upper, has_bound=(lower, upper) != (None, None))
-    line = conclusion.line(translation.has_objective)
-    return replace(verdict, line=line, status=status, lower_bound=lower, upper_bound=upper, notes=notes)
-
-
-def _in_users_terms(verdict: Verdict, translation: Translation) -> Verdict:
-    """VeriPB speaks of the formula, which always minimises, and in whole units."""
-    conclusion, objective = Conclusion.of(verdict.line), translation.formula.objective
-    lower, upper = translation.user_bounds(conclusion.lower, conclusion.upper)
-    least = None if objective is None else objective.constant
-    has_bound = conclusion.lower is not None and least is not None and conclusion.lower > least
-    notes = _notes(translation, conclusion.status, lower, upper, has_bound)
-    return replace(verdict, status=conclusion.status, lower_bound=lower, upper_bound=upper, notes=notes)
-
-
-def _notes(
-    translation: Translation, status: str, lower: Value | None, upper: Value | None, has_bound: bool
-) -> tuple[str, ...]:
-    notes = list(translation.notes_with_hint if status == "infeasible" else translation.notes)
-    if status == "unknown" and not has_bound:
-        notes.append("the proof is accepted, but it states nothing: no solution, and no bound that needs one")
-    elif translation.unit != 1:
-        value = upper if translation.unit > 0 else lower
-        notes.append(f"in the model's own sense and scale, {summary(status, value, lower, upper)}")
-    return tuple(notes)

@@ -14,11 +14,12 @@ from certihs.api.saving import variable_map
 from certihs.formats.pysat_objects import Clauses, is_pysat_formula, text_of
 from certihs.formats.text import Text, load
 from certihs.model.errors import InputError, UsageError
-from certihs.model.expression import Number
+from certihs.model.expression import Number, exact
 from certihs.model.problem import Problem
 from certihs.model.rounded import tolerance_of
 from certihs.model.tolerance import under
 from certihs.model.translation import Translation
+from certihs.proof.checker import Subject
 from certihs.proof.earlier import put_formula
 from certihs.system.activity import Activity
 from certihs.system.files import Draft, Path, require_outputs
@@ -35,10 +36,11 @@ Assumed = Mapping[str, Number] | None
 
 @dataclass(frozen=True)
 class Input:
-    """A problem, and its text where another program is to read that."""
+    """A problem, and its text unless that has been changed."""
 
     problem: Problem
     translation: Translation
+    subject: Subject
     text: Text | None = None
     format: str | None = None
 
@@ -48,17 +50,22 @@ class Input:
         given: Given,
         format: str | None = None,
         activity: Activity | None = None,
-        keeps_text: bool = False,
         rationalize: bool = False,
         assume: Assumed = None,
         tolerance: Fraction | None = None,
     ) -> Input:
         """A `tolerance` of None is the model's default."""
-        written = cls._as_given(given, format, activity, keeps_text, rationalize)
+        written = cls._as_given(given, format, activity or Activity(), rationalize)
         if assume is not None and assume != {}:
-            assumed = written.problem.assuming(assume)
-            written = cls(assumed, assumed.translate())
+            written = written._assuming(assume)
         return written.under(tolerance)
+
+    def _assuming(self, values: Mapping[str, Number]) -> Input:
+        assumed = self._of_problem(self.problem.assuming(values))
+        if self.text is None:
+            return assumed
+        fixed = [(name, exact(value)) for name, value in values.items()]
+        return replace(assumed, subject=self.subject._replace(assumed=fixed))
 
     def under(self, tolerance: Fraction | None) -> Input:
         translation = under(self.translation, tolerance)
@@ -67,29 +74,27 @@ class Input:
         return replace(self, problem=Problem.of(translation), translation=translation)
 
     @classmethod
-    def _as_given(
-        cls, given: Given, format: str | None, activity: Activity | None, keeps_text: bool, rationalize: bool
-    ) -> Input:
+    def _of_problem(cls, problem: Problem) -> Input:
+        return cls(problem, problem.translate(), Subject.of(problem.translate()))
+
+    @classmethod
+    def _as_given(cls, given: Given, format: str | None, activity: Activity, rationalize: bool) -> Input:
         if isinstance(given, Problem):
             if rationalize:
                 raise UsageError(
                     "'rationalize' acts while a file is read; give it to 'read', or build with Fraction"
                 )
-            return cls(given, given.translate())
+            return cls._of_problem(given)
         if isinstance(given, str | os.PathLike):
-            text = load(given, activity)
-            format = format.lower() if format else formats.format_of(text)
-            # WCNF needs no header, so one with no clause has nothing in it.
-            if text.is_empty and format != "wcnf":
-                raise text.error(None, "the file is empty")
+            text = load(given)
         elif is_pysat_formula(given):
-            text, format = text_of(given, activity or Activity())
+            text, format = text_of(given)
         else:
-            problem = _taken_over(given, rationalize)
-            return cls(problem, problem.translate())
-        translation = formats.translate(text, format, rationalize)
+            return cls._of_problem(_taken_over(given, rationalize))
+        translation = formats.translate(text.as_model(formats.format_named(format), rationalize), activity)
+        assert translation.file is not None
         return cls(
-            Problem.of(translation), translation, text if translation.native or keeps_text else None, format
+            Problem.of(translation), translation, Subject.of(translation), text, translation.file.format
         )
 
     @property
@@ -98,7 +103,7 @@ class Input:
         if self.translation.mixed:
             return False
         is_plain_file = self.text is not None and self.text.is_plain_file
-        return self.translation.native is None or not is_plain_file or self.translation.formula.has_labels
+        return not self.translation.is_native or not is_plain_file or self.translation.formula.has_labels
 
 
 def _taken_over(given: object, rationalize: bool) -> Problem:

@@ -6,8 +6,7 @@ from certihs.api.progress import Progress
 from certihs.model.result import Result, Value, simplest
 from certihs.model.rounded import bounds_meet
 from certihs.model.translation import Translation, Violation
-from certihs.proof.checker import Verdict, expected_line
-from certihs.proof.header import with_tolerance
+from certihs.proof.checker import Verdict
 from certihs.search.interval import Interval
 
 
@@ -35,14 +34,14 @@ def _is_optimal(translation: Translation, interval: Interval) -> bool:
     return bounds_meet(interval.lower, interval.upper, translation.tolerance if translation.mixed else 0)
 
 
-def proves(verdict: Verdict, result: Result, translation: Translation, interval: Interval) -> bool:
-    if verdict.tolerance != result.tolerance:
-        return False
-    if not translation.mixed:
-        expected = expected_line(translation.has_objective, interval.lower, interval.upper)
-        return verdict.line == with_tolerance(expected, result.tolerance)
-    stated = verdict.status, verdict.lower_bound, verdict.upper_bound
-    return verdict.verified and stated == (result.status, result.lower_bound, result.upper_bound)
+def proves(verdict: Verdict, result: Result) -> bool:
+    stated = verdict.status, verdict.lower_bound, verdict.upper_bound, verdict.tolerance
+    return verdict.verified and stated == (
+        result.status,
+        result.lower_bound,
+        result.upper_bound,
+        result.tolerance,
+    )
 
 
 def _confirmed_value(

@@ -114,9 +114,9 @@ class Run:
     _is_concluded: bool = False
     _failures: list[BaseException] = field(default_factory=list)
 
-    def read(self, problem: Given, format: str | None, keeps_text: bool = False) -> Input | None:
+    def read(self, problem: Given, format: str | None) -> Input | None:
         """None if the run is stopped first."""
-        reading = keeps_text, self.rationalize, self.assume, self.tolerance
+        reading = self.rationalize, self.assume, self.tolerance
         work = partial(Input.of, problem, format, self.activity, *reading)
         return self.supervisor.run(work, abandons=True)
 
@@ -301,7 +301,6 @@ class Run:
         return replace(result, statistics=statistics, notes=tuple(notes), stopped_by=stopped_by)
 
     def _verify(self, result: Result, given: Input, proof: Path) -> Result:
-        assert self._last is not None
         try:
             if self.before_check is not None:
                 self.before_check(result)
@@ -314,6 +313,6 @@ class Run:
         finally:
             self.activity.begin("finishing")
         result.statistics["seconds"]["checking"] = verdict.seconds
-        agrees = proves(verdict, result, given.translation, self._last)
+        agrees = proves(verdict, result)
         note = f"{'proof' if given.translation.mixed else 'VeriPB'}: {verdict.line}"
         return replace(result, verified=agrees, notes=(*result.notes, note))

@@ -107,7 +107,7 @@ def run_audit(problem: Given, format: str | None, request: Request, run: Run) ->
             "an audit takes one claim: a solution, an optimum, infeasibility, a solver or a solved model"
         )
     require_outputs([path_of(problem), path_of(request.solution)], [run.proof, request.witness])
-    run.check, run.given = True, run.read(problem, format, keeps_text=True)
+    run.check, run.given = True, run.read(problem, format)
     if run.given is None:
         return Audit("undecided", "stopped while reading", Result("unknown"))
     try:

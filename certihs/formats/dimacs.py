@@ -1,4 +1,4 @@
-"""CNF and WCNF, which the kernel reads in VeriPB's own encoding."""
+"""The way back for CNF and WCNF, which are read in VeriPB's own encoding."""
 
 from __future__ import annotations
 
@@ -6,15 +6,13 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 
-from certihs._kernel import Formula, Fractions, read_dimacs, with_blockers
+from certihs._kernel import Formula, with_blockers
 from certihs.formats.literals import LiteralSource
-from certihs.formats.text import Text
 from certihs.model.result import Value
-from certihs.model.translation import Translation, Violation, wrapped
+from certihs.model.translation import Violation, wrapped
 
 # A header or one large index must not decide how much memory is taken. Beyond as many as are used, so many
-# unused variables are left to VeriPB, which takes a kilobyte for each, or are listed in a solution.
-_UNUSED_FOR_CHECKER = 10_000
+# unused variables are listed in a solution.
 _UNUSED_IN_SOLUTION = 1_000_000
 
 
@@ -38,11 +36,8 @@ class ClauseSource(LiteralSource):
         value = super().evaluate(solution)
         return value * self.unit if isinstance(value, int) and self.unit != 1 else value
 
-    def has_more_unused_than(self, allowance: int) -> bool:
-        return self.last_index > 2 * self.formula.variable_count + allowance
-
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
-        if self.has_more_unused_than(_UNUSED_IN_SOLUTION):
+        if self.last_index > 2 * self.formula.variable_count + _UNUSED_IN_SOLUTION:
             used = (name[1:] if value else f"-{name[1:]}" for name, value in solution.items())
             return wrapped(iter([*used, "0"]), 20)
         bits = bytearray(b"0") * self.last_index
@@ -61,17 +56,3 @@ class ClauseSource(LiteralSource):
                 raise ValueError(f"there are {len(words[0])} values for {self.last_index} variables")
             return ((f"x{index}", bit) for index, bit in enumerate(words[0], 1))
         return ((f"x{word.lstrip('-x')}", "0" if word[0] == "-" else "1") for word in words if word != "0")
-
-
-def read(text: Text, format: str, fractions: Fractions) -> Translation:
-    formula, scale, last_index, is_unusual, notes = read_dimacs(
-        text.data, format == "wcnf", fractions, text.activity
-    )
-    if text.is_empty and format == "wcnf":
-        notes.append("the input is empty, so there is no clause")
-    unit = Fraction(1, scale)
-    native = "cnf" if formula.objective is None else "wcnf"
-    source = ClauseSource(formula, unit, last_index)
-    is_overdeclared = native == "cnf" and source.has_more_unused_than(_UNUSED_FOR_CHECKER)
-    is_native = text.is_verbatim and not is_unusual and not is_overdeclared
-    return Translation(formula, source, unit, native if is_native else None, tuple(notes))

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import re
+from collections.abc import Collection
 from typing import NamedTuple
 
-from certihs.formats.text import Text
+from certihs.model.translation import ModelFile
 
 
 class _Foreign(NamedTuple):
@@ -35,10 +37,14 @@ _FORMATS = (
 )
 
 
-def foreign_format(text: Text) -> str | None:
+def foreign_format(file: ModelFile, own_suffixes: Collection[str]) -> str | None:
     """For a text that could not be read. The marks are too weak to turn away any other."""
-    head = text.data[:_HEAD_BYTES]
-    named = (each for each in _FORMATS if not set(each.suffixes).isdisjoint(text.suffixes))
+    # The last of the two may be a compressor's.
+    suffixes = set(os.path.basename(file.name).lower().rsplit(".", 2)[1:])
+    if not suffixes.isdisjoint(own_suffixes):
+        return None
+    head = file.data[:_HEAD_BYTES]
+    named = (each for each in _FORMATS if not suffixes.isdisjoint(each.suffixes))
     marked = (each for each in _FORMATS if each.mark and re.search(b"(?m)^(?:%b)" % each.mark, head))
     found = next(named, None) or next(marked, None)
     return found and found.name

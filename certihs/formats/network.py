@@ -1,30 +1,26 @@
-"""Weighted CSP, as toulbar2's `.wcsp` or CFN, which the kernel reads and translates."""
+"""The way back for a weighted CSP, as toulbar2's `.wcsp` or CFN."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 
-from certihs._kernel import Formula, Fractions, Network, read_cfn, read_wcsp
-from certihs.formats.text import Text
+from certihs._kernel import Formula, Network
 from certihs.model.errors import quote
 from certihs.model.result import Value, distance, simplest
-from certihs.model.translation import Ladder, NamedRow, Translation, Violation, values_of, wrapped
+from certihs.model.translation import Ladder, NamedRow, Violation, values_of, wrapped
 
 
 class NetworkSource:
     """A value is its place in its domain, from 0. Variables without names are called by their numbers."""
 
-    def __init__(
-        self,
-        formula: Formula,
-        network: Network,
-        unit: Fraction = Fraction(1),
-        named: Sequence[tuple[str, list[str]]] = (),
-    ) -> None:
-        """`named` has each variable's name, and its values' names."""
-        self.formula, self.network, self.unit, self.named = formula, network, unit, named
+    def __init__(self, formula: Formula, network: Network, unit: Fraction) -> None:
+        self.formula, self.network, self.unit = formula, network, unit
+
+    @cached_property
+    def named(self) -> list[tuple[str, list[str]]]:
+        return self.network.named()
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -87,14 +83,3 @@ class NetworkSource:
 
     def unknown_names(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if name not in self.names]
-
-
-def read(text: Text, format: str, fractions: Fractions) -> Translation:
-    """Neither format has a rounded fraction: costs are whole, or at a precision that the file states."""
-    if format == "wcsp":
-        formula, network = read_wcsp(text.data, text.activity)
-        source, notes = NetworkSource(formula, network), list[str]()
-    else:
-        formula, network, unit, named, notes = read_cfn(text.data, text.activity)
-        source = NetworkSource(formula, network, Fraction(unit), named)
-    return Translation(formula, source, source.unit, notes=tuple(notes), list_ladders=source.ladders)

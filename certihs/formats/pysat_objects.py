@@ -11,7 +11,6 @@ from certihs.formats.text import Text
 from certihs.model.errors import UsageError
 from certihs.model.expression import exact
 from certihs.model.result import exact_text
-from certihs.system.activity import Activity
 
 
 class Clauses(Protocol):
@@ -25,7 +24,7 @@ def is_pysat_formula(given: object) -> bool:
     return module is not None and isinstance(given, module.CNF | module.WCNF)
 
 
-def text_of(formula: Any, activity: Activity) -> tuple[Text, str]:
+def text_of(formula: Any) -> tuple[Text, str]:
     """The text and its format. A message's line is the number of the clause, soft ones first."""
     name, is_weighted = f"<{type(formula).__name__}>", hasattr(formula, "wght")
     if getattr(formula, "atmosts", None) or getattr(formula, "atms", None):
@@ -37,7 +36,9 @@ def text_of(formula: Any, activity: Activity) -> tuple[Text, str]:
     else:
         weights = [f"{exact_text(exact(weight))} " for weight in formula.wght]
         lines = _lines(weights + ["h "] * len(formula.hard), [*formula.soft, *formula.hard])
-    return Text(name, "".join(lines).encode(), True, False, activity), "wcnf" if is_weighted else "cnf"
+    # An empty text would be refused as a CNF.
+    data = "".join(lines).encode() or (b"" if is_weighted else b"p cnf 0 0\n")
+    return Text(name, data, True, False), "wcnf" if is_weighted else "cnf"
 
 
 def _lines(openings: list[str], clauses: Sequence[Iterable[int]]) -> Iterable[str]:

@@ -19,8 +19,8 @@ _LP_HABITS = {
 }
 # The first three give a number 12 characters, in free MPS too, with its sign and exponent.
 _MPS_HABITS = {
-    _COIN: Habits(loses_sense=True, significant_digits=6),
-    "GLPK": Habits(loses_sense=True, significant_digits=7),
+    _COIN: Habits(significant_digits=6),
+    "GLPK": Habits(significant_digits=7),
     "lp_solve": Habits(significant_digits=7),
     "CPLEX": Habits(significant_digits=15),
     "OR-Tools": Habits(significant_digits=6),
@@ -29,12 +29,5 @@ _MPS_HABITS = {
 }
 
 
-def habits_of_lp(writer: str) -> Habits:
-    return _LP_HABITS.get(writer, Habits())._replace(writer=writer)
-
-
-def habits_of_mps(writer: str, has_sense: bool) -> Habits:
-    habits = _MPS_HABITS.get(writer, Habits())
-    return habits._replace(
-        writer=writer, may_be_negated=not has_sense, loses_sense=habits.loses_sense and not has_sense
-    )
+def habits_of(format: str, writer: str) -> Habits:
+    return (_LP_HABITS if format == "lp" else _MPS_HABITS).get(writer, Habits())._replace(writer=writer)

@@ -44,5 +44,5 @@ def take_over(model: Any, rationalize: bool, relaxes: bool = False) -> TakenOver
         translation = translate_linear(copy.linear, copy.notes)
     except ReadError as error:
         raise UsageError(error.args[1]) from None
-    problem = Problem.of(with_rounding_notes(translation, copy.fractions, rationalize))
+    problem = Problem.of(with_rounding_notes(translation, copy.fractions))
     return TakenOver(problem, copy.variables, module.claim_of(model, copy))

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from certihs._kernel import readable
+from certihs import _kernel
 from certihs.model.errors import UsageError
-from certihs.model.result import Value, distance, exact_text, simplest
+from certihs.model.result import Value, distance, exact_text
 
 DEFAULT_TOLERANCE = Fraction(1, 10**10)
 OPTIMALITY_GAP = Fraction(1, 10**7)
@@ -18,7 +17,6 @@ OPTIMALITY_GAP = Fraction(1, 10**7)
 ROUNDED_DIGITS = 12
 _LARGEST_TOLERANCE = Fraction(1, 100)
 _DECIMAL = r"(\d{1,99}\.?\d{0,99}|\.\d{1,99})([eE][-+]?\d{1,2})?"
-_LEAST_DOUBLE = Fraction(1, 10**300)
 
 
 def _inheriting(operation: Callable[..., Any]) -> Callable[..., Any]:
@@ -64,28 +62,15 @@ def marked(value: Value) -> Value:
     return of_decimal(text) if ROUNDED_DIGITS < len(text) < 1000 and "/" not in text else value
 
 
-def _can_be_shortened(value: Value) -> bool:
-    return value.denominator != 1 and _LEAST_DOUBLE < distance(value, 0) < 1 / _LEAST_DOUBLE
-
-
 def shortened(value: Value) -> Value:
     """To about 12 digits, or to fewer if the rest is noise."""
-    return marked(readable(float(value))) if _can_be_shortened(value) else value
-
-
-def shortened_below(value: Value) -> Value:
-    """To 12 digits, as a lower bound."""
-    if not _can_be_shortened(value):
-        return value
-    scale = 10 ** max(0, ROUNDED_DIGITS - math.ceil(math.log10(distance(value, 0))))
-    return marked(simplest(Fraction(math.floor(value * scale), scale)))
+    return marked(_kernel.shortened(value))
 
 
 def short_bounds(lower: Value | None, upper: Value | None) -> tuple[Value | None, Value | None]:
     """A proved lower bound, which stays one, and a solution's value. None is infinite."""
-    upper = None if upper is None else shortened(upper)
-    lower = None if lower is None else shortened_below(lower)
-    return (lower if lower is None or upper is None else min(lower, upper)), upper
+    lower, upper = _kernel.short_bounds(lower, upper)
+    return lower and marked(lower), upper and marked(upper)
 
 
 def bounds_meet(lower: Value, upper: Value, tolerance: Value) -> bool:

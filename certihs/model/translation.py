@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -15,6 +16,21 @@ from certihs.model.rounded import marked, short_bounds, shortened
 
 Assignment = bytes | list[Value]
 """Of the formula's variables, or of a mixed model's columns."""
+
+
+class ModelFile(NamedTuple):
+    """All that the checker needs to read a model as the solver did."""
+
+    name: str
+    data: bytes
+    is_verbatim: bool
+    """Whether `data` is what the file holds, once unpacked."""
+    format: str | None
+    rationalizes: bool
+
+    @property
+    def encoded_name(self) -> bytes:
+        return os.fsencode(self.name)
 
 
 class Mixed(NamedTuple):
@@ -92,8 +108,8 @@ class Translation:
     source: Source
     unit: Fraction = Fraction(1)
     """The user's value of one unit of the formula's objective; negative when maximising."""
-    native: str | None = None
-    """`opb`, `cnf` or `wcnf` if VeriPB reads the text as this very formula."""
+    is_native: bool = False
+    """Whether VeriPB reads the text as this very formula."""
     notes: tuple[str, ...] = ()
     list_ladders: Callable[[], Sequence[Ladder]] = field(default=tuple, repr=False)
     """Called only by a search that merges them, since listing them can take longer than reading."""
@@ -102,6 +118,8 @@ class Translation:
     tolerance: Fraction = Fraction(0)
     as_written: Translation | None = field(default=None, repr=False)
     """With a tolerance, the translation without."""
+    file: ModelFile | None = field(default=None, repr=False)
+    """What it was read from, unless it has been changed or widened since."""
 
     @property
     def mixed(self) -> Mixed | None:

@@ -1,4 +1,4 @@
-"""Running the guarded VeriPB in a child process, and reading its verdict strictly."""
+"""Running the checking crate in a child process, and a VeriPB of the user's own after it."""
 
 from __future__ import annotations
 
@@ -7,27 +7,34 @@ import re
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from decimal import Decimal
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
-from certihs import _kernel
-from certihs.model.errors import CheckerError
-from certihs.model.result import Value, exact_repr, exact_text, tolerance_text
-from certihs.proof.checker_process import NO_VERDICT, REJECTED
+from certihs import _kernel, formats
+from certihs.model.errors import CheckerError, Error, InputError, OutputError, UsageError
+from certihs.model.linear import LinearSource
+from certihs.model.result import Value, exact_repr, exact_text, exact_value, simplest, tolerance_text
+from certihs.model.rounded import marked
+from certihs.model.translation import ModelFile, Translation
+from certihs.proof.checker_process import SUBJECT_FILE
+from certihs.proof.input import Proof
 from certihs.system.activity import Activity
+from certihs.system.files import write_whole
 
 if TYPE_CHECKING:
     from subprocess import Popen
 
+ELABORATED_FILE, CORES_FILE = "elaborated", "cores.opb"
+"""What the checker leaves in its folder."""
 _SCRIPT = os.path.join(os.path.dirname(__file__), "checker_process.py")
 _PROGRESS = re.compile(rb"\x1b\[\?25lProgress: *([\d.]+)%\x1b\[\?25h\r")
-_BOUNDS = re.compile(r"s VERIFIED BOUNDS (-?\d+|INF) <= obj <= (-?\d+|INF)")
+_READING = re.compile(rb"read ([\d.]+)\n")
 # VeriPB goes on after this warning, so it is no part of a reason.
 _UNCHECKED_DELETION = "Warning: Switching from checked to unchecked deletion."
-_DECISIONS = {"s VERIFIED SATISFIABLE": "satisfiable", "s VERIFIED UNSATISFIABLE": "infeasible"}
+_REJECTED = 1
+_REASON_LENGTH = 400
 
 
 @dataclass(frozen=True)
@@ -60,112 +67,153 @@ class Verdict:
         }
 
 
-class Conclusion(NamedTuple):
-    """What a verdict line says of the formula. A bound of None is infinite, or not stated."""
+class Subject(NamedTuple):
+    """What a proof is about. The checker reads and translates it itself."""
 
-    status: str
-    lower: int | None = None
-    upper: int | None = None
+    model: ModelFile | Translation
+    """A translation is that of a linear model which is in no file."""
+    assumed: Sequence[tuple[str, Value]] = ()
+    """The variables of a file that are fixed."""
 
     @classmethod
-    def of(cls, line: str) -> Conclusion:
-        if not (bounds := _BOUNDS.fullmatch(line)):
-            return cls(_DECISIONS.get(line, "unknown"))
-        # `int` of text refuses more than a few thousand digits.
-        lower, upper = (None if end == "INF" else int(Decimal(end)) for end in bounds.groups())
-        if lower is None:
-            return cls("infeasible")
-        if upper is None:
-            return cls("unknown", lower)
-        return cls("optimal" if lower == upper else "satisfiable", lower, upper)
+    def of(cls, translation: Translation) -> Subject:
+        written = translation.as_written or translation
+        return cls(written.file or written)
 
-
-def expected_line(has_objective: bool, lower: Value | None, upper: Value | None) -> str:
-    """The verdict for bounds on the formula's objective, where None is infinite."""
-    if has_objective:
-        return f"s VERIFIED BOUNDS {exact_text(lower) or 'INF'} <= obj <= {exact_text(upper) or 'INF'}"
-    if upper is not None:
-        return "s VERIFIED SATISFIABLE"
-    return "s VERIFIED UNSATISFIABLE" if lower is None else "s VERIFIED NO CONCLUSION"
+    def to_bytes(self) -> bytes:
+        if isinstance(self.model, ModelFile):
+            return _kernel.file_subject(self.model, self.assumed)
+        assert isinstance(self.model.source, LinearSource)
+        return _kernel.model_subject(self.model.source.model, self.model.notes, self.model.rounding_hint)
 
 
 class Checker(NamedTuple):
     binary: str | None
-    """A VeriPB that must accept the proof too, after the linked one."""
+    """A VeriPB that must accept the proof too, after the linked one. It is then the one that elaborates."""
     activity: Activity
-    elaborated: str | None = None
-    """Where the proof goes in the kernel format."""
+    folder: str
+    """An empty one."""
+    elaborates: bool = False
 
-    def run(self, formula: str, format: str, proof: str) -> Verdict:
-        """Both files must be plain ones, which mean the same in another process. `formula` is in a
-        temporary folder, which may get another file."""
-        files = [os.path.abspath(formula), os.path.abspath(proof)]
-        verdict = self._run_linked(format, files)
-        if not self.binary or not verdict.verified:
-            return verdict
-        flags = [f"--{format}", *(["--elaborate", self.elaborated] if self.elaborated else [])]
-        second = _verdict_of([self.binary, *flags, *files], self.activity)
-        if second.verified and second.line != verdict.line:
-            reason = f"Error: {self.binary} says {second.line!r}, but the linked VeriPB {verdict.line!r}"
-            second = Verdict(False, reason, second.seconds)
-        return replace(second, seconds=verdict.seconds + second.seconds)
+    def run(self, subject: Subject, proof: Proof) -> Verdict:
+        start = time.perf_counter()
+        answer = self._ask_child(subject, proof)
+        if "failure" in answer:
+            raise _error_of(subject, proof, *answer["failure"])
+        verdict = _verdict_of(answer)
+        if self.binary and verdict.verified:
+            rejection = self._ask_binary(self.binary, proof, *answer["run"])
+            verdict = Verdict(False, rejection, tolerance=verdict.tolerance) if rejection else verdict
+        return replace(verdict, seconds=time.perf_counter() - start)
 
-    def _run_linked(self, format: str, files: list[str]) -> Verdict:
-        """Only this one has the guards and the overflow checks."""
-        elaborated = None if self.binary else self.elaborated
-        flags = ["elaborate"] * bool(elaborated) + ["progress"] * self.activity.is_watched
+    def _ask_child(self, subject: Subject, proof: Proof) -> dict[str, Any]:
+        import ast
+
+        write_whole(os.path.join(self.folder, SUBJECT_FILE), subject.to_bytes())
+        flags = ["elaborate"] * (self.elaborates and not self.binary) + [
+            "progress"
+        ] * self.activity.is_watched
         script = [sys.executable, "-I", "-S", _SCRIPT, str(_kernel.__file__)]
-        command = [*script, format, *files, elaborated or f"{files[0]}.elaborated", *flags]
-        return _verdict_of(command, self.activity)
+        ended = _run([*script, self.folder, proof.path or "", *flags], proof.file, self.activity)
+        if ended.code != 0:
+            raise ended.without_verdict()
+        answer: dict[str, Any] = ast.literal_eval(ended.output.splitlines()[-1])
+        return answer
+
+    def _ask_binary(
+        self, binary: str, proof: Proof, dialect: str, formula: str, plain: str, line: str
+    ) -> str | None:
+        """The reason, unless it gives the linked VeriPB's `line` for the same two files."""
+        flags = ["--elaborate", os.path.join(self.folder, ELABORATED_FILE)] if self.elaborates else []
+        ended = _run([binary, f"--{dialect}", *flags, formula, plain], None, self.activity)
+        if plain == proof.path:
+            proof.require_unchanged()
+        if ended.code == _REJECTED and ended.reason:
+            return ended.reason
+        # A proof's `output` section can get a line of its own, which says nothing of the problem's answer.
+        lines = [
+            each.strip() for each in ended.output.splitlines() if re.match("s VERIFIED (?!OUTPUT)", each)
+        ]
+        if ended.code != 0 or len(lines) != 1:
+            raise ended.without_verdict()
+        if "unchecked assumption" in ended.output + ended.errors:
+            return "Error: the proof uses unchecked assumptions"
+        return (
+            None if lines[0] == line else f"Error: {binary} says {lines[0]!r}, but the linked VeriPB {line!r}"
+        )
 
 
-def _verdict_of(command: list[str], activity: Activity) -> Verdict:
-    start = time.perf_counter()
-    try:
-        code, output, errors = _run(command, activity)
-    except OSError as error:
-        raise CheckerError(f"{command[0]}: cannot run the checker: {error.strerror}") from None
-    seconds = time.perf_counter() - start
-    reason = " ".join(errors.replace(_UNCHECKED_DELETION, "").split())[:400]
-    if code < 0:
-        raise CheckerError(f"the checker was killed by signal {-code}, so there is no verdict")
-    # A proof's `output` section can get a line of its own, which says nothing of the problem's answer.
-    verdicts = [line.strip() for line in output.splitlines() if re.match("s VERIFIED (?!OUTPUT)", line)]
-    if code == REJECTED and reason:
-        return Verdict(False, reason, seconds)
-    if code == NO_VERDICT and _SCRIPT in command:
-        raise CheckerError(f"there is no verdict: {reason}")
-    if code != 0 or len(verdicts) != 1:
-        raise CheckerError(f"the checker ended with code {code} and no verdict: {reason or 'no message'}")
-    if "unchecked assumption" in output + errors:
-        return Verdict(False, "Error: the proof uses unchecked assumptions", seconds)
-    return Verdict(True, verdicts[0], seconds)
+def _verdict_of(answer: dict[str, Any]) -> Verdict:
+    tolerance = simplest(exact_value(answer["tolerance"]))
+    verdict = Verdict("status" in answer, answer["line"], notes=tuple(answer["notes"]), tolerance=tolerance)
+    if not verdict.verified:
+        return verdict
+    ends = [None if end is None else simplest(exact_value(end)) for end in answer["bounds"]]
+    lower, upper = (marked(end) if end and tolerance else end for end in ends)
+    return replace(verdict, status=answer["status"], lower_bound=lower, upper_bound=upper)
 
 
-def _run(command: list[str], activity: Activity) -> tuple[int, str, str]:
-    """The exit code, the output without its progress reports, and the errors.
+def _error_of(subject: Subject, proof: Proof, fault: str, line: int, cause: str) -> Error:
+    if fault == "model" and isinstance(subject.model, ModelFile):
+        return formats.refusal(subject.model, line, cause)
+    if fault == "proof":
+        return InputError(proof.name, line, cause)
+    if fault == "checker":
+        return CheckerError(f"there is no verdict: {cause}")
+    return OutputError(cause) if fault == "output" else UsageError(cause)
 
-    Both come through pipes, so that a full disk cannot swallow the reason.
-    """
+
+class _Ended(NamedTuple):
+    code: int
+    output: str
+    """Without its progress reports."""
+    errors: str
+
+    @property
+    def reason(self) -> str:
+        return " ".join(self.errors.replace(_UNCHECKED_DELETION, "").split())[:_REASON_LENGTH]
+
+    def without_verdict(self) -> CheckerError:
+        if self.code < 0:
+            return CheckerError(f"the checker was killed by signal {-self.code}, so there is no verdict")
+        return CheckerError(
+            f"the checker ended with code {self.code} and no verdict: {self.reason or 'no message'}"
+        )
+
+
+def _run(command: list[str], source: IO[bytes] | None, activity: Activity) -> _Ended:
+    """Both outputs come through pipes, so that a full disk cannot swallow the reason."""
     import selectors
 
-    with _running(command) as process, selectors.DefaultSelector() as pipes:
-        assert process.stdout is not None and process.stderr is not None
-        output, errors = bytearray(), bytearray()
-        pipes.register(process.stdout, selectors.EVENT_READ, output)
-        pipes.register(process.stderr, selectors.EVENT_READ, errors)
-        while pipes.get_map():
-            for pipe, _ in pipes.select():
-                pipe.data.extend(block := os.read(pipe.fd, 1 << 16))
-                if not block:
-                    pipes.unregister(pipe.fileobj)
-            if reports := _PROGRESS.findall(output[-100:]):
-                activity.share, output[:] = float(reports[-1]) / 100, _PROGRESS.sub(b"", output)
-        return process.wait(), output.decode(errors="replace"), errors.decode(errors="replace")
+    output, errors = bytearray(), bytearray()
+    try:
+        with _running(command, source) as process, selectors.DefaultSelector() as pipes:
+            assert process.stdout is not None and process.stderr is not None
+            pipes.register(process.stdout, selectors.EVENT_READ, output)
+            pipes.register(process.stderr, selectors.EVENT_READ, errors)
+            while pipes.get_map():
+                for pipe, _ in pipes.select():
+                    pipe.data.extend(block := os.read(pipe.fd, 1 << 16))
+                    if not block:
+                        pipes.unregister(pipe.fileobj)
+                _take_progress(output, activity)
+            code = process.wait()
+    except OSError as error:
+        raise CheckerError(f"{command[0]}: cannot run the checker: {error.strerror}") from None
+    return _Ended(code, output.decode(errors="replace"), errors.decode(errors="replace"))
+
+
+def _take_progress(output: bytearray, activity: Activity) -> None:
+    if activity.name == "reading" and (shares := _READING.findall(output)):
+        activity.share = float(shares[-1])
+        if activity.share >= 1:
+            activity.begin("checking")
+    if reports := _PROGRESS.findall(output[-100:]):
+        activity.share, output[:] = float(reports[-1]) / 100, _PROGRESS.sub(b"", output)
 
 
 @contextmanager
-def _running(command: list[str]) -> Iterator[Popen[bytes]]:
+def _running(command: list[str], source: IO[bytes] | None) -> Iterator[Popen[bytes]]:
     """Starts it on another thread. On this one, a signal's exception right after the fork would orphan it."""
     from concurrent.futures import Future
     from subprocess import DEVNULL, PIPE, Popen
@@ -175,7 +223,7 @@ def _running(command: list[str]) -> Iterator[Popen[bytes]]:
     def start() -> None:
         if started.set_running_or_notify_cancel():
             try:
-                started.set_result(Popen(command, stdin=DEVNULL, stdout=PIPE, stderr=PIPE))
+                started.set_result(Popen(command, stdin=source or DEVNULL, stdout=PIPE, stderr=PIPE))
             except Exception as error:
                 started.set_exception(error)
 

@@ -3,12 +3,14 @@
 //! The modules are floors, parted here by blank lines. Each uses only those above it.
 
 pub mod base;
-pub mod guards;
 
+pub mod guards;
 pub mod models;
 
 pub mod lemmas;
 pub mod readers;
+
+pub mod verdict;
 
 #[cfg(feature = "python")]
 pub mod python;

@@ -15,7 +15,6 @@ from typing import Any, NamedTuple
 import certihs
 from certihs.formats.text import load
 from certihs.model.result import exact_value
-from certihs.system.activity import Activity
 from certihs.system.files import compression_named, temporary_folder, write_whole
 from certihs.system.memory import megabytes, peak_megabytes
 
@@ -171,25 +170,11 @@ def _run_process(command: list[str], task: Task, folder: str, record: Record) ->
 
 def check_proof(instance: str, proof: str, checker: str, record: Record) -> None:
     """A proof counts as accepted only if it proves the very bounds that were printed."""
-    from certihs.api.checking import check_input
-    from certihs.api.reading import Input
-    from certihs.proof.checker import expected_line
+    from certihs.api.checking import check
 
-    tolerance = exact_value(record.tolerance)
-    given = Input.of(instance, rationalize="--rationalize" in record.flags.split(), tolerance=tolerance)
-    verdict = check_input(given, proof, checker or None, Activity())
-    unit = given.translation.unit
+    verdict = check(instance, proof, checker or None, rationalize="--rationalize" in record.flags.split())
     ends = [None if end is None else exact_value(end) for end in (record.lower_bound, record.upper_bound)]
-    if given.translation.mixed or tolerance:
-        stated = [verdict.status, verdict.tolerance, verdict.lower_bound, verdict.upper_bound]
-        agrees = stated == [record.status, tolerance, *ends]
-    else:
-        lower, upper = (
-            None if end is None else int(end / unit) for end in (ends if unit > 0 else ends[::-1])
-        )
-        if not given.translation.has_objective:
-            lower = None if record.status == "infeasible" else 0
-            upper = 0 if record.status == "satisfiable" else None
-        agrees = verdict.line == expected_line(given.translation.has_objective, lower, upper)
+    stated = [verdict.status, verdict.tolerance, verdict.lower_bound, verdict.upper_bound]
+    agrees = stated == [record.status, exact_value(record.tolerance), *ends]
     record.verified, record.check_seconds = verdict.verified and agrees, verdict.seconds
     record.message = record.message if record.verified else verdict.line

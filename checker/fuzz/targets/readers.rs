@@ -2,13 +2,14 @@
 
 #![no_main]
 
+use certihs_checker::base::builder::Builder;
 use certihs_checker::base::formula::Formula;
-use certihs_checker::models::linear::{translate};
 use certihs_checker::base::meter::Meter;
-use certihs_checker::models::{network, statements};
-use certihs_checker::readers::fractions::Fractions;
-use certihs_checker::readers::{cfn, dimacs, lp, mps, opb, wbo, wcsp};
-use certihs_checker::base::builder::{Builder};
+use certihs_checker::models::linear::translate;
+use certihs_checker::readers::format::Format;
+use certihs_checker::readers::reading::{read, Content};
+use certihs_checker::readers::text::{load, Text};
+use certihs_checker::readers::{cfn, opb, wcsp};
 
 fn survives_opb(formula: &Formula) {
     let (text, mut builder) = (formula.to_opb(), Builder::default());
@@ -22,27 +23,23 @@ fn survives_opb(formula: &Formula) {
     }
 }
 
-libfuzzer_sys::fuzz_target!(|text: &[u8]| {
-    let (mut builder, meter) = (Builder::default(), &Meter::default());
-    let (mut written, fractions) = (statements::Statements::default(), &mut Fractions::new(text.len() % 2 == 0));
-    let plain = opb::read(&mut builder, text, meter);
-    wbo::read(&mut written, text, (plain.offset, plain.lines), meter);
-    if statements::translate(written, &mut builder).is_ok() {
-        survives_opb(&builder.formula);
-    }
-    for weighted in [false, true] {
-        dimacs::read(text, weighted, fractions, meter).iter().for_each(|read| survives_opb(&read.formula));
-    }
-    let programs = [
-        mps::read(text, fractions, meter).map(|read| read.model),
-        lp::read(text, fractions, meter).map(|read| read.model),
-    ];
-    for mut model in programs.into_iter().flatten() {
-        translate(&mut model).iter().for_each(|translated| survives_opb(&translated.formula));
-    }
-    let networks = [wcsp::read(text, meter), cfn::read(text, meter).map(|read| read.network)];
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Ok(loaded) = load(bytes) else { return };
+    let (text, meter) = (Text { name: b"model", data: &loaded.data, is_verbatim: true }, &Meter::default());
+    let mut formats = vec![Format::Opb, Format::Cnf, Format::Wcnf, Format::Mps, Format::Lp];
     // A few bytes can declare millions of values, which only takes time.
-    for each in networks.iter().flatten().filter(|each| each.domains.iter().sum::<u32>() < 10_000) {
-        network::translate(each, meter).iter().for_each(|(formula, _)| survives_opb(formula));
+    let networks = [wcsp::read(text.data, meter), cfn::read(text.data, meter).map(|read| read.network)];
+    if networks.iter().flatten().all(|each| each.domains.iter().sum::<u32>() < 10_000) {
+        formats.extend([Format::Wcsp, Format::Cfn]);
+    }
+    assert!(Format::named(&Format::of(text).name()).is_some());
+    for format in formats {
+        match read(text, Some(format), bytes.len() % 2 == 0, meter).map(|reading| reading.content) {
+            Ok(Content::Encoded(encoded)) => survives_opb(&encoded.formula),
+            Ok(Content::Program(mut program)) => {
+                translate(&mut program.model).iter().for_each(|translated| survives_opb(&translated.formula));
+            }
+            Err(_) => {}
+        }
     }
 });

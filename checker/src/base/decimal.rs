@@ -15,11 +15,15 @@ pub fn power_of_ten(exponent: u32) -> Int {
     10_i64.checked_pow(exponent).map_or_else(|| IBig::from(10).pow(exponent as usize).into(), Int::from)
 }
 
-/// An integer with an optional sign.
+/// An integer with an optional sign, within the limit.
 #[inline]
 pub fn integer(word: &[u8]) -> Option<Int> {
+    signed_digits(Some(word).filter(|word| word.len() <= DIGIT_LIMIT)?)
+}
+
+#[inline]
+pub fn signed_digits(word: &[u8]) -> Option<Int> {
     match word {
-        _ if word.len() > DIGIT_LIMIT => None,
         [b'-', digits @ ..] => Int::from_digits(digits).map(|value| -&value),
         [b'+', digits @ ..] | digits => Int::from_digits(digits),
     }

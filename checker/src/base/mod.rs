@@ -10,3 +10,5 @@ pub mod literal;
 pub mod meter;
 pub mod name_map;
 pub mod rational;
+pub mod readable;
+pub mod spelling;

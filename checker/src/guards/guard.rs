@@ -5,8 +5,12 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 use veripb_formula::prelude::{Assignment, BoolValue, Formula, Lit, PBConstraint, VarNameManager};
 
+use super::conclusion::Conclusion;
 use super::holes::Hole;
 use super::tokens::{starts_name, Tokens};
+use crate::base::decimal::signed_digits;
+use crate::base::input::line_at;
+use crate::base::integer::Int;
 
 /// Levels up to this are taken from a proof of any length.
 const FREE_LEVELS: usize = 1 << 16;
@@ -23,8 +27,7 @@ impl Halt {
             Halt::Refused(offset, hole) => (offset, hole.reason()),
             Halt::Lost(offset) => (offset, "this is not written as the format has it"),
         };
-        let line = 1 + memchr::memchr_iter(b'\n', &text[..offset]).count();
-        format!("{}:{line}: refused: {reason}", path.display())
+        format!("{}:{}: refused: {reason}", path.display(), line_at(text, offset))
     }
 }
 
@@ -77,6 +80,9 @@ pub struct Guard<'a> {
     doubtful_deletion: Option<usize>,
     /// The same, once a solution is logged after it.
     deletion_before_solution: Option<usize>,
+    pub conclusion: Conclusion,
+    /// The ID of the constraint that the conclusion's lower bound rests on, unless that has a label.
+    pub conclusion_hint: Option<isize>,
     /// The conclusion's offset and literals.
     solution: Option<(usize, Tokens<'a>)>,
 }
@@ -158,13 +164,21 @@ impl<'a> Guard<'a> {
     /// `words` follow `conclusion`. A colon with nothing after it is an empty solution in format 2.0, and
     /// none in 3.0.
     pub fn conclude(&mut self, mut words: Tokens<'a>, takes_empty_solution: bool) -> Scan {
-        let has_upper_bound = match words.next() {
-            Some(b"NONE" | b"UNSAT") => false,
-            Some(b"SAT") => true,
-            Some(b"BOUNDS") => self.is_upper_bound_finite(&mut words)?,
+        self.conclusion = match words.next() {
+            Some(b"NONE") => Conclusion::Nothing,
+            Some(b"SAT") => Conclusion::Satisfiable,
+            Some(b"UNSAT") => {
+                self.take_hint(&mut words);
+                Conclusion::Unsatisfiable
+            }
+            Some(b"BOUNDS") => {
+                let lower = self.bound(words.next())?;
+                self.take_hint(&mut words);
+                Conclusion::Bounds { lower, upper: self.bound(words.next())? }
+            }
             _ => return Err(self.lost()),
         };
-        if !has_upper_bound {
+        if !matches!(self.conclusion, Conclusion::Satisfiable | Conclusion::Bounds { upper: Some(_), .. }) {
             return Ok(());
         }
         let has_colon = matches!(words.next(), Some(b":"));
@@ -175,30 +189,39 @@ impl<'a> Guard<'a> {
         refuse_at(self.deletion_before_solution, Hole::DerivedContradiction)
     }
 
-    /// Reads `LOWER UPPER` or `LOWER : ID UPPER`.
-    fn is_upper_bound_finite(&self, words: &mut Tokens) -> Scan<bool> {
-        let is_finite = |bound: Option<&[u8]>| match bound {
-            Some(b"INF") => Ok(false),
-            Some([b'0'..=b'9' | b'+' | b'-', ..]) => Ok(true),
-            _ => Err(self.lost()),
-        };
-        is_finite(words.next())?;
-        match words.next() {
-            Some(b":") => is_finite(words.nth(1)),
-            upper => is_finite(upper),
+    /// Reads `: ID` if that comes next.
+    fn take_hint(&mut self, words: &mut Tokens) {
+        if matches!(words.clone().next(), Some(b":")) {
+            self.conclusion_hint = words.nth(1).and_then(|id| str::from_utf8(id).ok()?.parse().ok());
         }
+    }
+
+    fn bound(&self, word: Option<&[u8]>) -> Scan<Option<Int>> {
+        match word {
+            Some(b"INF") => Ok(None),
+            _ => word.and_then(signed_digits).map(Some).ok_or(self.lost()),
+        }
+    }
+
+    /// The literals of the conclusion's solution, as far as their variables have these `names`.
+    pub fn solution(&self, names: &VarNameManager) -> Option<Vec<Lit>> {
+        let (_, words) = self.solution.clone()?;
+        let (mut literals, mut is_negated) = (Vec::new(), false);
+        for word in words.take_while(|&word| word != b";") {
+            let name = str::from_utf8(word).ok().filter(|_| starts_name(word[0]));
+            let variable = name.and_then(|name| names.get_idx(name));
+            literals.extend(variable.map(|variable| Lit::from_var(variable, is_negated)));
+            is_negated = word == b"~";
+        }
+        Some(literals)
     }
 
     /// A solution that leaves out variables must satisfy each constraint without them.
     pub fn check_solution(&self, formula: &Formula, names: &VarNameManager) -> Scan {
-        let Some((offset, words)) = self.solution.clone() else { return Ok(()) };
-        let (mut assignment, mut is_negated) = (Assignment::with_size(names.len()), false);
-        for word in words.take_while(|&word| word != b";") {
-            let name = std::str::from_utf8(word).ok().filter(|_| starts_name(word[0]));
-            if let Some(variable) = name.and_then(|name| names.get_idx(name)) {
-                assignment.set_lit_value(Lit::from_var(variable, is_negated), BoolValue::Assigned(true));
-            }
-            is_negated = word == b"~";
+        let Some((offset, _)) = self.solution else { return Ok(()) };
+        let mut assignment = Assignment::with_size(names.len());
+        for literal in self.solution(names).unwrap_or_default() {
+            assignment.set_lit_value(literal, BoolValue::Assigned(true));
         }
         let is_short = (0..names.len())
             .any(|variable| assignment.is_unassigned(variable) && !names.get_name(variable).is_empty());

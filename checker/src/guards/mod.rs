@@ -1,8 +1,8 @@
-//! VeriPB 3.0.2 behind guards against the proofs that it gets wrong. Users trust it, and it uses nothing
-//! of the solver. `docs/trust.md` lists the holes.
+//! VeriPB 3.0.2 behind guards against the proofs that it gets wrong. `docs/trust.md` lists the holes.
 //!
 //! VeriPB's crates must be built with overflow checks, as `Cargo.toml` has it: a wrap is then a panic.
 
+mod conclusion;
 mod format2;
 mod format3;
 mod guard;
@@ -22,22 +22,26 @@ use veripb::verifier::Verifier;
 use veripb_formula::prelude::{Formula, VarNameManager};
 use veripb_parser::{cnf_parser, opb_parser, wcnf_parser};
 
+pub use conclusion::Conclusion;
 use guard::{Guard, Halt};
 use holes::Hole;
 
+/// A format that VeriPB reads formulas in.
 #[derive(Clone, Copy)]
-pub enum Format {
+pub enum Dialect {
     Opb,
     Cnf,
     Wcnf,
 }
 
-/// What goes to standard output.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Printing {
-    Nothing,
-    Verdict,
-    ProgressAndVerdict,
+impl Dialect {
+    pub fn name(self) -> &'static str {
+        match self {
+            Dialect::Opb => "opb",
+            Dialect::Cnf => "cnf",
+            Dialect::Wcnf => "wcnf",
+        }
+    }
 }
 
 /// Precondition: the files are plain ones that nothing changes, VeriPB reads the formula rightly, and a
@@ -45,16 +49,17 @@ pub enum Printing {
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
     pub formula: &'a Path,
-    pub format: Format,
+    pub dialect: Dialect,
     pub proof: &'a Path,
     /// Where the proof may be written in VeriPB's kernel format.
     pub elaborated: &'a Path,
     /// Whether it must be.
     pub elaborates: bool,
-    pub printing: Printing,
+    /// Whether VeriPB prints how far it has come to standard output.
+    pub shows_progress: bool,
 }
 
-/// Each has its reason. Whatever verdict was printed does not count.
+/// Each has its reason.
 #[derive(Debug)]
 pub enum Failure {
     Rejected(String),
@@ -67,8 +72,8 @@ impl From<anyhow::Error> for Failure {
     }
 }
 
-/// Returns VeriPB's state after a proof whose conclusion holds.
-pub fn check(request: Request) -> Result<Verifier, Failure> {
+/// Returns VeriPB's state after a proof whose conclusion holds, and that conclusion.
+pub fn check(request: Request) -> Result<(Verifier, Conclusion), Failure> {
     let text = map(request.proof)?;
     let explain = |halt: Halt| Failure::Rejected(halt.message(request.proof, &text));
     let mut guard = Guard::new(text.len());
@@ -89,13 +94,19 @@ pub fn check(request: Request) -> Result<Verifier, Failure> {
     if guard.may_have_stale_watches && run.has_set_derived_aside() && Hole::StaleWatches.is_guarded() {
         check_with_hints(request)?;
     }
-    Ok(run.verifier)
+    // Confirming would close that hole too.
+    if Hole::ShortSolution.is_guarded() {
+        let solution = guard.solution(&run.verifier.context.var_names);
+        let confirm = || guard.conclusion.confirm(&mut run.verifier, guard.conclusion_hint, solution);
+        panics::caught(confirm).map_err(|panic| panic.failure("in the conclusion"))??;
+    }
+    Ok((run.verifier, guard.conclusion))
 }
 
 /// Closes `Hole::StaleWatches`. Elaboration lists the reasons of each propagation, and checking those
 /// takes no watches.
 fn check_with_hints(request: Request) -> Result<(), Failure> {
-    let quiet = Request { printing: Printing::Nothing, ..request };
+    let quiet = Request { shows_progress: false, ..request };
     let run = |request| Run::of(Input::read(request)?, request);
     let rechecked = || {
         if !request.elaborates {
@@ -129,10 +140,10 @@ impl Input {
         let read = || {
             let (mut names, mut labels) = (VarNameManager::default(), Default::default());
             let formula;
-            match request.format {
-                Format::Opb => (formula, names, labels) = opb_parser::parse_opb_from_file(request.formula)?,
-                Format::Wcnf => (formula, names) = wcnf_parser::parse_wcnf_from_file(request.formula)?,
-                Format::Cnf => {
+            match request.dialect {
+                Dialect::Opb => (formula, names, labels) = opb_parser::parse_opb_from_file(request.formula)?,
+                Dialect::Wcnf => (formula, names) = wcnf_parser::parse_wcnf_from_file(request.formula)?,
+                Dialect::Cnf => {
                     let count;
                     (formula, count) = cnf_parser::parse_cnf_from_file(request.formula)?;
                     // The clauses number their variables as the file does, so none is the zeroth.
@@ -159,8 +170,8 @@ impl Run {
         let arguments = Args {
             derivation: request.proof.into(),
             elaborate: request.elaborates.then(|| PathBuf::from(request.elaborated)),
-            print_verification_result: request.printing != Printing::Nothing,
-            show_progress: request.printing == Printing::ProgressAndVerdict,
+            print_verification_result: false,
+            show_progress: request.shows_progress,
             show_warnings: false,
             ..Args::default()
         };

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::base::decimal::{power_of_ten, Decimal, ROUNDED_DIGITS};
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
+use crate::base::spelling::exact_text;
 
 /// The largest denominator of a simple fraction.
 const DENOMINATOR_LIMIT: f64 = 1e4;
@@ -17,11 +18,20 @@ const DOUBLE_BITS: u32 = 52;
 const EXAMPLES: usize = 3;
 
 #[derive(Clone)]
-pub struct RoundedFraction {
+struct RoundedFraction {
     /// Where it first comes.
-    pub line: usize,
-    pub written: Rational,
-    pub fraction: Rational,
+    line: usize,
+    written: Rational,
+    fraction: Rational,
+}
+
+impl RoundedFraction {
+    fn note(&self, verb: &str) -> String {
+        let Rational { numerator, denominator, .. } = &self.fraction;
+        let place = if self.line == 0 { String::new() } else { format!("line {}: ", self.line) };
+        let divisor = if denominator.is_one() { String::new() } else { format!("/{denominator}") };
+        format!("{place}{} {verb} {numerator}{divisor}", exact_text(&self.written))
+    }
 }
 
 /// Gives each decimal its value, and lists the different rounded fractions among them.
@@ -31,13 +41,25 @@ pub struct Fractions {
     rationalizes: bool,
     /// Whether the writer keeps so few digits that a last 0 often leaves a rounded number one short.
     pub keeps_few_digits: bool,
-    pub found: Vec<RoundedFraction>,
+    found: Vec<RoundedFraction>,
     seen: FxHashSet<Rational>,
 }
 
 impl Fractions {
     pub fn new(rationalizes: bool) -> Fractions {
         Fractions { rationalizes, ..Fractions::default() }
+    }
+
+    /// One for each decimal that was replaced.
+    pub fn notes(&self) -> Vec<String> {
+        self.found.iter().filter(|_| self.rationalizes).map(|each| each.note("is taken as")).collect()
+    }
+
+    /// That decimals can be replaced, if they can and were not.
+    pub fn hint(&self) -> Option<String> {
+        let examples = (!self.rationalizes && !self.found.is_empty()).then_some(&self.found)?;
+        let examples: Vec<String> = examples.iter().map(|each| each.note("is not quite")).collect();
+        Some(format!("{}; --rationalize takes a rounded fraction as the fraction", examples.join("; ")))
     }
 
     /// The value of a token in an LP or MPS file; None if it is no number, or past the limits.

@@ -1,20 +1,42 @@
-//! The readers that have to be fast. They get text that is already decompressed and ASCII-compatible.
+//! From bytes to a model. `text` unpacks and decodes them, and `reading` hands that to the reader of its format.
 
 pub mod cfn;
 pub mod dimacs;
+pub mod format;
 pub mod fractions;
+mod general_opb;
 pub mod infinity;
 pub mod lp;
-pub mod mps;
+mod mps;
 pub mod opb;
+pub mod reading;
 mod sets;
-pub mod wbo;
+pub mod text;
+mod unicode;
 pub mod wcsp;
 pub mod writer;
 
 use crate::base::decimal::{DIGIT_LIMIT, EXPONENT_LIMIT};
 use crate::base::input::{fail, quote, ReadError};
 use crate::base::meter::Meter;
+use crate::base::rational::Rational;
+use crate::models::linear::Model;
+
+/// An LP or MPS file's model, and how that may differ from the one that its writer had.
+#[derive(Default)]
+pub struct Program {
+    pub model: Model,
+    notes: Vec<String>,
+    pub writer: writer::Writer,
+    /// Whether it is MPS with no OBJSENSE. Writers that have none negate a maximum, or lose its sense.
+    pub lacks_sense: bool,
+    /// Whether its writer is one that loses it.
+    pub loses_sense: bool,
+    /// The columns in the order of LP's Bounds section. Most writers keep their own order there.
+    pub bounds_order: Vec<u32>,
+    /// The objective's constant, where that is only a comment.
+    pub dropped_constant: Rational,
+}
 
 pub fn past_limits<T>(line: usize, number: &[u8]) -> Result<T, ReadError> {
     let limits = format!("{DIGIT_LIMIT} digits and an exponent of {EXPONENT_LIMIT}");

@@ -1,4 +1,4 @@
-//! Linear OPB with one whole statement a line. It stops at any other line, and leaves that to the grammar.
+//! Linear OPB with one whole statement a line. It stops at any other line, and leaves that to `general_opb`.
 
 use super::{lines, words};
 use crate::base::builder::{Builder, Relation};

@@ -6,6 +6,7 @@ pub mod effort;
 pub mod hashing;
 pub mod incidence;
 pub mod permutation;
-pub mod readable;
 pub mod stop;
 pub mod terms;
+
+pub use certihs_checker::base::readable;

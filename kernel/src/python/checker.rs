@@ -1,37 +1,98 @@
-//! The guarded VeriPB.
+//! The checker, and the way of a model to its process.
 
+use std::fs::File;
+use std::io::Write;
+use std::os::fd::AsFd;
 use std::path::PathBuf;
 
-use certihs_checker::guards::{check, Failure, Format, Printing, Request};
-use pyo3::exceptions::PyValueError;
+use certihs_checker::base::input::ReadError;
+use certihs_checker::base::rational::Rational;
+use certihs_checker::base::spelling::exact_text;
+use certihs_checker::readers::reading::Remarks;
+use certihs_checker::verdict::{self, Accepted, Failure, Request, Subject};
 use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict};
 
-/// Returns whether the proof is accepted, with None for no verdict, and the reason if it is not. The proof
-/// may be written to `elaborated` in the kernel format, and is if `elaborates`.
-///
-/// VeriPB prints its own verdict and can crash, so this is only ever called in a process of its own.
+use super::linear::PyLinearModel;
+use super::readers::ModelFile;
+use super::tools::PyMeter;
+
 #[pyfunction]
-pub fn run_veripb(
-    formula: PathBuf,
-    format: &str,
-    proof: PathBuf,
-    elaborated: PathBuf,
+pub fn file_subject<'py>(
+    py: Python<'py>,
+    file: ModelFile,
+    assumed: Vec<(String, Rational)>,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let (text, format, rationalizes) = (file.text(), file.format()?, file.rationalizes);
+    Ok(PyBytes::new(py, &py.detach(|| Subject::File { text, format, rationalizes, assumed }.to_bytes())))
+}
+
+#[pyfunction]
+pub fn model_subject<'py>(
+    py: Python<'py>,
+    model: &PyLinearModel,
+    notes: Vec<String>,
+    hint: Option<String>,
+) -> Bound<'py, PyBytes> {
+    PyBytes::new(
+        py,
+        &py.detach(|| Subject::Model(model.model.as_written(), Remarks { notes, hint }).to_bytes()),
+    )
+}
+
+/// The proof is standard input. VeriPB can crash, so this is only ever called in a process of its own.
+#[pyfunction]
+pub fn check_proof<'py>(
+    py: Python<'py>,
+    subject: &[u8],
+    proof_path: Option<PathBuf>,
+    folder: PathBuf,
     elaborates: bool,
     shows_progress: bool,
-) -> PyResult<(Option<bool>, String)> {
-    let format = match format {
-        "opb" => Format::Opb,
-        "cnf" => Format::Cnf,
-        "wcnf" => Format::Wcnf,
-        _ => return Err(PyValueError::new_err("VeriPB reads opb, cnf and wcnf")),
+    meter: &PyMeter,
+) -> PyResult<Bound<'py, PyDict>> {
+    let proof = File::from(std::io::stdin().as_fd().try_clone_to_owned()?);
+    let checked = py.detach(|| {
+        let (subject, proof_path) = (Subject::from_bytes(subject)?, proof_path.as_deref());
+        verdict::check(Request {
+            subject,
+            proof,
+            proof_path,
+            folder: &folder,
+            elaborates,
+            shows_progress,
+            meter: &meter.0,
+        })
+    });
+    std::io::stdout().flush()?;
+    let answer = PyDict::new(py);
+    let verdict = match checked {
+        Ok(verdict) => verdict,
+        Err(failure) => return answer.set_item("failure", parts_of(failure)).map(|()| answer),
     };
-    let printing = if shows_progress { Printing::ProgressAndVerdict } else { Printing::Verdict };
-    let request =
-        Request { formula: &formula, format, proof: &proof, elaborated: &elaborated, elaborates, printing };
-    // The process is about to end, which frees the database faster than dropping it would.
-    Ok(match check(request).map(std::mem::forget) {
-        Ok(()) => (Some(true), String::new()),
-        Err(Failure::Rejected(reason)) => (Some(false), reason),
-        Err(Failure::NoVerdict(reason)) => (None, reason),
-    })
+    answer.set_item("tolerance", exact_text(&verdict.tolerance.unwrap_or_default()))?;
+    answer.set_item("notes", verdict.notes)?;
+    match verdict.outcome {
+        Err(reason) => answer.set_item("line", reason)?,
+        Ok(Accepted { line, finding, run }) => {
+            answer.set_item("line", line)?;
+            answer.set_item("status", finding.status.name())?;
+            answer
+                .set_item("bounds", [finding.lower, finding.upper].map(|end| end.as_ref().map(exact_text)))?;
+            let (formula, proof) = (run.formula.into_os_string(), run.proof.into_os_string());
+            answer.set_item("run", (run.dialect.name(), formula, proof, run.conclusion.line()))?;
+        }
+    }
+    Ok(answer)
+}
+
+/// What is at fault, the line or 0, and the cause.
+fn parts_of(failure: Failure) -> (&'static str, usize, String) {
+    match failure {
+        Failure::Model(ReadError { line, cause }) => ("model", line, cause),
+        Failure::Proof(ReadError { line, cause }) => ("proof", line, cause),
+        Failure::Usage(cause) => ("usage", 0, cause),
+        Failure::Output(cause) => ("output", 0, cause),
+        Failure::NoVerdict(cause) => ("checker", 0, cause),
+    }
 }

@@ -8,16 +8,14 @@ use certihs_checker::base::inequality::{Objective, Term};
 use certihs_checker::base::integer::Int;
 use certihs_checker::base::rational::Rational;
 use certihs_checker::models::linear::Model;
-use certihs_checker::readers::{self};
+use certihs_checker::readers;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
 use super::algebra::{PyInequality, PyObjective};
-use super::fractions::PyFractions;
 use super::linear::PyLinearModel;
 use super::require;
-use super::tools::PyMeter;
 
 #[pyclass(name = "Formula", module = "certihs._kernel", frozen)]
 pub struct PyFormula(pub Arc<Formula>);
@@ -100,9 +98,8 @@ impl PyFormula {
         self.0.places.has_labels()
     }
 
-    #[pyo3(signature = (*, labelled = false))]
-    fn to_opb<'py>(&self, py: Python<'py>, labelled: bool) -> Bound<'py, PyBytes> {
-        PyBytes::new(py, &py.detach(|| if labelled { self.0.to_labelled_opb() } else { self.0.to_opb() }))
+    fn to_opb<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, &py.detach(|| self.0.to_opb()))
     }
 }
 
@@ -144,11 +141,6 @@ impl PyBuilder {
         self.require_known(&terms).map(|()| self.0.formula.objective = Some(Objective::new(terms, constant)))
     }
 
-    fn read_opb(&mut self, py: Python<'_>, text: &[u8], meter: &PyMeter) -> (usize, usize, bool, bool) {
-        let progress = py.detach(|| readers::opb::read(&mut self.0, text, &meter.0));
-        (progress.offset, progress.lines, progress.maximise, progress.unusual)
-    }
-
     fn finish(&mut self) -> PyFormula {
         PyFormula(Arc::new(std::mem::take(&mut self.0).formula))
     }
@@ -160,16 +152,4 @@ pub fn with_blockers<'py>(py: Python<'py>, formula: &PyFormula, assignment: &[u8
     assignment.resize(formula.0.names.count() + 1, 0);
     readers::dimacs::set_blockers(&formula.0, &mut assignment);
     PyBytes::new(py, &assignment)
-}
-
-#[pyfunction]
-pub fn read_dimacs(
-    py: Python<'_>,
-    text: &[u8],
-    weighted: bool,
-    fractions: &mut PyFractions,
-    meter: &PyMeter,
-) -> PyResult<(PyFormula, Int, usize, bool, Vec<String>)> {
-    let read = py.detach(|| readers::dimacs::read(text, weighted, &mut fractions.0, &meter.0))?;
-    Ok((PyFormula(Arc::new(read.formula)), read.scale, read.last_index, read.unusual, read.notes))
 }

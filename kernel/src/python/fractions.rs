@@ -1,7 +1,8 @@
-//! The rounded fractions of one input.
+//! The rounded fractions of one input, and short decimals.
 
 use certihs_checker::base::decimal::Decimal;
 use certihs_checker::base::rational::Rational;
+use certihs_checker::base::readable;
 use certihs_checker::readers::fractions::Fractions;
 use certihs_checker::readers::past_limits;
 use pyo3::prelude::*;
@@ -22,7 +23,24 @@ impl PyFractions {
         Ok(self.0.value(decimal, line))
     }
 
-    fn found(&self) -> Vec<(usize, Rational, Rational)> {
-        self.0.found.iter().map(|each| (each.line, each.written.clone(), each.fraction.clone())).collect()
+    fn notes(&self) -> Vec<String> {
+        self.0.notes()
     }
+
+    fn hint(&self) -> Option<String> {
+        self.0.hint()
+    }
+}
+
+#[pyfunction]
+pub fn shortened(value: Rational) -> Rational {
+    readable::shortened(&value)
+}
+
+#[pyfunction]
+pub fn short_bounds(
+    lower: Option<Rational>,
+    upper: Option<Rational>,
+) -> (Option<Rational>, Option<Rational>) {
+    readable::short_bounds(lower.as_ref(), upper.as_ref())
 }

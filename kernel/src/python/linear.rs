@@ -223,8 +223,3 @@ impl PyLinearModel {
         Ok(Tolerated::new(&self.model, tolerance).violations(&values).map(|(row, _)| row).collect())
     }
 }
-
-#[pyfunction]
-pub fn readable(value: f64) -> PyResult<Rational> {
-    require(value.is_finite(), "the value must be finite").map(|()| crate::base::readable::readable(value))
-}

@@ -1,13 +1,9 @@
 //! Mixed models: a query, a relaxation for each thread, and the workers that borrow it.
 
 use std::collections::HashMap;
-use std::fs::File;
-use std::io::{BufReader, BufWriter, Write};
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use certihs_checker::base::rational::Rational;
-use certihs_checker::lemmas;
 use dashu_ratio::RBig;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -270,50 +266,4 @@ fn lower_to_python(py: Python<'_>, lower: Lower) -> PyResult<Py<PyAny>> {
         Lower::Infinite => f64::INFINITY.into_pyobject(py)?.into_any(),
     };
     Ok(object.unbind())
-}
-
-/// The line and cause of a rejection; or else the claimed lower bound, the solution's value, and
-/// unboundedness.
-type Checked = (Option<(usize, String)>, Py<PyAny>, Option<Rational>, bool);
-
-#[pyfunction]
-pub fn check_lemmas(
-    py: Python<'_>,
-    model: &PyLinearModel,
-    proof: PathBuf,
-    formula: PathBuf,
-    stop: &PyStop,
-) -> PyResult<Checked> {
-    let outcome = py.detach(|| {
-        let proof = BufReader::with_capacity(1 << 20, Stoppable(File::open(proof)?, &stop.0));
-        let mut formula = BufWriter::new(File::create(formula)?);
-        let outcome = lemmas::check(&model.model, proof, &mut formula);
-        formula.flush().map(|()| outcome)
-    })?;
-    let (rejection, claims) =
-        outcome.map_or_else(|rejection| (Some(rejection), Default::default()), |claims| (None, claims));
-    let lower = match claims.lower {
-        lemmas::Lower::Nothing => Lower::Nothing,
-        lemmas::Lower::AtLeast(value) => Lower::AtLeast(value),
-        lemmas::Lower::Infinite => Lower::Infinite,
-    };
-    Ok((
-        rejection,
-        lower_to_python(py, lower)?,
-        claims.upper.as_ref().map(Rational::from),
-        claims.is_unbounded,
-    ))
-}
-
-/// A file that cannot be read after a stop.
-struct Stoppable<'a>(File, &'a crate::base::stop::Stop);
-
-impl std::io::Read for Stoppable<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        if self.1.is_set() {
-            Err(std::io::Error::other("stopped"))
-        } else {
-            self.0.read(buffer)
-        }
-    }
 }

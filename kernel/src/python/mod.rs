@@ -2,7 +2,6 @@
 
 mod algebra;
 mod checker;
-
 mod engine;
 mod explanations;
 mod formula;
@@ -55,35 +54,33 @@ mod _kernel {
     #[pymodule_export]
     use super::algebra::{PyConstraint, PyInequality, PyObjective};
     #[pymodule_export]
-    use super::checker::run_veripb;
+    use super::checker::{check_proof, file_subject, model_subject};
     #[pymodule_export]
     use super::engine::{PyEngine, PyRootPoint, PyTreeSettings};
     #[pymodule_export]
     use super::explanations::{compacted, elastic, farkas_support, rotate, without_bounds};
     #[pymodule_export]
-    use super::formula::{read_dimacs, with_blockers, PyBuilder, PyFormula};
+    use super::formula::{with_blockers, PyBuilder, PyFormula};
     #[pymodule_export]
-    use super::fractions::PyFractions;
+    use super::fractions::{short_bounds, shortened, PyFractions};
     #[pymodule_export]
-    use super::linear::{readable, PyLinearModel};
+    use super::linear::PyLinearModel;
     #[pymodule_export]
-    use super::mixed::{
-        check_lemmas, lemma_log, PyMixedHeuristic, PyMixedQuery, PyMixedRelaxation, PyMixedTree,
-    };
+    use super::mixed::{lemma_log, PyMixedHeuristic, PyMixedQuery, PyMixedRelaxation, PyMixedTree};
     #[pymodule_export]
     use super::neighbourhoods::{PyConstruction, PyNeighbourhoodKinds, PyNeighbourhoods, PySubproblem};
     #[pymodule_export]
-    use super::network::{read_cfn, read_wcsp, PyNetwork};
+    use super::network::PyNetwork;
     #[pymodule_export]
     use super::presolve::{components, find_structure, presolve, PyExtension, PyParities, PyPresolved};
     #[pymodule_export]
     use super::proof::{PyLog, PyQuery};
     #[pymodule_export]
-    use super::readers::{open_huge_limits, read_lp, read_mps};
+    use super::readers::{load_text, open_huge_limits, read_model};
     #[pymodule_export]
     use super::sat::PySat;
     #[pymodule_export]
-    use super::statements::{PyStatements, PyWritten};
+    use super::statements::PyWritten;
     #[pymodule_export]
     use super::tools::{
         cover, first_violated, split_by_tightness, split_by_variables, PyIncidence, PyJump, PyLocalSearch,

@@ -1,32 +1,21 @@
-//! Cost function networks, and their readers.
+//! Cost function networks.
 
-use std::sync::Arc;
-
-use certihs_checker::base::input::ReadError;
 use certihs_checker::base::integer::Int;
-use certihs_checker::base::meter::Meter;
-use certihs_checker::base::rational::Rational;
-use certihs_checker::models::network::{translate, Encoding, Network};
-use certihs_checker::readers::{cfn, wcsp};
+use certihs_checker::models::network::{Encoding, Network};
+use certihs_checker::readers::cfn::Variable;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
-use super::formula::PyFormula;
 use super::require;
-use super::tools::PyMeter;
 
 #[pyclass(name = "Network", module = "certihs._kernel", frozen)]
 pub struct PyNetwork {
-    network: Network,
-    encoding: Encoding,
+    pub network: Network,
+    pub encoding: Encoding,
+    pub named: Vec<Variable>,
 }
 
 impl PyNetwork {
-    fn translated(network: Network, meter: &Meter) -> Result<(PyFormula, PyNetwork), ReadError> {
-        let (formula, encoding) = translate(&network, meter)?;
-        Ok((PyFormula(Arc::new(formula)), PyNetwork { network, encoding }))
-    }
-
     fn require_solution(&self, solution: &[u32]) -> PyResult<()> {
         let domains = &self.network.domains;
         let is_inside = solution.iter().zip(domains).all(|(value, size)| value < size);
@@ -40,6 +29,13 @@ type Ladder<'py> = (Bound<'py, PyTuple>, Bound<'py, PyTuple>);
 impl PyNetwork {
     fn domains(&self) -> Vec<u32> {
         self.network.domains.clone()
+    }
+
+    fn named(&self) -> Vec<(&str, Vec<&str>)> {
+        self.named
+            .iter()
+            .map(|(name, values)| (&**name, values.iter().map(|value| &**value).collect()))
+            .collect()
     }
 
     fn function_names(&self) -> Vec<&str> {
@@ -76,22 +72,4 @@ impl PyNetwork {
             .evaluate(&solution)
             .map_or_else(|(what, amount)| (Some(what), amount), |cost| (None, cost)))
     }
-}
-
-#[pyfunction]
-pub fn read_wcsp(py: Python<'_>, text: &[u8], meter: &PyMeter) -> PyResult<(PyFormula, PyNetwork)> {
-    Ok(py.detach(|| PyNetwork::translated(wcsp::read(text, &meter.0)?, &meter.0))?)
-}
-
-type CfnParts = (PyFormula, PyNetwork, Rational, Vec<(String, Vec<String>)>, Vec<String>);
-
-#[pyfunction]
-pub fn read_cfn(py: Python<'_>, text: &[u8], meter: &PyMeter) -> PyResult<CfnParts> {
-    let read = py.detach(|| cfn::read(text, &meter.0))?;
-    let (formula, network) = py.detach(|| PyNetwork::translated(read.network, &meter.0))?;
-    let names = read
-        .names
-        .into_iter()
-        .map(|(name, values)| (name.into(), values.into_iter().map(String::from).collect()));
-    Ok((formula, network, read.unit, names.collect(), read.notes))
 }

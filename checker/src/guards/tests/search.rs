@@ -10,7 +10,7 @@ use dashu_int::IBig;
 use tempfile::TempDir;
 use veripb::verifier::Verifier;
 
-use super::super::{check, Failure, Format, Printing, Request};
+use super::super::{check, Dialect, Failure, Request};
 use super::rows::{spaced, Assignments, Chance, Literal, Row, INPUT_VARIABLES, NAMES, ORDINARY_VARIABLES};
 use super::state::State;
 use super::steps::{Kind, Loaded, Steps, KINDS, PLOTS};
@@ -160,11 +160,11 @@ impl Search {
         self.tally.proofs += 1;
         let checked = check(Request {
             formula: &self.formula.0,
-            format: Format::Opb,
+            dialect: Dialect::Opb,
             proof: &self.proof.0,
             elaborated: &self.folder.path().join("elaborated"),
             elaborates: false,
-            printing: Printing::Nothing,
+            shows_progress: false,
         });
         match &checked {
             Ok(_) => self.tally.accepted += 1,
@@ -176,7 +176,7 @@ impl Search {
                 self.tally.overflowed += u64::from(reason.contains("overflows"))
             }
         }
-        checked.ok()
+        checked.ok().map(|(verifier, _)| verifier)
     }
 }
 

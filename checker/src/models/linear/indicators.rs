@@ -8,7 +8,7 @@ use crate::base::input::{fail, quote, ReadError};
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub struct Indicator {
     pub row: usize,
     pub column: u32,

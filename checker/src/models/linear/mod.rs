@@ -9,6 +9,8 @@ mod translate;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
 pub use domains::integral_columns;
@@ -22,7 +24,7 @@ pub type Terms = Vec<(Rational, u32)>;
 pub type Violation = (String, Rational);
 
 /// A missing end is infinite.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Range {
     pub lower: Option<Rational>,
     pub upper: Option<Rational>,
@@ -61,7 +63,7 @@ impl Range {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Column {
     pub name: Box<str>,
     pub range: Range,
@@ -85,7 +87,7 @@ impl Column {
 }
 
 /// Invariant, once the model is `tidy`: no column comes twice, and no coefficient is 0.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Row {
     /// Empty if it has none.
     pub name: Box<str>,
@@ -105,17 +107,19 @@ impl Row {
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Model {
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
     /// Until they are linearised, which comes before anything else.
     pub indicators: Vec<Indicator>,
+    #[serde(skip)]
     pub linearised: Option<Linearised>,
     pub objective: Option<Terms>,
     pub constant: Rational,
     pub maximises: bool,
     /// What it was widened from, if it was. That judges its solutions.
+    #[serde(skip)]
     pub tolerated: Option<Arc<Tolerated>>,
 }
 

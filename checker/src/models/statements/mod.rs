@@ -24,18 +24,6 @@ pub enum Comparison {
 }
 
 impl Comparison {
-    pub fn named(word: &[u8]) -> Option<Comparison> {
-        Some(match word {
-            b"<" => Comparison::Less,
-            b"<=" => Comparison::AtMost,
-            b"=" => Comparison::Equal,
-            b"!=" => Comparison::Unequal,
-            b">=" => Comparison::AtLeast,
-            b">" => Comparison::Greater,
-            _ => return None,
-        })
-    }
-
     fn accepts(self, order: Ordering) -> bool {
         match self {
             Comparison::Less => order.is_lt(),
@@ -103,6 +91,12 @@ impl Statements {
     pub fn end_statement(&mut self, line: usize, kind: Kind) {
         let first = self.list.last().map_or(0, |last| last.terms.end);
         self.list.push(Statement { line, kind, terms: first..self.terms.len() });
+    }
+
+    pub fn has_soft(&self) -> bool {
+        let is_soft =
+            |kind: &Kind| matches!(kind, Kind::Top(_) | Kind::Constraint(Condition { weight: Some(_), .. }));
+        self.list.iter().any(|statement| is_soft(&statement.kind))
     }
 
     fn product_holds(&self, product: &Range<usize>, assignment: &[u8]) -> bool {

@@ -15,12 +15,14 @@ use crate::base::rational::Rational;
 use crate::models::network::{has_repeated_variable, Network, Tuples, VALUE_LIMIT};
 use tokens::{Token, Tokens};
 
+/// A variable's name, and its values' names if they have any.
+pub type Variable = (Box<str>, Vec<Box<str>>);
+
 pub struct Cfn {
     pub network: Network,
     /// The model's value of one unit of the network's cost.
     pub unit: Rational,
-    /// Each variable's name, and its values' names if they have any.
-    pub names: Vec<(Box<str>, Vec<Box<str>>)>,
+    pub names: Vec<Variable>,
     pub notes: Vec<String>,
 }
 
@@ -53,7 +55,7 @@ struct Reader<'a> {
     places: u32,
     maximises: bool,
     network: Network,
-    names: Vec<(Box<str>, Vec<Box<str>>)>,
+    names: Vec<Variable>,
     variables: FxHashMap<&'a [u8], u32>,
     values: FxHashMap<(u32, &'a [u8]), u32>,
     functions: Vec<Function<'a>>,

@@ -11,27 +11,21 @@ use rustc_hash::FxHashSet;
 use super::fractions::Fractions;
 use super::infinity::{open_huge_limits, End, HugeLimit};
 use super::sets::Sets;
+use super::unicode::with_ascii_syntax;
 use super::writer::{Head, Writer};
-use super::{lines, past_limits, Notes};
+use super::{lines, past_limits, Notes, Program};
 use crate::base::builder::Relation;
-use crate::base::input::{fail, quote, ReadError};
+use crate::base::input::{fail, line_at, quote, ReadError};
 use crate::base::integer::Int;
 use crate::base::meter::Meter;
 use crate::base::name_map::NameMap;
 use crate::base::rational::Rational;
+use crate::base::spelling::exact_text;
 use crate::models::linear::{Indicator, Model, Place, Range};
 use columns::{declared_odd_names, Declared};
 use headings::{Expecting, Section};
 use rows::Comparison;
 use scanner::Scanner;
-
-pub struct Lp {
-    pub model: Model,
-    pub notes: Vec<String>,
-    pub writer: Writer,
-    /// The columns in the order of the Bounds section. Most writers keep their own order there.
-    pub bounds_order: Vec<u32>,
-}
 
 struct Interval {
     lower: End,
@@ -88,8 +82,28 @@ struct Reader<'a> {
     headings_in_lines: Vec<Scanner<'a>>,
 }
 
-/// Precondition: the text is UTF-8, and all its blanks are ASCII.
-pub fn read(text: &[u8], fractions: &mut Fractions, meter: &Meter) -> Result<Lp, ReadError> {
+pub fn read(text: &[u8], fractions: &mut Fractions, meter: &Meter) -> Result<Program, ReadError> {
+    let text = with_ascii_syntax(text, "+-<>=:");
+    let mut program = read_leniently(&text, fractions, meter)?;
+    if program.writer == Writer::Glpk {
+        note_dropped_constant(&text, &mut program, fractions);
+    }
+    Ok(program)
+}
+
+/// GLPK writes the objective's constant as a comment.
+fn note_dropped_constant(text: &[u8], program: &mut Program, fractions: &mut Fractions) {
+    const OPENING: &[u8] = b"\n\\* constant term = ";
+    let Some(start) = memchr::memmem::find(text, OPENING).map(|place| place + OPENING.len()) else { return };
+    let (word, line) = (super::words(&text[start..]).next().unwrap_or_default(), line_at(text, start));
+    if let Some(constant) = fractions.number(word, line) {
+        let what = format!("the objective's constant {}", exact_text(&constant));
+        program.notes.push(format!("line {line}: {what} is only a comment, and is left out"));
+        program.dropped_constant = constant;
+    }
+}
+
+fn read_leniently(text: &[u8], fractions: &mut Fractions, meter: &Meter) -> Result<Program, ReadError> {
     let writer = Head::of(text).lp_writer();
     fractions.keeps_few_digits = writer == Writer::Pulp;
     read_with(text, writer, Leniency::default(), fractions, meter).or_else(|mut error| {
@@ -132,7 +146,7 @@ fn read_with<'a>(
     leniency: Leniency<'a>,
     fractions: &mut Fractions,
     meter: &Meter,
-) -> Result<Lp, ReadError> {
+) -> Result<Program, ReadError> {
     let mut reader = Reader {
         scanner: Scanner::new(text),
         fractions: fractions.clone(),
@@ -164,11 +178,12 @@ fn read_with<'a>(
     reader.drop_absent_bounds(&absent_bounds);
     reader.note_comments();
     *fractions = reader.fractions;
-    Ok(Lp {
+    Ok(Program {
         model: reader.model,
         notes: reader.notes.into_lines(),
         writer,
         bounds_order: reader.bounds_order,
+        ..Program::default()
     })
 }
 

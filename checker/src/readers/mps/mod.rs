@@ -7,7 +7,7 @@ use super::fractions::Fractions;
 use super::infinity::{is_infinity_word, open_huge_limits, End};
 use super::sets::{is_set_kind, Sets};
 use super::writer::{Head, Writer};
-use super::{lines, words, Notes};
+use super::{lines, words, Notes, Program};
 use crate::base::input::{fail, quote, text_of, ReadError};
 use crate::base::integer::Int;
 use crate::base::meter::Meter;
@@ -30,14 +30,6 @@ const UNSUPPORTED: [&[u8]; 10] = [
     b"GENCONS",
     b"PWLOBJ",
 ];
-
-pub struct Mps {
-    pub model: Model,
-    pub notes: Vec<String>,
-    pub writer: Writer,
-    /// Whether there is an OBJSENSE. Writers that have none negate a maximum, or lose its sense.
-    pub has_sense: bool,
-}
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Section {
@@ -81,14 +73,19 @@ struct Reader<'a> {
 }
 
 /// Names can hold spaces only in fixed columns, which are tried second.
-pub fn read(text: &[u8], fractions: &mut Fractions, meter: &Meter) -> Result<Mps, ReadError> {
+pub fn read(text: &[u8], fractions: &mut Fractions, meter: &Meter) -> Result<Program, ReadError> {
     read_as(text, false, fractions, meter).or_else(|free| {
         read_as(text, true, fractions, meter)
             .map_err(|fixed| if fixed.line > free.line { fixed } else { free })
     })
 }
 
-fn read_as(text: &[u8], is_fixed: bool, fractions: &mut Fractions, meter: &Meter) -> Result<Mps, ReadError> {
+fn read_as(
+    text: &[u8],
+    is_fixed: bool,
+    fractions: &mut Fractions,
+    meter: &Meter,
+) -> Result<Program, ReadError> {
     let head = Head::of(text);
     let mut reader = Reader { fractions: fractions.clone(), writer: head.mps_writer(), ..Reader::default() };
     reader.fractions.keeps_few_digits = reader.writer == Writer::Pulp;
@@ -354,7 +351,7 @@ impl<'a> Reader<'a> {
         first == name
     }
 
-    fn finish(mut self, head: &Head<'_>) -> Result<Mps, ReadError> {
+    fn finish(mut self, head: &Head<'_>) -> Result<Program, ReadError> {
         if let Some(line) = self.maximum_comment.filter(|_| !self.has_sense) {
             self.model.maximises = true;
             self.notes
@@ -382,7 +379,14 @@ impl<'a> Reader<'a> {
         }
         self.sets.add_as_rows(&mut self.model)?;
         open_huge_limits(&mut self.model, &huge, self.writer, &mut self.notes);
-        let (writer, has_sense) = (self.writer, self.has_sense);
-        Ok(Mps { model: self.model, notes: self.notes.into_lines(), writer, has_sense })
+        let (writer, lacks_sense, mut notes) = (self.writer, !self.has_sense, self.notes.into_lines());
+        let loses_sense = lacks_sense && matches!(writer, Writer::Coin | Writer::Glpk);
+        if loses_sense {
+            notes.push(
+                "the file's writer records no sense, so it is minimised; add OBJSENSE MAX for a maximum"
+                    .into(),
+            );
+        }
+        Ok(Program { model: self.model, notes, writer, lacks_sense, loses_sense, ..Program::default() })
     }
 }

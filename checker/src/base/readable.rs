@@ -1,13 +1,16 @@
 //! Short decimals for values that hold only under a tolerance.
 
-use certihs_checker::base::decimal::{Decimal, ROUNDED_DIGITS};
-use certihs_checker::base::rational::Rational;
+use crate::base::decimal::{Decimal, ROUNDED_DIGITS};
+use crate::base::rational::Rational;
+use crate::base::spelling::{shifted, whole_digits};
 
 /// So many digits survive any way through a double.
 pub const DOUBLE_DIGITS: u32 = f64::DIGITS;
 /// A value is taken for a short one if rounding it to the first number of digits leaves fewer than the second.
 /// The zeros between come by chance once in 10,000 times.
 const SHORT_VALUES: [(u32, u32); 2] = [(11, 8), (14, 11)];
+/// Values of these sizes are well within the range of a double.
+const SHORTENED_SIZES: std::ops::Range<f64> = 1e-300..1e300;
 
 /// Precondition: the value is finite.
 pub fn with_digits(value: f64, digits: u32) -> Decimal {
@@ -28,6 +31,32 @@ pub fn readable(value: f64) -> Rational {
     let is_rounded = |decimal: &Decimal| decimal.places > 0 && decimal.has_digits(ROUNDED_DIGITS);
     let long = || (ROUNDED_DIGITS..DOUBLE_DIGITS).map(|digits| with_digits(value, digits)).find(is_rounded);
     short.or_else(long).unwrap_or_else(|| with_digits(value, DOUBLE_DIGITS)).into()
+}
+
+/// A whole value is never shortened.
+fn as_double(value: &Rational) -> Option<f64> {
+    let double = (!value.is_whole()).then(|| value.to_big().to_f64().value())?;
+    SHORTENED_SIZES.contains(&double.abs()).then_some(double)
+}
+
+/// To about 12 digits, or to fewer if the rest is noise.
+pub fn shortened(value: &Rational) -> Rational {
+    as_double(value).map_or_else(|| value.clone(), readable)
+}
+
+/// A proved lower bound, which stays one, and a solution's value. None is infinite.
+pub fn short_bounds(
+    lower: Option<&Rational>,
+    upper: Option<&Rational>,
+) -> (Option<Rational>, Option<Rational>) {
+    let upper = upper.map(shortened);
+    let below = |value: &Rational| {
+        let places = as_double(value).map(|_| (i64::from(ROUNDED_DIGITS) - whole_digits(value)).max(0));
+        let short = places
+            .map_or_else(|| value.clone(), |places| shifted(&shifted(value, places).floor().into(), -places));
+        upper.iter().cloned().fold(short, Rational::min)
+    };
+    (lower.map(below), upper)
 }
 
 #[cfg(test)]
