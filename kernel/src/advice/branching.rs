@@ -24,6 +24,8 @@ struct Average {
 pub struct PseudoCosts {
     /// The least rise that means anything.
     pub resolution: f64,
+    /// Whether it began with another search's observations.
+    pub is_inherited: bool,
     /// By the caller's key, and by way.
     gains: Vec<[Average; 2]>,
     overall: Average,
@@ -32,11 +34,8 @@ pub struct PseudoCosts {
 impl PseudoCosts {
     /// For a search whose keys are the places in `keys`.
     pub fn restricted(&self, keys: &[usize]) -> PseudoCosts {
-        PseudoCosts { gains: keys.iter().map(|&key| self.known(key)).collect(), ..*self }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.overall.count == 0
+        let gains = keys.iter().map(|&key| self.known(key)).collect();
+        PseudoCosts { gains, is_inherited: self.overall.count > 0, ..*self }
     }
 
     fn known(&self, key: usize) -> [Average; 2] {

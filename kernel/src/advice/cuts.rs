@@ -48,15 +48,15 @@ pub fn scan_pool<'a, R: FloatRow + 'a>(
 }
 
 /// Greedily takes efficacious, sparse cuts that are not nearly parallel to one already taken. Each comes with its
-/// efficacy and its origin, and is taken only if `accept` makes something of the two. The model has `given_terms`.
-pub fn select<O, C: FloatRow, T>(
+/// efficacy, and is taken only if `accept` makes something of it. The model has `given_terms`.
+pub fn select<C: FloatRow, T>(
     lp: &Lp,
-    mut cuts: Vec<(f64, (O, C))>,
+    mut cuts: Vec<(f64, C)>,
     given_terms: usize,
     work: &mut u64,
-    mut accept: impl FnMut((O, C)) -> Option<T>,
+    mut accept: impl FnMut(C) -> Option<T>,
 ) -> Vec<T> {
-    for (score, (_, cut)) in &mut cuts {
+    for (score, cut) in &mut cuts {
         *score /= (ROW_TERMS + cut.terms().len() as f64).powf(LENGTH_POWER);
     }
     sort_by_merit(&mut cuts, |entry| entry.0);
@@ -64,7 +64,7 @@ pub fn select<O, C: FloatRow, T>(
     // By column: the taken cuts that have it, with its entry in their unit normals.
     let mut holders: Vec<Vec<(usize, f64)>> = vec![Vec::new(); lp.point.len()];
     let (mut room, mut taken) = (ROOM_TERMS + given_terms / ROOM_PARTS, Vec::new());
-    for (score, (origin, cut)) in cuts {
+    for (score, cut) in cuts {
         if score < floor || room == 0 {
             break;
         }
@@ -79,7 +79,7 @@ pub fn select<O, C: FloatRow, T>(
         if cosines.iter().any(|&cosine| cosine >= PARALLEL_ABOVE) {
             continue;
         }
-        if let Some(accepted) = accept((origin, cut)) {
+        if let Some(accepted) = accept(cut) {
             normal.iter().for_each(|&(column, value)| holders[column].push((taken.len(), value)));
             room = room.saturating_sub(normal.len());
             taken.push(accepted);

@@ -57,7 +57,7 @@ impl<T> Default for Queue<T> {
 
 impl<T> Queue<T> {
     /// Of nodes with equal bounds, the one with the lowest `rank` comes first.
-    pub fn push(&mut self, node: T, bound: f64, rank: f64) {
+    pub fn push(&mut self, bound: f64, rank: f64, node: T) {
         self.0.push(Queued { bound, rank, node });
     }
 

@@ -104,6 +104,9 @@ pub mod lp {
     /// A solve goes in slices, which keep the stop flag polled.
     pub const SHORTEST_SLICE_TICKS: u64 = 10_000;
     pub const LONGEST_SLICE_TICKS: u64 = 5_000_000;
+    /// A solve is taken to be lost after so many pivots, and so many more for each row and column.
+    pub const SOLVE_PIVOTS: u64 = 2000;
+    pub const SOLVE_PIVOTS_PER_LINE: u64 = 10;
     /// The program is rebuilt once this part of its columns is fixed.
     pub const REBUILD_PARTS: usize = 8;
     /// Scanning the pool of rows waits for so many times the work of the last scan.
@@ -194,7 +197,6 @@ pub mod branching {
     pub const PIVOTS_RATIO: u64 = 2;
     pub const FEWEST_PIVOTS: u64 = 10;
     pub const MOST_PIVOTS: u64 = 60;
-    pub const TRIAL_PIVOTS_RATIO: u64 = PIVOTS_RATIO;
 }
 
 pub mod diving {
@@ -224,20 +226,11 @@ pub mod mixed {
     pub const ROW_PROPAGATION_TICKS: u64 = 10_000_000;
     pub const ROW_PROPAGATION_PARTS: u64 = 50;
     pub const ROW_PROPAGATION_FIND_PER_COLUMN: u64 = 30;
-    /// A solve is taken to be lost after so many pivots, and so many more for each row and column.
-    pub const SOLVE_PIVOTS: u64 = 2000;
-    pub const SOLVE_PIVOTS_PER_LINE: u64 = 10;
     /// The rounds of cuts at one root may cost this, and so many times its first solve.
     pub const CUTS_TICKS: u64 = 600_000_000;
     pub const CUTS_FIRST_SOLVE_RATIO: u64 = 10;
-    pub const CUT_ROUNDS: u32 = 100;
-    pub const STALLED_CUT_ROUNDS: u32 = 4;
     /// Scanning the pool of cuts waits for so many times the work of the last scan.
     pub const POOL_SCAN_WAIT_RATIO: u64 = 30;
-    /// In the tree, separating waits for so many times its last work, and once more for each so many pooled
-    /// cuts.
-    pub const TREE_CUTS_WAIT_RATIO: u64 = 4;
-    pub const TREE_CUTS_WAIT_PARTS: u64 = 200;
     /// One separator's work in one round.
     pub const SEPARATOR_TICKS: u64 = 4_000_000;
     pub const SEPARATOR_PER_TERM: u64 = 200;
@@ -249,8 +242,8 @@ pub mod mixed {
     pub const UNITS_WAIT_RATIO: u64 = 20;
     pub const UNITS_PER_TERM: u64 = 20;
     /// Strong branching may cost this, and a part of all work.
-    pub const TRIALS_TICKS: u64 = 100_000_000;
-    pub const TRIALS_PARTS: u64 = 4;
+    pub const STRONG_BRANCHING_TICKS: u64 = 100_000_000;
+    pub const STRONG_BRANCHING_PARTS: u64 = 4;
     /// In a neighbourhood's search, dives get this part of the work, and cuts this share of their usual budget.
     pub const NESTED_DIVING_PARTS: u64 = 6;
     pub const NESTED_CUTS_SHARE: f64 = 0.02;
@@ -261,7 +254,12 @@ pub mod mixed {
     /// One conflict-driven search for a first solution may cost this, and a part of all work so far.
     pub const CONFLICTS_PER_TERM: u64 = 2000;
     pub const CONFLICTS_PARTS: u64 = 5;
-    pub const PUMP_ROUNDS: usize = 40;
+    pub const PUMP_TURNS: usize = 40;
+    /// A dive gets so many pivots, one for each row and column up to a limit, and a part of all pivots so far.
+    pub const DIVE_PIVOTS: u64 = 1000;
+    pub const DIVE_LINES: u64 = 5000;
+    pub const DIVE_PIVOTS_PARTS: u64 = 20;
+    pub const DIVE_STEPS_PER_LINE: u64 = 10;
     /// Exact multipliers for a node that could be branched on instead get this, and a part of all work.
     pub const EXACT_DUALS_TICKS: u64 = 10_000_000;
     pub const EXACT_DUALS_PARTS: u64 = 10;

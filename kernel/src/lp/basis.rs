@@ -46,7 +46,7 @@ impl SavedBasis {
 
 impl Lp {
     /// In the order of the simplex's variables.
-    fn lines(&self) -> impl Iterator<Item = Line> + '_ {
+    pub(super) fn lines(&self) -> impl Iterator<Item = Line> + '_ {
         let columns = self.columns.names.iter().map(|&name| Line::Column(name));
         columns.chain(self.rows.names.iter().map(|&name| Line::Row(name)))
     }
@@ -102,16 +102,14 @@ impl Lp {
     ) {
         let first_row = self.columns.names.len();
         for variable in 0..first_row + self.rows.names.len() {
-            self.simplex.set_basic(variable, variable >= first_row);
-            self.simplex.suggest(variable, false, 1.0);
+            self.simplex.suggest(variable, variable >= first_row, false, 1.0);
         }
         let basic = basis.basic.iter().map(|&(packed, saved)| (packed, true, false, weight(saved)));
         let at_lower = basis.at_lower.iter().map(|&packed| (packed, false, false, 1.0));
         let at_upper = basis.at_upper.iter().map(|&packed| (packed, false, true, 1.0));
         for (packed, is_basic, is_at_upper, weight) in basic.chain(at_lower).chain(at_upper) {
             if let Some((variable, _)) = renamed(packed.line()).and_then(|line| self.variable(line)) {
-                self.simplex.set_basic(variable, is_basic);
-                self.simplex.suggest(variable, is_at_upper, weight);
+                self.simplex.suggest(variable, is_basic, is_at_upper, weight);
             }
         }
     }

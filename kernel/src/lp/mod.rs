@@ -1,21 +1,23 @@
-//! Linear programs in floating point. They only ever advise.
+//! Linear programs in floating point, which only ever advise, and `exact` finishing from their bases.
 //!
 //! An `Lp` speaks of columns and rows by its caller's numbers, here called names, and in its caller's units. Only
 //! the two methods under it see the scaled program.
 
 mod basis;
+pub mod exact;
 #[cfg(test)]
 pub mod faults;
 pub mod first_order;
 mod rows;
 mod scaling;
-pub mod simplex;
+mod simplex;
 
 pub use basis::{Line, SavedBasis};
 pub use rows::FloatRow;
 pub use scaling::{Columns, Scaling};
 pub use simplex::Status;
 
+use crate::base::effort::lp as effort;
 use crate::base::stop::Stop;
 use first_order::{FirstOrder, Goal};
 use rows::Rows;
@@ -25,6 +27,8 @@ use simplex::Simplex;
 const LARGE_BOUND: f64 = 1e9;
 /// The relative error of the simplex's objective.
 const OBJECTIVE_ERROR: f64 = 1e-9;
+/// So many times that is beyond any noise.
+const CLEAR_RATIO: f64 = 1e3;
 
 /// By row: positive for a lower side, negative for an upper side.
 pub type Multipliers = Vec<(usize, f64)>;
@@ -107,6 +111,20 @@ impl Lp {
         self.finish_simplex(status)
     }
 
+    /// The same with no limit but `most_pivots`.
+    pub fn solve(&mut self, cutoff: f64, stop: &Stop) -> Status {
+        self.optimise(cutoff, self.most_pivots(), u64::MAX, stop)
+    }
+
+    /// After so many, a solve is taken to be lost.
+    pub fn most_pivots(&self) -> u64 {
+        effort::SOLVE_PIVOTS + effort::SOLVE_PIVOTS_PER_LINE * self.line_count()
+    }
+
+    pub fn line_count(&self) -> u64 {
+        (self.columns.names.len() + self.rows.names.len()) as u64
+    }
+
     fn finish_simplex(&mut self, status: Status) -> Status {
         self.is_first_order = false;
         self.read_point();
@@ -146,6 +164,11 @@ impl Lp {
     /// About how far the simplex's `bound` can be off.
     pub fn bound_error(&self) -> f64 {
         OBJECTIVE_ERROR * (self.bound().abs() + (self.simplex.objective().abs() + 1.0) / self.cost_scale)
+    }
+
+    /// A difference in the objective that is no noise.
+    pub fn clear_difference(&self) -> f64 {
+        CLEAR_RATIO * self.bound_error()
     }
 
     #[inline]
@@ -198,7 +221,16 @@ impl Lp {
     /// Starts strong branching, unless it is on. That may set ranges and `solve_dual`, but not touch the rows.
     /// Precondition: the simplex has found the optimum.
     pub fn set_checkpoint(&mut self) {
-        self.simplex.begin_trials();
+        self.simplex.set_checkpoint();
+    }
+
+    /// The status and the bound with one range changed, from a checkpoint to which it then goes back.
+    pub fn solve_child(&mut self, column: usize, range: [f64; 2], cutoff: f64, pivots: u64) -> (Status, f64) {
+        self.set_checkpoint();
+        self.set_range(column, range);
+        let solved = (self.simplex.solve(self.scaled_objective(cutoff), pivots, u64::MAX), self.bound());
+        self.simplex.revert();
+        solved
     }
 
     /// Goes back to the ranges, the basis and the point of the checkpoint.
@@ -208,7 +240,7 @@ impl Lp {
     }
 
     pub fn drop_checkpoint(&mut self) {
-        self.simplex.end_trials();
+        self.simplex.drop_checkpoint();
     }
 
     /// The work of both methods.

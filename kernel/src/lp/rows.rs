@@ -71,7 +71,7 @@ impl Lp {
         self.rows.place(name).is_some()
     }
 
-    fn place_of_row(&self, name: usize) -> usize {
+    pub(super) fn place_of_row(&self, name: usize) -> usize {
         self.rows.place(name).expect("the row is in the LP")
     }
 

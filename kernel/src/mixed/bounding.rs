@@ -2,13 +2,13 @@
 //!
 //! Rounded duals leave a residue on each basic column, and only a finite bound absorbs it.
 
-use super::exact::simplex::ExactSimplex;
 use super::facts::{sign_of, Facts, LOWER, OBJECTIVE, UPPER};
-use super::lp::Lp;
 use super::presolve::{propagate, tighten_by, Start};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::lp::simplex::Status;
+use crate::lp::exact::ExactSimplex;
+use crate::lp::Lp;
+use crate::lp::Status;
 
 const DIGITS: i32 = 12;
 /// A column of an unbounded LP's ray is told by its value once all are held to this.
@@ -37,7 +37,7 @@ pub fn bound_by_lp(facts: &mut Facts, solved: &Lp, stop: &Stop) {
     let mut rows = facts.defining.clone();
     rows.extend(facts.bounds[OBJECTIVE][UPPER].is_some().then_some(OBJECTIVE));
     let ranges: Vec<[f64; 2]> = (0..facts.column_count()).map(|column| facts.range(column)).collect();
-    let mut lp = Lp::new(facts, &ranges, &rows);
+    let mut lp = facts.lp(&ranges, &rows, 1.0);
     lp.load_basis(&solved.save_basis());
     lp.solve(f64::INFINITY, stop);
     let cost = |&(column, side): &(usize, usize)| (column, sign_of(side) as i32);
@@ -67,17 +67,15 @@ pub fn bound_by_lp(facts: &mut Facts, solved: &Lp, stop: &Stop) {
 }
 
 fn bound_towards(facts: &mut Facts, lp: &mut Lp, goal: &Goal, stop: &Stop) -> Status {
-    lp.set_costs(&goal.iter().map(|&(column, sign)| (column, f64::from(sign))).collect::<Vec<_>>());
+    lp.set_objective(&goal.iter().map(|&(column, sign)| (column, f64::from(sign))).collect::<Vec<_>>(), 0.0);
     let status = lp.solve(f64::INFINITY, stop);
     if status != Status::Optimal {
         return status;
     }
-    let duals = lp.simplex.true_duals();
-    let (multipliers, _) = facts.round(&lp.unscaled(duals, 1.0), &[], DIGITS);
+    let (multipliers, _) = facts.round(&lp.true_duals(), &[], DIGITS);
     tighten_by(facts, &multipliers);
     if goal.iter().any(|&(column, sign)| lacks(facts, column, if sign > 0 { LOWER } else { UPPER })) {
-        let mut simplex =
-            ExactSimplex::new(facts, lp.exact_basis(), vec![[None, None]; facts.column_count()], stop);
+        let mut simplex = ExactSimplex::new(facts, lp, stop);
         let (mut multipliers, work) = (simplex.duals_for(goal).unwrap_or_default(), simplex.work);
         multipliers.retain(|(row, multiplier)| facts.has_side(*row, *multiplier < 0.into()));
         facts.ticks += work;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use certihs_checker::base::literal::Literal;
 
-use super::branching::{distances, Spent};
+use super::cuts::USUAL_GAP;
 use super::exact::numbers::{approximate, whole};
 use super::facts::{LOWER, UPPER};
 use super::prover::Nogood;
@@ -12,27 +12,16 @@ use super::relaxation::Verdict;
 use super::search::{Pause, TreeSearch};
 use super::tree::{Fork, Node, Step};
 use super::Relaxation;
+use crate::advice::distances;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::lp::simplex::Status;
+use crate::lp::Status;
 
-/// A plunge goes on while its bound is within this share of the gap.
-const PLUNGE_SHARE: f64 = 0.3;
 /// A node gets a proved bound of its own once its LP value is this share of the gap above the one it
 /// inherited.
 const NEW_BOUND_SHARE: f64 = 0.03;
-/// One plunge in so many starts at the best estimate, and not at the lowest bound.
-const ESTIMATE_PLUNGES: u64 = 8;
-/// Finding that takes a scan of the queue, which is done only while it is this short.
-const SCANNED_NODES: usize = 5000;
-/// One in so many goes on whatever its bound, to reach a solution.
-const DEEP_PLUNGES: u64 = 2;
-/// A plunge ends once it has closed more nodes than it has left, or than this.
-const CLOSED_IN_PLUNGE: usize = 20;
 /// Deeper in a plunge than this, most of a dive's choices have been made for it.
 const DEEPEST_START: usize = 3;
-/// A poor cutoff, or none, says nothing of the gap. It is then taken to be about this share of the bound.
-const USUAL_GAP: f64 = 0.1;
 
 impl TreeSearch {
     /// Closes the node in hand.
@@ -46,18 +35,8 @@ impl TreeSearch {
 
     /// Chooses the node to work on, and returns its decisions. None if it was closed without work.
     fn take_node(&mut self, relaxation: &mut Relaxation) -> Option<Vec<(Arc<Fork>, Literal)>> {
-        let lowest = self.tree.lowest_bound();
-        let is_deep = self.tree.plunges.is_multiple_of(DEEP_PLUNGES);
-        let share = if is_deep || relaxation.settings.is_nested { 1.0 } else { PLUNGE_SHARE };
-        let is_promising = |node: &Node| {
-            node.bound <= lowest + share * (relaxation.cutoff() - lowest) || lowest.is_infinite()
-        };
-        let has_ended = !self.tree.plunge.last().is_some_and(is_promising)
-            || self.tree.closed_in_plunge > self.tree.plunge.len().min(CLOSED_IN_PLUNGE);
-        if has_ended && relaxation.settings.node_selection {
-            let by_estimate = (self.tree.plunges + 1).is_multiple_of(ESTIMATE_PLUNGES)
-                && self.tree.queued() < SCANNED_NODES;
-            self.tree.start_plunge(by_estimate);
+        if relaxation.settings.node_selection {
+            self.tree.select(relaxation.cutoff(), relaxation.settings.is_nested);
         }
         let node = self.tree.plunge.last()?;
         let Some(decisions) = node.decisions() else {
@@ -100,16 +79,14 @@ impl TreeSearch {
     fn evaluate_node(&mut self, relaxation: &mut Relaxation, last_tick: u64, stop: &Stop) -> Verdict {
         let verdict = relaxation.evaluate(last_tick, stop);
         let Verdict::Fractional(candidates) = &verdict else { return verdict };
-        self.cuts.age(&relaxation.lp);
+        relaxation.lp.count_solve();
         if self.tree.plunge.len() > 1 || relaxation.settings.is_nested {
             return verdict;
         }
-        let Relaxation { prover, lp, propagator, .. } = relaxation;
-        let Some(added) = self.cuts.round_in_tree(prover, lp, propagator, candidates, stop) else {
-            return verdict;
-        };
-        relaxation.statistics.cuts += added as u64;
-        relaxation.evaluate(last_tick, stop)
+        match self.cuts.round_in_tree(relaxation, candidates, stop) {
+            true => relaxation.evaluate(last_tick, stop),
+            false => verdict,
+        }
     }
 
     pub(super) fn work_in_tree(&mut self, relaxation: &mut Relaxation, last_tick: u64, stop: &Stop) -> Pause {
@@ -121,15 +98,21 @@ impl TreeSearch {
             return Pause::Elsewhere;
         }
         let verdict = self.evaluate_node(relaxation, last_tick, stop);
+        self.cuts.judge_round_in_tree(relaxation);
         let mut node = self.tree.plunge.last().expect("a node is in hand").clone();
         let is_solved = relaxation.statistics.lp_solves > self.solves_at_entry && !relaxation.is_paused;
         if let Some(step) = node.step.filter(|_| is_solved) {
             let reached = if matches!(verdict, Verdict::Conflict(_)) && relaxation.cutoff().is_finite() {
                 relaxation.cutoff()
             } else {
-                relaxation.lp.objective()
+                relaxation.lp.bound()
             };
-            relaxation.branching.record(step, reached - node.bound);
+            relaxation.branching.adviser.costs.record(
+                step.column,
+                step.side,
+                step.distance,
+                reached - node.bound,
+            );
         }
         match verdict {
             Verdict::Paused => (),
@@ -143,7 +126,7 @@ impl TreeSearch {
                 self.fork(relaxation, &node, [(!literal, node.clone()), (literal, node.clone())]);
             }
             Verdict::Fractional(candidates) => {
-                node.bound = node.bound.max(relaxation.lp.objective());
+                node.bound = node.bound.max(relaxation.lp.bound());
                 self.prove_bound(relaxation, &mut node, stop);
                 self.branch(relaxation, node, &candidates, stop);
                 let is_high =
@@ -180,40 +163,25 @@ impl TreeSearch {
     }
 
     fn branch(&mut self, relaxation: &mut Relaxation, mut node: Node, candidates: &[usize], stop: &Stop) {
+        let costs = relaxation.branching.costs(&relaxation.lp);
         let least_rise = |&column: &usize| {
-            relaxation
-                .branching
-                .estimates(column, relaxation.lp.point[column])
-                .into_iter()
-                .fold(f64::INFINITY, f64::min)
+            let [up, down] = costs.estimates(column, relaxation.lp.point[column]);
+            up.min(down)
         };
         node.estimate = node.bound + candidates.iter().map(least_rise).sum::<f64>();
         node.basis = Some(Arc::new(relaxation.lp.save_basis()));
         self.root.last_basis = node.basis.clone();
-        relaxation.other_ticks +=
-            20 * candidates.len() as u64 + (relaxation.lp.columns.len() + relaxation.lp.rows.len()) as u64;
-        let spent = Spent {
-            ticks: relaxation.ticks(),
-            credit: if relaxation.settings.is_nested { 0 } else { effort::TRIALS_TICKS },
-            pivots_a_node: relaxation.statistics.lp_pivots / relaxation.statistics.lp_solves.max(1),
-        };
-        let cutoff = relaxation.cutoff();
-        let choice = relaxation.branching.choose(
-            &mut relaxation.lp,
-            candidates,
-            &relaxation.prover.atoms.ranges,
-            cutoff,
-            spent,
-            stop,
-        );
-        let up = relaxation.prover.at_least(choice.column, whole(choice.value.ceil()));
+        relaxation.other_ticks += 20 * candidates.len() as u64 + relaxation.lp.line_count();
+        let choice = relaxation.choose_branch(candidates, stop);
+        let (column, value) = (choice.candidate.subject, choice.candidate.value);
+        let up = relaxation.prover.at_least(column, whole(value.ceil()));
         let child = |side: usize| {
-            let step = Step { column: choice.column, side, distance: distances(choice.value)[side] };
+            let step = Step { column, side, distance: distances(value)[side] };
             (if side == LOWER { up } else { !up }, Node { step: Some(step), ..node.clone() })
         };
-        // A child that a trial has found empty goes first, since it closes at once.
+        // A child that strong branching has found empty goes first, since it closes at once.
         let goes_up = match choice.gains.map(f64::is_infinite) {
-            [false, false] => self.root.prefers_up(choice.column, choice.value),
+            [false, false] => self.root.prefers_up(column, value),
             [is_up_empty, _] => {
                 self.tree.closed_in_plunge = self.tree.closed_in_plunge.saturating_sub(1);
                 is_up_empty

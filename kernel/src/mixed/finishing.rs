@@ -11,13 +11,13 @@ use dashu_base::Abs;
 use dashu_ratio::RBig;
 
 use super::exact::numbers::{approximate, power_of_ten, round_outwards};
-use super::exact::simplex::Solved;
 use super::facts::Facts;
-use super::lp::Lp;
 use super::oracle::{fixed_lp, Assignment, Oracle};
 use crate::base::readable::{readable, with_digits, DOUBLE_DIGITS};
 use crate::base::stop::Stop;
-use crate::lp::simplex::Status;
+use crate::lp::exact::Solved;
+use crate::lp::Status;
+use crate::lp::{Line, Lp};
 use crate::proof::Log;
 
 /// Optimal means that the bounds meet within 10^-7 of the value. The cutoff is so many hundred-millionths of
@@ -109,11 +109,14 @@ impl Finisher {
             model.tidy();
             Facts::of(&model, Log::unlogged())
         });
-        let mut lp = fixed_lp(facts, integers, widened.largest_value() / LARGEST_UNITS);
-        lp.load_basis(&widened.save_basis_as(|row| match self.origins.get(row) {
-            Some(_) if is_narrow => Some(row),
-            origin => origin.copied(),
-        }));
+        let mut lp = fixed_lp(facts, integers, largest_value(widened) / LARGEST_UNITS);
+        let renamed = |line| match line {
+            Line::Row(row) => {
+                self.origins.get(row).map(|&origin| Line::Row(if is_narrow { row } else { origin }))
+            }
+            column => Some(column),
+        };
+        lp.resume(widened, renamed, 1.0);
         let status = lp.solve(f64::INFINITY, stop);
         *ticks += lp.ticks() + 40 * facts.size() as u64;
         (status == Status::Optimal).then_some(lp)
@@ -130,12 +133,12 @@ impl Oracle {
         widened: &Lp,
         stop: &Stop,
     ) -> bool {
-        let Ok(least) = RBig::try_from(widened.objective() + widened.objective_tolerance()) else {
+        let Ok(least) = RBig::try_from(widened.bound() + widened.bound_error()) else {
             return false;
         };
         facts.is_cut_off(&least)
             || self.take_from_narrower_lp(facts, integers, widened, &least, stop)
-            || self.take_rounding(facts, integers, &widened.point, &widened.shares(), &least)
+            || self.take_rounding(facts, integers, &widened.point, &shares(widened), &least)
     }
 
     fn take_from_narrower_lp(
@@ -149,7 +152,7 @@ impl Oracle {
         [false, true].into_iter().any(|is_narrow| {
             let Finishing::Tolerant(finisher) = &mut self.finishing else { return false };
             let lp = finisher.solved(is_narrow, integers, widened, &mut facts.ticks, stop);
-            lp.is_some_and(|lp| self.take_rounding(facts, integers, &lp.point, &lp.shares(), least))
+            lp.is_some_and(|lp| self.take_rounding(facts, integers, &lp.point, &shares(&lp), least))
         })
     }
 
@@ -261,4 +264,20 @@ impl Oracle {
             || self.finishing.cutoff_for(facts, &self.query.value_at(&point)) <= *least;
         is_near && (self.offer(facts, point) || self.query.best().is_some_and(|best| best.cutoff <= *least))
     }
+}
+
+/// By column: the size of its value in the simplex's unit. None for a column that is fixed.
+fn scaled_sizes(lp: &Lp) -> impl Iterator<Item = Option<f64>> + '_ {
+    let scales = (0..lp.point.len()).map(|column| lp.scale_of(column));
+    lp.point.iter().zip(scales).map(|(value, scale)| (scale > 0.0).then(|| value.abs() / scale))
+}
+
+fn largest_value(lp: &Lp) -> f64 {
+    scaled_sizes(lp).flatten().fold(f64::MIN_POSITIVE, f64::max)
+}
+
+/// By column: its size as a share of the largest. A fixed column has no noise, and gets 1.
+fn shares(lp: &Lp) -> Vec<f64> {
+    let largest = largest_value(lp);
+    scaled_sizes(lp).map(|size| size.map_or(1.0, |size| size / largest)).collect()
 }

@@ -7,24 +7,24 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::exact::numbers::{approximate, whole};
-use super::exact::simplex::{ExactSimplex, Solved};
 use super::facts::{best_side, Bound, Facts, Multipliers, LOWER, UPPER};
-use super::lp::Lp;
 use super::prover::Prover;
 use super::{Finishing, Query};
 use crate::base::stop::Stop;
-use crate::lp::simplex::Status;
+use crate::lp::exact::{ExactSimplex, Solved};
+use crate::lp::Lp;
+use crate::lp::Status;
 
 /// The integer columns in order, each with a value.
 pub type Assignment = Vec<(usize, IBig)>;
 
-/// The LP over the other columns. `unit` is as for `Lp::in_unit`.
+/// The LP over the other columns. `unit` is as for `Facts::lp`.
 pub(super) fn fixed_lp(facts: &Facts, integers: &Assignment, unit: f64) -> Lp {
     let mut ranges: Vec<[f64; 2]> = (0..facts.column_count()).map(|column| facts.range(column)).collect();
     for (column, value) in integers {
         ranges[*column] = [approximate(&value.clone().into()); 2];
     }
-    Lp::in_unit(facts, &ranges, &facts.defining, unit)
+    facts.lp(&ranges, &facts.defining, unit)
 }
 
 /// From the basis of the `fixed_lp`. None only on a stop.
@@ -36,8 +36,8 @@ fn solve_exactly(facts: &mut Facts, integers: &Assignment, lp: &Lp, stop: &Stop)
     for (column, value) in integers {
         bounds[*column] = [Some(value.clone().into()), Some(value.clone().into())];
     }
-    let mut simplex = ExactSimplex::new(facts, lp.exact_basis(), bounds, stop);
-    let (solved, work) = (simplex.solve(), simplex.work);
+    let mut simplex = ExactSimplex::new(facts, lp, stop);
+    let (solved, work) = (simplex.solve(bounds), simplex.work);
     facts.ticks += work;
     solved
 }

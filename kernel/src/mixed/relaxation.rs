@@ -5,9 +5,7 @@ use std::sync::Arc;
 use certihs_checker::base::literal::Literal;
 
 use super::branching::Branching;
-use super::exact::simplex::{ExactSimplex, Solved};
 use super::facts::{Facts, Kind, Multipliers, OBJECTIVE, UPPER};
-use super::lp::Lp;
 use super::oracle::Oracle;
 use super::propagation::Propagator;
 use super::prover::{Nogood, Prover, Weighed};
@@ -16,7 +14,9 @@ use super::{Finishing, Query, Settings, Statistics};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
 use crate::engine::Slot;
-use crate::lp::simplex::Status;
+use crate::lp::exact::{ExactSimplex, Solved};
+use crate::lp::Lp;
+use crate::lp::Status;
 
 /// Values nearer than this to an integer count as integral.
 pub const FRACTIONAL: f64 = 1e-6;
@@ -173,12 +173,12 @@ impl Relaxation {
     }
 
     pub(super) fn solve_lp(&mut self, cutoff: f64, last_tick: u64, stop: &Stop) -> Status {
-        let (before, ticks) = (self.lp.simplex.pivots, last_tick.saturating_sub(self.ticks()));
-        let status = self.lp.solve_for(cutoff, ticks, stop);
-        self.statistics.lp_pivots += self.lp.simplex.pivots - before;
+        let (before, ticks) = (self.lp.pivots(), last_tick.saturating_sub(self.ticks()));
+        let status = self.lp.optimise(cutoff, self.lp.most_pivots(), ticks, stop);
+        self.statistics.lp_pivots += self.lp.pivots() - before;
         if status != Status::Paused {
             self.statistics.lp_solves += 1;
-            self.other_ticks += 3 * self.lp.columns.len() as u64;
+            self.other_ticks += 3 * self.lp.columns().len() as u64;
         }
         status
     }
@@ -191,11 +191,11 @@ impl Relaxation {
                 && lower < value
                 && value < upper
         };
-        self.lp.columns.iter().copied().filter(is_fractional).collect()
+        self.lp.columns().iter().copied().filter(is_fractional).collect()
     }
 
     pub(super) fn rounded_duals(&mut self, digits: i32) -> Multipliers {
-        self.prover.facts.round(&self.lp.duals(), &[], digits).0
+        self.prover.facts.round(&self.prover.facts.duals_of(&mut self.lp), &[], digits).0
     }
 
     pub(super) fn weighed_duals(&mut self) -> Option<Weighed> {
@@ -210,7 +210,11 @@ impl Relaxation {
 
     /// A conflict, if exact arithmetic confirms that the LP is infeasible, or past the cutoff.
     fn prune(&mut self, status: Status, stop: &Stop) -> Option<Slot> {
-        let floats = if status == Status::Infeasible { self.lp.ray() } else { self.lp.duals() };
+        let floats = if status == Status::Infeasible {
+            self.lp.ray()
+        } else {
+            self.prover.facts.duals_of(&mut self.lp)
+        };
         for digits in DIGITS {
             let multipliers = self.prover.facts.round(&floats, &[], digits).0;
             if let Some(conflict) = self.conflict_by(multipliers) {
@@ -219,7 +223,7 @@ impl Relaxation {
         }
         // A tie with the cutoff, or a residue on a column without a bound, needs the very multipliers.
         let is_clear =
-            status == Status::Infeasible || self.lp.objective() > self.cutoff() + self.lp.clear_difference();
+            status == Status::Infeasible || self.lp.bound() > self.cutoff() + self.lp.clear_difference();
         // With nothing to branch on, a point that was finished in floats would next get a whole exact solve.
         let spares_a_solve =
             !matches!(self.oracle.finishing, Finishing::Exact) && self.fractional().is_empty();
@@ -239,14 +243,8 @@ impl Relaxation {
 
     /// The basis's duals; or for an infeasible LP its ray, with either sign.
     pub(super) fn exact_multipliers(&mut self, status: Status, stop: &Stop) -> Option<Multipliers> {
-        let facts = &self.prover.facts;
-        let mut simplex =
-            ExactSimplex::new(facts, self.lp.exact_basis(), vec![[None, None]; facts.column_count()], stop);
-        let multipliers = if status == Status::Infeasible {
-            simplex.duals_for(&[(self.lp.blocked_variable(), 1)])
-        } else {
-            simplex.duals()
-        };
+        let mut simplex = ExactSimplex::new(&self.prover.facts, &self.lp, stop);
+        let multipliers = if status == Status::Infeasible { simplex.ray() } else { simplex.duals() };
         let work = simplex.work;
         self.statistics.exact_solves += 1;
         self.other_ticks += work;
@@ -269,8 +267,8 @@ impl Relaxation {
             if self.is_paused || stop.is_set() {
                 return Verdict::Paused;
             }
-            let is_past = status == Status::Optimal
-                && self.lp.objective() >= self.cutoff() - self.lp.objective_tolerance();
+            let is_past =
+                status == Status::Optimal && self.lp.bound() >= self.cutoff() - self.lp.bound_error();
             if is_past || matches!(status, Status::Infeasible | Status::Cutoff) {
                 if let Some(conflict) = self.prune(status, stop) {
                     self.statistics.lp_conflicts += 1;
@@ -280,7 +278,7 @@ impl Relaxation {
             }
             if status != Status::Optimal && !self.is_careful {
                 self.is_careful = true;
-                self.lp.simplex.distrust();
+                self.lp.distrust();
                 continue;
             }
             if status == Status::Unbounded && self.seek_ray(stop) {
@@ -312,14 +310,12 @@ impl Relaxation {
         if facts.ignores_objective || self.prover.engine.trail.level() > 0 || self.settings.is_nested {
             return false;
         }
-        let solved =
-            ExactSimplex::new(facts, self.lp.exact_basis(), self.prover.atoms.exact_bounds(facts), stop)
-                .solve();
+        let solved = ExactSimplex::new(facts, &self.lp, stop).solve(self.prover.atoms.exact_bounds(facts));
         self.statistics.exact_solves += 1;
         let Some(Solved::Unbounded(_, ray)) = solved else { return false };
         self.oracle.query.ray.get_or_init(|| ray);
         self.prover.facts.ignores_objective = true;
-        self.lp.restore_costs(&self.prover.facts);
+        self.prover.facts.restore_objective(&mut self.lp);
         true
     }
 
@@ -349,14 +345,14 @@ impl Relaxation {
     }
 
     fn fix_by_reduced_costs(&mut self) -> bool {
-        let gap = (self.cutoff() - self.lp.objective()).max(0.0) + self.lp.clear_difference();
+        let gap = (self.cutoff() - self.lp.bound()).max(0.0) + self.lp.clear_difference();
         let is_too_dear = |&&column: &&usize| {
             let [lower, upper] = self.prover.atoms.ranges[column];
             self.prover.facts.kinds[column] == Kind::Integer
                 && self.lp.reduced_cost(column).abs() * ((upper - lower) / 2.0).max(1.0) > gap
                 && lower < upper
         };
-        if gap.is_infinite() || !self.lp.columns.iter().any(|column| is_too_dear(&column)) {
+        if gap.is_infinite() || !self.lp.columns().iter().any(|column| is_too_dear(&column)) {
             return false;
         }
         let Some(weighed) = self.weighed_duals() else { return false };

@@ -6,7 +6,6 @@ use dashu_int::IBig;
 
 use super::bounding::bound_by_lp;
 use super::facts::{Multipliers, OBJECTIVE};
-use super::lp::{Lp, SavedBasis};
 use super::presolve::{presolve, propagate, tighten_by, Start};
 use super::propagation::Propagator;
 use super::relaxation::Verdict;
@@ -15,7 +14,8 @@ use super::tree::{Node, Tree};
 use super::Relaxation;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::lp::simplex::Status;
+use crate::lp::SavedBasis;
+use crate::lp::Status;
 
 /// The root's duals are kept with so many digits.
 const DIGITS: i32 = 14;
@@ -160,11 +160,11 @@ impl TreeSearch {
     /// Makes the LP afresh, with the cuts that were tight and the basis. Precondition: at the root, in sync.
     fn build_lp(&mut self, relaxation: &mut Relaxation) {
         let (old, facts) = (std::mem::take(&mut relaxation.lp), &relaxation.prover.facts);
-        let tight = (0..old.rows.len()).filter(|&place| !old.is_slack(place)).map(|place| old.rows[place]);
+        let tight = old.rows().iter().copied().filter(|&row| !old.is_slack(row));
         let rows: Vec<usize> =
             facts.defining.iter().copied().chain(tight.filter(|&row| self.cuts.has(row))).collect();
-        relaxation.lp = Lp::new(facts, &relaxation.prover.atoms.ranges, &rows);
-        if !old.columns.is_empty() {
+        relaxation.lp = facts.lp(&relaxation.prover.atoms.ranges, &rows, 1.0);
+        if !old.columns().is_empty() {
             relaxation.lp.load_basis(&old.save_basis());
         }
         relaxation.other_ticks += old.ticks() + 40 * facts.size() as u64;
@@ -197,14 +197,10 @@ impl TreeSearch {
                 true => effort::NESTED_CUTS_SHARE,
                 false => 1.0 / (1 + relaxation.statistics.restarts) as f64,
             };
-            self.cuts.start_rounds(relaxation.ticks(), relaxation.ticks() - self.root.presolved_at, share);
+            self.cuts.start_rounds(relaxation, relaxation.ticks() - self.root.presolved_at, share);
             return Pause::FirstLp;
         }
-        let (ticks, cutoff) = (relaxation.ticks(), relaxation.cutoff());
-        let Relaxation { prover, lp, propagator, .. } = relaxation;
-        let added = self.cuts.round(prover, lp, propagator, &candidates, ticks, cutoff, stop);
-        relaxation.statistics.cuts += added as u64;
-        if added > 0 || stop.is_set() {
+        if self.cuts.round(relaxation, &candidates, stop) > 0 || stop.is_set() {
             return Pause::Elsewhere;
         }
         self.end_rounds(relaxation, stop)
@@ -213,7 +209,7 @@ impl TreeSearch {
     /// Keeps the bound, the point and the duals of the solved root.
     fn note_root(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
         let mut root = self.tree.plunge[0].clone();
-        root.bound = relaxation.lp.objective();
+        root.bound = relaxation.lp.bound();
         self.prove_bound(relaxation, &mut root, stop);
         self.tree.plunge[0] = root;
         self.root.point.clone_from(&relaxation.lp.point);

@@ -55,12 +55,12 @@ pub struct TreeSearch {
     unbounded_nodes: u64,
 }
 
-impl TreeSearch {
-    pub fn new(relaxation: &Relaxation) -> TreeSearch {
+impl Default for TreeSearch {
+    fn default() -> TreeSearch {
         TreeSearch {
             stage: Stage::Presolve,
             root: Root::default(),
-            cuts: Cuts::new(relaxation.settings.separators),
+            cuts: Cuts::default(),
             tree: Tree::with_root(Node::root()),
             earlier_tree: None,
             solves_at_entry: 0,
@@ -68,7 +68,9 @@ impl TreeSearch {
             unbounded_nodes: 0,
         }
     }
+}
 
+impl TreeSearch {
     pub(super) fn note_unbounded(&mut self, column: usize, nodes: u64) {
         self.unbounded_integer = Some(column);
         self.unbounded_nodes += nodes;

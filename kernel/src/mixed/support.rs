@@ -6,12 +6,11 @@ use certihs_checker::models::linear::Model;
 use dashu_base::Signed;
 use dashu_ratio::RBig;
 
-use super::exact::simplex::ExactSimplex;
 use super::facts::{best_side, Facts, Multipliers, Origin, LOWER, UPPER};
-use super::lp::Lp;
 use crate::base::stop::Stop;
 use crate::linear::parts::{with_rows, Support};
-use crate::lp::simplex::Status;
+use crate::lp::exact::ExactSimplex;
+use crate::lp::Status;
 use crate::proof::{Fact, Log};
 
 /// The simplex's multipliers are rounded to so many digits, one after the other.
@@ -30,7 +29,7 @@ pub fn farkas_support(model: &Model, may_round: bool, stop: &Stop) -> Option<Sup
         return Some(Support { rows: Vec::new(), bounds: vec![bound(column, LOWER), bound(column, UPPER)] });
     }
     let ranges: Vec<[f64; 2]> = (0..facts.column_count()).map(|column| facts.range(column)).collect();
-    let mut lp = Lp::new(&facts, &ranges, &facts.defining);
+    let mut lp = facts.lp(&ranges, &facts.defining, 1.0);
     if lp.solve(f64::INFINITY, stop) != Status::Infeasible {
         return None;
     }
@@ -39,9 +38,7 @@ pub fn farkas_support(model: &Model, may_round: bool, stop: &Stop) -> Option<Sup
         support_of(&mut facts, multipliers, &plain)
     });
     rounded.or_else(|| {
-        let free = vec![[None, None]; facts.column_count()];
-        let ray = ExactSimplex::new(&facts, lp.exact_basis(), free, stop)
-            .duals_for(&[(lp.blocked_variable(), 1)])?;
+        let ray = ExactSimplex::new(&facts, &lp, stop).ray()?;
         let opposite = ray.iter().map(|entry| (entry.0, -&entry.1)).collect();
         [ray, opposite].into_iter().find_map(|multipliers| support_of(&mut facts, multipliers, &plain))
     })

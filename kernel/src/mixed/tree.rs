@@ -1,15 +1,19 @@
 //! The search tree: which nodes are open, and how closed ones resolve into a refutation.
 
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use certihs_checker::base::literal::Literal;
 use dashu_ratio::RBig;
 
-use super::lp::SavedBasis;
 use super::prover::{Implication, Nogood, ProvedBound};
+use crate::advice::nodes::{plunge_limit, Queue};
+use crate::lp::SavedBasis;
 use crate::proof::{Fact, Log};
+
+/// One plunge in so many goes on whatever its bound, to reach a solution.
+const DEEP_PLUNGES: u64 = 2;
+/// A plunge ends once it has closed more nodes than it has left, or than this.
+const CLOSED_IN_PLUNGE: usize = 20;
 
 /// A node, as the decision that leads to it from its parent. The root is None.
 pub type Position = Option<(Arc<Fork>, Literal)>;
@@ -90,37 +94,14 @@ impl Node {
     }
 }
 
-/// The greatest has the lowest bound, and of those the best estimate.
-struct Queued(Node);
-
-impl Ord for Queued {
-    fn cmp(&self, other: &Queued) -> Ordering {
-        other.0.bound.total_cmp(&self.0.bound).then(other.0.estimate.total_cmp(&self.0.estimate))
-    }
-}
-
-impl PartialOrd for Queued {
-    fn partial_cmp(&self, other: &Queued) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Queued {
-    fn eq(&self, other: &Queued) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Queued {}
-
 /// Invariant: unless it is refuted, its open nodes cover all that the closed ones do not.
 #[derive(Default)]
 pub struct Tree {
     /// The plunge: the node in hand is last, after siblings on the way to it.
     pub plunge: Vec<Node>,
-    pub plunges: u64,
+    plunges: u64,
     pub closed_in_plunge: usize,
-    queue: BinaryHeap<Queued>,
+    queue: Queue<Node>,
     /// Nodes that are given up, and stay open.
     pub abandoned: Vec<Node>,
     pub refutation: Option<Fact>,
@@ -132,12 +113,11 @@ impl Tree {
     }
 
     pub fn open_nodes(&self) -> impl Iterator<Item = &Node> {
-        self.plunge.iter().chain(self.queue.iter().map(|queued| &queued.0)).chain(&self.abandoned)
+        self.plunge.iter().chain(self.queue.nodes()).chain(&self.abandoned)
     }
 
     pub fn lowest_bound(&self) -> f64 {
-        let nodes = self.plunge.iter().chain(self.queue.peek().map(|queued| &queued.0));
-        nodes.map(|node| node.bound).fold(f64::INFINITY, f64::min)
+        self.plunge.iter().map(|node| node.bound).fold(self.queue.lowest_bound(), f64::min)
     }
 
     /// None if some open node has none, or if no node is open.
@@ -145,24 +125,23 @@ impl Tree {
         self.open_nodes().map(|node| node.proved.as_ref().map(|proved| &proved.value)).min()?
     }
 
-    /// Starts a plunge at the lowest bound, or else at the best estimate.
-    pub fn start_plunge(&mut self, by_estimate: bool) {
-        self.queue.extend(self.plunge.drain(..).map(Queued));
-        self.plunges += 1;
-        self.closed_in_plunge = 0;
-        if by_estimate && !self.queue.is_empty() {
-            let mut nodes = std::mem::take(&mut self.queue).into_vec();
-            let best = (0..nodes.len())
-                .min_by(|&left, &right| nodes[left].0.estimate.total_cmp(&nodes[right].0.estimate));
-            self.plunge.extend(best.map(|best| nodes.swap_remove(best).0));
-            self.queue = nodes.into();
-        } else {
-            self.plunge.extend(self.queue.pop().map(|queued| queued.0));
+    /// Ends the plunge if it no longer promises much. If it `is_deep`, only the cutoff limits its bound.
+    pub fn select(&mut self, cutoff: f64, is_deep: bool) {
+        let is_deep = is_deep || self.plunges.is_multiple_of(DEEP_PLUNGES);
+        let limit = if is_deep { cutoff } else { plunge_limit(self.lowest_bound(), cutoff, 0.0) };
+        let has_closed_many = self.closed_in_plunge > self.plunge.len().min(CLOSED_IN_PLUNGE);
+        if has_closed_many || self.plunge.last().is_none_or(|node| node.bound > limit) {
+            for node in self.plunge.drain(..) {
+                self.queue.push(node.bound, node.estimate, node);
+            }
+            self.plunges += 1;
+            self.closed_in_plunge = 0;
+            self.plunge.extend(self.queue.pop());
         }
     }
 
     pub fn queued(&self) -> usize {
-        self.queue.len()
+        self.queue.nodes().len()
     }
 
     /// Closes a node by a nogood over its decisions, and each ancestor that this leaves nothing of.

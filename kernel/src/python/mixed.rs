@@ -162,7 +162,7 @@ impl PyMixedRelaxation {
             ("lp_overruled", counts.lp_overruled),
             ("exact_solves", counts.exact_solves + oracle.exact_solves),
             ("exact_dual_ticks", counts.exact_dual_ticks),
-            ("strong_branching_ticks", branching.trial_ticks),
+            ("strong_branching_ticks", branching.adviser.ticks),
             ("row_propagations", counts.propagated),
         ])
     }
@@ -209,9 +209,8 @@ impl PyMixedTree {
 #[pymethods]
 impl PyMixedTree {
     #[new]
-    fn new(py: Python<'_>, relaxation: Py<PyMixedRelaxation>) -> PyMixedTree {
-        let search = TreeSearch::new(&relaxation.borrow(py).relaxation);
-        PyMixedTree { search, relaxation }
+    fn new(relaxation: Py<PyMixedRelaxation>) -> PyMixedTree {
+        PyMixedTree { search: TreeSearch::default(), relaxation }
     }
 
     fn run(&mut self, py: Python<'_>, ticks: u64, stop: &PyStop) -> Option<&'static str> {

@@ -196,8 +196,7 @@ impl BranchAndCut {
         if self.mode == Mode::Branching {
             return Some(ticks);
         }
-        let lines =
-            (self.relaxation.program.variables.len() + self.relaxation.program.lp.rows().len()) as u64;
+        let lines = self.relaxation.program.lp.line_count();
         let least = effort::budgeted::LEAST_SOLVE_TICKS + effort::budgeted::LEAST_SOLVE_PER_LINE * lines;
         Some(ticks.min(self.credit(engine))).filter(|&ticks| ticks >= least)
     }

@@ -49,7 +49,7 @@ pub struct FirstOrder {
 
 impl FirstOrder {
     /// Goes on with the last solve if the program is the same. After `Status::Infeasible`, the duals are a ray.
-    pub fn solve(&mut self, program: &Simplex, goal: Goal, ticks: u64) -> Status {
+    pub(super) fn solve(&mut self, program: &Simplex, goal: Goal, ticks: u64) -> Status {
         let tick_limit = self.ticks.saturating_add(ticks);
         let running = self.running.take().filter(|running| running.0 == program.version);
         let mut iteration = running.map_or_else(|| self.start(program), |running| running.1);

@@ -168,7 +168,7 @@ impl Simplex {
         let updates = self.factor.update_count();
         let is_slow =
             updates > FEWEST_UPDATES && self.work() - self.work_at_factor > REFACTOR_RATIO * self.factor_cost;
-        if self.trial.is_none() && (self.stale || is_slow || updates >= UPDATE_LIMIT) {
+        if self.checkpoint.is_none() && (self.stale || is_slow || updates >= UPDATE_LIMIT) {
             self.refactor();
         }
     }

@@ -26,7 +26,7 @@ const DUAL_TOLERANCE: f64 = 1e-8;
 /// The direction of a nonbasic variable that has no bound.
 const EITHER_WAY: i8 = 2;
 
-/// What a trial may change, by variable unless said otherwise.
+/// What strong branching may change, by variable unless said otherwise.
 #[derive(Default)]
 pub(super) struct State {
     pub(super) lower: Vec<f64>,
@@ -82,8 +82,8 @@ pub struct Simplex {
     keeps_sides: bool,
     pub(super) state: State,
     saved: State,
-    /// The number of updates when the state was saved, while a trial is on.
-    trial: Option<usize>,
+    /// The number of updates when the state was saved, while strong branching is on.
+    checkpoint: Option<usize>,
     factor: Factor,
     elimination: Elimination,
     /// Whether the factors are missing, or due to be made afresh.
@@ -175,13 +175,6 @@ impl Simplex {
                 .for_each(|&(column, value)| self.columns[column as usize].push((row as u32, value)));
             self.own_work += 2 * entries.len() as u64;
         }
-        self.stale = true;
-    }
-
-    /// A hint for the next factorisation, which mends a basis of the wrong size.
-    pub fn set_basic(&mut self, variable: usize, basic: bool) {
-        self.note_change();
-        self.state.positions[variable] = if basic { 0 } else { NONE };
         self.stale = true;
     }
 
@@ -283,30 +276,30 @@ impl Simplex {
         self.own_work + self.factor.work
     }
 
-    /// Starts trials, which may change bounds and solve, but not touch the rows.
+    /// Starts strong branching, unless it is on. That may change bounds and solve, but not touch the rows.
     /// Precondition: the last solve found the optimum.
-    pub fn begin_trials(&mut self) {
-        if self.trial.is_some() {
+    pub fn set_checkpoint(&mut self) {
+        if self.checkpoint.is_some() {
             return;
         }
         if self.factor.update_count() > 20 {
             self.refactor();
         }
         self.saved.copy_from(&self.state);
-        self.trial = Some(self.factor.update_count());
+        self.checkpoint = Some(self.factor.update_count());
     }
 
-    /// Goes back to the state at `begin_trials`.
+    /// Goes back to the state at `set_checkpoint`.
     pub fn revert(&mut self) {
         self.state.copy_from(&self.saved);
-        self.factor.undo(self.trial.expect("trials have begun"));
+        self.factor.undo(self.checkpoint.expect("there is a checkpoint"));
         self.shift.clear();
         self.stale = false;
         self.own_work += 2 * self.costs.len() as u64;
     }
 
-    pub fn end_trials(&mut self) {
-        if self.trial.take().is_some() {
+    pub fn drop_checkpoint(&mut self) {
+        if self.checkpoint.take().is_some() {
             (0..self.rows.len()).for_each(|position| self.list_position(position));
         }
     }

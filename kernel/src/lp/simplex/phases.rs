@@ -200,9 +200,12 @@ impl Simplex {
         self.state.directions[variable] * logical_sign == -1
     }
 
-    /// Where the next factorisation puts a nonbasic variable whose reduced cost leaves the choice, and the
-    /// steepest-edge weight of a basic one.
-    pub fn suggest(&mut self, variable: usize, is_at_upper: bool, weight: f64) {
+    /// A hint for the next factorisation, which mends a basis of the wrong size. A nonbasic variable goes to the
+    /// given side only if its reduced cost leaves the choice.
+    pub fn suggest(&mut self, variable: usize, is_basic: bool, is_at_upper: bool, weight: f64) {
+        self.note_change();
+        self.stale = true;
+        self.state.positions[variable] = if is_basic { 0 } else { NONE };
         self.state.weights[variable] = weight.clamp(1e-4, 1e30);
         self.state.values[variable] = if is_at_upper == (variable < self.columns.len()) { FAR } else { -FAR };
     }

@@ -256,7 +256,7 @@ fn a_repeated_column_is_left_out() {
 }
 
 #[test]
-fn a_trial_agrees_with_a_fresh_solve_and_leaves_no_trace() {
+fn a_child_agrees_with_a_fresh_solve_and_leaves_no_trace() {
     let solved = |seed, fixed: Option<usize>| {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut simplex = Simplex::new((0..30).map(|_| 1.0 + random.f64()).collect());
@@ -273,7 +273,7 @@ fn a_trial_agrees_with_a_fresh_solve_and_leaves_no_trace() {
     };
     for seed in 0..40 {
         let mut simplex = solved(seed, None);
-        simplex.begin_trials();
+        simplex.set_checkpoint();
         let point = simplex.point().to_vec();
         for column in 0..30 {
             simplex.set_bounds(column, 1.0, 1.0);

@@ -1,7 +1,7 @@
 //! Marchand and Wolsey's aggregation: add rows along a path of continuous columns that are inside their
 //! bounds, and round the sum after each.
 
-use super::rounding::Rounder;
+use super::rounding::{Rounder, INSIDE};
 use super::Proposal;
 use crate::mixed::facts::Kind;
 
@@ -9,7 +9,11 @@ const PATH_ROWS: usize = 8;
 const LONGEST_ROW: usize = 500;
 /// Rows with more slack than this, in their floats' scale, are of no use.
 const SLACK_LIMIT: f64 = 0.1;
-const INSIDE: f64 = 1e-6;
+/// A larger multiplier, or a smaller than its inverse, would drown one row in the other.
+const LARGEST_MULTIPLIER: f64 = 1e5;
+/// A row costs one for each inside column, so much for each unit of slack, and up to so much at random.
+const SLACK_COST: f64 = 1e3;
+const RANDOM_COST: f64 = 1.5;
 
 /// If it `follows_flows`, a path also goes along arcs that are at their variable bounds, which gives cut
 /// sets.
@@ -57,10 +61,14 @@ pub fn separate(
             terms.sort_by(|left, right| harm(right).total_cmp(&harm(left)));
             let next = terms.iter().find_map(|&(column, value)| {
                 let unused = rows_of[column].iter().filter(|entry| path.iter().all(|used| used.0 != entry.0));
-                let fitting = unused.filter(|entry| (1e-5..1e5).contains(&(value / entry.1).abs()));
+                let fitting = unused.filter(|entry| {
+                    (1.0 / LARGEST_MULTIPLIER..LARGEST_MULTIPLIER).contains(&(value / entry.1).abs())
+                });
                 let costs = fitting.map(|&(row, own)| {
                     (
-                        1e3 * rounder.slack(row).1 + f64::from(inside_counts[row]) + 1.5 * random.f64(),
+                        SLACK_COST * rounder.slack(row).1
+                            + f64::from(inside_counts[row])
+                            + RANDOM_COST * random.f64(),
                         row,
                         -value / own,
                     )

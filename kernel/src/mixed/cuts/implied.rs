@@ -1,9 +1,12 @@
 //! Implied-bound cuts: a continuous column's bounds in the two cases of a 0-1 column, joined by a line.
 
 use super::Proposal;
+use crate::lp::Lp;
 use crate::mixed::facts::{sign_of, Facts, LOWER, UPPER};
-use crate::mixed::lp::Lp;
 use crate::mixed::propagation::Propagator;
+
+/// As a share of what the bound gains between the two cases.
+const LEAST_VIOLATION: f64 = 1e-4;
 
 pub fn separate(
     facts: &Facts,
@@ -31,7 +34,7 @@ pub fn separate(
                 let violation = sign * (change.value - lp.point[change.column]) - gain * distance;
                 if ranges[change.column][change.side] != change.value
                     || !gain.is_finite()
-                    || violation < 1e-4 * gain.max(1.0)
+                    || violation < LEAST_VIOLATION * gain.max(1.0)
                 {
                     continue;
                 }

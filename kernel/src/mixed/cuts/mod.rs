@@ -4,33 +4,45 @@ mod aggregation;
 mod implied;
 mod rounding;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use self::rounding::Rounder;
 use super::exact::numbers::{power_of_ten, whole};
 use super::facts::splits::{Branch, Lemma, Split};
-use super::facts::{Facts, LOWER};
-use super::lp::{Lp, SavedBasis};
-use super::propagation::{FloatSum, Propagator};
-use super::prover::Prover;
+use super::facts::{Facts, Row};
+use super::propagation::FloatSum;
+use super::Relaxation;
+use crate::advice::cuts::{scan_pool, select, tableau_rows};
+use crate::advice::rounds::{Series, TreeRounds};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
+use crate::lp::{FloatRow, Line, Lp, SavedBasis};
 
 const LEAST_EFFICACY: f64 = 1e-4;
-const PARALLEL_ABOVE: f64 = 0.9;
+/// A cut may have so many terms, and this share of the columns more.
+const LONGEST_CUT: usize = 100;
+const LONGEST_CUT_SHARE: f64 = 0.15;
 /// The digits of a cut's largest coefficient, and of its multipliers.
 const CUT_DIGITS: i32 = 9;
 const MULTIPLIER_DIGITS: i32 = 13;
-/// Smaller coefficients, as a share of the largest, are left to their columns' bounds.
+/// Smaller coefficients, as a share of the largest, are left to their columns' bounds. Not so if that costs more
+/// than the second share, and the coefficient is no noise.
 const NEGLIGIBLE: f64 = 1e-6;
-/// A cut that has been slack for so many rounds leaves the LP for the pool.
-const CUT_LIFE: u32 = 3;
+const NEGLIGIBLE_LOSS: f64 = 1e-3;
+const NOISE: f64 = 1e-9;
+/// A cut that has had no multiplier for so many rounds leaves the LP for the pool.
+const CUT_LIFE: u64 = 3;
 /// The same in the tree, in nodes; and the most that come in at one.
-const TREE_CUT_LIFE: u32 = 30;
+const TREE_CUT_LIFE: u64 = 30;
 const TREE_CUTS: usize = 20;
+/// The objective has no steps, so this many clear differences stand for one.
+const STEP_RATIO: f64 = 500.0;
 /// The share of the gap that cuts have to close if they double the LP's terms.
 const GAP_FOR_DOUBLING: f64 = 0.15;
-const TABLEAU_ROWS: usize = 200;
+/// A poor cutoff, or none, says nothing of the gap. It is then taken to be about this share of the bound.
+pub const USUAL_GAP: f64 = 0.1;
 
 #[derive(Clone, Copy)]
 pub struct Separators {
@@ -60,7 +72,7 @@ impl Proposal {
         let is_kept = |&&(column, value): &&(usize, f64)| {
             let [lower, upper] = facts.range(column);
             value.abs() > NEGLIGIBLE * largest
-                || value.abs() * (upper - lower) > 1e-3 * largest && value.abs() > 1e-9 * largest
+                || value.abs() * (upper - lower) > NEGLIGIBLE_LOSS * largest && value.abs() > NOISE * largest
         };
         let scale = if places >= 0 {
             power_of_ten(places).to_f64().value()
@@ -86,209 +98,153 @@ impl Proposal {
     }
 }
 
-/// The distance by which the point violates `terms >= right`, in the LP's scaled space; and the length
-/// of the terms there.
-fn efficacy(terms: &[(usize, f64)], right: f64, lp: &Lp) -> (f64, f64) {
-    let (mut violation, mut squares) = (right, 1e-30);
-    for &(column, value) in terms {
-        violation -= value * lp.point[column];
-        squares += (value * lp.scale_of(column)).powi(2);
-    }
-    (violation / squares.sqrt(), squares.sqrt())
+enum Cut {
+    Pooled(usize, Arc<Row>),
+    Proposed(Proposal),
 }
 
+impl FloatRow for Cut {
+    fn terms(&self) -> impl ExactSizeIterator<Item = (usize, f64)> {
+        match self {
+            Cut::Pooled(_, row) => row.floats.iter().copied(),
+            Cut::Proposed(proposal) => proposal.terms.iter().copied(),
+        }
+    }
+
+    fn sides(&self) -> [f64; 2] {
+        match self {
+            Cut::Pooled(_, row) => row.float_sides,
+            Cut::Proposed(proposal) => [proposal.right, f64::INFINITY],
+        }
+    }
+}
+
+#[derive(Default)]
 pub struct Cuts {
-    separators: Separators,
-    /// Every cut so far, by its row, with the solves that it has been slack for. In the LP they come last.
-    pool: FxHashMap<usize, u32>,
-    rounds: u32,
-    stalls: u32,
-    first_bound: f64,
-    last_bound: f64,
-    tick_limit: u64,
+    /// The rows of all cuts so far.
+    pool: FxHashSet<usize>,
+    /// The LP's bound before any of them.
+    uncut_bound: f64,
+    series: Series,
+    tree: TreeRounds,
+    separations: u64,
     /// In the LP's ticks.
     next_scan: u64,
-    next_separation: u64,
 }
 
 impl Cuts {
-    pub fn new(separators: Separators) -> Cuts {
-        Cuts {
-            separators,
-            pool: Default::default(),
-            rounds: 0,
-            stalls: 0,
-            first_bound: 0.0,
-            last_bound: 0.0,
-            tick_limit: 0,
-            next_scan: 0,
-            next_separation: 0,
-        }
-    }
-
     pub fn has(&self, row: usize) -> bool {
-        self.pool.contains_key(&row)
+        self.pool.contains(&row)
     }
 
     /// Starts after a first solve that took `first_solve`, with a `share` of the usual effort.
-    pub fn start_rounds(&mut self, ticks: u64, first_solve: u64, share: f64) {
-        (self.rounds, self.stalls, self.next_scan, self.next_separation) = (0, 0, 0, 0);
-        self.tick_limit = ticks
-            + ((effort::CUTS_TICKS + effort::CUTS_FIRST_SOLVE_RATIO * first_solve) as f64 * share) as u64;
+    pub fn start_rounds(&mut self, relaxation: &Relaxation, first_solve: u64, share: f64) {
+        let budget = (effort::CUTS_TICKS + effort::CUTS_FIRST_SOLVE_RATIO * first_solve) as f64 * share;
+        let (bound, step) = (relaxation.lp.bound(), STEP_RATIO * relaxation.lp.clear_difference());
+        self.series = Series::new(bound, step, relaxation.ticks() + budget as u64);
+        (self.tree, self.separations, self.next_scan) = (TreeRounds::default(), 0, 0);
+        if self.pool.is_empty() {
+            self.uncut_bound = bound;
+        }
     }
 
-    /// Whether another round is worth its cost, by what the last one did for the bound.
-    fn goes_on(&mut self, lp: &Lp, ticks: u64, cutoff: f64) -> bool {
-        let bound = lp.objective();
-        if self.rounds == 0 && self.pool.is_empty() {
-            self.first_bound = bound;
-        }
-        let gained = bound - self.first_bound;
-        let noticeable =
-            (0.002 * gained).max(0.002 * (cutoff - bound).min(gained)).max(lp.clear_difference());
-        if self.rounds == 0 || bound - self.last_bound > noticeable {
-            (self.stalls, self.last_bound) = (0, bound);
-        } else {
-            self.stalls += 1;
-        }
-        self.rounds += 1;
-        self.rounds <= effort::CUT_ROUNDS
-            && self.stalls < effort::STALLED_CUT_ROUNDS
-            && ticks < self.tick_limit
-    }
-
-    /// Returns how many cuts went into the LP. With none, the rounds are over and the slack cuts have left
-    /// it.
-    #[allow(clippy::too_many_arguments)]
-    pub fn round(
-        &mut self,
-        prover: &mut Prover,
-        lp: &mut Lp,
-        propagator: &mut Propagator,
-        fractional: &[usize],
-        ticks: u64,
-        cutoff: f64,
-        stop: &Stop,
-    ) -> usize {
+    /// Returns how many cuts went into the LP. With none, the rounds are over and the slack cuts have left it.
+    pub fn round(&mut self, relaxation: &mut Relaxation, fractional: &[usize], stop: &Stop) -> usize {
         let mut added = Vec::new();
-        if self.goes_on(lp, ticks, cutoff) {
-            let proposals = self.separate(prover, lp, propagator, fractional);
-            added = self.select(&mut prover.facts, lp, proposals, usize::MAX, stop);
+        if self.series.goes_on(relaxation.lp.bound(), relaxation.cutoff(), relaxation.ticks()) {
+            let proposals = self.separate(relaxation, fractional);
+            added = self.select(relaxation, proposals, usize::MAX, stop);
         }
-        self.age(lp);
-        self.exchange(&prover.facts, lp, &added, if added.is_empty() { 0 } else { CUT_LIFE });
+        relaxation.lp.count_solve();
+        self.exchange(relaxation, &added, if added.is_empty() { 0 } else { CUT_LIFE });
         added.len()
     }
 
-    /// Counts a solve against the cuts that are slack.
-    pub fn age(&mut self, lp: &Lp) {
-        for (place, row) in lp.rows.iter().enumerate().rev() {
-            let Some(age) = self.pool.get_mut(row) else { break };
-            *age = if lp.is_slack(place) { *age + 1 } else { 0 };
-        }
-    }
-
-    fn exchange(&mut self, facts: &Facts, lp: &mut Lp, added: &[usize], life: u32) {
-        lp.remove_rows(|row| self.pool.get(&row).is_some_and(|&age| age >= life));
-        for &row in added {
-            self.pool.insert(row, 0);
-            lp.add_row(facts, row);
-        }
+    fn exchange(&mut self, relaxation: &mut Relaxation, added: &[usize], life: u64) {
+        relaxation.lp.remove_rows(|row, age| age >= life && self.has(row));
+        added.iter().for_each(|&row| relaxation.lp.add_row(row, &*relaxation.prover.facts.rows[row]));
+        self.pool.extend(added);
+        relaxation.statistics.cuts += added.len() as u64;
     }
 
     /// Brings back the cuts that are tight in a basis.
-    pub fn restore(&mut self, facts: &Facts, lp: &mut Lp, basis: &SavedBasis) {
-        let present: FxHashSet<usize> =
-            lp.rows.iter().rev().copied().take_while(|row| self.has(*row)).collect();
-        let missing =
-            self.pool.keys().copied().filter(|row| lp.is_tight_in(basis, *row) && !present.contains(row));
-        self.exchange(facts, lp, &missing.collect::<Vec<usize>>(), u32::MAX);
+    pub fn restore(&self, facts: &Facts, lp: &mut Lp, basis: &SavedBasis) {
+        for row in basis.tight_rows() {
+            if !lp.has_row(row) && self.has(row) {
+                lp.add_row(row, &*facts.rows[row]);
+            }
+        }
     }
 
     /// Whether the cuts have closed little of the gap for the terms that they add to every solve.
     pub fn are_too_dear(&self, facts: &Facts, lp: &Lp, cutoff: f64) -> bool {
         let terms: usize =
-            lp.rows.iter().filter(|row| self.has(**row)).map(|&row| facts.rows[row].terms.len()).sum();
-        let gained = (self.last_bound - self.first_bound).max(0.0);
-        let closed = gained / (cutoff - self.first_bound).min(0.1 * self.first_bound.abs() + gained + 1e-9);
-        terms > 0 && closed < GAP_FOR_DOUBLING * terms as f64 / facts.size() as f64
+            lp.rows().iter().filter(|row| self.has(**row)).map(|&row| facts.rows[row].terms.len()).sum();
+        let gained = (self.series.last_bound - self.uncut_bound).max(0.0);
+        let gap = (cutoff - self.uncut_bound).min(USUAL_GAP * self.uncut_bound.abs() + gained + NOISE);
+        terms > 0 && gained / gap < GAP_FOR_DOUBLING * terms as f64 / facts.size() as f64
     }
 
     /// Empties the pool. The facts keep just the cuts that are `needed`.
     pub fn forget(&mut self, facts: &mut Facts, needed: impl Fn(usize) -> bool) {
-        self.pool.drain().filter(|cut| !needed(cut.0)).for_each(|cut| facts.forget(cut.0));
+        self.pool.drain().filter(|&row| !needed(row)).for_each(|row| facts.forget(row));
     }
 
     /// In the tree: lets old cuts go and violated ones in, from the pool, and new ones as far as they are
-    /// paid for. Returns how many came, if the LP has changed.
-    pub fn round_in_tree(
-        &mut self,
-        prover: &mut Prover,
-        lp: &mut Lp,
-        propagator: &mut Propagator,
-        fractional: &[usize],
-        stop: &Stop,
-    ) -> Option<usize> {
-        if !self.separators.in_tree || self.pool.is_empty() || lp.ticks() < self.next_scan {
-            return None;
+    /// paid for. Returns whether the LP has changed.
+    pub fn round_in_tree(&mut self, relaxation: &mut Relaxation, fractional: &[usize], stop: &Stop) -> bool {
+        if !relaxation.settings.separators.in_tree
+            || self.pool.is_empty()
+            || relaxation.lp.ticks() < self.next_scan
+        {
+            return false;
         }
-        let (start, rows) = (prover.facts.ticks, lp.rows.len());
-        let mut proposals = Vec::new();
-        if lp.ticks() >= self.next_separation {
-            self.rounds += 1;
-            proposals = self.separate(prover, lp, propagator, fractional);
-            let wait = effort::TREE_CUTS_WAIT_RATIO + self.pool.len() as u64 / effort::TREE_CUTS_WAIT_PARTS;
-            self.next_separation = lp.ticks() + wait * (prover.facts.ticks - start);
-        }
-        let (before, facts) = (prover.facts.ticks, &mut prover.facts);
-        let added = self.select(facts, lp, proposals, TREE_CUTS, stop);
-        self.exchange(facts, lp, &added, TREE_CUT_LIFE);
-        self.next_scan =
-            lp.ticks() + effort::POOL_SCAN_WAIT_RATIO * (facts.ticks - before + facts.size() as u64);
-        (!added.is_empty() || lp.rows.len() != rows).then_some(added.len())
+        let is_due = self.tree.start(relaxation.ticks(), relaxation.lp.bound());
+        let proposals = if is_due { self.separate(relaxation, fractional) } else { Vec::new() };
+        let (before, rows) = (relaxation.ticks(), relaxation.lp.rows().len());
+        let added = self.select(relaxation, proposals, TREE_CUTS, stop);
+        let work = relaxation.ticks() - before + relaxation.prover.facts.size() as u64;
+        self.next_scan = relaxation.lp.ticks() + effort::POOL_SCAN_WAIT_RATIO * work;
+        self.exchange(relaxation, &added, TREE_CUT_LIFE);
+        !added.is_empty() || relaxation.lp.rows().len() != rows
     }
 
-    fn separate(
-        &mut self,
-        prover: &mut Prover,
-        lp: &mut Lp,
-        propagator: &mut Propagator,
-        fractional: &[usize],
-    ) -> Vec<Proposal> {
+    pub fn judge_round_in_tree(&mut self, relaxation: &Relaxation) {
+        if !relaxation.is_paused {
+            let typical_gain = relaxation.branching.adviser.costs.typical_gain();
+            self.tree.judge(relaxation.ticks(), relaxation.lp.bound(), typical_gain);
+        }
+    }
+
+    fn separate(&mut self, relaxation: &mut Relaxation, fractional: &[usize]) -> Vec<Proposal> {
+        let Relaxation { prover, lp, propagator, settings, .. } = relaxation;
         let budget = effort::SEPARATOR_TICKS + effort::SEPARATOR_PER_TERM * prover.facts.size() as u64;
         let mut proposals = Vec::new();
-        if self.separators.implied_bounds {
+        self.separations += 1;
+        if settings.separators.implied_bounds {
             proposals.extend(implied::separate(&prover.facts, lp, propagator, fractional, budget));
         }
-        if self.separators.learned {
-            self.pool.extend(prover.clauses_to_rows(&lp.point).into_iter().map(|row| (row, 0)));
+        if settings.separators.learned {
+            self.pool.extend(prover.clauses_to_rows(&lp.point));
         }
         let point = lp.point.clone();
-        let mut rounder = Rounder::new(&prover.facts, &point, &lp.rows);
-        if self.separators.gomory {
-            let mut rated: Vec<(f64, usize)> = Vec::new();
-            for place in fractional
-                .iter()
-                .filter_map(|&column| lp.place(column))
-                .filter(|&place| lp.simplex.is_basic(place))
+        let mut rounder = Rounder::new(&prover.facts, &point, lp.rows());
+        if settings.separators.gomory {
+            for line in
+                tableau_rows(lp, fractional.iter().map(|&column| (Line::Column(column), point[column])))
             {
-                let part = point[lp.columns[place]].rem_euclid(1.0);
-                rated.push((part * (1.0 - part) / lp.simplex.edge_weight(place), place));
-            }
-            rated.sort_by(|left, right| right.0.total_cmp(&left.0));
-            for (_, place) in rated.into_iter().take(TABLEAU_ROWS) {
                 if rounder.work < budget {
-                    proposals.extend(rounder.gomory(lp.tableau_row(place)));
+                    proposals.extend(rounder.gomory(lp.tableau_row(line)));
                 }
             }
         }
-        if self.separators.rounding {
-            let limit = rounder.work + 2 * budget;
-            let rows: Vec<usize> = lp.rows.iter().copied().filter(|row| !self.has(*row)).collect();
+        if settings.separators.rounding {
+            let (limit, follows_flows) = (rounder.work + 2 * budget, self.separations.is_multiple_of(2));
+            let rows: Vec<usize> = lp.rows().iter().copied().filter(|row| !self.has(*row)).collect();
             proposals.extend(aggregation::separate(
                 &mut rounder,
                 &rows,
-                self.rounds.is_multiple_of(2),
+                follows_flows,
                 limit,
                 &mut prover.engine.random,
             ));
@@ -298,71 +254,35 @@ impl Cuts {
         proposals
     }
 
-    /// Greedily takes efficacious, sparse cuts that are not nearly parallel to one already taken, new or
-    /// pooled.
+    /// The rows of at `most` so many cuts, new or pooled.
     fn select(
-        &mut self,
-        facts: &mut Facts,
-        lp: &Lp,
+        &self,
+        relaxation: &mut Relaxation,
         proposals: Vec<Proposal>,
-        most: usize,
+        mut most: usize,
         stop: &Stop,
     ) -> Vec<usize> {
-        let longest = 100 + lp.columns.len() * 15 / 100;
-        let mut rated: Vec<(f64, Result<usize, Proposal>)> = Vec::new();
-        let mut rate = |terms: &[(usize, f64)], right: f64| {
-            let (efficacy, _) = efficacy(terms, right, lp);
-            facts.ticks += 2 * terms.len() as u64;
-            (efficacy > LEAST_EFFICACY && terms.len() <= longest)
-                .then(|| efficacy / (10.0 + terms.len() as f64).powf(0.5))
-        };
-        for proposal in proposals {
-            rated.extend(rate(&proposal.terms, proposal.right).map(|score| (score, Err(proposal))));
-        }
-        for &row in self.pool.keys() {
-            let cut = facts.rows[row].clone();
-            facts.ticks += 10 + 2 * cut.floats.len() as u64;
-            let (efficacy, _) = efficacy(&cut.floats, cut.float_sides[LOWER], lp);
-            if efficacy > LEAST_EFFICACY {
-                rated.push((efficacy / (10.0 + cut.floats.len() as f64).powf(0.5), Ok(row)));
-            }
-        }
-        rated.sort_by(|left, right| right.0.total_cmp(&left.0));
-        let mut room = 1000 + facts.size() as i64 / 3;
-        let floor = rated.first().map_or(0.0, |best| 0.02 * best.0);
-        let mut holders: Vec<Vec<(usize, f64)>> = vec![Vec::new(); facts.column_count()];
-        let mut taken = Vec::new();
-        for (_, cut) in rated.into_iter().take_while(|cut| cut.0 >= floor) {
-            let terms = cut
-                .as_ref()
-                .map_or_else(|proposal| proposal.terms.clone(), |&row| facts.rows[row].floats.clone());
-            let (_, norm) = efficacy(&terms, 0.0, lp);
-            let unit: Vec<(usize, f64)> =
-                terms.iter().map(|&(column, value)| (column, value * lp.scale_of(column) / norm)).collect();
-            let mut products = vec![0.0; taken.len()];
-            for &(column, value) in &unit {
-                holders[column].iter().for_each(|&(other, entry)| products[other] += entry * value);
-                facts.ticks += 4 + holders[column].len() as u64;
-            }
-            if room <= 0 || taken.len() == most || stop.is_set() {
-                break;
-            }
-            if products.iter().any(|&product| product > PARALLEL_ABOVE) {
-                continue;
-            }
-            let row = cut.or_else(|proposal| {
-                let is_useful = |lemma: &Lemma| {
-                    efficacy(&lemma.row.floats, lemma.row.float_sides[LOWER], lp).0 > LEAST_EFFICACY
-                        && lemma.row.terms.len() <= longest
-                };
-                proposal.derive(facts).filter(is_useful).map(|lemma| facts.keep(lemma)).ok_or(())
-            });
-            if let Ok(row) = row {
-                unit.iter().for_each(|&(column, value)| holders[column].push((taken.len(), value)));
-                room -= unit.len() as i64;
-                taken.push(row);
-            }
-        }
-        taken
+        let (facts, lp, work) = (&mut relaxation.prover.facts, &relaxation.lp, &mut relaxation.other_ticks);
+        let longest = LONGEST_CUT + (LONGEST_CUT_SHARE * lp.columns().len() as f64) as usize;
+        *work += proposals.iter().map(|proposal| 2 * proposal.terms.len() as u64).sum::<u64>();
+        let short = proposals.into_iter().filter(|proposal| proposal.terms.len() <= longest);
+        let mut cuts: Vec<(f64, Cut)> = short.map(Cut::Proposed).map(|cut| (cut.efficacy(lp), cut)).collect();
+        let pooled = scan_pool(lp, self.pool.iter().map(|&row| (row, &*facts.rows[row])), work);
+        cuts.extend(
+            pooled.into_iter().map(|(efficacy, row)| (efficacy, Cut::Pooled(row, facts.rows[row].clone()))),
+        );
+        cuts.retain(|(efficacy, _)| *efficacy > LEAST_EFFICACY);
+        let is_useful =
+            |lemma: &Lemma| lemma.row.efficacy(lp) > LEAST_EFFICACY && lemma.row.terms.len() <= longest;
+        select(lp, cuts, facts.size(), work, |cut| {
+            let row = match cut {
+                _ if most == 0 || stop.is_set() => None,
+                Cut::Pooled(row, _) => Some(row),
+                Cut::Proposed(proposal) => {
+                    proposal.derive(facts).filter(is_useful).map(|lemma| facts.keep(lemma))
+                }
+            };
+            row.inspect(|_| most -= 1)
+        })
     }
 }

@@ -8,6 +8,8 @@
 //! r - d`. In both cases `sum max((1 - f) w, -f w) v >= (1 - f) r`, which is the cut.
 
 use super::Proposal;
+use crate::advice::rounding::{self as advice, Equation as _, Term};
+use crate::lp::FloatRow;
 use crate::mixed::facts::{sign_of, Facts, Kind, LOWER, UPPER};
 use crate::mixed::propagation::FloatSum;
 
@@ -15,7 +17,17 @@ use crate::mixed::propagation::FloatSum;
 /// those.
 const LEAST_FRACTION: f64 = 1e-6;
 const LEAST_TABLEAU_FRACTION: f64 = 0.005;
-const DIVISORS_TRIED: usize = 8;
+const CAPACITIES_TRIED: usize = 4;
+/// A larger quotient has too few digits left for its fraction, and a larger bound would leave the sum too few.
+const LARGEST_QUOTIENT: f64 = 1e9;
+const LARGEST_BOUND: f64 = 1e12;
+/// Quotients or distances that differ by less are taken to be equal.
+const TIE: f64 = 1e-9;
+/// Smaller coefficients and multipliers, as shares of the largest, are rounding noise.
+const COEFFICIENT_NOISE: f64 = 1e-11;
+const MULTIPLIER_NOISE: f64 = 1e-12;
+/// A column that is further than this from its bounds is inside them.
+pub const INSIDE: f64 = 1e-6;
 const LEAST_SCORE: f64 = 1e-3;
 /// A row's slack counts as an integer if its coefficients have at most so many digits.
 const INTEGRAL_SLACK_SHIFT: i32 = 3;
@@ -57,6 +69,44 @@ enum Spelling {
 }
 
 impl Equation {
+    fn fraction(&self, divisor: f64) -> Option<f64> {
+        let quotient = self.right / divisor;
+        Some(quotient - quotient.floor()).filter(|fraction| {
+            (LEAST_FRACTION..1.0 - LEAST_FRACTION).contains(fraction) && quotient.abs() < LARGEST_QUOTIENT
+        })
+    }
+
+    /// The cut's violation over its length, in the better of the two short spellings.
+    fn spelled_score(&self, divisor: f64) -> (f64, Spelling) {
+        let Some(fraction) = self.fraction(divisor) else { return (0.0, Spelling::Tableau) };
+        let (mut violation, mut squares) = ((1.0 - fraction) * fraction * divisor, [f64::MIN_POSITIVE; 2]);
+        for part in self.parts.iter().filter(|part| part.range > 0.0) {
+            let (_, rest) = part.divided(divisor, fraction);
+            let weight = f64::max((1.0 - fraction) * rest, -fraction * rest);
+            violation -= weight * part.value;
+            squares[0] += (weight - (1.0 - fraction) * part.coefficient).powi(2);
+            squares[1] += (weight + fraction * part.coefficient).powi(2);
+        }
+        let spelling = if squares[0] <= squares[1] { Spelling::AsPositive } else { Spelling::AsNegative };
+        (violation / squares[0].min(squares[1]).sqrt(), spelling)
+    }
+}
+
+impl advice::Equation for Equation {
+    fn integer_terms(&self) -> impl Iterator<Item = Term> {
+        let integral = self.parts.iter().enumerate().filter(|(_, part)| part.is_integral);
+        integral.map(|(index, &Part { coefficient, value, range, .. })| Term {
+            index,
+            coefficient,
+            value,
+            range,
+        })
+    }
+
+    fn right(&self) -> f64 {
+        self.right
+    }
+
     fn complement(&mut self, index: usize) {
         let part = &mut self.parts[index];
         self.right -= part.coefficient * part.range;
@@ -68,31 +118,8 @@ impl Equation {
         };
     }
 
-    fn fraction(&self, divisor: f64) -> Option<f64> {
-        let quotient = self.right / divisor;
-        Some(quotient - quotient.floor()).filter(|fraction| {
-            (LEAST_FRACTION..1.0 - LEAST_FRACTION).contains(fraction) && quotient.abs() < 1e9
-        })
-    }
-
-    /// The cut's violation over its length, in the better of the two short spellings.
-    fn score(&self, divisor: f64) -> (f64, Spelling) {
-        let Some(fraction) = self.fraction(divisor) else { return (0.0, Spelling::Tableau) };
-        let (mut violation, mut squares) = ((1.0 - fraction) * fraction * divisor, [1e-20; 2]);
-        for part in self.parts.iter().filter(|part| part.range > 0.0) {
-            let (_, rest) = part.divided(divisor, fraction);
-            let weight = f64::max((1.0 - fraction) * rest, -fraction * rest);
-            violation -= weight * part.value;
-            squares[0] += (weight - (1.0 - fraction) * part.coefficient).powi(2);
-            squares[1] += (weight + fraction * part.coefficient).powi(2);
-        }
-        let spelling = if squares[0] <= squares[1] { Spelling::AsPositive } else { Spelling::AsNegative };
-        (violation / squares[0].min(squares[1]).sqrt(), spelling)
-    }
-
-    fn best_divisor(&self, divisors: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
-        let scored = divisors.map(|divisor| (self.score(divisor).0, divisor)).filter(|scored| scored.0 > 0.0);
-        scored.max_by(|left, right| left.0.total_cmp(&right.0))
+    fn score(&self, divisor: f64) -> f64 {
+        self.spelled_score(divisor).0
     }
 }
 
@@ -102,13 +129,9 @@ impl Part {
         if !self.is_integral {
             return (0.0, self.coefficient);
         }
-        let quotient = (self.coefficient / divisor - fraction - 1e-9).ceil();
+        let quotient = (self.coefficient / divisor - fraction - TIE).ceil();
         let rest = self.coefficient - quotient * divisor;
-        (quotient, if rest.abs() < 1e-11 * divisor { 0.0 } else { rest })
-    }
-
-    fn is_inside(&self) -> bool {
-        self.is_integral && self.value > 1e-6 && self.value < self.range - 1e-6
+        (quotient, if rest.abs() < COEFFICIENT_NOISE * divisor { 0.0 } else { rest })
     }
 }
 
@@ -152,7 +175,7 @@ impl<'a> Rounder<'a> {
             rounder.work += 3 * row.floats.len() as u64;
             if let Some((column, coefficient)) = rounder.bounded_by(index) {
                 let distance = slack / coefficient.abs();
-                if rounder.variable_bounds[column].is_none_or(|known| distance < known.distance - 1e-9) {
+                if rounder.variable_bounds[column].is_none_or(|known| distance < known.distance - TIE) {
                     rounder.variable_bounds[column] =
                         Some(VariableBound { row: index, coefficient, distance });
                 }
@@ -214,7 +237,7 @@ impl<'a> Rounder<'a> {
         let mut terms: Vec<(usize, f64)> =
             columns.into_iter().map(|column| (column, std::mem::take(&mut self.scratch[column]))).collect();
         let largest = terms.iter().fold(0.0, |largest: f64, term| largest.max(term.1.abs()));
-        terms.retain(|term| term.1.abs() > 1e-11 * largest);
+        terms.retain(|term| term.1.abs() > COEFFICIENT_NOISE * largest);
         terms
     }
 
@@ -233,8 +256,8 @@ impl<'a> Rounder<'a> {
         for (column, value) in self.aggregate(sum) {
             let Some(bound) = self.variable_bounds[column] else { continue };
             let (side, simple) = self.nearest_bound(column);
-            let tie = if sign * value * sign_of(side) < 0.0 { 1e-9 } else { -1e-9 };
-            if bound.distance < simple + tie || takes_flows && simple > 1e-6 {
+            let tie = if sign * value * sign_of(side) < 0.0 { TIE } else { -TIE };
+            if bound.distance < simple + tie || takes_flows && simple > INSIDE {
                 whole.push((bound.row, -value / bound.coefficient));
             }
         }
@@ -264,7 +287,7 @@ impl<'a> Rounder<'a> {
         }
         for (column, coefficient) in self.aggregate(sum) {
             let ((side, value), range) = (self.nearest_bound(column), self.facts.range(column));
-            equation.right -= coefficient * Some(range[side]).filter(|end| end.abs() < 1e12)?;
+            equation.right -= coefficient * Some(range[side]).filter(|end| end.abs() < LARGEST_BOUND)?;
             if range[LOWER] < range[UPPER] {
                 let (coefficient, is_integral) =
                     (coefficient * sign_of(side), self.facts.is_integral(column));
@@ -284,7 +307,7 @@ impl<'a> Rounder<'a> {
 
     pub fn gomory(&mut self, mut sum: FloatSum) -> Option<Proposal> {
         let largest = sum.iter().fold(0.0, |largest: f64, entry| largest.max(entry.1.abs()));
-        sum.retain(|entry| entry.1.abs() > 1e-12 * largest);
+        sum.retain(|entry| entry.1.abs() > MULTIPLIER_NOISE * largest);
         let equation = self.equation(&sum)?;
         equation.fraction(1.0).filter(|fraction| fraction.min(1.0 - fraction) > LEAST_TABLEAU_FRACTION)?;
         self.cut(&equation, 1.0, Spelling::Tableau)
@@ -305,68 +328,26 @@ impl<'a> Rounder<'a> {
         proposals
     }
 
-    /// Marchand and Wolsey's search: coefficients as divisors, their halves, then single complements.
     fn mixed_integer_rounding(&mut self, sum: &[(usize, f64)]) -> Option<Proposal> {
-        let mut equation = self.equation(sum)?;
-        let mut inside: Vec<usize> =
-            (0..equation.parts.len()).filter(|&index| equation.parts[index].is_inside()).collect();
-        inside.sort_by(|&left, &right| equation.parts[right].value.total_cmp(&equation.parts[left].value));
-        inside.truncate(DIVISORS_TRIED);
-        inside.first()?;
-        self.work += 6 * ((2 * inside.len() + 5) * equation.parts.len()) as u64;
-        let largest = equation
-            .parts
-            .iter()
-            .filter(|part| part.is_integral)
-            .fold(0.0, |largest: f64, part| largest.max(part.coefficient.abs()));
-        let divisors = inside.iter().map(|&index| equation.parts[index].coefficient.abs()).chain([largest]);
-        let (_, first) = equation.best_divisor(divisors)?;
-        let (mut score, divisor) =
-            equation.best_divisor([8.0, 4.0, 2.0, 1.0].into_iter().map(|part| first / part))?;
-        for index in inside {
-            if equation.parts[index].range < 1e6 {
-                equation.complement(index);
-                match equation.score(divisor).0 {
-                    better if better > score => score = better,
-                    _ => equation.complement(index),
-                }
-            }
-        }
-        self.cut(&equation, divisor, equation.score(divisor).1).filter(|_| score > LEAST_SCORE)
+        let (mut equation, mut scores) = (self.equation(sum)?, 0);
+        let best = equation.search(&mut scores);
+        self.work += 6 * scores * equation.parts.len() as u64;
+        let (divisor, _) = best.filter(|best| best.1 > LEAST_SCORE)?;
+        self.cut(&equation, divisor, equation.spelled_score(divisor).1)
     }
 
     /// Reads `sign` times the sum as a knapsack of arcs' capacities, and takes those of a cover as open.
     /// Rounding by one of their capacities then lifts the flow cover inequality.
     fn flow_cover(&mut self, sum: &[(usize, f64)], sign: f64) -> Option<Proposal> {
         let mut equation =
-            self.equation(sum).filter(|equation| equation.parts.iter().any(Part::is_inside))?;
-        let is_arc =
-            |index: &usize| equation.parts[*index].is_integral && equation.parts[*index].range == 1.0;
-        let mut arcs: Vec<usize> = (0..equation.parts.len()).filter(is_arc).collect();
-        for &index in &arcs {
-            if sign * equation.parts[index].coefficient < 0.0 {
-                equation.complement(index);
-            }
-        }
-        let closed_share =
-            |index: usize| (1.0 - equation.parts[index].value) / equation.parts[index].coefficient.abs();
-        arcs.retain(|&index| equation.parts[index].value > 1e-6);
-        arcs.sort_by(|&left, &right| closed_share(left).total_cmp(&closed_share(right)));
-        let mut capacities = Vec::new();
-        for index in arcs {
-            if sign * equation.right < -1e-9 {
-                break;
-            }
-            capacities.push(equation.parts[index].coefficient.abs());
-            equation.complement(index);
-        }
+            self.equation(sum).filter(|equation| equation.integer_terms().any(|term| term.is_inside()))?;
+        let mut capacities = equation.complement_cover(sign);
         capacities.sort_by(|left, right| right.total_cmp(left));
         capacities.dedup();
-        capacities.truncate(DIVISORS_TRIED / 2);
+        capacities.truncate(CAPACITIES_TRIED);
         self.work += 6 * ((capacities.len() + 4) * equation.parts.len()) as u64;
-        let (_, divisor) =
-            equation.best_divisor(capacities.into_iter()).filter(|best| best.0 > LEAST_SCORE)?;
-        self.cut(&equation, divisor, equation.score(divisor).1)
+        let (divisor, _) = equation.best_divisor(&capacities).filter(|best| best.1 > LEAST_SCORE)?;
+        self.cut(&equation, divisor, equation.spelled_score(divisor).1)
     }
 
     fn cut(&mut self, equation: &Equation, divisor: f64, spelling: Spelling) -> Option<Proposal> {

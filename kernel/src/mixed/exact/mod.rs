@@ -1,5 +1,3 @@
-//! Exact numbers, and solving a basis in them.
+//! Exact numbers.
 
-mod lifting;
 pub mod numbers;
-pub mod simplex;

@@ -4,6 +4,8 @@ use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
+pub use crate::lp::exact::{common_denominator, scaled};
+
 /// Floats are kept within this, so that sums of products stay finite.
 pub const HUGE: f64 = 1e30;
 /// The digits of a double.
@@ -47,21 +49,6 @@ pub fn power_of_ten(exponent: i32) -> UBig {
 /// The number of decimal digits less one, or near it.
 pub fn magnitude(number: &IBig) -> i32 {
     (number.unsigned_abs().bit_len().saturating_sub(1) as f64 * std::f64::consts::LOG10_2) as i32
-}
-
-/// The least positive integer that makes all the numbers whole.
-pub fn common_denominator<'a>(numbers: impl IntoIterator<Item = &'a RBig>) -> UBig {
-    let mut common = UBig::ONE;
-    for denominator in numbers.into_iter().map(RBig::denominator).filter(|denominator| !denominator.is_one())
-    {
-        common *= RBig::from_parts(common.clone().into(), denominator.clone()).denominator();
-    }
-    common
-}
-
-/// Precondition: `factor` is a multiple of the denominator.
-pub fn scaled(number: &RBig, factor: &UBig) -> IBig {
-    number.numerator() * (factor / number.denominator())
 }
 
 /// The number rounded up or down to about `digits` significant digits, as a mantissa and its decimal places.

@@ -93,10 +93,6 @@ impl Row {
     pub fn is_equality(&self) -> bool {
         self.sides[LOWER].is_some() && self.sides[LOWER] == self.sides[UPPER]
     }
-
-    pub fn activity(&self, point: &[f64]) -> f64 {
-        self.floats.iter().map(|&(column, coefficient)| coefficient * point[column]).sum()
-    }
 }
 
 pub fn value_of(terms: &[(usize, IBig)], point: &[RBig]) -> RBig {

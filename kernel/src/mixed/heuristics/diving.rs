@@ -1,29 +1,16 @@
-//! Dives: round one column by a cheap rule, propagate, solve, and go on; with one step back at a time.
+//! Dives: round some columns by a cheap rule, propagate, solve, and go on; with one step back at a time.
 
 use super::Heuristic;
+use crate::advice::diving::{Fractional, Rounding, Rule};
+use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::lp::simplex::Status;
-use crate::mixed::branching::distances;
+use crate::lp::Status;
 use crate::mixed::exact::numbers::whole;
 use crate::mixed::facts::{LOWER, UPPER};
-use crate::mixed::query::Solution;
 use crate::mixed::Relaxation;
 
-#[derive(Clone, Copy)]
-enum Rule {
-    /// The way that fewer rows mind, as for a fixed charge.
-    Locks,
-    LargestUp,
-    PseudoCost,
-    Nearest,
-    /// Towards the best solution so far.
-    Guided,
-}
-
 const RULES: [Rule; 6] =
-    [Rule::Locks, Rule::PseudoCost, Rule::LargestUp, Rule::Guided, Rule::Nearest, Rule::PseudoCost];
-/// A dive that takes more solves than this rounds several columns at a time.
-const SINGLE_STEPS: usize = 30;
+    [Rule::Locks, Rule::Cheapest, Rule::LargestUp, Rule::Guided, Rule::Nearest, Rule::Cheapest];
 
 #[derive(Default)]
 pub struct Diving {
@@ -44,79 +31,31 @@ fn locks(relaxation: &Relaxation) -> Vec<[u32; 2]> {
     locks
 }
 
-/// The side to tighten, and the merit of doing so first.
-fn rate(
-    relaxation: &Relaxation,
-    rule: Rule,
-    best: Option<&Solution>,
-    column: usize,
-    locks: [u32; 2],
-) -> (usize, f64) {
-    let value = relaxation.lp.point[column];
-    let distance = distances(value);
-    let nearest = if distance[LOWER] < distance[UPPER] { LOWER } else { UPPER };
-    match (rule, best) {
-        (Rule::Locks, _) => {
-            let side = if locks[LOWER] == locks[UPPER] {
-                nearest
-            } else if locks[LOWER] < locks[UPPER] {
-                LOWER
-            } else {
-                UPPER
-            };
-            (side, 1.0 / (1.0 + f64::from(locks[side]) + distance[side]))
-        }
-        (Rule::PseudoCost, _) => {
-            let gains = relaxation
-                .branching
-                .estimates(column, value)
-                .map(|gain| gain + relaxation.lp.objective_tolerance());
-            let side = if distance[nearest] < 0.3 {
-                nearest
-            } else if gains[LOWER] < gains[UPPER] {
-                LOWER
-            } else {
-                UPPER
-            };
-            (
-                side,
-                (1.0 - distance[side]).sqrt()
-                    * (gains[1 - side] / gains[side]).min(100.0)
-                    * if side == LOWER { 3.0 } else { 1.0 },
-            )
-        }
-        (Rule::Guided, Some(best)) => {
-            let side = if best.floats[column] > value { LOWER } else { UPPER };
-            (side, 1.0 - distance[side])
-        }
-        (Rule::Nearest, _) => (nearest, 1.0 - distance[nearest]),
-        _ => (LOWER, 1.0 - distance[LOWER]),
-    }
-}
-
 impl Heuristic for Diving {
     fn search(&mut self, relaxation: &mut Relaxation, stop: &Stop) -> bool {
         let (rule, locks) = (RULES[self.dives % RULES.len()], locks(relaxation));
         let best = relaxation.oracle.query.best();
         self.dives += 1;
         relaxation.other_ticks += 2 * relaxation.prover.facts.size() as u64;
-        let lines = (relaxation.lp.rows.len() + relaxation.lp.columns.len()) as u64;
-        let last_pivot =
-            relaxation.lp.simplex.pivots + 1000 + lines.min(5000) + relaxation.statistics.lp_pivots / 20;
-        for steps in 0.. {
+        let lines = relaxation.lp.line_count();
+        let pivots = effort::DIVE_PIVOTS
+            + lines.min(effort::DIVE_LINES)
+            + relaxation.statistics.lp_pivots / effort::DIVE_PIVOTS_PARTS;
+        let last_pivot = relaxation.lp.pivots() + pivots;
+        for _ in 0..effort::DIVE_STEPS_PER_LINE * lines {
             let candidates = relaxation.fractional();
             if candidates.is_empty() {
                 return relaxation.try_point(&relaxation.lp.point.clone(), stop);
             }
-            let mut rated: Vec<(f64, usize, usize)> = Vec::new();
-            for column in candidates {
-                let (side, merit) = rate(relaxation, rule, best.as_deref(), column, locks[column]);
-                rated.push((merit * (1.0 + 0.05 * relaxation.prover.engine.random.f64()), column, side));
-            }
-            rated.sort_by(|left, right| right.0.total_cmp(&left.0));
+            let values = candidates.into_iter().map(|column| {
+                let value = relaxation.lp.point[column];
+                let guide = best.as_ref().map(|best| if best.floats[column] > value { LOWER } else { UPPER });
+                Fractional { subject: column, key: column, value, guide, locks: locks[column] }
+            });
+            let costs = relaxation.branching.costs(&relaxation.lp);
+            let batch = rule.choose(values, true, costs, &mut relaxation.prover.engine.random);
             let (level, mut first) = (relaxation.prover.engine.trail.level(), None);
-            let count = 1 + if steps < SINGLE_STEPS { rated.len() / 30 } else { rated.len() / 8 };
-            for &(_, column, side) in &rated[..count.min(rated.len())] {
+            for Rounding { subject: column, way: side, .. } in batch {
                 let (value, [lower, upper]) =
                     (relaxation.lp.point[column], relaxation.prover.atoms.ranges[column]);
                 if lower < value && value < upper {
@@ -129,13 +68,8 @@ impl Heuristic for Diving {
                 }
             }
             let solves = |relaxation: &mut Relaxation| {
-                let cutoff = relaxation.cutoff();
-                relaxation.lp.solve_within(
-                    cutoff,
-                    last_pivot.saturating_sub(relaxation.lp.simplex.pivots),
-                    u64::MAX,
-                    stop,
-                ) == Status::Optimal
+                let pivots = last_pivot.saturating_sub(relaxation.lp.pivots());
+                relaxation.lp.optimise(relaxation.cutoff(), pivots, u64::MAX, stop) == Status::Optimal
             };
             if !solves(relaxation) {
                 relaxation.prover.engine.undo(level);
@@ -144,8 +78,8 @@ impl Heuristic for Diving {
                     return false;
                 }
             }
-            relaxation.other_ticks += 4 * relaxation.lp.columns.len() as u64;
-            if relaxation.lp.simplex.pivots >= last_pivot || stop.is_set() || steps > 10 * lines as usize {
+            relaxation.other_ticks += 4 * relaxation.lp.columns().len() as u64;
+            if relaxation.lp.pivots() >= last_pivot || stop.is_set() {
                 break;
             }
         }

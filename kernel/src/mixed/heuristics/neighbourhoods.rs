@@ -5,9 +5,10 @@ use std::sync::Arc;
 use dashu_int::IBig;
 
 use super::{Diving, Heuristic};
+use crate::advice::neighbourhoods::Kinds;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::lp::simplex::Status;
+use crate::lp::Status;
 use crate::mixed::exact::numbers::{approximate, whole};
 use crate::mixed::facts::OBJECTIVE;
 use crate::mixed::presolve::Restriction;
@@ -15,19 +16,29 @@ use crate::mixed::query::Solution;
 use crate::mixed::relaxation::FRACTIONAL;
 use crate::mixed::{Finishing, Pause, Query, Relaxation, Settings, TreeSearch};
 
-/// The share of the open integers to fix, and by how much an outcome moves it.
-const FIXED_SHARE: f64 = 0.65;
-const SHARE_STEP: f64 = 0.07;
+/// The kinds. RINS agrees with the best solution, and RENS only rounds the LP's point.
+const RENS: usize = 0;
+const RINS: usize = 1;
+/// A reduced cost of this share of the bound adds half as much sureness as the largest.
+const TELLING_COST: f64 = 0.01;
+/// The random part of sureness grows by this with each search, up to 1, so that neighbourhoods differ.
+const NOISE_STEP: f64 = 0.1;
+/// The LP is solved again after this part of the unsure columns, and at most so often.
+const UNSURE_PARTS: usize = 5;
+const FIXING_SOLVES: usize = 10;
 
-#[derive(Default)]
 pub struct Neighbourhoods {
     searched: u64,
-    /// The share of the integers that one has to fix, above or below the usual one.
-    fixing_change: f64,
+    kinds: Kinds,
 }
 
-/// The value that the neighbourhood would give a column, and how sure it is of that.
-/// RINS agrees with the best solution; RENS only rounds the LP's point.
+impl Default for Neighbourhoods {
+    fn default() -> Neighbourhoods {
+        Neighbourhoods { searched: 0, kinds: Kinds::new(2) }
+    }
+}
+
+/// The value that the neighbourhood would give a column, and how sure it is of that: at least 1 if the LP agrees.
 fn proposal(relaxation: &Relaxation, column: usize, best: Option<&Solution>) -> (f64, f64) {
     let value = relaxation.lp.point[column];
     let target = best.map_or(value.round(), |best| best.floats[column]);
@@ -36,23 +47,23 @@ fn proposal(relaxation: &Relaxation, column: usize, best: Option<&Solution>) -> 
     let sureness = if distance > FRACTIONAL {
         -distance
     } else {
-        1.0 + cost / (cost + 0.01 * relaxation.lp.objective().abs() + 1e-9)
+        1.0 + cost / (cost + TELLING_COST * relaxation.lp.bound().abs() + relaxation.lp.bound_error())
     };
     (target, sureness)
 }
 
 impl Neighbourhoods {
     /// Fixes integers with propagation, the surest first, and solves again where too few are sure.
-    fn fix(&self, relaxation: &mut Relaxation, best: Option<&Solution>, stop: &Stop) -> bool {
+    fn fix(&self, relaxation: &mut Relaxation, best: Option<&Solution>, free_part: f64, stop: &Stop) -> bool {
         let open: Vec<usize> = relaxation
             .prover
             .facts
             .integers()
             .filter(|&column| !relaxation.prover.facts.is_fixed(column))
             .collect();
-        let wanted = ((FIXED_SHARE + self.fixing_change) * open.len() as f64) as usize;
-        let noise = 0.2 * ((self.searched - 1) / 2).min(5) as f64;
-        for _ in 0..10 {
+        let wanted = ((1.0 - free_part) * open.len() as f64) as usize;
+        let noise = (NOISE_STEP * (self.searched - 1) as f64).min(1.0);
+        for _ in 0..FIXING_SOLVES {
             let mut proposals: Vec<(f64, usize, f64)> = Vec::new();
             for &column in open.iter().filter(|&&column| !relaxation.prover.atoms.is_fixed(column)) {
                 let (target, sureness) = proposal(relaxation, column, best);
@@ -61,7 +72,7 @@ impl Neighbourhoods {
             proposals.sort_by(|left, right| right.0.total_cmp(&left.0));
             let (before, start) =
                 (open.len() - proposals.len(), relaxation.prover.engine.trail.literals.len());
-            let mut unsure = 1 + proposals.iter().filter(|proposal| proposal.0 < 1.0).count() / 5;
+            let mut unsure = 1 + proposals.iter().filter(|proposal| proposal.0 < 1.0).count() / UNSURE_PARTS;
             for (sureness, column, target) in proposals {
                 if before + relaxation.prover.engine.trail.literals.len() - start >= wanted {
                     return true;
@@ -88,7 +99,7 @@ impl Neighbourhoods {
 
 /// Branch-and-cut with dives, until `last_tick`. Returns whether it has finished.
 fn search_briefly(nested: &mut Relaxation, last_tick: u64, stop: &Stop) -> bool {
-    let (mut search, mut diving, mut diving_ticks) = (TreeSearch::new(nested), Diving::default(), 0);
+    let (mut search, mut diving, mut diving_ticks) = (TreeSearch::default(), Diving::default(), 0);
     while nested.ticks() < last_tick && !search.is_finished(nested) && !stop.is_set() {
         let (pause, before) = (search.step(nested, last_tick, stop), nested.ticks());
         let is_paid = effort::NESTED_DIVING_PARTS * diving_ticks < before;
@@ -102,12 +113,14 @@ fn search_briefly(nested: &mut Relaxation, last_tick: u64, stop: &Stop) -> bool 
 
 impl Heuristic for Neighbourhoods {
     fn search(&mut self, relaxation: &mut Relaxation, stop: &Stop) -> bool {
-        let target = relaxation.oracle.query.best().filter(|_| !self.searched.is_multiple_of(4));
+        let (best, before) = (relaxation.oracle.query.best(), relaxation.ticks());
+        let usable = [RENS].into_iter().chain(best.is_some().then_some(RINS));
+        let (kind, free_part) = self.kinds.choose(usable).expect("one kind is always usable");
         self.searched += 1;
         // The node gives the point, but its decisions would often leave nothing below the cutoff.
         relaxation.leave_path();
-        if !self.fix(relaxation, target.as_deref(), stop) {
-            self.fixing_change = (self.fixing_change - SHARE_STEP).max(-0.4);
+        if !self.fix(relaxation, best.as_deref().filter(|_| kind == RINS), free_part, stop) {
+            self.kinds.note(kind, relaxation.ticks() - before, false, true);
             return false;
         }
         let (facts, atoms) = (&relaxation.prover.facts, &relaxation.prover.atoms);
@@ -134,14 +147,11 @@ impl Heuristic for Neighbourhoods {
             relaxation.oracle.finishing.for_neighbourhood(),
             settings,
         );
-        nested.branching = relaxation.branching.restricted(&restriction.kept);
+        nested.branching.adviser.costs = relaxation.branching.adviser.costs.restricted(&restriction.kept);
         let is_finished = search_briefly(&mut nested, limit, stop);
         relaxation.other_ticks += nested.ticks();
-        let Some(found) = query.best() else {
-            let step = if is_finished { -SHARE_STEP } else { SHARE_STEP };
-            self.fixing_change = (self.fixing_change + step).clamp(-0.4, 0.33);
-            return false;
-        };
+        self.kinds.note(kind, relaxation.ticks() - before, query.best().is_some(), is_finished);
+        let Some(found) = query.best() else { return false };
         let point = restriction.extend(&found.point);
         match relaxation.oracle.finishing {
             Finishing::Exact => relaxation.oracle.offer(&mut relaxation.prover.facts, point),

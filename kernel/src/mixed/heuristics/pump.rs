@@ -3,10 +3,14 @@
 use super::Heuristic;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::lp::simplex::Status;
+use crate::lp::Status;
 use crate::mixed::exact::numbers::whole;
 use crate::mixed::facts::{LOWER, UPPER};
+use crate::mixed::relaxation::FRACTIONAL;
 use crate::mixed::Relaxation;
+
+/// Each rounding has this much more noise than the last, up to 1, which takes it out of cycles.
+const NOISE_STEP: f64 = 0.05;
 
 pub struct Pump;
 
@@ -21,7 +25,7 @@ fn round_with_propagation(relaxation: &mut Relaxation, noise: f64) -> (Vec<f64>,
         .filter(|&column| !relaxation.prover.atoms.is_fixed(column))
         .collect();
     for &column in &columns {
-        if (target[column] - target[column].round()).abs() > 1e-6 {
+        if (target[column] - target[column].round()).abs() > FRACTIONAL {
             target[column] += noise * (relaxation.prover.engine.random.f64() - 0.5);
         }
     }
@@ -53,9 +57,8 @@ impl Heuristic for Pump {
     fn search(&mut self, relaxation: &mut Relaxation, stop: &Stop) -> bool {
         let (level, limit) = (relaxation.prover.engine.trail.level(), 2 * relaxation.ticks());
         let mut has_succeeded = false;
-        for round in 0..effort::PUMP_ROUNDS {
-            // More and more noise takes it out of cycles.
-            let (target, is_whole) = round_with_propagation(relaxation, (0.05 * round as f64).min(1.0));
+        for turn in 0..effort::PUMP_TURNS {
+            let (target, is_whole) = round_with_propagation(relaxation, (NOISE_STEP * turn as f64).min(1.0));
             has_succeeded = is_whole && relaxation.try_point(&target, stop);
             relaxation.prover.engine.undo(level);
             relaxation.sync_lp();
@@ -64,24 +67,16 @@ impl Heuristic for Pump {
             }
             let pull = |column: usize| {
                 let [lower, upper] = relaxation.prover.atoms.ranges[column];
-                let is_inside = lower < target[column] && target[column] < upper;
-                (
-                    column,
-                    if is_inside {
-                        0.0
-                    } else if target[column] == lower {
-                        1.0
-                    } else {
-                        -1.0
-                    },
-                )
+                (column, if target[column] == lower { 1.0 } else { -f64::from(target[column] == upper) })
             };
-            relaxation.lp.set_costs(&relaxation.prover.facts.integers().map(pull).collect::<Vec<_>>());
+            relaxation
+                .lp
+                .set_objective(&relaxation.prover.facts.integers().map(pull).collect::<Vec<_>>(), 0.0);
             if relaxation.lp.solve(f64::INFINITY, stop) != Status::Optimal {
                 break;
             }
         }
-        relaxation.lp.restore_costs(&relaxation.prover.facts);
+        relaxation.prover.facts.restore_objective(&mut relaxation.lp);
         has_succeeded
     }
 }

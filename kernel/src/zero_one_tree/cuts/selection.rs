@@ -47,6 +47,16 @@ impl Yields {
     }
 }
 
+impl FloatRow for (Separator, Row) {
+    fn terms(&self) -> impl ExactSizeIterator<Item = (usize, f64)> {
+        self.1.terms()
+    }
+
+    fn sides(&self) -> [f64; 2] {
+        self.1.sides()
+    }
+}
+
 /// Puts the best cuts into the program. Returns their finders.
 pub fn select(program: &mut Program, found: Vec<(Separator, Row)>, work: &mut u64) -> Vec<Separator> {
     let lp = &program.lp;

@@ -164,7 +164,7 @@ impl Frontier {
 
     /// Of equal bounds the newest comes first.
     fn enqueue(&mut self, node: usize, value: f64) {
-        self.queue.push(node, value, -(node as f64));
+        self.queue.push(value, -(node as f64), node);
     }
 
     /// Makes the best open cube the current one, and takes the engine back to where their paths part.

@@ -3,30 +3,39 @@
 //! That basis is nearly always right, or a few pivots off, so each iteration simply solves its systems
 //! afresh. A variable is a column, or a row's activity, numbered after the columns.
 
+mod lifting;
+
 use dashu_base::{Abs, Signed, UnsignedAbs};
-use dashu_int::IBig;
+use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::lifting::{self, Equation, Fractions};
-use super::numbers::{common_denominator, scaled};
+use self::lifting::{Equation, Fractions};
+use super::{Line, Lp};
 use crate::base::stop::Stop;
-use crate::mixed::facts::{Facts, Multipliers, LOWER, OBJECTIVE, UPPER};
 
+const LOWER: usize = 0;
+const UPPER: usize = 1;
 /// After so many pivots on the steepest reduced cost, Bland's rule takes over, which cannot cycle.
 const GREEDY_PIVOTS: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Place {
+enum Place {
     Basic,
     /// At this side, or else at the other, or else at 0.
     At(usize),
 }
 
-pub struct Basis {
-    /// The facts' rows that are in the program.
-    pub rows: Vec<usize>,
-    /// By variable.
-    pub places: Vec<Place>,
+/// By row. A negative one takes the upper side.
+type Multipliers = Vec<(usize, IBig)>;
+
+/// The exact numbers behind an `Lp`, under the same names.
+pub trait ExactProgram {
+    /// The name under which the costs have their multiplier.
+    const OBJECTIVE: usize;
+
+    fn terms(&self, row: usize) -> &[(usize, IBig)];
+    fn sides(&self, row: usize) -> &[Option<IBig>; 2];
+    fn costs(&self) -> impl Iterator<Item = (usize, IBig)>;
 }
 
 pub enum Solved {
@@ -37,37 +46,58 @@ pub enum Solved {
     Unbounded(Vec<RBig>, Vec<RBig>),
 }
 
-pub struct ExactSimplex<'a> {
-    facts: &'a Facts,
-    basis: Basis,
-    /// By variable.
+enum Iteration {
+    Pivoted,
+    Ended(Solved),
+}
+
+pub struct ExactSimplex<'a, P> {
+    program: &'a P,
+    lp: &'a Lp,
+    /// Both by variable.
+    places: Vec<Place>,
     bounds: Vec<[Option<RBig>; 2]>,
     stop: &'a Stop,
     pub work: u64,
 }
 
-impl<'a> ExactSimplex<'a> {
-    /// `bounds` is by column. The objective's column is in no row, and takes no part.
-    pub fn new(facts: &'a Facts, basis: Basis, mut bounds: Vec<[Option<RBig>; 2]>, stop: &'a Stop) -> Self {
-        bounds.extend(
-            basis.rows.iter().map(|&row| facts.rows[row].sides.clone().map(|side| side.map(RBig::from))),
-        );
-        ExactSimplex { facts, basis, bounds, stop, work: 0 }
+impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
+    /// At the LP's basis, over its rows.
+    pub fn new(program: &'a P, lp: &'a Lp, stop: &'a Stop) -> Self {
+        let places = vec![Place::At(LOWER); lp.point.len() + lp.rows().len()];
+        let mut exact = ExactSimplex { program, lp, places, bounds: Vec::new(), stop, work: 0 };
+        for (own, line) in lp.lines().enumerate() {
+            let (variable, side) =
+                (exact.variable(line), if lp.simplex.is_at_upper(own) { UPPER } else { LOWER });
+            exact.places[variable] = if lp.simplex.is_basic(own) { Place::Basic } else { Place::At(side) };
+        }
+        exact
+    }
+
+    fn variable(&self, line: Line) -> usize {
+        match line {
+            Line::Column(column) => column,
+            Line::Row(row) => self.columns() + self.lp.place_of_row(row),
+        }
     }
 
     fn columns(&self) -> usize {
-        self.facts.column_count()
+        self.lp.point.len()
+    }
+
+    fn row_of(&self, variable: usize) -> usize {
+        self.lp.rows()[variable - self.columns()]
     }
 
     fn terms_of(&self, variable: usize) -> &'a [(usize, IBig)] {
-        &self.facts.rows[self.basis.rows[variable - self.columns()]].terms
+        self.program.terms(self.row_of(variable))
     }
 
     /// The basic columns, the variables of the tight rows, and those rows over those columns.
     fn kernel(&self) -> Option<(Vec<usize>, Vec<usize>, Vec<Equation>)> {
-        let is_basic = |variable: &usize| self.basis.places[*variable] == Place::Basic;
+        let is_basic = |variable: &usize| self.places[*variable] == Place::Basic;
         let basic: Vec<usize> = (0..self.columns()).filter(is_basic).collect();
-        let tight: Vec<usize> = (self.columns()..self.bounds.len()).filter(|row| !is_basic(row)).collect();
+        let tight: Vec<usize> = (self.columns()..self.places.len()).filter(|row| !is_basic(row)).collect();
         let restricted = |&row: &usize| {
             let terms = self.terms_of(row).iter().filter(|term| is_basic(&term.0));
             terms.filter_map(|term| Some((basic.binary_search(&term.0).ok()?, term.1.clone()))).collect()
@@ -104,7 +134,7 @@ impl<'a> ExactSimplex<'a> {
             let cost = std::mem::take(&mut costs[row]);
             if !cost.is_zero() {
                 self.terms_of(row).iter().for_each(|term| costs[term.0] += &cost * &term.1);
-                multipliers.push((self.basis.rows[row - self.columns()], -cost));
+                multipliers.push((self.row_of(row), -cost));
             }
         }
         let mut transposed = vec![Equation::new(); basic.len()];
@@ -123,19 +153,17 @@ impl<'a> ExactSimplex<'a> {
         for (row, dual) in tight.into_iter().zip(duals).filter(|entry| !entry.1.is_zero()) {
             self.terms_of(row).iter().for_each(|term| costs[term.0] -= &dual * &term.1);
             self.work += 10 * self.terms_of(row).len() as u64;
-            multipliers.push((self.basis.rows[row - self.columns()], dual.clone()));
+            multipliers.push((self.row_of(row), dual.clone()));
             costs[row] = dual;
         }
         Some((Fractions { numerators: costs, denominator }, multipliers))
     }
 
     fn price_objective(&mut self) -> Option<(Fractions, Multipliers)> {
-        let mut costs = vec![IBig::ZERO; self.bounds.len()];
-        if !self.facts.ignores_objective {
-            self.facts.costs().for_each(|(column, cost)| costs[column] = cost);
-        }
+        let mut costs = vec![IBig::ZERO; self.places.len()];
+        self.program.costs().for_each(|(column, cost)| costs[column] = cost);
         let (reduced, mut multipliers) = self.price(costs)?;
-        multipliers.push((OBJECTIVE, reduced.denominator.clone()));
+        multipliers.push((P::OBJECTIVE, reduced.denominator.clone()));
         Some((reduced, multipliers))
     }
 
@@ -146,9 +174,15 @@ impl<'a> ExactSimplex<'a> {
 
     /// Its multipliers for minimising a sum of variables with these signs.
     pub fn duals_for(&mut self, signs: &[(usize, i32)]) -> Option<Multipliers> {
-        let mut costs = vec![IBig::ZERO; self.bounds.len()];
+        let mut costs = vec![IBig::ZERO; self.places.len()];
         signs.iter().for_each(|&(variable, sign)| costs[variable] = sign.into());
         self.price(costs).map(|priced| priced.1)
+    }
+
+    /// After the LP has ended as infeasible: the basis's ray, with either sign.
+    pub fn ray(&mut self) -> Option<Multipliers> {
+        let blocked = self.lp.lines().nth(self.lp.simplex.blocked_variable())?;
+        self.duals_for(&[(self.variable(blocked), 1)])
     }
 
     fn nonbasic_values(&self) -> Vec<RBig> {
@@ -156,7 +190,7 @@ impl<'a> ExactSimplex<'a> {
             Place::Basic => RBig::ZERO,
             Place::At(side) => bounds[side].clone().or_else(|| bounds[1 - side].clone()).unwrap_or_default(),
         };
-        self.basis.places.iter().zip(&self.bounds).map(value).collect()
+        self.places.iter().zip(&self.bounds).map(value).collect()
     }
 
     /// The side that a value is beyond.
@@ -171,25 +205,31 @@ impl<'a> ExactSimplex<'a> {
         upper.as_ref().is_some_and(|upper| compared(upper).is_gt()).then_some(UPPER)
     }
 
-    /// None only on a stop. While bounds are violated, it minimises the sum of the violations.
-    pub fn solve(&mut self) -> Option<Solved> {
+    /// `bounds` is by column. None only on a stop. While bounds are violated, it minimises the sum of the violations.
+    pub fn solve(&mut self, bounds: Vec<[Option<RBig>; 2]>) -> Option<Solved> {
+        let sides = self
+            .lp
+            .rows()
+            .iter()
+            .map(|&row| self.program.sides(row).clone().map(|side| side.map(RBig::from)));
+        self.bounds = bounds.into_iter().chain(sides).collect();
         for pivots in (0..).take_while(|_| !self.stop.is_set()) {
             match self.iterate(pivots < GREEDY_PIVOTS) {
-                Some(Some(solved)) => return Some(solved),
-                Some(None) => (),
+                Some(Iteration::Ended(solved)) => return Some(solved),
+                Some(Iteration::Pivoted) => (),
                 None => {
                     // The basis is singular, so it starts again from the rows' own.
                     let columns = self.columns();
-                    self.basis.places[..columns].fill(Place::At(LOWER));
-                    self.basis.places[columns..].fill(Place::Basic);
+                    self.places[..columns].fill(Place::At(LOWER));
+                    self.places[columns..].fill(Place::Basic);
                 }
             }
         }
         None
     }
 
-    /// The end, or None after a pivot. The outer None means that a system could not be solved.
-    fn iterate(&mut self, is_greedy: bool) -> Option<Option<Solved>> {
+    /// None if a system could not be solved.
+    fn iterate(&mut self, is_greedy: bool) -> Option<Iteration> {
         let given = self.nonbasic_values();
         let point = self.complete(&given)?;
         let violated: Vec<Option<usize>> =
@@ -213,7 +253,7 @@ impl<'a> ExactSimplex<'a> {
             candidates.next()
         };
         let Some(entering) = entering else {
-            return Some(Some(if is_feasible {
+            return Some(Iteration::Ended(if is_feasible {
                 Solved::Optimal(self.by_column(point), multipliers)
             } else {
                 Solved::Infeasible(multipliers)
@@ -223,11 +263,14 @@ impl<'a> ExactSimplex<'a> {
         moved[entering] = (-reduced[entering].signum()).into();
         let direction = self.complete(&moved)?;
         let Some((leaving, side)) = self.first_to_block(&point, &direction, &violated) else {
-            return Some(Some(Solved::Unbounded(self.by_column(point), self.by_column(direction))));
+            return Some(Iteration::Ended(Solved::Unbounded(
+                self.by_column(point),
+                self.by_column(direction),
+            )));
         };
-        self.basis.places[entering] = Place::Basic;
-        self.basis.places[leaving] = Place::At(side);
-        Some(None)
+        self.places[entering] = Place::Basic;
+        self.places[leaving] = Place::At(side);
+        Some(Iteration::Pivoted)
     }
 
     /// A variable that violates a bound blocks on reaching it, and not while it moves away.
@@ -260,4 +303,19 @@ impl<'a> ExactSimplex<'a> {
         let numerators = point.numerators.into_iter().take(self.columns());
         numerators.map(|numerator| RBig::from_parts_signed(numerator, point.denominator.clone())).collect()
     }
+}
+
+/// The least positive integer that makes all the numbers whole.
+pub fn common_denominator<'a>(numbers: impl IntoIterator<Item = &'a RBig>) -> UBig {
+    let mut common = UBig::ONE;
+    for denominator in numbers.into_iter().map(RBig::denominator).filter(|denominator| !denominator.is_one())
+    {
+        common *= RBig::from_parts(common.clone().into(), denominator.clone()).denominator();
+    }
+    common
+}
+
+/// Precondition: `factor` is a multiple of the denominator.
+pub fn scaled(number: &RBig, factor: &UBig) -> IBig {
+    number.numerator() * (factor / number.denominator())
 }
