@@ -152,7 +152,6 @@ class Options:
     diving: bool = _option(True, "rounding and dives in branch-and-cut")
     row_propagation: bool = _option(True, "mixed models: bounds pass through rows at each node")
     lp_fallback: bool = _option(True, "branch-and-cut searches by conflicts while its LP is useless")
-    dual_noise: float = _option(0.0, "relative noise on LP multipliers, to test soundness")
     sharing: bool = _option(True, "workers share binary clauses and short cores, beside units")
     presolve: tuple[str, ...] = _option(PRESOLVE_STEPS, "the presolve steps", PRESOLVE_STEPS)
     workers: tuple[str, ...] = _option(WORKERS, "the searches of auto", WORKERS)

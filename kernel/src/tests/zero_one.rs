@@ -103,13 +103,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, mode: Optio
         }
     }
     query.conclude(engine.refutation.as_ref()).unwrap();
-    veripb::run_checker(veripb::args::Args {
-        formula: opb,
-        derivation: pbp,
-        opb: true,
-        ..Default::default()
-    })
-    .unwrap();
+    super::assert_verified(opb, pbp);
     let tree = tree.map(|tree| tree.statistics()).unwrap_or_default();
     Solved { optimum: optimum.expect("a solution was planted"), engine: engine.statistics, tree }
 }
