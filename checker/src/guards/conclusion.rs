@@ -1,5 +1,6 @@
 //! What a proof concludes. VeriPB only prints that, so the guard reads it, and VeriPB confirms that reading.
 
+use anyhow::Context;
 use veripb::rules::{Bound, ConclusionResult, ConclusionRule, Rule};
 use veripb::verifier::Verifier;
 use veripb_formula::prelude::Lit;
@@ -59,7 +60,9 @@ impl Conclusion {
             Conclusion::Bounds { lower, upper } => (ConclusionResult::Bounds, bound(lower), bound(upper)),
         };
         (context.has_conclusion, context.has_end_proof) = (false, false);
-        ConclusionRule::new(result, lower, upper, hint, solution).compute(context, &mut verifier.database)?;
+        ConclusionRule::new(result, lower, upper, hint, solution)
+            .compute(context, &mut verifier.database)
+            .context("the conclusion does not hold as it was read")?;
         Ok(())
     }
 }

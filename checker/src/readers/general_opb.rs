@@ -66,7 +66,7 @@ pub fn read(
         Reader { rest: &text, line: first_line, last_line: 0, fractions, statements, terms, factors };
     reader.advance(0);
     while !reader.rest.is_empty() {
-        if !reader.takes(b";") {
+        if !reader.takes(b';') {
             reader.statement()?;
             meter.set(1.0 - reader.rest.len() as f32 / text.len() as f32);
         }
@@ -112,10 +112,13 @@ fn past_blanks(text: &[u8]) -> &[u8] {
 }
 
 fn relation_at(text: &[u8]) -> Option<(&'static str, Comparison)> {
-    RELATIONS.into_iter().find(|(spelling, _)| text.starts_with(spelling.as_bytes()))
+    // Most tokens are told by their first byte. The last of these starts `≥`, `≤` and `≠`.
+    text.first().filter(|byte| matches!(byte, b'<' | b'>' | b'=' | b'!' | 0xe2))?;
+    RELATIONS.iter().find(|(spelling, _)| text.starts_with(spelling.as_bytes())).copied()
 }
 
 /// Of the signed decimal that the text starts with; 0 if there is none, or if it has an exponent.
+#[inline]
 fn number_length(text: &[u8]) -> usize {
     let digits_from = |start: usize| start + count_while(&text[start..], |byte| byte.is_ascii_digit());
     let sign = usize::from(matches!(text, [b'+' | b'-', ..]));
@@ -129,17 +132,22 @@ fn number_length(text: &[u8]) -> usize {
     }
 }
 
-/// Of the name that the text starts with; 0 if there is none.
-fn name_length(text: &[u8]) -> usize {
-    if matches!(text, [b'-' | b'0'..=b'9' | b'.' | b'[' | b'@', ..]) {
-        return 0;
+#[inline]
+fn continues_name(text: &[u8]) -> bool {
+    match text.first() {
+        Some(b'a'..=b'z' | b'0'..=b'9') => true,
+        None | Some(b'+' | b';' | b':' | b'<' | b'>' | b'=' | b'!' | b'*' | b'~') => false,
+        Some(&byte) if byte.is_ascii() => !is_blank(byte),
+        Some(_) => relation_at(text).is_none(),
     }
-    let ends_at = |place: &usize| match text[*place] {
-        b'+' | b';' | b':' | b'<' | b'>' | b'=' | b'!' | b'*' | b'~' => true,
-        byte if byte.is_ascii() => is_blank(byte),
-        _ => relation_at(&text[*place..]).is_some(),
-    };
-    (0..text.len()).find(ends_at).unwrap_or(text.len())
+}
+
+fn starts_name(text: &[u8]) -> bool {
+    continues_name(text) && !matches!(text[0], b'-' | b'0'..=b'9' | b'.' | b'[' | b'@')
+}
+
+fn name_length(text: &[u8]) -> usize {
+    (0..).take_while(|&place| continues_name(&text[place..])).count()
 }
 
 /// Of another script, where `with_ascii_syntax` could not tell a number from the rest of a name.
@@ -157,17 +165,19 @@ fn objective_length(text: &[u8]) -> usize {
 
 impl<'a> Reader<'a, '_> {
     /// Goes past so many bytes, to the next token.
+    #[inline]
     fn advance(&mut self, length: usize) {
-        let blanks = count_while(&self.rest[length..], is_blank);
-        self.last_line = self.line;
-        self.line += self.rest[length..length + blanks].iter().filter(|&&byte| byte == b'\n').count();
-        self.rest = &self.rest[length + blanks..];
+        (self.rest, self.last_line) = (&self.rest[length..], self.line);
+        while let Some((&blank, rest)) = self.rest.split_first().filter(|(&byte, _)| is_blank(byte)) {
+            self.line += usize::from(blank == b'\n');
+            self.rest = rest;
+        }
     }
 
-    fn takes(&mut self, token: &[u8]) -> bool {
-        let is_there = self.rest.starts_with(token);
+    fn takes(&mut self, mark: u8) -> bool {
+        let is_there = self.rest.first() == Some(&mark);
         if is_there {
-            self.advance(token.len());
+            self.advance(1);
         }
         is_there
     }
@@ -243,11 +253,11 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn weight(&mut self) -> Result<Option<Decimal>, ReadError> {
-        if !self.takes(b"[") {
+        if !self.takes(b'[') {
             return Ok(None);
         }
         match self.number()? {
-            Some(weight) if self.takes(b"]") => Ok(Some(weight)),
+            Some(weight) if self.takes(b']') => Ok(Some(weight)),
             _ => self.expected("a weight and then ']'"),
         }
     }
@@ -266,12 +276,13 @@ impl<'a> Reader<'a, '_> {
         Ok(signed(self.number()?.unwrap_or_default(), is_negative))
     }
 
+    #[inline]
     fn number(&mut self) -> Result<Option<Decimal>, ReadError> {
         let word = &self.rest[..number_length(self.rest)];
         if word.is_empty() {
             return Ok(None);
         }
-        let number = Decimal::parse(word).map_or_else(|| past_limits(self.line, word), Ok)?;
+        let Some(number) = Decimal::parse(word) else { return past_limits(self.line, word) };
         self.advance(word.len());
         Ok(Some(number))
     }
@@ -282,7 +293,9 @@ impl<'a> Reader<'a, '_> {
             self.product(one(), false)?;
         }
         loop {
-            let has_sign = matches!(self.rest, [b'+' | b'-', ..]) && number_length(self.rest) == 0;
+            // A sign right before a digit is the number's own.
+            let has_sign =
+                matches!(self.rest, [b'+' | b'-', ..]) && !self.rest.get(1).is_some_and(u8::is_ascii_digit);
             let is_negative = has_sign && self.rest[0] == b'-';
             if has_sign {
                 self.advance(1);
@@ -295,7 +308,7 @@ impl<'a> Reader<'a, '_> {
                     self.terms.push(Term { coefficient, factor_count: 0 })
                 }
                 Some(coefficient) => {
-                    self.takes(b"*");
+                    self.takes(b'*');
                     self.product(coefficient, true)?;
                 }
             }
@@ -307,15 +320,15 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn is_at_literal(&self) -> bool {
-        self.rest.starts_with(b"~") || name_length(self.rest) > 0
+        self.rest.starts_with(b"~") || starts_name(self.rest)
     }
 
     fn product(&mut self, coefficient: Decimal, is_written: bool) -> Result<(), ReadError> {
         let (first, mut hyphenated) = (self.factors.len(), None);
-        while self.factors.len() == first || self.takes(b"*") || self.is_at_literal() {
-            let is_positive = !self.takes(b"~");
+        while self.factors.len() == first || self.takes(b'*') || self.is_at_literal() {
+            let is_positive = !self.takes(b'~');
             let name = &self.rest[..name_length(self.rest)];
-            if name.is_empty() || starts_with_digit(name) {
+            if !starts_name(self.rest) || starts_with_digit(name) {
                 return self.expected("a variable");
             }
             hyphenated = hyphenated.or(name.contains(&b'-').then_some((name, self.line)));

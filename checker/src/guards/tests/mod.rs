@@ -15,6 +15,7 @@ use veripb::parser::utils::Token;
 
 use super::holes::Hole;
 use super::tokens::Tokens;
+use super::{check, Conclusion, Dialect, Request};
 use search::{Finding, Search};
 
 thread_local! {
@@ -61,6 +62,32 @@ fn the_generator_finds_each_hole_that_is_left_open() {
         let found = search.run(setting("CERTIHS_SEED", seed), MOST_PROOFS).err();
         let Finding { seed, text } = found.unwrap_or_else(|| panic!("{hole:?} is not found"));
         println!("{hole:?} is found at seed {seed}, after {} proofs:\n{text}", search.tally.proofs);
+    }
+}
+
+#[test]
+fn a_misread_conclusion_is_not_confirmed() {
+    let folder = tempfile::tempdir().unwrap();
+    let [formula, proof, elaborated] =
+        &["formula", "proof", "elaborated"].map(|name| folder.path().join(name));
+    let steps = "soli ~x1 x2;\noutput NONE;\nconclusion BOUNDS 1 2;";
+    std::fs::write(formula, "min: 1 x1 2 x2 ;\n1 x1 1 x2 >= 1 ;\n").unwrap();
+    std::fs::write(proof, format!("pseudo-Boolean proof version 3.0\n{steps}\nend pseudo-Boolean proof;\n"))
+        .unwrap();
+    let request = Request {
+        formula,
+        dialect: Dialect::Opb,
+        proof,
+        elaborated,
+        elaborates: false,
+        shows_progress: false,
+    };
+    let (mut verifier, read) = check(request).unwrap();
+    let bounds =
+        |lower: i64, upper: i64| Conclusion::Bounds { lower: Some(lower.into()), upper: Some(upper.into()) };
+    assert!(read == bounds(1, 2));
+    for misread in [bounds(2, 2), bounds(1, 1), Conclusion::Bounds { lower: None, upper: None }] {
+        assert!(misread.confirm(&mut verifier, None, None).is_err());
     }
 }
 

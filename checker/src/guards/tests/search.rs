@@ -170,6 +170,7 @@ impl Search {
             Ok(_) => self.tally.accepted += 1,
             Err(Failure::Rejected(reason)) => {
                 assert!(!reason.contains("not written as"), "the guard is lost: {reason}\n{proof}");
+                assert!(!reason.contains("as it was read"), "the guard misreads: {reason}\n{proof}");
                 self.tally.refused += u64::from(reason.contains("refused:"));
             }
             Err(Failure::NoVerdict(reason)) => {
