@@ -71,6 +71,7 @@ impl Inequality {
         Inequality::new(literals.into_iter().map(|literal| (Int::ONE, literal)).collect(), degree.into())
     }
 
+    #[inline]
     pub fn literals(&self) -> impl Iterator<Item = Literal> + '_ {
         self.terms.iter().map(|term| term.1)
     }
@@ -95,15 +96,18 @@ impl Inequality {
         divisor
     }
 
+    #[inline]
     pub fn last_variable(&self) -> usize {
         self.terms.last().map_or(0, |term| term.1.variable())
     }
 
+    #[inline]
     pub fn term_of(&self, variable: usize) -> Option<&Term> {
         let position = self.terms.binary_search_by_key(&variable, |term| term.1.variable()).ok()?;
         Some(&self.terms[position])
     }
 
+    #[inline]
     pub fn is_trivial(&self) -> bool {
         !self.degree.is_positive()
     }
@@ -112,6 +116,7 @@ impl Inequality {
         self.total() < self.degree
     }
 
+    #[inline]
     pub fn is_clause(&self) -> bool {
         self.degree.is_one()
     }

@@ -1,4 +1,6 @@
 //! Integers of any size that cost one machine word of arithmetic while they fit in one.
+//!
+//! All longer ones are the library's. With its type for the short ones too, reading takes up to half as long again.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -44,6 +46,7 @@ impl Int {
         }
     }
 
+    #[inline]
     pub fn to_i128(&self) -> Option<i128> {
         match self {
             Int::Small(value) => Some(i128::from(*value)),
@@ -61,6 +64,7 @@ impl Int {
     }
 
     /// The number of bits in the magnitude.
+    #[inline]
     pub fn bits(&self) -> u64 {
         match self {
             Int::Small(value) => u64::from(64 - value.unsigned_abs().leading_zeros()),
@@ -92,10 +96,11 @@ impl Int {
     }
 
     /// Precondition: `divisor` is positive.
+    #[inline]
     pub fn divide_down(&self, divisor: &Int) -> Int {
         match (self, divisor) {
             (Int::Small(value), Int::Small(divisor)) => Int::Small(value.div_euclid(*divisor)),
-            _ => self.to_big().div_euclid(divisor.to_big()).into(),
+            _ => by_library(self, divisor, IBig::div_euclid),
         }
     }
 
@@ -116,7 +121,7 @@ impl Int {
             (Int::Small(left), Int::Small(right)) => {
                 Int::from(i128::from(left.unsigned_abs().gcd(right.unsigned_abs())))
             }
-            _ => IBig::from(self.to_big().gcd(other.to_big())).into(),
+            _ => by_library(self, other, |left, right| left.gcd(right).into()),
         }
     }
 
@@ -145,6 +150,13 @@ impl Int {
             Int::Large(value) => output.extend_from_slice(value.to_string().as_bytes()),
         }
     }
+}
+
+/// Kept out of line, so that the callers' arithmetic on words stays small enough to be inlined.
+#[cold]
+#[inline(never)]
+fn by_library(left: &Int, right: &Int, operation: fn(IBig, IBig) -> IBig) -> Int {
+    operation(left.to_big(), right.to_big()).into()
 }
 
 /// The library's own conversion can be off in the last bit, and the widening under a tolerance reads that.
@@ -196,16 +208,12 @@ macro_rules! operator {
 
             #[inline]
             fn $method(self, other: &Int) -> Int {
-                #[cold]
-                fn large(left: &Int, right: &Int) -> Int {
-                    left.to_big().$method(right.to_big()).into()
-                }
                 if let (Int::Small(left), Int::Small(right)) = (self, other) {
                     if let Some(result) = left.$checked(*right) {
                         return Int::Small(result);
                     }
                 }
-                large(self, other)
+                by_library(self, other, IBig::$method)
             }
         }
     };
@@ -250,8 +258,8 @@ impl Ord for Int {
         match (self, other) {
             (Int::Small(left), Int::Small(right)) => left.cmp(right),
             (Int::Large(left), Int::Large(right)) => left.cmp(right),
-            (Int::Large(left), Int::Small(_)) => (**left).cmp(&IBig::ZERO),
-            (Int::Small(_), Int::Large(right)) => IBig::ZERO.cmp(right),
+            (Int::Large(left), Int::Small(_)) => left.sign() * Ordering::Greater,
+            (Int::Small(_), Int::Large(right)) => right.sign() * Ordering::Less,
         }
     }
 }
