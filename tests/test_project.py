@@ -190,6 +190,11 @@ def test_stored_proofs_and_solutions_still_open():
         assert certihs.audit(model, solution=f"{stem}.solution").verdict == "confirmed", model
 
 
+def test_a_stored_proof_and_solution_about_latin_1_names_still_open():
+    assert certihs.check(STORED / "latin-1.lp", STORED / "latin-1.pbp").status == "optimal"
+    assert certihs.audit(STORED / "latin-1.lp", solution=STORED / "latin-1.solution").verdict == "confirmed"
+
+
 def test_stored_benchmark_results_still_open():
     (record,) = read_journal(str(STORED / "results.jsonl"))
     assert (record.status, record.objective, record.verified, record.is_solved) == (

@@ -1,26 +1,30 @@
 //! The kernel of certihs: all that runs once per propagation, conflict, pivot or flip.
 //!
 //! The modules are floors, parted here by blank lines. Each uses only those above it, and the checking crate.
+//! None is public, so that the compiler finds what nothing uses.
 
-pub mod base;
+// The bindings are the only caller of most of it.
+#![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
 
-pub mod linear;
-pub mod proof;
+mod base;
 
-pub mod engine;
-pub mod local_search;
-pub mod lp;
-pub mod sat;
+mod linear;
+mod proof;
 
-pub mod advice;
-pub mod parity;
-pub mod symmetry;
+mod engine;
+mod local_search;
+mod lp;
+mod sat;
 
-pub mod mixed;
-pub mod presolve;
-pub mod zero_one_tree;
+mod advice;
+mod parity;
+mod symmetry;
 
-pub mod neighbourhoods;
+mod mixed;
+mod presolve;
+mod zero_one_tree;
+
+mod neighbourhoods;
 
 #[cfg(feature = "python")]
 mod python;

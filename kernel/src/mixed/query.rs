@@ -46,10 +46,6 @@ impl Query {
         self.locked_best().clone()
     }
 
-    pub fn is_unbounded(&self) -> bool {
-        self.ray.get().is_some() && self.best().is_some()
-    }
-
     /// Returns whether it is the best so far. Precondition: the point is a solution of this value.
     pub fn offer(&self, point: Vec<RBig>, value: RBig, cutoff: RBig) -> bool {
         let mut best = self.locked_best();

@@ -1,6 +1,7 @@
-//! Whole searches with parts replaced: a policy that never rests, and an LP that fails. Each optimum is
-//! compared with a plain search's, and each proof is checked.
+//! The arithmetic, and whole searches with parts replaced: a policy that never rests, and an LP that fails. Each
+//! optimum is compared with a plain search's, and each proof is checked.
 
+mod arithmetic;
 mod mixed;
 mod zero_one;
 

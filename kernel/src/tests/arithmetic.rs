@@ -4,12 +4,13 @@ use certihs_checker::base::inequality::{Inequality, Objective, Term};
 use certihs_checker::base::integer::Int;
 use certihs_checker::base::literal::Literal;
 use certihs_checker::base::rational::Rational;
-use certihs_kernel::proof::constraint::{Constraint, Draft};
-use certihs_kernel::proof::{Fact, Log};
 use dashu_base::{BitTest, DivEuclid, Gcd, RemEuclid};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 use fastrand::Rng;
+
+use crate::proof::constraint::{Constraint, Draft};
+use crate::proof::{Fact, Log};
 
 const VARIABLES: usize = 5;
 
