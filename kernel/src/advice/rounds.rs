@@ -76,10 +76,10 @@ impl TreeRounds {
         is_due
     }
 
-    /// Takes the `bound` of a solve. If that follows a round, it should have gained as much as a branching does.
-    pub fn judge(&mut self, ticks: u64, bound: f64, typical_gain: f64) {
+    /// Takes the `bound` of a solve. If that follows a round which gained less than `least_gain`, the wait doubles.
+    pub fn judge(&mut self, ticks: u64, bound: f64, least_gain: f64) {
         let Some((start, before)) = self.last.take() else { return };
-        let has_paid = bound - before >= typical_gain;
+        let has_paid = bound - before >= least_gain;
         self.doublings = if has_paid { self.doublings.saturating_sub(1) } else { self.doublings + 1 };
         let wait = effort::TREE_WAIT_RATIO * (ticks - start + effort::TREE_ROUND_TICKS);
         self.due = ticks.saturating_add(wait.saturating_mul(2_u64.saturating_pow(self.doublings)));

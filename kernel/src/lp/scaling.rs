@@ -10,7 +10,8 @@ const LARGEST_GEOMETRIC_COST: f64 = 1e7;
 
 #[derive(Clone, Copy, Default)]
 pub enum Scaling {
-    /// For whole numbers over 0-1 columns: a row's largest entry is 1, and costs only come down to a limit.
+    /// For whole numbers over 0-1 columns: a row's largest entry is 1, and costs only come down to a limit. So the
+    /// objective's step, and a perturbation that is far smaller, stay above the simplex's tolerance.
     Largest,
     /// Entries and costs lie around 1, by powers of two, which round nothing.
     #[default]

@@ -12,6 +12,14 @@ use crate::base::incidence::Incidence;
 /// A walk takes at most so many rows of a variable, and so many variables of a row, at a time.
 const ROWS_TAKEN: usize = 3;
 const VARIABLES_TAKEN: usize = 30;
+/// A true variable counts as this much more disputed, since freeing it makes room for others.
+const TRUE_BONUS: f32 = 0.2;
+/// The random part that orders the variables which are not disputed at all.
+const DISPUTE_NOISE: f32 = 0.01;
+/// Reduced costs vary at random by this share. Disputes, with their own noise, only break their ties.
+const COST_NOISE: f32 = 0.3;
+const TIE_WEIGHT: f32 = 1e-4;
+const TIE_NOISE: f32 = 0.1;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -51,12 +59,15 @@ pub fn fixing_order(
         let of = |values: &[f32]| values.get(variable).copied().unwrap_or(0.0);
         let nearness = || 1.0 / (1.0 + ranks[variable] as f32);
         let freedom = match kind {
-            Kind::Disputed => ((of(guide.point) - value).abs() + 0.2 * value) * noise + 0.01 * random.f32(),
+            Kind::Disputed => {
+                ((of(guide.point) - value).abs() + TRUE_BONUS * value) * noise + DISPUTE_NOISE * random.f32()
+            }
             Kind::Core => {
                 let cost_of_leaving =
                     if is_true { -of(guide.reduced_costs) } else { of(guide.reduced_costs) };
                 let dispute = (of(guide.point) - value).abs();
-                1e-4 * (dispute + 0.1 * random.f32()) - cost_of_leaving * (0.7 + 0.6 * noise)
+                let cost = cost_of_leaving * (1.0 + COST_NOISE * (2.0 * noise - 1.0));
+                TIE_WEIGHT * (dispute + TIE_NOISE * random.f32()) - cost
             }
             Kind::Connected => nearness(),
             Kind::RandomChoices => noise - 2.0 * value,

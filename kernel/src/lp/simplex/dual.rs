@@ -1,7 +1,7 @@
 //! The dual simplex iteration, with steepest-edge pricing.
 
 use super::elimination::NONE;
-use super::{add_column, Simplex, PRIMAL_TOLERANCE};
+use super::{add_column, Simplex, DRIFT, LEAST_WEIGHT, PRIMAL_TOLERANCE};
 
 const SMALLEST_WINDOW: usize = 1000;
 const FEWEST_UPDATES: usize = 30;
@@ -217,8 +217,7 @@ impl Simplex {
         add_column(&self.columns, entering, 1.0, &mut self.entering_column);
         self.factor.solve(&mut self.entering_column, true);
         let (pivot, by_row) = (self.entering_column.values[position], self.pivot_row.values[entering]);
-        // The two ways to the pivot disagree when the factors have drifted.
-        self.stale = (pivot - by_row).abs() > 1e-7 * by_row.abs();
+        self.stale = (pivot - by_row).abs() > DRIFT * by_row.abs();
         if self.stale && (self.factor.update_count() > 0 || pivot * by_row <= 0.0) {
             self.state.weights[self.state.basis[position] as usize] *= 2.0;
             return;
@@ -262,7 +261,7 @@ impl Simplex {
             let variable = state.basis[other] as usize;
             state.values[variable] -= primal_step * entry;
             let change = entry * (entry * weight - 2.0 * self.edge.values[other] / pivot);
-            state.weights[variable] = (state.weights[variable] + change).max(1e-4);
+            state.weights[variable] = (state.weights[variable] + change).max(LEAST_WEIGHT);
             if !std::mem::replace(&mut self.is_listed[other], true) {
                 self.infeasible_positions.push(other as u32);
             }
@@ -270,7 +269,7 @@ impl Simplex {
         self.own_work += 5 * self.entering_column.indices.len() as u64;
         state.values[entering] += primal_step;
         (state.reduced[entering], state.directions[entering], state.weights[entering]) =
-            (0.0, 0, weight.max(1e-4));
+            (0.0, 0, weight.max(LEAST_WEIGHT));
         (state.values[leaving], state.reduced[leaving]) = (bound, -dual_step);
         state.directions[leaving] =
             i8::from(state.lower[leaving] < state.upper[leaving]) * if to_upper { -1 } else { 1 };

@@ -23,6 +23,11 @@ use vector::Vector;
 
 const PRIMAL_TOLERANCE: f64 = 1e-7;
 const DUAL_TOLERANCE: f64 = 1e-8;
+/// The factors have drifted once the two ways to a pivot differ by this share.
+const DRIFT: f64 = 1e-7;
+/// Updates can take a steepest-edge weight to 0 or past any float, so it is held between these.
+const LEAST_WEIGHT: f64 = 1e-4;
+const LARGEST_WEIGHT: f64 = 1e30;
 /// The direction of a nonbasic variable that has no bound.
 const EITHER_WAY: i8 = 2;
 

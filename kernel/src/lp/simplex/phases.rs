@@ -1,7 +1,7 @@
 //! Programs with any bounds: the dual method on shifted costs, and then the primal method on the true ones.
 
 use super::elimination::NONE;
-use super::{Simplex, Status, DUAL_TOLERANCE, EITHER_WAY};
+use super::{Simplex, Status, DUAL_TOLERANCE, EITHER_WAY, LARGEST_WEIGHT, LEAST_WEIGHT};
 use crate::base::stop::Stop;
 
 /// After each batch of dual pivots the costs are perturbed, if the bound rose by less than this share.
@@ -206,7 +206,7 @@ impl Simplex {
         self.note_change();
         self.stale = true;
         self.state.positions[variable] = if is_basic { 0 } else { NONE };
-        self.state.weights[variable] = weight.clamp(1e-4, 1e30);
+        self.state.weights[variable] = weight.clamp(LEAST_WEIGHT, LARGEST_WEIGHT);
         self.state.values[variable] = if is_at_upper == (variable < self.columns.len()) { FAR } else { -FAR };
     }
 

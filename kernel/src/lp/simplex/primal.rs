@@ -1,6 +1,6 @@
 //! The primal method, with Devex pricing and Harris's ratio test.
 
-use super::{add_column, Simplex, Status, DUAL_TOLERANCE, PRIMAL_TOLERANCE};
+use super::{add_column, Simplex, Status, DRIFT, DUAL_TOLERANCE, PRIMAL_TOLERANCE};
 
 const SMALLEST_PIVOT: f64 = 1e-8;
 
@@ -32,7 +32,7 @@ impl Simplex {
         self.solve_for_row(position as u32);
         self.price();
         let (pivot, by_row) = (self.entering_column.values[position], self.pivot_row.values[entering]);
-        self.stale = (pivot - by_row).abs() > 1e-7 * by_row.abs();
+        self.stale = (pivot - by_row).abs() > DRIFT * by_row.abs();
         if self.stale && (self.factor.update_count() > 0 || pivot * by_row <= 0.0) {
             weights[entering] *= 4.0;
             return None;

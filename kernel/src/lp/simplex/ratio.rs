@@ -3,6 +3,9 @@
 use super::{Simplex, DUAL_TOLERANCE, EITHER_WAY, PRIMAL_TOLERANCE};
 
 const SMALLEST_PIVOT: f64 = 1e-7;
+/// A shorter step is better than a pivot below this share of one that was passed, and below the second size.
+const LEAST_PIVOT_SHARE: f64 = 0.05;
+const SAFE_PIVOT: f64 = 0.1;
 
 #[derive(Clone, Copy)]
 pub struct Candidate {
@@ -62,9 +65,8 @@ impl Simplex {
             ahead.iter().fold(f64::INFINITY, |step, next| step.min(next.ratio + DUAL_TOLERANCE / next.size));
         let within = ahead.iter().filter(|candidate| candidate.ratio <= step);
         let best = *within.max_by(|left, right| left.size.total_cmp(&right.size))?;
-        // A shorter step is better than a pivot that is small beside those passed.
-        let floor =
-            candidates[..last].iter().fold(0.0, |floor: f64, passed| floor.max(0.05 * passed.size)).min(0.1);
+        let largest_passed = candidates[..last].iter().map(|passed| passed.size).fold(0.0, f64::max);
+        let floor = SAFE_PIVOT.min(LEAST_PIVOT_SHARE * largest_passed);
         Some(match candidates[..last].iter().rposition(|passed| passed.size >= floor) {
             Some(earlier) if best.size < floor => (candidates[earlier].variable as usize, earlier),
             _ => (best.variable as usize, last),

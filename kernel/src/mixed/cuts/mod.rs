@@ -37,6 +37,9 @@ const CUT_LIFE: u64 = 3;
 /// The same in the tree, in nodes; and the most that come in at one.
 const TREE_CUT_LIFE: u64 = 30;
 const TREE_CUTS: usize = 20;
+/// The 0-1 tree asks of a round what a branching gains. Here none counts as wasted: cuts that do little at their
+/// own node still keep the tree small.
+const LEAST_TREE_GAIN: f64 = f64::NEG_INFINITY;
 /// The objective has no steps, so this many clear differences stand for one.
 const STEP_RATIO: f64 = 500.0;
 /// The share of the gap that cuts have to close if they double the LP's terms.
@@ -211,8 +214,7 @@ impl Cuts {
 
     pub fn judge_round_in_tree(&mut self, relaxation: &Relaxation) {
         if !relaxation.is_paused {
-            let typical_gain = relaxation.branching.adviser.costs.typical_gain();
-            self.tree.judge(relaxation.ticks(), relaxation.lp.bound(), typical_gain);
+            self.tree.judge(relaxation.ticks(), relaxation.lp.bound(), LEAST_TREE_GAIN);
         }
     }
 

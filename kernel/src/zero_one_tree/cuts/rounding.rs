@@ -16,6 +16,8 @@ use crate::zero_one_tree::relaxation::program::{Program, Row, Side};
 
 /// Cuts with larger coefficients are divided down to this.
 const CUT_COEFFICIENT: i64 = 1 << 13;
+/// A coefficient that this leaves below such a share of 1 is dropped.
+const TINY_SHARE: f64 = 0.2;
 pub const LEAST_EFFICACY: f64 = 2e-3;
 
 #[derive(Clone, Copy)]
@@ -169,7 +171,7 @@ impl<'a> Combination<'a> {
             let lowered = draft.inequality.terms.iter().filter_map(|(coefficient, literal)| {
                 let rest = coefficient.remainder(&step);
                 let share = rest.to_f64() / step.to_f64();
-                let is_tiny = rest == *coefficient && share < 0.2;
+                let is_tiny = rest == *coefficient && share < TINY_SHARE;
                 (is_tiny || share < program.value(*literal)?).then_some((rest, !*literal))
             });
             let lowered: Vec<(Int, Literal)> = lowered.collect();

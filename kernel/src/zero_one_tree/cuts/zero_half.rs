@@ -9,6 +9,8 @@ const ROW_LIMIT: usize = 3000;
 const CUT_LIMIT: usize = 200;
 /// A sum cuts the point off if its odd columns and slacks weigh less than 1.
 const WEIGHT_LIMIT: f64 = 0.95;
+/// A later sum is longer, so it has to weigh this much less to take an earlier one's place.
+const LEAST_GAIN: f64 = 0.05;
 
 /// A sum of sides, modulo 2.
 #[derive(Clone)]
@@ -95,8 +97,8 @@ pub fn separate(engine: &Engine, program: &Program, scratch: &mut Scratch, ticks
             let row = &mut rows[other];
             row.bits.iter_mut().zip(&pivot.bits).for_each(|(word, added)| *word ^= added);
             row.is_odd ^= pivot.is_odd;
-            if let Some(weight) =
-                weigh(row).filter(|&weight| best[other].as_ref().is_none_or(|best| weight < best.0 - 0.05))
+            if let Some(weight) = weigh(row)
+                .filter(|&weight| best[other].as_ref().is_none_or(|best| weight < best.0 - LEAST_GAIN))
             {
                 best[other] = Some((weight, row.clone()));
             }
