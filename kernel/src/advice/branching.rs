@@ -7,11 +7,16 @@ use crate::base::effort::branching as effort;
 const RELIABLE_AFTER: u32 = 3;
 /// A shorter move would make a gain for each unit that is mostly noise.
 const LEAST_DISTANCE: f64 = 0.01;
-/// This share of the mean gain is added to each, so that a gain of 0 one way does not hide the other.
-const GAIN_FLOOR: f64 = 1e-3;
-/// The most that conflicts add to a score, and the activity at which they add half of that.
-const CONFLICT_BONUS: f64 = 0.3;
+/// The activity at which conflicts add half of the most that they can.
 const HALF_BONUS_ACTIVITY: f64 = 2.0;
+
+/// Each search has its own: the 0-1 tree's values made a mixed tree twice as large.
+pub struct Scoring {
+    /// This share of the mean gain is added to each, so that a gain of 0 one way does not hide the other.
+    pub gain_floor: f64,
+    /// The most that conflicts add to a score, as a share of it.
+    pub conflict_bonus: f64,
+}
 
 #[derive(Clone, Copy, Default)]
 struct Average {
@@ -76,13 +81,6 @@ impl PseudoCosts {
         };
         [UP, DOWN].map(|way| distances(value)[way] * per_unit(self.known(key)[way]))
     }
-
-    /// The product rule, with conflicts to break ties where the bound does not move.
-    fn score(&self, gains: [f64; 2], activity: f64) -> f64 {
-        let floor = GAIN_FLOOR * self.mean() + self.resolution;
-        let product = (gains[UP] + floor) * (gains[DOWN] + floor) / (self.mean() + floor).powi(2);
-        product * (1.0 + CONFLICT_BONUS * activity / (activity + HALF_BONUS_ACTIVITY))
-    }
 }
 
 /// Something with a fractional value. `subject` is the search's own name for it.
@@ -112,14 +110,25 @@ pub struct Child {
     pub ticks: u64,
 }
 
-#[derive(Default)]
 pub struct Branching {
+    scoring: Scoring,
     pub costs: PseudoCosts,
     /// The work of strong branching.
     pub ticks: u64,
 }
 
 impl Branching {
+    pub fn new(scoring: Scoring, resolution: f64) -> Branching {
+        Branching { costs: PseudoCosts { resolution, ..PseudoCosts::default() }, scoring, ticks: 0 }
+    }
+
+    /// The product rule, with conflicts to break ties where the bound does not move.
+    fn score(&self, gains: [f64; 2], activity: f64) -> f64 {
+        let floor = self.scoring.gain_floor * self.costs.mean() + self.costs.resolution;
+        let product = (gains[UP] + floor) * (gains[DOWN] + floor) / (self.costs.mean() + floor).powi(2);
+        product * (1.0 + self.scoring.conflict_bonus * activity / (activity + HALF_BONUS_ACTIVITY))
+    }
+
     /// The best candidate, or the first with an empty child.
     ///
     /// While `self.ticks` is below `tick_limit`, it has the children of those that are not reliable solved:
@@ -133,7 +142,7 @@ impl Branching {
     ) -> Choice<T> {
         let estimated = |candidate: Candidate<T>| {
             let gains = self.costs.estimates(candidate.key, candidate.value);
-            Choice { candidate, gains, score: self.costs.score(gains, candidate.activity) }
+            Choice { candidate, gains, score: self.score(gains, candidate.activity) }
         };
         let mut choices: Vec<Choice<T>> = candidates.into_iter().map(estimated).collect();
         sort_by_merit(&mut choices, |choice| choice.score);
@@ -158,7 +167,7 @@ impl Branching {
                         return choice;
                     }
                 }
-                choice.score = self.costs.score(choice.gains, activity);
+                choice.score = self.score(choice.gains, activity);
             }
             if best.is_none_or(|best| choice.score > best.score) {
                 (best, failures) = (Some(choice), 0);

@@ -2,7 +2,7 @@
 
 use super::facts::{LOWER, UPPER};
 use super::Relaxation;
-use crate::advice::branching::{self, Candidate, Child, Choice, PseudoCosts};
+use crate::advice::branching::{self, Candidate, Child, Choice, PseudoCosts, Scoring};
 use crate::advice::{DOWN, UP};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
@@ -10,6 +10,7 @@ use crate::lp::{Lp, Status};
 
 const _: () = assert!(UP == LOWER && DOWN == UPPER);
 
+const SCORING: Scoring = Scoring { gain_floor: 1e-6, conflict_bonus: 0.1 };
 /// The least rise of the bound that means anything, as a multiple of that bound's error.
 const RESOLUTION_RATIO: f64 = 100.0;
 /// Each conflict weighs so many times the one before, until the weights are brought down from the limit.
@@ -26,7 +27,11 @@ pub struct Branching {
 
 impl Branching {
     pub fn new(columns: usize) -> Branching {
-        Branching { adviser: Default::default(), conflicts: vec![0.0; columns], conflict_weight: 1.0 }
+        Branching {
+            adviser: branching::Branching::new(SCORING, 0.0),
+            conflicts: vec![0.0; columns],
+            conflict_weight: 1.0,
+        }
     }
 
     /// As they are near this LP's bound.

@@ -3,12 +3,13 @@
 use certihs_checker::base::literal::Literal;
 
 use super::relaxation::Relaxation;
-use crate::advice::branching::{self, Candidate, Child};
+use crate::advice::branching::{self, Candidate, Child, Scoring};
 use crate::advice::{distances, DOWN, UP};
 use crate::base::effort::branching as effort;
 use crate::engine::{Advice, Engine};
 use crate::lp::Status;
 
+const SCORING: Scoring = Scoring { gain_floor: 1e-3, conflict_bonus: 0.3 };
 /// The least rise of the bound that means anything, in cost units.
 const RESOLUTION: f64 = 1e-3;
 /// Rounding up fixes more, so it goes first unless it is so many times worse.
@@ -28,7 +29,6 @@ pub fn decision(literal: Literal, way: usize) -> Literal {
     [literal, !literal][way]
 }
 
-#[derive(Default)]
 pub struct Branching {
     /// Its keys are variables. An atom has that of its integer's lowest digit.
     pub adviser: branching::Branching,
@@ -39,9 +39,12 @@ pub struct Branching {
 
 impl Branching {
     pub fn new() -> Branching {
-        let mut branching = Branching::default();
-        branching.adviser.costs.resolution = RESOLUTION;
-        branching
+        Branching {
+            adviser: branching::Branching::new(SCORING, RESOLUTION),
+            nodes: 0,
+            path: Vec::new(),
+            last: None,
+        }
     }
 
     /// The search has gone elsewhere, so the next bounds say nothing of the last decisions.
