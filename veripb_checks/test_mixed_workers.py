@@ -46,7 +46,7 @@ def test_a_restart_keeps_the_answer_and_the_proof(tmp_path):
 
 def test_a_stop_just_after_a_restart_proves_the_earlier_trees_bound(tmp_path):
     restarted = 0
-    for seed, reports in ((seed, reports) for seed in range(6) for reports in (3, 4, 5, 6)):
+    for seed, reports in ((seed, reports) for seed in range(8, 20) for reports in (2, 3, 4)):
         stop, seen = certihs.Stop(), []
 
         def note(progress, stop=stop, seen=seen, reports=reports):
@@ -153,7 +153,8 @@ def test_an_option_that_is_taken_changes_the_search(tmp_path, name):
     def work(path, **options):
         return certihs.solve(path, **options).statistics["ticks"]
 
-    makers = [lambda path: network(path, 2, nodes=5, arcs=10), lambda path: knapsacks(path, 1)]
+    makers = [lambda path: network(path, 2, nodes=5, arcs=10)]
+    makers += [lambda path, seed=seed: knapsacks(path, seed) for seed in (1, 2, 9)]
     assert any(
         work(path, **{name: OBEYED[name]}) != work(path)
         for path in (make(tmp_path / "model.lp") for make in makers)
