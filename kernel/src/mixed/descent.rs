@@ -5,8 +5,8 @@ use std::sync::Arc;
 use certihs_checker::base::literal::Literal;
 
 use super::cuts::USUAL_GAP;
-use super::exact::numbers::{approximate, whole};
 use super::facts::{LOWER, UPPER};
+use super::numbers::{approximate, whole};
 use super::prover::Nogood;
 use super::relaxation::Verdict;
 use super::search::{Pause, TreeSearch};

@@ -10,8 +10,8 @@ use certihs_checker::models::linear::{Model, Tolerated};
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 
-use super::exact::numbers::{approximate, power_of_ten, round_outwards};
 use super::facts::Facts;
+use super::numbers::{approximate, power_of_ten, round_outwards};
 use super::oracle::{fixed_lp, Assignment, Oracle};
 use crate::base::readable::{readable, with_digits, DOUBLE_DIGITS};
 use crate::base::stop::Stop;

@@ -6,8 +6,8 @@ use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::exact::numbers::{approximate, whole};
 use super::facts::{best_side, Bound, Facts, Multipliers, LOWER, UPPER};
+use super::numbers::{approximate, whole};
 use super::prover::Prover;
 use super::{Finishing, Query};
 use crate::base::stop::Stop;

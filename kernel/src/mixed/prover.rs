@@ -12,10 +12,10 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashSet;
 
 use super::atoms::{side_of, Atoms};
-use super::exact::numbers::{power_of_ten, round_outwards, Total};
 use super::facts::text::{self, Line, NamedLiteral};
 use super::facts::{best_side, Facts, Kind, Multipliers, Premises, Sum, LOWER, OBJECTIVE, UPPER};
 use super::learning::Learned;
+use super::numbers::{power_of_ten, round_outwards, Total};
 use crate::engine::{self, Engine, Slot};
 use crate::proof::constraint::Constraint;
 use crate::proof::Fact;

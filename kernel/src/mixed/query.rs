@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use dashu_ratio::RBig;
 
-use super::exact::numbers::approximate;
 use super::facts::{value_of, Facts, Row, LOWER};
+use super::numbers::approximate;
 use super::presolve::round_cutoff;
 
 pub struct Solution {

@@ -12,10 +12,10 @@ use super::linear::PyLinearModel;
 use super::proof::{output_to, PyLog};
 use super::require;
 use super::tools::PyStop;
-use crate::mixed::exact::numbers::approximate;
 use crate::mixed::facts::text::Line;
 use crate::mixed::facts::{Facts, Row};
 use crate::mixed::heuristics::{ConflictSearch, Diving, Heuristic, Neighbourhoods, Pump};
+use crate::mixed::numbers::approximate;
 use crate::mixed::support::Markers;
 use crate::mixed::{
     hitting_sets, Finishing, Lower, Pause, Query, Relaxation, Separators, Settings, Steps, TreeSearch,

@@ -9,9 +9,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use self::rounding::Rounder;
-use super::exact::numbers::{power_of_ten, whole};
 use super::facts::splits::{Branch, Lemma, Split};
 use super::facts::{Facts, Row};
+use super::numbers::{power_of_ten, whole};
 use super::propagation::FloatSum;
 use super::Relaxation;
 use crate::advice::cuts::{scan_pool, select, tableau_rows};

@@ -17,7 +17,7 @@ use self::premises::Case;
 pub use self::premises::{Origin, Premises};
 pub use self::sums::Sum;
 use self::text::{Line, NamedLiteral};
-use super::exact::numbers::{approximate, common_denominator, magnitude, scaled, shifted, Total};
+use super::numbers::{approximate, common_denominator, magnitude, scaled, shifted, Total};
 use crate::proof::Log;
 
 /// Column 0 is the objective, to be minimised, and row 0 defines it. The model's columns and rows follow.

@@ -5,7 +5,7 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::{best_side, Facts, Multipliers, Terms, LOWER, UPPER};
-use crate::mixed::exact::numbers::{in_proportion, Total};
+use crate::mixed::numbers::{in_proportion, Total};
 
 /// `terms >= right`.
 pub struct Sum {

@@ -4,8 +4,8 @@
 use super::Heuristic;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::mixed::exact::numbers::whole;
 use crate::mixed::facts::LOWER;
+use crate::mixed::numbers::whole;
 use crate::mixed::relaxation::Verdict;
 use crate::mixed::Relaxation;
 

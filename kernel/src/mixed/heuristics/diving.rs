@@ -5,8 +5,8 @@ use crate::advice::diving::{Fractional, Rounding, Rule};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
 use crate::lp::Status;
-use crate::mixed::exact::numbers::whole;
 use crate::mixed::facts::{LOWER, UPPER};
+use crate::mixed::numbers::whole;
 use crate::mixed::Relaxation;
 
 const RULES: [Rule; 6] =

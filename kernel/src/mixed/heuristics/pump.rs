@@ -4,8 +4,8 @@ use super::Heuristic;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
 use crate::lp::Status;
-use crate::mixed::exact::numbers::whole;
 use crate::mixed::facts::{LOWER, UPPER};
+use crate::mixed::numbers::whole;
 use crate::mixed::relaxation::FRACTIONAL;
 use crate::mixed::Relaxation;
 

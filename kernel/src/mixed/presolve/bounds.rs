@@ -7,8 +7,8 @@ use dashu_ratio::RBig;
 use super::integrality;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::mixed::exact::numbers::{approximate, power_of_ten, round_outwards};
 use crate::mixed::facts::{best_side, sign_of, Facts, Multipliers, Premises, LOWER, OBJECTIVE, UPPER};
+use crate::mixed::numbers::{approximate, power_of_ten, round_outwards};
 
 /// A continuous column's bound is rounded outwards to so many digits, which keeps sums short.
 const BOUND_DIGITS: i32 = 7;

@@ -3,8 +3,8 @@
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use crate::mixed::exact::numbers::Total;
 use crate::mixed::facts::{only_value, Facts, Row, OBJECTIVE};
+use crate::mixed::numbers::Total;
 use crate::proof::Log;
 
 pub struct Restriction {

@@ -5,9 +5,9 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use crate::base::stop::Stop;
-use crate::mixed::exact::numbers::{power_of_ten, scaled};
 use crate::mixed::facts::splits::{Branch, Split};
 use crate::mixed::facts::{Facts, Multipliers, Premises, Terms, LOWER, OBJECTIVE, UPPER};
+use crate::mixed::numbers::{power_of_ten, scaled};
 
 /// Each coefficient takes a lemma as long as its row.
 const LONGEST_TIGHTENED_ROW: usize = 100;

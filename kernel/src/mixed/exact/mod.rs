@@ -1,3 +1,0 @@
-//! Exact numbers.
-
-pub mod numbers;
