@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pytest
+import tblib.pickling_support
 
 import certihs
 from certihs._kernel import Engine, Stop
@@ -47,7 +48,8 @@ def test_a_failing_step_is_raised_with_the_result_and_its_proof(write, tmp_path,
     monkeypatch.setattr(solve, step, fail)
     with pytest.raises(MemoryError if kind is MemoryError else certihs.InternalError) as raised:
         certihs.solve(ring, proof=tmp_path / "proof", threads=2)
-    assert isinstance(raised.value, certihs.Error) and isinstance(raised.value.__cause__, kind)
+    assert isinstance(raised.value, certihs.Error)
+    assert isinstance(raised.value.__cause__, RuntimeError if kind is Panic else kind)
     result = raised.value.result
     assert result.status == "satisfiable" and proves(ring, tmp_path / "proof", result)
 
@@ -125,6 +127,8 @@ def test_a_fault_in_the_check_is_an_error_that_pickles_with_its_result(small, mo
     monkeypatch.setattr("certihs.api.solving.check_input", panic)
     with pytest.raises(certihs.Error) as raised:
         call(small)
+    # As Dask has it, with the error's cause.
+    tblib.pickling_support.install(raised.value)
     copy = pickle.loads(pickle.dumps(raised.value))
     assert "index out of bounds" in str(copy) and copy.result.status == "optimal"
 

@@ -85,7 +85,7 @@ def test_each_finer_switch(tmp_path, name, value):
 
 def test_the_list_of_switches_is_complete():
     flags = {"algorithm", "optimizer", "hybrid", "local_search", "oracle", "threads", "seed"}
-    assert set(vars(Options())) - flags - set(SWITCHES) == {
+    assert Options.fields().keys() - flags - set(SWITCHES) == {
         "workers",
         "ip_patience",
         "row_propagation",

@@ -43,7 +43,7 @@ class CheckerError(Error):
 
 
 class InternalError(Error):
-    """A fault in certihs. Its `__cause__` is the panic or the exception."""
+    """A fault in certihs. Its `__cause__` is the exception, or a `RuntimeError` with a panic's text."""
 
 
 class OutOfMemoryError(Error, MemoryError):

@@ -37,6 +37,9 @@ def as_error(failure: BaseException) -> Error:
         cause = f"{type(failure).__name__}: {failure}".removesuffix(": ")
         error = InternalError(f"a fault in certihs; please report it with the input: {cause}")
     error.result, error.__cause__ = getattr(failure, "result", None), failure
+    if _is_panic(failure):
+        # Dask pickles an error's cause too.
+        error.__cause__ = RuntimeError(str(failure)).with_traceback(failure.__traceback__)
     return error
 
 
@@ -67,7 +70,9 @@ def _converting(
         except BaseException as failure:
             if not is_fault(failure):
                 raise
-            raise as_error(failure) from failure
+            error = as_error(failure)
+        # Raised out here, it does not have the failure as its context.
+        raise error
 
     return converting
 

@@ -42,7 +42,7 @@ def match_names(found: SolutionFile, translation: Translation) -> None:
 
 
 def _migrate_stray_bytes(found: SolutionFile, translation: Translation) -> None:
-    """Stored solutions spell a name's byte that is not UTF-8 as its letter in Latin-1, and not by its code."""
+    """Stored solutions spell a byte that is not UTF-8 as its letter in Latin-1, and not by its code."""
     values = found.values or {}
     lettered = [name for name in translation.source.unknown_names(values) if max(name, default="") <= "\xff"]
     by_code = {name.encode("latin-1").decode(errors="backslashreplace"): name for name in lettered}
