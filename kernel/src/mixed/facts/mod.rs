@@ -91,7 +91,7 @@ impl Row {
     }
 
     pub fn is_equality(&self) -> bool {
-        self.sides[LOWER].is_some() && self.sides[LOWER] == self.sides[UPPER]
+        matches!(&self.sides, [Some(lower), Some(upper)] if lower.cmp(upper).is_eq())
     }
 }
 
@@ -140,7 +140,8 @@ pub struct Facts {
     /// Once the LP is known to be unbounded, any solution will do.
     pub ignores_objective: bool,
     pub ticks: u64,
-    /// By column.
+    /// By column. Comparing the exact bounds each time took a tenth of some searches.
+    is_fixed: Vec<bool>,
     pub bound_origins: Vec<[Origin; 2]>,
     integrality_origins: Vec<Origin>,
     /// Each is within the one before.
@@ -179,6 +180,7 @@ impl Facts {
             given_rows: rows.len(),
             rows: rows.into_iter().map(Arc::new).collect(),
             bounds: vec![[None, None]; kinds.len()],
+            is_fixed: vec![false; kinds.len()],
             bound_origins: vec![Default::default(); kinds.len()],
             integrality_origins: vec![Origin::default(); kinds.len()],
             cases: vec![Case::default()],
@@ -220,7 +222,7 @@ impl Facts {
     }
 
     pub fn is_fixed(&self, column: usize) -> bool {
-        only_value(&self.bounds[column]).is_some()
+        self.is_fixed[column]
     }
 
     pub fn is_binary(&self, column: usize) -> bool {
@@ -241,6 +243,7 @@ impl Facts {
         if self.improves(column, side, &bound.exact) {
             self.bounds[column][side] = Some(bound);
             self.bound_origins[column][side] = origin.clone();
+            self.is_fixed[column] = only_value(&self.bounds[column]).is_some();
             self.changed.push(column);
         }
         if matches!(&self.bounds[column], [Some(lower), Some(upper)] if lower.exact > upper.exact) {
