@@ -86,9 +86,12 @@ class _Reporter:
         """`prover` is credited with a better lower bound."""
         team, ticks = self._team, self._team.relaxation.ticks
         self._due_ticks = ticks + effort.MIXED_REPORT_TICKS + ticks // effort.MIXED_REPORT_PARTS
-        self._upper = team.upper
+        upper, solution = self.last.upper, self.last.solution
+        # A large model's solution takes long to fetch. Two values can be one float, so the end makes sure.
+        if team.upper < self._upper or team.context.stop.is_set():
+            self._upper = team.upper
+            upper, solution = team.query.best() or (None, None)
         lower = team.tree.lower()
-        upper, solution = team.query.best() or (None, None)
         ray = None if solution is None else _whole_ray(team.query, self._model)
         finite = None if isinstance(lower, float) else lower
         interval = Interval(finite, upper, True, solution, lower != -math.inf, ray)
