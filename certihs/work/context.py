@@ -123,15 +123,14 @@ class Context:
         """With other options, and all else shared."""
         return replace(self, options=replace(self.options, **changes))
 
+    def fail(self, failure: BaseException) -> None:
+        """Ends the search as a stop does: solutions were checked and bounds derived, so both stand."""
+        self.failures.append(failure)
+        self.stop.set()
+
     def in_parallel(self, works: Sequence[Callable[[], _Returned]]) -> list[_Returned]:
-        """None is begun after a stop. A failure ends the search as a stop does: solutions were checked and
-        bounds derived, so both stand."""
-
-        def fail(failure: BaseException) -> None:
-            self.failures.append(failure)
-            self.stop.set()
-
-        return [] if self.stop.is_set() else in_parallel(works, self.stop, fail)
+        """None is begun after a stop."""
+        return [] if self.stop.is_set() else in_parallel(works, self.stop, self.fail)
 
     def new_engine(self, **settings: bool) -> Engine:
         return self.keep(Engine(self.log, seed=self.options.seed, policy=self.options.policy, **settings))

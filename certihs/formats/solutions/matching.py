@@ -21,8 +21,7 @@ _GUROBI_STAND_IN = re.compile(r"[BCI](\d{1,12})\(\w+\)")
 def match_names(found: SolutionFile, translation: Translation) -> None:
     """Solvers change the punctuation of names that a format forbids, such as `E4` to `E_4`."""
     values = found.values or {}
-    _migrate_stray_bytes(found, translation)
-    unknown = translation.source.unknown_names(values)
+    unknown = _migrate_stray_bytes(found, translation, translation.source.unknown_names(values))
     if not unknown:
         return
     stand_ins = [_GUROBI_STAND_IN.fullmatch(name) for name in values]
@@ -41,13 +40,15 @@ def match_names(found: SolutionFile, translation: Translation) -> None:
     found.notes.append(f"names were matched without their punctuation, such as {quote(unknown[0])}")
 
 
-def _migrate_stray_bytes(found: SolutionFile, translation: Translation) -> None:
-    """Stored solutions spell a byte that is not UTF-8 as its letter in Latin-1, and not by its code."""
+def _migrate_stray_bytes(found: SolutionFile, translation: Translation, unknown: list[str]) -> list[str]:
+    """Stored solutions spell a byte that is not UTF-8 as its letter in Latin-1, and not by its code.
+    Returns the names that are still unknown."""
     values = found.values or {}
-    lettered = [name for name in translation.source.unknown_names(values) if max(name, default="") <= "\xff"]
+    lettered = [name for name in unknown if max(name, default="") <= "\xff"]
     by_code = {name.encode("latin-1").decode(errors="backslashreplace"): name for name in lettered}
     for name in by_code.keys() - {*translation.source.unknown_names(by_code), *values}:
         values[name], found.lines[name] = values.pop(by_code[name]), found.lines[by_code[name]]
+    return [name for name in unknown if name in values]
 
 
 def check_positions(found: SolutionFile, translation: Translation) -> None:

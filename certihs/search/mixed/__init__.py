@@ -30,8 +30,8 @@ def search_mixed(
     relaxation = MixedRelaxation(model, query, context.log, options, is_traced)
     if start is not None:
         relaxation.offer(start)
-    has_integers = options.threads > 1 and any(is_integer for _, _, is_integer in model.columns())
-    seeds = range(options.seed + 1, options.seed + options.threads) if has_integers else []
+    has_helpers = options.threads > 1 and any(is_integer for _, _, is_integer in model.columns())
+    seeds = range(options.seed + 1, options.seed + options.threads) if has_helpers else []
     prover = MixedTeam(context, query, relaxation, effort.HELPED_HEURISTICS_RATIO if seeds else 1)
     reporter = _Reporter(prover, model, report)
 
@@ -40,15 +40,11 @@ def search_mixed(
         prover.take_turns(reporter.report_if_due)
         context.stop.set()
 
-    def fail(failure: BaseException) -> None:
-        context.failures.append(failure)
-        context.stop.set()
-
     helper_counts: list[Counter[str]] = []
     helpers = [partial(_look_for_solutions, context, model, query, seed, helper_counts) for seed in seeds]
     works: list[Callable[[], None]] = [prove, *helpers]
     # All are waited for, since the proof's conclusion needs the tree at rest, and the last solution.
-    in_parallel(works, None, fail)
+    in_parallel(works, None, context.fail)
     reporter.report(prover.name)
     for counts in (relaxation.statistics(), *helper_counts):
         context.statistics.counts.update(counts)
