@@ -33,6 +33,7 @@ soak: $(VENV)/installed
 	$(PYTHON) veripb_checks/soak.py 20000
 	$(PYTHON) veripb_checks/mixed_models.py 5000
 	$(PYTHON) veripb_checks/free_models.py 3000
+	$(PYTHON) veripb_checks/lp_models.py 2000
 	$(PYTHON) veripb_checks/computed_models.py 500
 	$(PYTHON) veripb_checks/infeasible_models.py 1000
 	CERTIHS_SEED=0 CERTIHS_PROOFS=1000000 cargo test --quiet --release --package certihs-checker --lib

@@ -49,6 +49,7 @@ __all__ = [
     "compacted",
     "components",
     "cover",
+    "duals",
     "elastic",
     "farkas_support",
     "file_subject",
@@ -261,6 +262,15 @@ class LinearModel:
     def with_rows(self, rows: Sequence[int]) -> LinearModel:
         """Only these, and no objective."""
     def violated_rows(self, values: Sequence[_Value], tolerance: _Value = ...) -> list[int]: ...
+    def worst_violation(
+        self, values: Sequence[_Value | None], tolerance: _Value, printing_error: _Value
+    ) -> tuple[str, _Value] | None:
+        """Past `tolerance`, also of the largest continuous term, and `printing_error` of all of them."""
+    def free_rows(self) -> list[int]:
+        """Those without a side."""
+    def has_integers(self) -> bool: ...
+    def has_objective(self) -> bool: ...
+    def maximises(self) -> bool: ...
     def has_rounded_numbers(self) -> bool:
         """In a row or a bound. A number that is handed in is rounded if it has the attribute `is_rounded`."""
     def widened(self, tolerance: _Value) -> LinearModel:
@@ -279,6 +289,11 @@ class MixedQuery:
     @property
     def approximate_upper(self) -> float: ...
     def best(self) -> tuple[_Value, list[_Value]] | None: ...
+    @property
+    def solution_count(self) -> int:
+        """How many have been the best."""
+    def tolerance(self) -> _Value | None:
+        """The fallback, once a search has taken it."""
     def ray(self) -> list[_Value] | None: ...
 
 def lemma_log(descriptor: int | None, buffer_bytes: int, stop: Stop) -> Log:
@@ -289,8 +304,19 @@ class MixedRelaxation:
     """One thread's facts, engine and LP, which its workers borrow. With no log it proves nothing."""
 
     def __new__(
-        cls, model: LinearModel, query: MixedQuery, log: Log | None, options: object, is_traced: bool = False
-    ) -> Self: ...
+        cls,
+        model: LinearModel,
+        query: MixedQuery,
+        log: Log | None,
+        options: object,
+        is_traced: bool = False,
+        fallback: _Value | None = None,
+    ) -> Self:
+        """`fallback` is the tolerance to take once an exact solution would be too long."""
+    def start_from(
+        self, point: Sequence[float], is_basic: tuple[Sequence[bool], Sequence[bool]] | None
+    ) -> None:
+        """With no open integers: a point that is said to be optimal, and its basis by column and row."""
     def offer(self, values: Sequence[_Value]) -> bool:
         """Whether the values are a solution, and the best so far."""
     @property
@@ -327,7 +353,16 @@ class MixedTree:
         """A column without a bound that has been branched on."""
     def lower(self) -> _Value | float:
         """A float is an infinity."""
-    def conclude(self) -> None: ...
+    def conclude(self, duals: Sequence[_Value] | None = None) -> None: ...
+
+def duals(
+    model: LinearModel,
+    values: Sequence[_Value],
+    tolerance: _Value,
+    solved: MixedRelaxation | None,
+    stop: Stop,
+) -> tuple[list[_Value], list[_Value]] | None:
+    """With the reduced costs, once the model has confirmed them. `solved` is what found the solution."""
 
 _Support = tuple[list[int], list[int]]
 """Rows, and bounds. A column's lower bound has the number `2 * column`, and its upper bound the next."""

@@ -82,7 +82,7 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         start = (
             {name: each.varValue for name, each in taken.variables.items()} if given["warmStart"] else None
         )
-        settings = {"time_limit": self.timeLimit, "gap": given.get("gapRel"), **self.settings}
+        settings = {"time_limit": self.timeLimit, "gap": given.get("gapRel"), "duals": True, **self.settings}
         with opened_log(given.get("logPath")) as file:
 
             def log(line: str) -> None:
@@ -97,9 +97,10 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
 
 def _load(lp: Any, result: Result) -> None:
     """With no solution, the values of an earlier solve are taken away."""
-    solution = result.solution
+    solution, duals, reduced_costs = result.solution, result.duals, result.reduced_costs
     for variable in lp.variables():
         variable.varValue = None if solution is None else float(solution.get(variable.name, 0))
-        variable.dj = None
-    for row in constraints_of(lp).values():
-        row.slack, row.pi = None if solution is None else -row.value(), None
+        variable.dj = None if reduced_costs is None else float(reduced_costs.get(variable.name, 0))
+    for name, row in constraints_of(lp).items():
+        row.slack = None if solution is None else -row.value()
+        row.pi = None if duals is None else float(duals[name])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable, Set
 from typing import Any
 
 import certihs
@@ -16,7 +17,8 @@ from certihs.system.files import Path
 
 require_package("pyomo", "pyomo")
 
-from pyomo.core import SymbolMap, maximize, minimize  # noqa: E402
+from pyomo.core import Constraint, SymbolMap, maximize, minimize  # noqa: E402
+from pyomo.core.base.suffix import active_import_suffix_generator  # noqa: E402
 from pyomo.opt import (  # noqa: E402
     OptSolver,
     Solution,
@@ -38,8 +40,9 @@ _ENDINGS = {
     "interrupt": (SolverStatus.aborted, TerminationCondition.userInterrupt),
     None: (SolverStatus.aborted, TerminationCondition.other),
 }
-# These are about the files through which Pyomo runs other solvers, or about duals.
-_IGNORED = ("keepfiles", "symbolic_solver_labels", "report_timing", "suffixes", "solnfile", "io_options")
+# These are about the files through which Pyomo runs other solvers.
+_IGNORED = ("keepfiles", "symbolic_solver_labels", "report_timing", "solnfile", "io_options")
+_SUFFIXES = frozenset(["dual", "rc"])
 
 
 @SolverFactory.register("certihs", doc="Exact mixed-integer optimisation, with a checked proof")
@@ -70,9 +73,12 @@ class Solver(OptSolver):  # type: ignore[misc]
         logfile: Path | None = None,
         options: dict[str, Any] | None = None,
         options_string: str = "",
+        suffixes: Iterable[str] = (),
         **others: Any,
     ) -> Any:
-        settings = {"time_limit": timelimit, **self.options, **(options or {})}
+        imported = (name for name, _ in active_import_suffix_generator(model))
+        wanted = _SUFFIXES.intersection([*suffixes, *imported])
+        settings = {"time_limit": timelimit, "duals": bool(wanted), **self.options, **(options or {})}
         settings |= self._options_string_to_dict(options_string)
         settings |= {name: value for name, value in others.items() if name not in _IGNORED}
         self.result, absolute_gap = None, settings.pop("absolute_gap", None)
@@ -87,14 +93,14 @@ class Solver(OptSolver):  # type: ignore[misc]
                     print(f"certihs: {line}", file=file, flush=True)
 
             result = self.result = solve_taken_over(taken, start, absolute_gap, log, settings)
-        results = _results(model, taken, result)
+        results = _results(model, taken, result, wanted)
         if load_solutions and len(results.solution):
             model.solutions.load_from(results)
             results.solution.clear()
         return results
 
 
-def _results(model: Any, taken: TakenOver, result: Result) -> Any:
+def _results(model: Any, taken: TakenOver, result: Result, suffixes: Set[str]) -> Any:
     results, translation = SolverResults(), taken.problem.translate()
     # With no objective, any solution is a best one.
     ending = result.status.replace("satisfiable", "optimal") if result.is_final else result.stopped_by
@@ -115,4 +121,13 @@ def _results(model: Any, taken: TakenOver, result: Result) -> Any:
         results.solution.insert(solution)
         results._smap = SymbolMap()
         results._smap.addSymbols((variable, name) for name, variable in taken.variables.items())
+        if "rc" in suffixes:
+            for name, value in (result.reduced_costs or {}).items():
+                solution.variable[name]["Rc"] = float(value)
+        if "dual" in suffixes and result.duals is not None:
+            # Rows and variables have one map of names, and no component's name starts so.
+            rows = dict(enumerate(model.component_data_objects(Constraint, active=True)))
+            results._smap.addSymbols((row, f" {place}") for place, row in rows.items())
+            duals = zip(rows, result.duals.values(), strict=False)
+            solution.constraint = {f" {place}": {"Dual": float(value)} for place, value in duals}
     return results

@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -168,3 +169,16 @@ def test_the_worked_examples_are_accepted(cli):
     assert len(examples) == 4
     for example in examples:
         assert cli("check", example, example.with_suffix(".pbp")).stdout.startswith("s VERIFIED")
+
+
+def test_a_signal_does_not_cut_the_answer_short(write):
+    """It comes while the answer waits for room in the pipe."""
+    model = write(
+        "wide.lp",
+        "Minimize\n" + "".join(f" + x{each}\n" for each in range(30_000)) + "Subject To\n x0 >= 0.5\nEnd\n",
+    )
+    command = [sys.executable, "-u", "-m", "certihs", "solve", model, "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, bufsize=0) as process:
+        first = process.stdout.read(1)
+        process.send_signal(signal.SIGTERM)
+        assert len(json.loads(first + process.stdout.read())["solution"]) == 30_000

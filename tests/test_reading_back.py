@@ -93,12 +93,12 @@ def test_what_bench_writes_is_text(cli, write, tmp_path):
 def test_values_of_thousands_of_digits_are_shown_and_read_back(cli, write, tmp_path, row, optimum):
     rows = "".join(row.format(each, each + 1).replace("e800", "0" * 800) for each in range(6))
     model, text, seen = write("chain.lp", CHAIN.format(rows)), exact_text(optimum), []
-    result = certihs.solve(model, proof=tmp_path / "proof", on_solution=seen.append)
+    result = certihs.solve(model, proof=tmp_path / "proof", on_solution=seen.append, tolerance=0)
     assert pickle.loads(pickle.dumps(result)).objective == optimum
-    audit = certihs.audit(model, optimum=optimum)
+    audit = certihs.audit(model, optimum=optimum, tolerance=0)
     for shown in (result, seen[-1], audit, certihs.check(model, tmp_path / "proof")):
         assert "0" * 4800 in repr(shown) and str(shown) == repr(shown)
-    answer = json.loads(cli("solve", model, "--json", "--solution", "best").stdout)
+    answer = json.loads(cli("solve", model, "--json", "--solution", "best", "--tolerance", "0").stdout)
     assert answer["objective"] == answer["solution"]["x6"] == text and exact_value(text) == optimum
     assert certihs.solve(model, initial_solution=tmp_path / "best").objective == optimum
     assert certihs.audit(model, solution=tmp_path / "best").verdict == audit.verdict == "confirmed"

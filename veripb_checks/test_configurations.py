@@ -89,6 +89,8 @@ def test_the_list_of_switches_is_complete():
         "workers",
         "ip_patience",
         "row_propagation",
+        "lp_presolve",
+        "barrier",
         "lazy_scip",
         "scip_advice",
         "tuned",

@@ -49,7 +49,7 @@ def test_cutting_planes_restart_and_forget_at_every_width(tmp_path, scale):
 
 
 def test_a_tree_restarts_and_rebuilds_its_program(tmp_path):
-    path = covering(tmp_path / "cover.opb", 1, 60, 90, 8, range(1, 9))
+    path = covering(tmp_path / "cover.opb", 4, 60, 90, 8, range(1, 9))
     branched = certihs.solve(path, optimizer="branch-and-cut", **BARE)
     together = certihs.solve(path, check=True)
     assert branched.verified and together.verified

@@ -144,8 +144,8 @@ OBEYED = {
 
 
 def test_every_option_of_a_mixed_model_has_a_test():
-    """The last three have tests of their own. `tuned` only sets others."""
-    assert {*OBEYED, "threads", "proof_buffer", "tuned"} == MIXED_OPTIONS.keys()
+    """The last five have tests of their own. `tuned` only sets others."""
+    assert {*OBEYED, "threads", "proof_buffer", "lp_presolve", "barrier", "tuned"} == MIXED_OPTIONS.keys()
 
 
 @pytest.mark.parametrize("name", OBEYED)

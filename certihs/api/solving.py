@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from certihs._kernel import Log, Stop
+from certihs._kernel import Log, MixedRelaxation, Stop
 from certihs.api.checking import check_input
+from certihs.api.duals import Prices, linear_source, prices_of, with_prices
 from certihs.api.plugins import OwnParts
 from certihs.api.progress import Progress
 from certihs.api.reading import Assumed, Given, Input, path_of
@@ -23,8 +24,10 @@ from certihs.model.errors import UsageError
 from certihs.model.expression import Number
 from certihs.model.faults import call_users
 from certihs.model.options import Options, relative_gap
+from certihs.model.problem import Problem
 from certihs.model.result import Result, Value, exact_text, is_within_gap
-from certihs.model.rounded import tolerance_of
+from certihs.model.rounded import DEFAULT_TOLERANCE, tolerance_of
+from certihs.model.tolerance import TOO_LONG_NOTE, TooLong
 from certihs.model.translation import Assignment, Translation
 from certihs.proof.header import name_tolerance
 from certihs.proof.log import Proof
@@ -38,8 +41,10 @@ from certihs.work.context import Context
 
 if TYPE_CHECKING:
     from certihs.formats.solutions.keeping import SolutionOutput
+    from certihs.search.mixed import Claimed
 
 Callback = Callable[[Progress], object]
+_Returned = TypeVar("_Returned")
 
 
 def solve(
@@ -61,6 +66,7 @@ def solve(
     rationalize: bool = False,
     tolerance: Number | str | None = None,
     assume: Assumed = None,
+    duals: bool = False,
     **options: Any,
 ) -> Result:
     """Solves a file, a `Problem`, PySAT's `CNF` or `WCNF`, or another library's model.
@@ -75,8 +81,21 @@ def solve(
     run.proof, run.check, run.checker = proof, check, checker
     run.solution, run.initial_solution, run.save_disputes = solution, initial_solution, save_disputes
     run.gap, run.rationalize, run.assume = relative_gap(gap), rationalize, assume
-    run.tolerance = tolerance_of(tolerance)
+    run.tolerance, run.duals = tolerance_of(tolerance), duals
     return run.solve(problem, format)
+
+
+def solve_part(
+    part: Problem, whole: Translation, stop: Stop, check: bool = False, claimed: Claimed | None = None
+) -> Result:
+    """Under the whole's tolerance. Raises `TooLong` if that has to be taken after all."""
+    run = Run(
+        Options(), Supervisor(None, None, stop), check=check, tolerance=whole.asked_tolerance, claimed=claimed
+    )
+    result = run.solve(part)
+    if result.tolerance and whole.may_tolerate:
+        raise TooLong
+    return result
 
 
 def _attach(result: Result, failure: BaseException) -> None:
@@ -103,6 +122,8 @@ class Run:
     rationalize: bool = False
     tolerance: Fraction | None = None
     assume: Assumed = None
+    duals: bool = False
+    claimed: Claimed | None = None
     started: float = field(default_factory=time.perf_counter)
     activity: Activity = field(default_factory=Activity)
     before_check: Callable[[Result], object] | None = None
@@ -111,6 +132,7 @@ class Run:
     progress: Progress | None = None
     _last: Interval | None = None
     _solution_output: SolutionOutput | None = None
+    _prices: Prices | None = None
     _is_concluded: bool = False
     _failures: list[BaseException] = field(default_factory=list)
 
@@ -134,7 +156,9 @@ class Run:
             return Result("unknown", notes=said, stopped_by=self.supervisor.cause)
         if self.given.translation.mixed:
             self._require_mixed_options()
-        start = self._start(self.given.translation)
+        if self.duals:
+            linear_source(self.given.translation)
+        start = self.tolerating(self._start)
         notes = list(self.given.translation.notes)
         with contextlib.ExitStack() as stack:
             proof = self.proof
@@ -154,6 +178,21 @@ class Run:
                 raise self._failures[0]
             return self._verify(result, self.given, proof) if self.check and proof is not None else result
 
+    def tolerating(self, work: Callable[[Translation], _Returned]) -> _Returned:
+        """Does the work again under the default tolerance, if it needs that."""
+        assert self.given is not None
+        try:
+            return work(self.given.translation)
+        except TooLong:
+            return work(self._tolerate())
+
+    def _tolerate(self) -> Translation:
+        assert self.given is not None
+        given = self.given.under(DEFAULT_TOLERANCE)
+        translation = replace(given.translation, notes=(*given.translation.notes, TOO_LONG_NOTE))
+        self.given = replace(given, translation=translation)
+        return translation
+
     def _require_mixed_options(self) -> None:
         if self.own != OwnParts():
             raise UsageError("a mixed model cannot be solved with parts of your own")
@@ -164,7 +203,7 @@ class Run:
             return None
         from certihs.formats.solutions.reading import read_feasible_solution
 
-        complete = partial(solve, stop=self.supervisor.stop, tolerance=translation.tolerance)
+        complete = partial(solve_part, whole=translation, stop=self.supervisor.stop)
         return read_feasible_solution(self.initial_solution, translation, complete)
 
     def _save_translation(
@@ -205,6 +244,7 @@ class Run:
                     proof.conclude(bounds.whole_witness())
                     self._is_concluded = True
                 context.engines.clear()
+                self._find_prices(Interval.of(bounds), None)
                 return Interval.of(bounds)
 
         def search_model() -> Interval:
@@ -214,10 +254,16 @@ class Run:
             assert translation.mixed and not isinstance(start, bytes)
             with contextlib.ExitStack() as stack:
                 context = new_context(stack.enter_context(mixed_log(output, self.options, stop)))
-                prover, interval = search_mixed(context, translation.mixed.model, start, self._report)
+                asked = translation.mixed.model, start, self._report
+                prover, interval = search_mixed(
+                    context, *asked, False, translation.may_tolerate, self.claimed
+                )
+                self._find_prices(interval, prover.relaxation)
                 with context.statistics.timing("proof"), self._noting_failure():
                     with stack.pop_all():
-                        prover.tree.conclude()
+                        if interval.has_fallen_back:
+                            name_tolerance(context.log, DEFAULT_TOLERANCE)
+                        prover.tree.conclude(self._prices and self._prices.duals)
                     self._is_concluded = True
                 return interval
 
@@ -228,10 +274,20 @@ class Run:
                 raise
             # What was last reported had been checked or derived, and so it stands.
             self._failures.append(failure)
-        assert self._last is not None and self.context is not None
-        result = result_of(translation, self._last)
+        assert self._last is not None and self.context is not None and self.given is not None
+        final = self.given.translation
+        result = result_of(final, self._last)
         self._finish_outputs(result, output, notes)
-        return self._with_details(result, translation, self.context)
+        result = self._with_details(result, final, self.context)
+        return with_prices(result, final, self._prices) if self.duals else result
+
+    def _find_prices(self, interval: Interval, solved: MixedRelaxation | None) -> None:
+        assert self.given is not None and self.context is not None
+        if self.duals and interval.solution is not None and interval.ray is None and not self._failures:
+            with self.context.statistics.timing("duals"):
+                translation = self.given.translation
+                solution = translation.decode(interval.solution)
+                self._prices = prices_of(translation, solution, solved, self.supervisor.limits)
 
     def _finish_outputs(self, result: Result, output: Output | None, notes: list[str]) -> None:
         if output is not None and self._is_concluded:
@@ -252,6 +308,10 @@ class Run:
 
     def _report(self, interval: Interval) -> None:
         assert self.given is not None
+        if interval.has_fallen_back and self.given.translation.may_tolerate:
+            assert self.context is not None
+            self._tolerate()
+            self.context.notes.append(TOO_LONG_NOTE)
         last, self._last = self._last, interval
         progress = self.progress = Progress.of(
             self.given.translation, interval, time.perf_counter() - self.started
@@ -262,7 +322,7 @@ class Run:
                     self._solution_output.offer(progress.solution or {}, progress.objective)
                 if self.on_solution is not None:
                     self.on_solution(progress)
-                if interval.solution is not None and (last is None or last.solution is None):
+                if isinstance(interval.solution, bytes) and (last is None or last.solution is None):
                     # The first decoding builds the table of names, which a stop should not have to wait for.
                     self.given.translation.decode(interval.solution)
             if self.on_bound is not None and (

@@ -66,14 +66,18 @@ class Supervisor:
         was_over, self._is_over_memory = self._is_over_memory, megabytes() > self.memory_limit
         if was_over and self._is_over_memory:
             self.notes.append(f"stopped at the memory limit of {self.memory_limit:g} MB")
-            self.stop.set()
+            self._stop_all()
+
+    def _stop_all(self) -> None:
+        self.stop.set()
+        self.limits.set()
 
     @contextmanager
     def _taking_interrupts(self) -> Iterator[None]:
         """A handler, since an exception could come at any line. One of the program's own is left alone."""
 
         def interrupt(*_: object) -> None:
-            self.stop.set()
+            self._stop_all()
             if self._was_interrupted:
                 raise KeyboardInterrupt
             self._was_interrupted = True

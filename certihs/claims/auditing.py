@@ -16,12 +16,13 @@ from certihs.api.progress import Progress
 from certihs.api.reading import Given, path_of
 from certihs.api.solving import Run
 from certihs.api.stopping import Supervisor
-from certihs.claims.claim import Claim, Unfinished
+from certihs.claims.claim import Claim, Unfinished, claimed_start, finished
 from certihs.claims.judgement import Audit as Audit
 from certihs.claims.judgement import Judge, accepted
 from certihs.claims.losses import Review
 from certihs.claims.values import ClaimedValue
 from certihs.formats.solutions.keeping import save_solution
+from certihs.formats.solutions.matching import readings
 from certihs.formats.solutions.reading import read_solution
 from certihs.formats.solutions.record import SolutionFile
 from certihs.libraries import is_library_model, take_over
@@ -135,7 +136,12 @@ def _stated_solution(
 
 
 def _stated_claim(
-    request: Request, found: SolutionFile | None, stop: Stop, translation: Translation, cost_error: Value = 0
+    request: Request,
+    found: SolutionFile | None,
+    stop: Stop,
+    translation: Translation,
+    cost_error: Value = 0,
+    solved: Result | None = None,
 ) -> Claim:
     if request.optimum is not None:
         if not translation.has_objective:
@@ -145,40 +151,64 @@ def _stated_claim(
         return claim
     if request.infeasible or found is None:
         return Claim(is_infeasible=True)
-    return Claim.of(found, translation, stop, cost_error)
+    return Claim.of(found, translation, stop, cost_error, solved)
 
 
 def _audit_stated(
     request: Request, found: SolutionFile | None, problem: Given, gap: Fraction, run: Run
 ) -> Audit:
     assert run.given is not None
-    translation, supervisor = run.given.translation, run.supervisor
+    supervisor = run.supervisor
 
     def audit_variant(claim: Claim, variant: Translation) -> Audit:
         """In a run of its own, since the first one's stop is set once that has decided."""
         limits = Supervisor(None, supervisor.memory_limit, supervisor.limits)
         other, changed = Run(run.options, limits, check=True, checker=run.checker), Problem.of(variant)
-        other.tolerance = variant.tolerance
+        other.tolerance = variant.asked_tolerance
         other.given = None if supervisor.cause else other.read(changed, None)
         if other.given is None:
             raise Unfinished
-        return _audit_claim(Judge.of(claim, variant, gap), changed, other, goes_on=False)
+        return _audit_claim(claim, gap, changed, other, goes_on=False)
 
-    claim = _stated_claim(request, found, supervisor.stop, translation)
-    outcome = _audit_claim(Judge.of(claim, translation, gap), problem, run, goes_on=False)
+    solved = _solved_from(found, problem, run)
+    claim = run.tolerating(partial(_stated_claim, request, found, supervisor.stop, solved=solved))
+    outcome = _audit_claim(claim, gap, problem, run, goes_on=False, solved=solved)
     review = Review(partial(_stated_claim, request, found, supervisor.limits), audit_variant)
-    return review.of(outcome, claim, translation)
+    return run.tolerating(partial(review.of, outcome, claim))
 
 
-def _audit_claim(judge: Judge, problem: Given, run: Run, goes_on: bool) -> Audit:
+def _solved_from(found: SolutionFile | None, problem: Given, run: Run) -> Result | None:
+    """A model without integers is solved just once, and from the claimed point. None for any other."""
+    assert run.given is not None
+    translation, source = run.given.translation, run.given.translation.source
+    if (
+        found is None
+        or not translation.mixed
+        or not isinstance(source, LinearSource)
+        or source.model.has_integers()
+    ):
+        return None
+    for values in readings(found, translation):
+        run.claimed = claimed_start(found, values, source) if values else None
+        return finished(run.solve(problem))
+    return None
+
+
+def _audit_claim(
+    claim: Claim, gap: Fraction, problem: Given, run: Run, goes_on: bool, solved: Result | None = None
+) -> Audit:
     """The search ends once the claim is near enough. So it does once that is refuted, unless it `goes_on`."""
     assert run.given is not None
-    claim, translation = judge.claim, run.given.translation
+    translation = run.given.translation
+    if solved is not None:
+        return _audit_of(claim, gap, solved, run)
     if claim.fault and not goes_on:
         unsolved = Result("unknown", notes=translation.notes, tolerance=simplest(translation.tolerance))
-        return _audit_of(judge, unsolved, translation)
+        return _audit_of(claim, gap, unsolved, run)
 
     def end_if_decided(progress: Progress) -> None:
+        assert run.given is not None
+        judge = Judge.of(claim, run.given.translation, gap)
         bound = judge.proven_bound(progress.lower_bound, progress.upper_bound)
         is_refuted = (progress.has_solution and judge.is_beaten(progress.objective)) or judge.is_out_of_reach(
             bound
@@ -191,10 +221,14 @@ def _audit_claim(judge: Judge, problem: Given, run: Run, goes_on: bool) -> Audit
     is_sound = claim.solution is not None and not claim.fault
     if is_sound and not isinstance(translation.source.evaluate(claim.solution or {}), Violation):
         run.initial_solution = claim.solution
-    return _audit_of(judge, run.solve(problem), translation)
+    return _audit_of(claim, gap, run.solve(problem), run)
 
 
-def _audit_of(judge: Judge, result: Result, translation: Translation) -> Audit:
+def _audit_of(claim: Claim, gap: Fraction, result: Result, run: Run) -> Audit:
+    """The run may have taken a tolerance since the claim was made."""
+    assert run.given is not None
+    translation = run.given.translation
+    judge = Judge.of(claim, translation, gap)
     verdict, reason = judge.verdict(result)
     notes = [*judge.claim.notes, *result.notes]
     if verdict == "refuted":
@@ -225,17 +259,18 @@ def _audit_solver(solver: str, problem: Given, gap: Fraction, run: Run) -> Audit
         contextlib.closing(Question(solver, run.given, folder)) as question,
     ):
 
-        def ask(seconds: float | None) -> Judge | None:
-            found = supervisor.run(lambda: question.answer(Stop(seconds, supervisor.stop)))
-            if found is None:
-                return None
-            return Judge.of(Claim.of(found, translation, supervisor.stop), translation, gap)
+        def ask(seconds: float | None) -> SolutionFile | None:
+            return supervisor.run(lambda: question.answer(Stop(seconds, supervisor.stop)))
 
-        if judge := ask(_PATIENCE_SECONDS if supervisor.time_limit is None else supervisor.time_limit / 2):
-            return _audit_claim(judge, problem, run, goes_on=True)
+        def claim_of(found: SolutionFile, solved: Result | None = None) -> Claim:
+            return run.tolerating(partial(Claim.of, found, stop=supervisor.stop, solved=solved))
+
+        if found := ask(_PATIENCE_SECONDS if supervisor.time_limit is None else supervisor.time_limit / 2):
+            solved = _solved_from(found, problem, run)
+            return _audit_claim(claim_of(found, solved), gap, problem, run, goes_on=True, solved=solved)
         started, result = time.perf_counter(), run.solve(problem)
         patience = _PATIENCE_SECONDS + _PATIENCE_RATIO * (time.perf_counter() - started)
-        if judge := ask(None if supervisor.time_limit else patience):
-            return _audit_of(judge, result, translation)
+        if found := ask(None if supervisor.time_limit else patience):
+            return _audit_of(claim_of(found), gap, result, run)
     own = f"; {accepted(result, bool(translation.mixed))}" if result.verified else ""
     return Audit("undecided", f"{question.name} {question.failure or 'gave no answer in time'}{own}", result)

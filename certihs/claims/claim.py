@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 
 from certihs._kernel import Stop
-from certihs.api.solving import solve
+from certihs.api.solving import solve_part
 from certihs.claims.mixed import Point, fault_of, open_gap
 from certihs.claims.values import ClaimedValue, could_be_printed
 from certihs.formats.solutions.completion import (
@@ -23,6 +24,7 @@ from certihs.model.linear import Habits, LinearSource, translate_linear
 from certihs.model.problem import Problem
 from certihs.model.result import Result, Value, distance, shown
 from certihs.model.translation import Translation, Violation
+from certihs.search.mixed import Claimed
 
 _NAMES_SHOWN = 5
 
@@ -46,13 +48,21 @@ class Claim:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, found: SolutionFile, translation: Translation, stop: Stop, cost_error: Value = 0) -> Claim:
+    def of(
+        cls,
+        found: SolutionFile,
+        translation: Translation,
+        stop: Stop,
+        cost_error: Value = 0,
+        solved: Result | None = None,
+    ) -> Claim:
         """A solution that can be read in two ways is faulty only if it is in both.
 
-        The solver's objective may differ from the model's by `cost_error` at the solution.
+        The solver's objective may differ from the model's by `cost_error` at the solution. A model without
+        integers may have been `solved` already.
         """
         candidates = readings(found, translation)
-        judged = _with_mixed_solution if translation.mixed else _with_solution
+        judged = partial(_with_mixed_solution, solved=solved) if translation.mixed else _with_solution
         claims = [judged(found, values, translation, stop, cost_error) for values in candidates]
         if not claims:
             return _without_solution(found, translation)
@@ -92,8 +102,27 @@ def _with_solution(
     return claim
 
 
+def claimed_start(found: SolutionFile, values: Mapping[str, Value], source: LinearSource) -> Claimed | None:
+    """None for values beyond floating point."""
+    try:
+        point = [float(values.get(name, 0)) for name in source.names]
+    except OverflowError:
+        return None
+    rows = range(len(source.model.row_lines()))
+    if found.basis is None or len(found.basis[1]) != len(rows) - len(source.idle_rows):
+        return Claimed(point, None)
+    basic_names, stated = found.basis[0], iter(found.basis[1])
+    by_row = [row in source.idle_rows or next(stated) for row in rows]
+    return Claimed(point, ([name in basic_names for name in source.names], by_row))
+
+
 def _with_mixed_solution(
-    found: SolutionFile, values: Mapping[str, Value], translation: Translation, stop: Stop, cost_error: Value
+    found: SolutionFile,
+    values: Mapping[str, Value],
+    translation: Translation,
+    stop: Stop,
+    cost_error: Value,
+    solved: Result | None,
 ) -> Claim:
     """The claim is about the exact solution with these integers, unless that is clearly better or worse."""
     assert isinstance(translation.source, LinearSource)
@@ -109,7 +138,8 @@ def _with_mixed_solution(
         if name not in continuous and (amount := distance(given, round(given))):
             claim.fault = f"the solution violates the integrality of {name} by {shown(amount)}"
             return claim
-    exact = _solved(with_integers_fixed(model, solution, open_columns), translation, stop)
+    claimed = None if is_start or solved else claimed_start(found, solution, translation.source)
+    exact = solved or _solved(with_integers_fixed(model, solution, open_columns), translation, stop, claimed)
     claim.solution = {name: (exact.solution or {}).get(name, 0) for name in open_columns} | solution
     unrounded, unknown = {**claim.solution, **values}, open_columns if is_start else ()
     rounded = Point.of(model, claim.solution, found.printing_error, unknown)
@@ -203,8 +233,11 @@ def _best_completion(solution: dict[str, Value], translation: Translation, stop:
     return _solved(Problem.of(rest), translation, stop).solution or solution
 
 
-def _solved(part: Problem, whole: Translation, stop: Stop) -> Result:
-    result = solve(part, check=True, stop=stop, tolerance=whole.tolerance)
+def _solved(part: Problem, whole: Translation, stop: Stop, claimed: Claimed | None = None) -> Result:
+    return finished(solve_part(part, whole, stop, check=True, claimed=claimed))
+
+
+def finished(result: Result) -> Result:
     if not result.verified or not result.is_final:
         raise Unfinished
     return result

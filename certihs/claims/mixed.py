@@ -44,32 +44,9 @@ class Point(NamedTuple):
 
         The size is that of the largest continuous term. A big M, which multiplies an integer, has no part.
         """
-        violations = []
-        columns, printing_error = self.model.columns(), self.printing_error if tolerance else 0
-        varies = [
-            not is_integer and (lower is None or lower != upper) for lower, upper, is_integer in columns
-        ]
-
-        def allowed(sizes: list[Value]) -> Value:
-            return tolerance * max([1, *sizes]) + printing_error * sum(sizes)
-
-        for column, (name, (lower, upper, is_integer)) in enumerate(
-            zip(self.model.names(), columns, strict=True)
-        ):
-            value = self.values[column]
-            amount = 0 if column in self.unknown else _excess(value, lower, upper)
-            if amount and amount > allowed([] if is_integer else [distance(value, 0)]):
-                violations.append(Violation(f"the bounds of {name}", amount))
-        for row, (lower, upper, terms) in enumerate(self.model.rows()):
-            if any(column in self.unknown for _, column in terms):
-                continue
-            products = [(coefficient * self.values[column], column) for coefficient, column in terms]
-            amount = _excess(sum(product for product, _ in products), lower, upper)
-            if amount and amount > allowed(
-                [distance(each, 0) for each, column in products if varies[column]]
-            ):
-                violations.append(Violation(str(self.model.row_description(row)), amount))
-        return max(violations, key=lambda violation: violation.amount, default=None)
+        values = [None if column in self.unknown else value for column, value in enumerate(self.values)]
+        worst = self.model.worst_violation(values, tolerance, self.printing_error if tolerance else 0)
+        return worst and Violation(*worst)
 
     def value_noise(self) -> Fraction:
         """How far rounding can have moved the objective."""
@@ -80,10 +57,6 @@ class Point(NamedTuple):
             if (size := distance(self.values[column], 0)) and not is_integer[column]:
                 noise += distance(cost, 0) * (min(_ABSOLUTE_NOISE, size) + share * size)
         return noise
-
-
-def _excess(value: Value, lower: Value | None, upper: Value | None) -> Value:
-    return max(0, 0 if lower is None else lower - value, 0 if upper is None else value - upper)
 
 
 def open_gap(result: Result) -> Value:
@@ -105,11 +78,9 @@ def fault_of(rounded: Point, stated: Point, value: Value | None, exact: Result) 
         return (
             f"{NO_COMPLETION} the solution's integers" if rounded.unknown else _leak(rounded, NO_COMPLETION)
         )
-    objective = rounded.model.objective()
-    if objective and value is not None and exact.objective is not None and exact.status != "unbounded":
-        _, _, maximises = objective
-        gain = value - exact.objective if maximises else exact.objective - value
-        if gain > rounded.value_noise() + open_gap(exact):
+    if value is not None and exact.objective is not None and exact.status != "unbounded":
+        gain = value - exact.objective if rounded.model.maximises() else exact.objective - value
+        if gain > 0 and gain > rounded.value_noise() + open_gap(exact):
             return _leak(rounded, f"the best value is {shown(exact.objective)}")
     if violation and (violation := rounded.worst_violation(_LEAK_TOLERANCE)):
         return f"{_BY_TOLERANCE} it {_violates(violation)}"

@@ -64,7 +64,7 @@ def add_tolerance(parser: argparse.ArgumentParser) -> None:
         "--tolerance",
         metavar="T",
         help="a decimal of 12 or more digits stands for any number within this share of it (default 1e-10); "
-        "0 takes every number exactly",
+        "0 takes every number exactly, and gives an exact solution however long",
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -27,6 +28,8 @@ _COMMANDS = {
 }
 # These release the signals themselves, once they have a search to stop.
 _SEARCHING = ("solve", "audit", "explain")
+# With Python's own 700, a quarter of the time for a large solution goes into looking for cycles.
+_OBJECTS_A_COLLECTION = 50_000
 _EXAMPLES = """examples:
   certihs solve x.opb --proof out.pbp --check
   certihs check x.opb out.pbp
@@ -79,6 +82,7 @@ def _advice(word: str) -> str:
 
 def run() -> NoReturn:
     """Leaves without tearing the search's memory down, which can take longer than a small solve."""
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

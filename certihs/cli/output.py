@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
+import select
 import sys
 from collections.abc import Iterable
 from typing import Any, TextIO
@@ -13,13 +14,18 @@ from certihs.model.result import exact_value, shown
 
 _VERDICT = re.compile(r"((?:c \w+: )?s VERIFIED BOUNDS )(\S+) <= obj <= (\S+)(.*)")
 
+# Where Python runs unbuffered, it drops the rest of a write that a signal cuts short. This many go whole.
+_ATOMIC_CHARACTERS = select.PIPE_BUF // 4
+
 
 def say(lines: Iterable[str], stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
     try:
         if stream.isatty():
             lines = map(_with_short_bounds, lines)
-        stream.write("".join(f"{printable(line)}\n" for line in lines))
+        text = "".join(f"{printable(line)}\n" for line in lines)
+        for start in range(0, len(text), _ATOMIC_CHARACTERS):
+            stream.write(text[start : start + _ATOMIC_CHARACTERS])
         stream.flush()
     except OSError as error:
         raise OutputError.of(stream.name, error) from None

@@ -50,6 +50,9 @@ def describe(parser: argparse.ArgumentParser) -> None:
     proof.add_argument("--checker", metavar="PATH", help="also with this binary of VeriPB")
     output = parser.add_argument_group("solutions and output")
     output.add_argument("--solution", metavar="PATH", help="write the best solution so far to this file")
+    output.add_argument(
+        "--duals", action="store_true", help="add duals and reduced costs, with the integers fixed"
+    )
     output.add_argument("--initial-solution", metavar="PATH", help="go on from this solution")
     output.add_argument(
         "--save-disputes", metavar="DIR", help="save the hitting-set problems that SCIP got wrong"
@@ -64,7 +67,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     stream = sys.stderr if arguments.proof == "-" else sys.stdout
     run, history = flags.run_of(arguments), list[Progress]()
-    for name in ("check", "solution", "initial_solution", "save_disputes"):
+    for name in ("check", "solution", "initial_solution", "save_disputes", "duals"):
         setattr(run, name, getattr(arguments, name))
     run.gap = relative_gap(arguments.gap)
     if arguments.plot is not None:
@@ -89,7 +92,8 @@ def execute(arguments: argparse.Namespace) -> int:
         result.statistics["history"] = [
             [round(seconds, 3), *map(exact_text, both)] for seconds, *both in ends
         ]
-        return [json_line(result.to_json())]
+        asked = dict.fromkeys(["duals", "reduced_costs"] if run.duals and result.duals is None else [])
+        return [json_line(result.to_json() | asked)]
 
     def report(result: Result) -> None:
         display.summarise(result)
@@ -146,5 +150,5 @@ def _lines(
         # Only a linear model's own variables have long values.
         value_lines = partial(pair_lines, spell=spell) if type(source) is LinearSource else source.value_lines
         yield from (f"v {line}" for line in value_lines(result.solution))
-        if result.ray is not None:
-            yield from (f"c ray {line}" for line in value_lines(result.ray))
+        for name, values in result.further_values().items():
+            yield from (f"c {name} {line}" for line in value_lines(values))

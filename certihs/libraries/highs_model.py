@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import highspy
@@ -67,4 +67,9 @@ def claim_of(highs: Any, copy: Copy) -> SolutionFile | None:
         return None
     found.values = exact_values(dict(zip(copy.variables, highs.getSolution().col_value, strict=True)))
     found.objective = repr(highs.getObjectiveValue())
+    if (basis := highs.getBasis()).valid:
+        columns, rows = (
+            [each.name == "kBasic" for each in part] for part in (basis.col_status, basis.row_status)
+        )
+        found.basis = set(compress(copy.variables, columns)), rows
     return found

@@ -42,15 +42,24 @@ class LinearSource:
 
     @cached_property
     def names(self) -> dict[str, int]:
-        return {name: column for column, name in enumerate(self.model.names())}
+        return {name: column for column, name in enumerate(self._listed_names)}
+
+    @cached_property
+    def _listed_names(self) -> list[str]:
+        return self.model.names()
 
     @property
     def constant(self) -> Value:
         """The objective's."""
         return self.model.objective_at([0] * len(self.names)) or 0
 
+    @cached_property
+    def idle_rows(self) -> set[int]:
+        """A file's rows without a side, such as the objective's in MPS. Other solvers drop them."""
+        return set() if self.habits is None else set(self.model.free_rows())
+
     def named(self, values: Sequence[Value]) -> dict[str, Value]:
-        return dict(zip(self.names, values, strict=True))
+        return dict(zip(self._listed_names, values, strict=True))
 
     def decode(self, assignment: bytes) -> dict[str, Value]:
         return self.named(self.solved.decode(assignment))
@@ -59,7 +68,7 @@ class LinearSource:
         return self.solved.encode(values_of(self.names, solution))
 
     def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
-        what, amount = self.solved.evaluate(values_of(self.names, solution))
+        what, amount = self.solved.evaluate(values_of(self._listed_names, solution))
         return amount if what is None else Violation(what, amount or 0)
 
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
@@ -94,8 +103,7 @@ def translate_source(source: LinearSource, notes: Sequence[str]) -> Translation:
     try:
         formula, unit = model.translate()
     except ReadError as refusal:
-        objective = model.objective()
-        sign = -1 if objective and objective[2] else 1
+        sign = -1 if model.maximises() else 1
         line, cause = refusal.args
         return Translation(
             Mixed(model, line, cause, source.named), source, Fraction(sign), notes=tuple(notes)

@@ -64,10 +64,11 @@ RUN_KEYWORDS = (
     "initial_solution",
     "rationalize",
     "tolerance",
+    "duals",
 )
 MIXED_OPTIONS: dict[str, tuple[str, ...] | None] = {
     **dict.fromkeys(["algorithm", "threads", "seed", "tuned", "proof_buffer", "local_search", "diving"]),
-    **dict.fromkeys(["tree_cuts", "node_selection", "row_propagation"]),
+    **dict.fromkeys(["tree_cuts", "node_selection", "row_propagation", "lp_presolve", "barrier"]),
     "hybrid": ("none",),
     "cuts": ("clique", "knapsack", "gomory", "learned"),
     "presolve": ("tightening", "subsumption"),
@@ -151,6 +152,8 @@ class Options:
     lp_method: str = _option("auto", "what solves branch-and-cut's LP", ("auto", "simplex", "first-order"))
     diving: bool = _option(True, "rounding and dives in branch-and-cut")
     row_propagation: bool = _option(True, "mixed models: bounds pass through rows at each node")
+    lp_presolve: bool = _option(True, "mixed models: the first LP is solved from a smaller one")
+    barrier: bool = _option(True, "mixed models: an interior-point method for a first LP that is dear")
     lp_fallback: bool = _option(True, "branch-and-cut searches by conflicts while its LP is useless")
     sharing: bool = _option(True, "workers share binary clauses and short cores, beside units")
     presolve: tuple[str, ...] = _option(PRESOLVE_STEPS, "the presolve steps", PRESOLVE_STEPS)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any
@@ -11,6 +12,8 @@ Value = int | Fraction
 _JSON_INTEGER_LIMIT = 10**4300
 # For a person, a value of more characters is rounded to so many digits.
 _SHOWN_CHARACTERS, _SHOWN_DIGITS = 20, 12
+# The limit of `str` cannot be set below 640 digits.
+_ALWAYS_SPELLED_BITS = 2000
 
 
 def simplest(value: Value) -> Value:
@@ -32,6 +35,17 @@ def gap_between(lower: Value, upper: Value) -> Fraction:
     return Fraction(upper - lower, max(upper, -upper, lower, -lower) or 1)
 
 
+def decimal_places(denominator: int) -> int | None:
+    """Those of a fraction in lowest terms, if it is a decimal.
+
+    >>> decimal_places(1), decimal_places(8), decimal_places(250), decimal_places(15)
+    (0, 3, 3, None)
+    """
+    twos = (denominator & -denominator).bit_length() - 1
+    fives = round(math.log(denominator >> twos, 5))
+    return max(twos, fives) if 5**fives << twos == denominator else None
+
+
 def exact_text(value: Value | None) -> str | None:
     """A value as a decimal where it is one, and as a fraction otherwise.
 
@@ -40,14 +54,13 @@ def exact_text(value: Value | None) -> str | None:
     """
     if value is None:
         return None
-    numerator, denominator = value.numerator, value.denominator
-    if denominator == 1 and numerator.bit_length() <= 64:
-        return str(numerator)
-    if pow(10, denominator.bit_length(), denominator):
+    numerator, denominator = value.as_integer_ratio()
+    if denominator == 1:
+        return _digits(numerator)
+    if (places := decimal_places(denominator)) is None:
         return f"{_digits(numerator)}/{_digits(denominator)}"
-    places = denominator.bit_length()
-    whole, rest = divmod(abs(numerator) * 10**places // denominator, 10**places)
-    return f"{'-' * (numerator < 0)}{_digits(whole)}.{_digits(rest).zfill(places)}".rstrip("0").rstrip(".")
+    digits = _digits(abs(numerator) * 10**places // denominator).zfill(places + 1)
+    return f"{'-' * (numerator < 0)}{digits[:-places]}.{digits[-places:]}"
 
 
 def shown(value: Value | None) -> str | None:
@@ -116,6 +129,8 @@ def summary(status: str, value: Value | None, lower: Value | None, upper: Value 
 
 def _digits(number: int) -> str:
     """`str`, without Python's limit on the number of digits."""
+    if number.bit_length() <= _ALWAYS_SPELLED_BITS:
+        return str(number)
     from decimal import Decimal
 
     return format(Decimal(number), "f")
@@ -146,6 +161,11 @@ class Result:
     tolerance: Value = field(default=0, repr=False)
     """What the answer holds under. If it is not 0, values are short decimals."""
 
+    duals: dict[str, Value] | None = field(default=None, repr=False)
+    """If they were asked for: by row, the objective's change for each unit that the row's side rises."""
+    reduced_costs: dict[str, Value] | None = field(default=None, repr=False)
+    """And by variable, its cost less its terms times those."""
+
     __repr__ = exact_repr
 
     @property
@@ -159,6 +179,11 @@ class Result:
             self.tolerance
         )
 
+    def further_values(self) -> dict[str, dict[str, Value]]:
+        """Those that it has beside the solution."""
+        named = {"ray": self.ray, "duals": self.duals, "reduced_costs": self.reduced_costs}
+        return {name: values for name, values in named.items() if values is not None}
+
     def to_json(self) -> dict[str, Any]:
         return {
             "status": self.status,
@@ -169,7 +194,7 @@ class Result:
             "certified": self.certified,
             "verified": self.verified,
             "solution": self.solution and json_values(self.solution),
-            **({} if self.ray is None else {"ray": json_values(self.ray)}),
+            **{name: json_values(values) for name, values in self.further_values().items()},
             "statistics": self.statistics,
             "notes": list(self.notes),
         }

@@ -9,13 +9,14 @@ from typing import Any
 
 from certihs import _kernel
 from certihs.model.errors import UsageError
-from certihs.model.result import Value, distance, exact_text
+from certihs.model.result import Value, decimal_places, distance, exact_text
 
 DEFAULT_TOLERANCE = Fraction(1, 10**10)
 OPTIMALITY_GAP = Fraction(1, 10**7)
 """Under a tolerance, bounds that meet within this share of the value make it optimal."""
 ROUNDED_DIGITS = 12
 _LARGEST_TOLERANCE = Fraction(1, 100)
+_MOST_MARKED_PLACES = 1000
 _DECIMAL = r"(\d{1,99}\.?\d{0,99}|\.\d{1,99})([eE][-+]?\d{1,2})?"
 
 
@@ -57,9 +58,18 @@ def of_decimal(text: str) -> Fraction:
 
 
 def marked(value: Value) -> Value:
-    """Rounded if its decimal would be."""
-    text = "" if value.denominator == 1 else str(exact_text(value))
-    return of_decimal(text) if ROUNDED_DIGITS < len(text) < 1000 and "/" not in text else value
+    """Rounded if its decimal would be.
+
+    >>> marked(Fraction("0.12345678901")), marked(Fraction("-1234567890.12")), marked(Fraction(1, 3))
+    (Fraction(12345678901, 100000000000), Rounded('-1234567890.12'), Fraction(1, 3))
+    """
+    numerator, denominator = value.as_integer_ratio()
+    places = decimal_places(denominator) if denominator > 1 else None
+    if places is None or places >= _MOST_MARKED_PLACES:
+        return value
+    return (
+        Rounded(value) if abs(numerator) * 10**places // denominator >= 10 ** (ROUNDED_DIGITS - 1) else value
+    )
 
 
 def shortened(value: Value) -> Value:

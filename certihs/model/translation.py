@@ -116,8 +116,10 @@ class Translation:
     rounding_hint: str | None = None
     """A note for an answer that a rounded fraction may have caused."""
     tolerance: Fraction = Fraction(0)
+    may_tolerate: bool = False
+    """Whether the default tolerance is taken should an exact solution run to thousands of digits."""
     as_written: Translation | None = field(default=None, repr=False)
-    """With a tolerance, the translation without."""
+    """With either of those, the translation without."""
     file: ModelFile | None = field(default=None, repr=False)
     """What it was read from, unless it has been changed or widened since."""
 
@@ -133,8 +135,16 @@ class Translation:
 
     @cached_property
     def has_objective(self) -> bool:
-        objective = self.form.model.objective() if isinstance(self.form, Mixed) else self.form.objective
-        return objective is not None
+        return (
+            self.form.model.has_objective()
+            if isinstance(self.form, Mixed)
+            else self.form.objective is not None
+        )
+
+    @property
+    def asked_tolerance(self) -> Fraction | None:
+        """What a solve of a part of it is given."""
+        return None if self.may_tolerate else self.tolerance
 
     def decode(self, assignment: Assignment) -> dict[str, Value]:
         if isinstance(assignment, bytes):

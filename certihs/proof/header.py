@@ -9,6 +9,6 @@ from certihs.model.result import tolerance_text
 
 
 def name_tolerance(log: Log, tolerance: Fraction) -> None:
-    """Precondition: the proof has just been opened."""
+    """Precondition: the proof has just been opened. Without rounded numbers, a mixed one lacks a solution."""
     if tolerance:
         log.comment(f"tolerance {tolerance_text(tolerance)}")

@@ -20,6 +20,8 @@ class Interval(NamedTuple):
     has_lower: bool = True
     """False while nothing bounds a mixed model from below. `lower` is then None, and says nothing."""
     ray: list[Value] | None = None
+    has_fallen_back: bool = False
+    """Whether the search has taken the default tolerance, since an exact solution was too long."""
 
     @property
     def is_infeasible(self) -> bool:

@@ -5,7 +5,8 @@ use dashu_int::{IBig, UBig};
 use pyo3::exceptions::{PyException, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyInt;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyInt, PyType};
 
 use crate::base::input;
 use crate::base::integer::Int;
@@ -68,6 +69,11 @@ impl<'py> IntoPyObject<'py> for Literal {
     }
 }
 
+fn fraction_type(py: Python<'_>) -> PyResult<&Bound<'_, PyType>> {
+    static FRACTION: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    FRACTION.import(py, "fractions", "Fraction")
+}
+
 impl<'py> FromPyObject<'py> for Rational {
     fn extract_bound(object: &Bound<'py, PyAny>) -> PyResult<Rational> {
         if object.is_exact_instance_of::<PyInt>() {
@@ -78,7 +84,11 @@ impl<'py> FromPyObject<'py> for Rational {
         if !denominator.is_positive() {
             return Err(PyValueError::new_err("a denominator must be positive"));
         }
-        let value = Rational::new(object.getattr(intern!(py, "numerator"))?.extract()?, denominator);
+        let numerator = object.getattr(intern!(py, "numerator"))?.extract()?;
+        let value = match object.is_instance(fraction_type(py)?)? {
+            true => Rational::in_lowest_terms(numerator, denominator),
+            false => Rational::new(numerator, denominator),
+        };
         Ok(value.marked(object.hasattr(intern!(py, "is_rounded"))?))
     }
 }
@@ -92,6 +102,6 @@ impl<'py> IntoPyObject<'py> for Rational {
         if self.is_whole() {
             return self.numerator.into_pyobject(py).map(Bound::into_any);
         }
-        py.import("fractions")?.call_method1("Fraction", (self.numerator, self.denominator))
+        fraction_type(py)?.call1((self.numerator, self.denominator))
     }
 }

@@ -13,6 +13,7 @@ _COLUMNS = re.compile(r"# Columns (-?)(\d{1,12})\b.*")
 _OLD_HEADER = re.compile(r"(\d{1,12}) \d+ : Number of columns and rows.*")
 _PRETTY_STATUS = ("LB", "UB", "FX", "FR", "BS", "NB")
 _PRETTY_DIGITS = 6
+_BASIC = "1"
 
 
 def read(lines: Lines) -> SolutionFile | None:
@@ -46,8 +47,23 @@ def _read_raw(lines: Lines) -> SolutionFile:
             for entry in itertools.takewhile(lambda each: not each[1].startswith("# "), lines[place + 1 :]):
                 _add_raw(found, *entry)
             found.require_count(number, int(columns[2]))
+            _add_basis(found, texts)
             break
     return found
+
+
+def _add_basis(found: SolutionFile, texts: list[str]) -> None:
+    """Each of its two parts has the statuses on one line, or each after its name."""
+    parts: list[list[bool]] = []
+    for line in texts[texts.index("# Basis") + 1 :] if "# Basis" in texts else []:
+        if line.startswith("# "):
+            parts.append([])
+        elif parts and (words := line.split()):
+            parts[-1] += (
+                word == _BASIC for word in (words if line.replace(" ", "").isdigit() else words[-1:])
+            )
+    if len(parts) == 2 and found.values and len(parts[0]) == len(found.values):
+        found.basis = set(itertools.compress(found.values, parts[0])), parts[1]
 
 
 def _add_raw(found: SolutionFile, number: int, line: str) -> None:

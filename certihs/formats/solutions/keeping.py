@@ -12,6 +12,8 @@ from certihs.formats.solutions.record import SolutionFile
 from certihs.formats.text import load
 from certihs.model.errors import InputError, OutputError
 from certihs.model.result import Result, Value, exact_text, shown
+from certihs.model.rounded import DEFAULT_TOLERANCE
+from certihs.model.tolerance import under
 from certihs.model.translation import Translation, Violation
 from certihs.system.files import Draft, Path
 from certihs.system.outputs import head_of, is_occupied, put, set_aside
@@ -90,9 +92,13 @@ class SolutionOutput:
         found = self._read()
         if found is None or found.values is None:
             return
-        value = self.translation.source.evaluate(found.values)
+        translation = self.translation
+        value = translation.source.evaluate(found.values)
+        if isinstance(value, Violation) and translation.may_tolerate:
+            translation = under(translation, DEFAULT_TOLERANCE)
+            value = translation.source.evaluate(found.values)
         if not isinstance(value, Violation):
-            self._earlier_value = self.translation.reported(value)
+            self._earlier_value = translation.reported(value)
             self._may_stand = found.objective == exact_text(self._earlier_value)
 
     def _read(self) -> SolutionFile | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 
 from certihs._kernel import ReadError
 from certihs.model.errors import quote
@@ -18,10 +19,16 @@ Lines = list[tuple[int, str]]
 """Those that are not blank, stripped, with their numbers."""
 
 
+@lru_cache(maxsize=64)
+def _number(text: str) -> Fraction | None:
+    """Most of a solution's values are one of a few."""
+    return exact_value(text) if re.fullmatch(NUMBER, text) or re.fullmatch(FRACTION, text) else None
+
+
 def number_at(line: int, name: str, text: str) -> Fraction:
-    if not re.fullmatch(NUMBER, text) and not re.fullmatch(FRACTION, text):
+    if (value := _number(text)) is None:
         raise ReadError(line, f"expected a number for {quote(name)}, found {quote(text)}")
-    return exact_value(text)
+    return value
 
 
 @dataclass
@@ -30,6 +37,8 @@ class SolutionFile:
     """By name. None if the file has no such solution."""
     by_position: list[Fraction] | None = None
     """The solution of a file that numbers its columns."""
+    basis: tuple[set[str], list[bool]] | None = None
+    """The basic variables, and by row whether it is basic. It only tells the search where to start."""
     omits_zeros: bool = False
     """Whether its writer lists every variable that is not 0."""
     is_start: bool = False
@@ -64,7 +73,7 @@ class SolutionFile:
         value = number_at(line, name, text)
         if self.values is None:
             self.values = {}
-        if self.values.setdefault(name, value) != value:
+        if (known := self.values.setdefault(name, value)) is not value and known != value:
             raise ReadError(line, f"{quote(name)} has two values")
         self.lines[name] = line
 

@@ -7,15 +7,26 @@ from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 from certihs._kernel import LinearModel, MixedQuery, MixedRelaxation
 from certihs.model.errors import quote
+from certihs.model.options import Options
 from certihs.model.result import Value, simplest
+from certihs.model.rounded import DEFAULT_TOLERANCE
 from certihs.search.interval import Interval
 from certihs.search.mixed.team import MixedTeam
 from certihs.system.threads import in_parallel
 from certihs.work import effort
 from certihs.work.context import Context, Statistics
+
+
+class Claimed(NamedTuple):
+    """What another solver says is optimal. It only tells a model with no open integers where to start."""
+
+    point: list[float]
+    is_basic: tuple[list[bool], list[bool]] | None
+    """By column and by row."""
 
 
 def search_mixed(
@@ -24,13 +35,18 @@ def search_mixed(
     start: list[Value] | None,
     report: Callable[[Interval], None],
     is_traced: bool = False,
+    may_tolerate: bool = False,
+    claimed: Claimed | None = None,
 ) -> tuple[MixedTeam, Interval]:
     """Searches until it has the answer, or `context.stop` is set. A failure joins `context.failures`."""
     options, query = context.options, MixedQuery(model)
-    relaxation = MixedRelaxation(model, query, context.log, options, is_traced)
+    fallback = DEFAULT_TOLERANCE if may_tolerate else None
+    relaxation = MixedRelaxation(model, query, context.log, options, is_traced, fallback)
+    if claimed is not None:
+        relaxation.start_from(*claimed)
     if start is not None:
         relaxation.offer(start)
-    has_helpers = options.threads > 1 and any(is_integer for _, _, is_integer in model.columns())
+    has_helpers = options.threads > 1 and model.has_integers()
     seeds = range(options.seed + 1, options.seed + options.threads) if has_helpers else []
     prover = MixedTeam(context, query, relaxation, effort.HELPED_HEURISTICS_RATIO if seeds else 1)
     reporter = _Reporter(prover, model, report)
@@ -41,7 +57,10 @@ def search_mixed(
         context.stop.set()
 
     helper_counts: list[Counter[str]] = []
-    helpers = [partial(_look_for_solutions, context, model, query, seed, helper_counts) for seed in seeds]
+    new_relaxation = partial(MixedRelaxation, model, query, None, fallback=fallback)
+    helpers = [
+        partial(_look_for_solutions, context, new_relaxation, query, seed, helper_counts) for seed in seeds
+    ]
     works: list[Callable[[], None]] = [prove, *helpers]
     # All are waited for, since the proof's conclusion needs the tree at rest, and the last solution.
     in_parallel(works, None, context.fail)
@@ -54,12 +73,16 @@ def search_mixed(
 
 
 def _look_for_solutions(
-    context: Context, model: LinearModel, query: MixedQuery, seed: int, counts: list[Counter[str]]
+    context: Context,
+    new_relaxation: Callable[[Options], MixedRelaxation],
+    query: MixedQuery,
+    seed: int,
+    counts: list[Counter[str]],
 ) -> None:
     """On facts of its own, with no proof. Its tree only gives the heuristics points to start from."""
     own = context.varied(algorithm="auto", seed=seed)
     own.statistics = Statistics()
-    relaxation = MixedRelaxation(model, query, None, own.options)
+    relaxation = new_relaxation(own.options)
     MixedTeam(own, query, relaxation, effort.HELPER_HEURISTICS_RATIO).take_turns(lambda _: None)
     counts.append(own.statistics.counts + Counter(relaxation.statistics()))
 
@@ -68,7 +91,7 @@ class _Reporter:
     def __init__(self, team: MixedTeam, model: LinearModel, report: Callable[[Interval], None]) -> None:
         self._team, self._model, self._report = team, model, report
         self.last = Interval(None, None, True, None, has_lower=False)
-        self._is_first = True
+        self._is_first, self._solution_count = True, 0
         self._upper, self._due_ticks = math.inf, 0
 
     def report_if_due(self, prover: str | None) -> None:
@@ -83,14 +106,16 @@ class _Reporter:
         team, ticks = self._team, self._team.relaxation.ticks
         self._due_ticks = ticks + effort.MIXED_REPORT_TICKS + ticks // effort.MIXED_REPORT_PARTS
         upper, solution = self.last.upper, self.last.solution
-        # A large model's solution takes long to fetch. Two values can be one float, so the end makes sure.
-        if team.upper < self._upper or team.context.stop.is_set():
-            self._upper = team.upper
+        # A large model's solution takes long to fetch.
+        if (count := team.query.solution_count) != self._solution_count:
+            self._upper, self._solution_count = team.upper, count
             upper, solution = team.query.best() or (None, None)
         lower = team.tree.lower()
         ray = None if solution is None else _whole_ray(team.query, self._model)
         finite = None if isinstance(lower, float) else lower
-        interval = Interval(finite, upper, True, solution, lower != -math.inf, ray)
+        interval = Interval(
+            finite, upper, True, solution, lower != -math.inf, ray, bool(team.query.tolerance())
+        )
         if prover and (interval.lower, interval.has_lower) != (self.last.lower, self.last.has_lower):
             team.context.statistics.proved_by = prover
         if interval != self.last or self._is_first:

@@ -3,6 +3,7 @@
 pub mod builder;
 pub mod decimal;
 pub mod formula;
+pub mod fraction;
 pub mod inequality;
 pub mod input;
 pub mod integer;

@@ -1,6 +1,8 @@
 //! Numbers as text.
 
-use crate::base::decimal::{power_of_ten, ROUNDED_DIGITS};
+use regex::bytes::Regex;
+
+use crate::base::decimal::{power_of_ten, Decimal, ROUNDED_DIGITS};
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
 
@@ -88,4 +90,13 @@ fn with_point(digits: &str, places: usize) -> String {
         text.insert(text.len() - places, '.');
     }
     text
+}
+
+/// A decimal from 0 to 0.01, as a proof names it.
+pub fn tolerance_in(word: &[u8]) -> Option<Rational> {
+    const SHORT_DECIMAL: &str = r"(?i-u)\A(\d{1,99}\.?\d{0,99}|\.\d{1,99})(e[-+]?\d{1,2})?\z";
+    const LARGEST_PARTS: i64 = 100;
+    let is_short = Regex::new(SHORT_DECIMAL).expect("the pattern is valid").is_match(word);
+    let tolerance = Rational::from(Decimal::parse(word).filter(|_| is_short)?);
+    (tolerance <= Rational::new(Int::ONE, LARGEST_PARTS.into())).then_some(tolerance)
 }

@@ -25,10 +25,13 @@ mod witness;
 mod words;
 
 use std::io::{BufRead, Write};
+use std::sync::Arc;
 
 use dashu_ratio::RBig;
 
-use crate::models::linear::Model;
+use crate::base::rational::Rational;
+use crate::base::spelling::tolerance_in;
+use crate::models::linear::{Model, Tolerated};
 use facts::Facts;
 use limits::Allowance;
 use witness::Witnesses;
@@ -53,6 +56,8 @@ pub struct Claims {
     pub upper: Option<RBig>,
     /// Whether the objective falls without end from that solution.
     pub is_unbounded: bool,
+    /// One that the model was not widened by. Solutions were judged under it.
+    pub late_tolerance: Option<Rational>,
 }
 
 /// An error has the number of the first line that does not hold, and the cause.
@@ -77,6 +82,9 @@ pub fn check(
 
 struct Checker<'a> {
     model: &'a Model,
+    tolerated: Option<Arc<Tolerated>>,
+    /// The last one.
+    solution: Vec<Rational>,
     is_format1: bool,
     facts: Facts,
     witnesses: Witnesses,
@@ -92,6 +100,8 @@ impl<'a> Checker<'a> {
         let is_integral = if is_format1 { format1::is_integral(model) } else { declared() };
         Checker {
             model,
+            tolerated: model.tolerated.clone(),
+            solution: Vec::new(),
             is_format1,
             facts: Facts::new(model, &is_integral),
             witnesses: Witnesses::default(),
@@ -108,16 +118,21 @@ impl<'a> Checker<'a> {
                 require(self.is_format1 == (*format == "1"), "a proof has one format, which it names first")
             }
             ("lemmas", _) => Err("this release does not know the format".into()),
-            // The caller has read this line, and has widened the model by it.
-            ("tolerance", [_]) => require(self.model.tolerated.is_some(), "the tolerance is out of place"),
+            ("tolerance", [word]) => self.take_tolerance(word),
             ("solution", [values]) => {
-                self.claims.upper = Some(solutions::value_of(self.model, values)?);
+                self.solution = solutions::point(self.model, values)?;
+                self.claims.upper =
+                    Some(solutions::value_of(self.model, self.tolerated.as_deref(), &self.solution)?);
                 Ok(())
             }
             ("ray", [values]) => {
-                solutions::require_ray(self.model, values)?;
+                solutions::require_ray(self.model, &solutions::point(self.model, values)?)?;
                 self.claims.is_unbounded = true;
                 require(self.claims.upper.is_some(), "the ray has no solution to start from")
+            }
+            ("duals", [duals]) if !self.is_format1 => {
+                require(self.claims.upper.is_some(), "the duals have no solution to belong to")?;
+                solutions::require_duals(self.model, self.tolerated.as_deref(), &self.solution, duals)
             }
             ("claim", [value]) => {
                 self.claims.lower =
@@ -127,6 +142,21 @@ impl<'a> Checker<'a> {
             _ if self.is_format1 => self.derive_in_format1(rule, &fields, formula),
             _ => self.derive(rule, &fields, formula),
         }
+    }
+
+    /// The caller has read one among the first lines, and has widened the model by it. Without rounded numbers there
+    /// is nothing to widen, and so it may come later.
+    fn take_tolerance(&mut self, word: &str) -> Checked<()> {
+        if self.model.tolerated.is_some() {
+            return Ok(());
+        }
+        let is_in_place = !self.is_format1 && self.tolerated.is_none() && !self.model.has_rounded_numbers();
+        let tolerance = tolerance_in(word.as_bytes())
+            .filter(|tolerance| is_in_place && tolerance.numerator.is_positive());
+        let tolerance = tolerance.ok_or("the tolerance is out of place")?;
+        self.tolerated = Some(Arc::new(Tolerated::new(self.model, tolerance.clone())));
+        self.claims.late_tolerance = Some(tolerance);
+        Ok(())
     }
 
     fn derive(&mut self, rule: &str, fields: &[&str], formula: &mut impl Write) -> Checked<()> {

@@ -1,55 +1,67 @@
-//! Solutions and rays. They are judged against the model alone, and no derived fact has a part in that.
+//! Solutions, rays and duals. They are judged against the model alone, and no derived fact has a part in that.
 
 use dashu_ratio::RBig;
 
-use super::words::{ends, rational, require, Checked};
+use super::words::{rational, require, Checked};
 use crate::base::rational::Rational;
-use crate::models::linear::{Column, Model, Range};
+use crate::models::linear::{summing, Column, Model, Range, Tolerated};
 
-/// The objective to be minimised, if the values are a solution.
-pub fn value_of(model: &Model, values: &str) -> Checked<RBig> {
-    let point = point(model, values)?;
-    let is_whole = |(column, value): (&Column, &RBig)| !column.is_integer || value.denominator().is_one();
-    require(model.columns.iter().zip(&point).all(is_whole), "an integer has a fractional value")?;
-    match &model.tolerated {
-        None => require_within(model, &point, |end| end)?,
-        Some(tolerated) => {
-            let values: Vec<Rational> = point.iter().map(Rational::from).collect();
-            tolerated.evaluate(&values).map_err(|(what, _)| format!("the solution violates {what}"))?;
-        }
-    }
-    Ok(cost(model, &point) + in_minimised_sense(model, model.constant.to_big()))
+pub fn numbers(words: &str) -> Checked<Vec<Rational>> {
+    words.split_ascii_whitespace().map(|word| Ok((&rational(word)?).into())).collect()
 }
 
-/// Some multiple of a rational direction is integral, so the ray itself need not be.
-pub fn require_ray(model: &Model, values: &str) -> Checked<()> {
-    let direction = point(model, values)?;
-    require_within(model, &direction, |_| RBig::ZERO)?;
-    require(cost(model, &direction) < RBig::ZERO, "the ray does not improve the objective")
-}
-
-fn point(model: &Model, values: &str) -> Checked<Vec<RBig>> {
-    let point: Vec<RBig> = values.split_ascii_whitespace().map(rational).collect::<Checked<_>>()?;
+pub fn point(model: &Model, values: &str) -> Checked<Vec<Rational>> {
+    let point = numbers(values)?;
     require(point.len() == model.columns.len(), "expected a value for each column")?;
     Ok(point)
 }
 
-/// Requires the model's own bounds and rows, with each finite end put through `end`.
-fn require_within(model: &Model, point: &[RBig], end: impl Fn(RBig) -> RBig) -> Checked<()> {
-    let is_within = |value: &RBig, range: &Range| {
-        let [lower, upper] = ends(range);
-        lower.is_none_or(|lower| *value >= end(lower)) && upper.is_none_or(|upper| *value <= end(upper))
-    };
-    let mut columns = model.columns.iter().zip(point);
-    require(columns.all(|(column, value)| is_within(value, &column.range)), "a bound is violated")?;
-    require(
-        model.rows.iter().all(|row| is_within(&activity(&row.terms, point), &row.range)),
-        "a row is violated",
-    )
+/// The objective to be minimised, if the point is a solution.
+pub fn value_of(model: &Model, tolerated: Option<&Tolerated>, point: &[Rational]) -> Checked<RBig> {
+    let is_whole = |(column, value): (&Column, &Rational)| !column.is_integer || value.is_whole();
+    require(model.columns.iter().zip(point).all(is_whole), "an integer has a fractional value")?;
+    match tolerated {
+        None => require_within(model, point, Rational::clone)?,
+        Some(tolerated) => {
+            tolerated.evaluate(point).map_err(|(what, _)| format!("the solution violates {what}"))?;
+        }
+    }
+    Ok(cost(model, point) + in_minimised_sense(model, model.constant.to_big()))
 }
 
-fn cost(model: &Model, point: &[RBig]) -> RBig {
-    in_minimised_sense(model, activity(model.objective.as_deref().unwrap_or_default(), point))
+/// Some multiple of a rational direction is integral, so the ray itself need not be.
+pub fn require_ray(model: &Model, direction: &[Rational]) -> Checked<()> {
+    require_within(model, direction, |_| Rational::default())?;
+    require(cost(model, direction) < RBig::ZERO, "the ray does not improve the objective")
+}
+
+/// Precondition: the point is a solution.
+pub fn require_duals(
+    model: &Model,
+    tolerated: Option<&Tolerated>,
+    point: &[Rational],
+    duals: &str,
+) -> Checked<()> {
+    let confirmed = match tolerated {
+        Some(tolerated) => tolerated.written.reduced_costs(point, &numbers(duals)?, true),
+        None => model.as_written().reduced_costs(point, &numbers(duals)?, false),
+    };
+    confirmed.map(|_| ())
+}
+
+/// Requires the model's own bounds and rows, with each finite end put through `end`.
+fn require_within(model: &Model, point: &[Rational], end: impl Fn(&Rational) -> Rational) -> Checked<()> {
+    let is_within = |value: &Rational, range: &Range| {
+        range.lower.iter().all(|lower| *value >= end(lower))
+            && range.upper.iter().all(|upper| *value <= end(upper))
+    };
+    let (mut columns, activity) = (model.columns.iter().zip(point), summing(point));
+    require(columns.all(|(column, value)| is_within(value, &column.range)), "a bound is violated")?;
+    require(model.rows.iter().all(|row| is_within(&activity(&row.terms), &row.range)), "a row is violated")
+}
+
+fn cost(model: &Model, point: &[Rational]) -> RBig {
+    in_minimised_sense(model, model.objective.as_ref().map(summing(point)).unwrap_or_default().to_big())
 }
 
 fn in_minimised_sense(model: &Model, value: RBig) -> RBig {
@@ -58,10 +70,4 @@ fn in_minimised_sense(model: &Model, value: RBig) -> RBig {
     } else {
         value
     }
-}
-
-fn activity(terms: &[(Rational, u32)], point: &[RBig]) -> RBig {
-    let valued = terms.iter().map(|(coefficient, column)| (coefficient, &point[*column as usize]));
-    let nonzero = valued.filter(|(_, value)| !value.is_zero());
-    nonzero.fold(RBig::ZERO, |sum, (coefficient, value)| sum + coefficient.to_big() * value)
 }

@@ -87,6 +87,7 @@ struct Checked {
     unit: Rational,
     /// Whether it has a bound that does not go without saying.
     has_bound: bool,
+    late_tolerance: Option<Rational>,
 }
 
 /// The inner error is the reason for a rejection.
@@ -120,6 +121,7 @@ pub fn check(request: Request) -> Result<Verdict, Failure> {
     if !checked.as_ref().is_ok_and(|checked| checked.accepted.finding.status != Status::Infeasible) {
         notes.extend(remarks.hint);
     }
+    let tolerance = tolerance.or_else(|| checked.as_ref().ok()?.late_tolerance.clone());
     let outcome = checked.map(|checked| checked.in_users_terms(tolerance.as_ref(), &mut notes));
     Ok(Verdict { outcome, tolerance, notes })
 }
@@ -150,6 +152,10 @@ impl Checker<'_> {
                     encoded.native.map(|dialect| (dialect, text)),
                 )
             }
+            Problem::Linear(mut model) if self.proof.has_lemmas()? => {
+                model.tidy();
+                self.check_mixed(model)
+            }
             Problem::Linear(mut model) => match translate(&mut model) {
                 Ok(translated) => {
                     drop(model);
@@ -179,7 +185,8 @@ impl Checker<'_> {
         Ok(self.run_veripb(path, dialect, native.is_some())?.map(|run| {
             let finding = Finding::of_formula(&run.conclusion);
             let has_bound = finding.lower > least;
-            Checked { accepted: Accepted { line: run.conclusion.line(), finding, run }, unit, has_bound }
+            let accepted = Accepted { line: run.conclusion.line(), finding, run };
+            Checked { accepted, unit, has_bound, late_tolerance: None }
         }))
     }
 
@@ -202,10 +209,15 @@ impl Checker<'_> {
             if !matches!(claims.lower, Lower::Nothing) && run.conclusion != Conclusion::Unsatisfiable {
                 return Err("Error: the proof claims a bound, but does not refute its cores".into());
             }
-            let finding = Finding::of_lemmas(&claims, has_objective, self.is_tolerant);
-            let (line, has_bound) =
-                (finding.mixed_line(has_objective, self.is_tolerant), finding.lower.is_some());
-            Ok(Checked { accepted: Accepted { line, finding, run }, unit, has_bound })
+            let is_tolerant = self.is_tolerant || claims.late_tolerance.is_some();
+            let finding = Finding::of_lemmas(&claims, has_objective, is_tolerant);
+            let (line, has_bound) = (finding.mixed_line(has_objective, is_tolerant), finding.lower.is_some());
+            Ok(Checked {
+                accepted: Accepted { line, finding, run },
+                unit,
+                has_bound,
+                late_tolerance: claims.late_tolerance,
+            })
         }))
     }
 

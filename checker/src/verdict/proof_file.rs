@@ -8,20 +8,16 @@ use std::path::{Path, PathBuf};
 use regex::bytes::Regex;
 
 use super::Failure;
-use crate::base::decimal::Decimal;
 use crate::base::input::{line_at, quote, ReadError};
-use crate::base::integer::Int;
 use crate::base::rational::Rational;
-use crate::readers::format::opens_with;
+use crate::base::spelling::tolerance_in;
 use crate::readers::text::{head_of, Compression};
 
 const BLOCK_BYTES: usize = 1 << 20;
 /// It follows the version's line, and that of the count of constraints or of the lemma format.
 const TOLERANCE_LINE: &str = r"(?-u)\A(?:[^\n]*\n){1,2}?% tolerance ([-+.\deE]+)\s*\n";
 const TOLERANCE_BYTES: usize = 1000;
-const SHORT_DECIMAL: &str = r"(\d{1,99}\.?\d{0,99}|\.\d{1,99})(e[-+]?\d{1,2})?$";
-/// A tolerance is at most one part in so many.
-const TOLERANCE_PARTS: i64 = 100;
+const LEMMAS_LINE: &str = r"(?-u)\A[^\n]*\n% lemmas 2\s";
 
 pub struct ProofFile {
     pub path: PathBuf,
@@ -55,15 +51,22 @@ impl ProofFile {
         self.in_place.as_ref().is_some_and(|opened| !is_unchanged(&self.path, opened))
     }
 
+    fn head(&self) -> Result<Vec<u8>, Failure> {
+        File::open(&self.path).and_then(|mut file| head_of(&mut file)).map_err(unreadable)
+    }
+
+    /// Such a proof is about the model's own rows, even if those could be translated.
+    pub fn has_lemmas(&self) -> Result<bool, Failure> {
+        Ok(Regex::new(LEMMAS_LINE).expect("the pattern is valid").is_match(&self.head()?))
+    }
+
     /// A proof that names none is about the model as written.
     pub fn tolerance(&self) -> Result<Option<Rational>, Failure> {
-        let mut head = File::open(&self.path).and_then(|mut file| head_of(&mut file)).map_err(unreadable)?;
+        let mut head = self.head()?;
         head.truncate(TOLERANCE_BYTES);
         let line = Regex::new(TOLERANCE_LINE).expect("the pattern is valid").captures(&head);
         let Some(word) = line.and_then(|line| line.get(1)) else { return Ok(None) };
-        let decimal = Decimal::parse(word.as_bytes()).filter(|_| opens_with(word.as_bytes(), SHORT_DECIMAL));
-        let largest = Rational::new(Int::ONE, TOLERANCE_PARTS.into());
-        let Some(tolerance) = decimal.map(Rational::from).filter(|tolerance| *tolerance <= largest) else {
+        let Some(tolerance) = tolerance_in(word.as_bytes()) else {
             let rule = "the tolerance must be a decimal from 0 to 0.01, such as 1e-10";
             let cause = format!("{rule}, not {}", quote(word.as_bytes()));
             return Err(Failure::Proof(ReadError { line: line_at(&head, word.start()), cause }));

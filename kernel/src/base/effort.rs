@@ -116,6 +116,27 @@ pub mod lp {
     pub const INTERIM_PER_COLUMN: u64 = 400;
 }
 
+/// Choosing between the simplex and the barrier, for a first basis.
+pub mod barrier {
+    /// The simplex gets this much before the barrier's cost is worked out, and then this part of that cost.
+    pub const TRIAL_TICKS: u64 = 5_000_000;
+    pub const TRIAL_PER_TERM: u64 = 100;
+    pub const SIMPLEX_PARTS: u64 = 3;
+    /// That cost is for so many iterations, with so many solves each.
+    pub const USUAL_ITERATIONS: u64 = 30;
+    pub const USUAL_SOLVES: u64 = 5;
+    /// Dense multiplications that take as long as a tick.
+    pub const PRODUCTS_A_TICK: u64 = 50;
+    pub const ORDERING_PER_ENTRY: u64 = 10;
+    /// Normal equations with no more products than this are tried first.
+    pub const FEW_PRODUCTS_PER_TERM: u64 = 25;
+    /// Limits on memory: the products in the normal equations, and the entries of their factor.
+    pub const PRODUCTS: u64 = 10_000_000;
+    pub const PRODUCTS_PER_TERM: u64 = 20;
+    pub const FACTOR_ENTRIES: u64 = 25_000_000;
+    pub const FACTOR_ENTRIES_PER_TERM: u64 = 60;
+}
+
 pub mod first_order {
     /// A solve takes at most so many steps: the first at a root, and any other.
     pub const ROOT_STEPS: u64 = 20_000;
@@ -226,6 +247,16 @@ pub mod mixed {
     pub const ROW_PROPAGATION_TICKS: u64 = 10_000_000;
     pub const ROW_PROPAGATION_PARTS: u64 = 50;
     pub const ROW_PROPAGATION_FIND_PER_COLUMN: u64 = 30;
+    /// A root's first solve turns to presolve and the barrier once the simplex has taken this long.
+    pub const FIRST_SOLVE_TICKS: u64 = 50_000_000;
+    pub const FIRST_SOLVE_PER_TERM: u64 = 200;
+    /// An answer has to follow a stop at once. So a stopped LP's point is taken only if it has at most so many values
+    /// other than 0, and bounds for its residues are sought only up to so many terms, and for so long.
+    pub const STOPPED_VALUES: usize = 50_000;
+    pub const STOPPED_TERMS: usize = 400_000;
+    pub const STOPPED_SECONDS: f64 = 0.2;
+    /// Open nodes keep bases of their own up to so many rows in all. That is about 400 MB.
+    pub const SAVED_BASIS_ROWS: u64 = 40_000_000;
     /// The rounds of cuts at one root may cost this, and so many times its first solve.
     pub const CUTS_TICKS: u64 = 600_000_000;
     pub const CUTS_FIRST_SOLVE_RATIO: u64 = 10;

@@ -8,5 +8,3 @@ pub mod incidence;
 pub mod permutation;
 pub mod stop;
 pub mod terms;
-
-pub use certihs_checker::base::readable;

@@ -1,8 +1,11 @@
 //! The flag that long calls poll.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+
+const POLL: Duration = Duration::from_millis(20);
 
 #[derive(Default)]
 struct Signal {
@@ -30,5 +33,18 @@ impl Stop {
         self.0.raised.load(Ordering::Relaxed)
             || self.0.deadline.is_some_and(|deadline| Instant::now() >= deadline)
             || self.0.parent.as_ref().is_some_and(Stop::is_set)
+    }
+
+    /// For a library's call that cannot be stopped. On a stop it is left to end by itself, and this gives None.
+    pub fn abandoning<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
+        let (sender, receiver) = mpsc::channel();
+        std::thread::Builder::new().spawn(move || sender.send(work()).is_ok()).ok()?;
+        while !self.is_set() {
+            match receiver.recv_timeout(POLL) {
+                Err(RecvTimeoutError::Timeout) => (),
+                ended => return ended.ok(),
+            }
+        }
+        None
     }
 }

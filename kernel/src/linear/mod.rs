@@ -4,3 +4,4 @@ pub mod completion;
 pub mod elastic;
 pub mod parts;
 pub mod rotation;
+pub mod violations;

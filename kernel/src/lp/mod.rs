@@ -1,18 +1,25 @@
-//! Linear programs in floating point, which only ever advise, and `exact` finishing from their bases.
+//! Linear programs in floating point, which only ever advise, and `refinement` and `exact` finishing from their bases.
 //!
 //! An `Lp` speaks of columns and rows by its caller's numbers, here called names, and in its caller's units. Only
-//! the two methods under it see the scaled program.
+//! the methods under it see the scaled program.
 
+mod barrier;
 mod basis;
 pub mod exact;
 #[cfg(test)]
 pub mod faults;
+mod first_basis;
 pub mod first_order;
+mod presolve;
+pub mod refinement;
 mod rows;
 mod scaling;
 mod simplex;
+#[cfg(test)]
+mod tests;
 
 pub use basis::{Line, SavedBasis};
+pub use first_basis::{Iterate, Methods};
 pub use rows::FloatRow;
 pub use scaling::{Columns, Scaling};
 pub use simplex::Status;
@@ -47,6 +54,8 @@ pub struct Lp {
     /// The objective is the simplex's over `cost_scale`, plus `offset`.
     cost_scale: f64,
     offset: f64,
+    /// The work on the way to the first basis.
+    start: first_basis::Statistics,
 }
 
 impl Lp {
@@ -245,11 +254,11 @@ impl Lp {
 
     /// The work of both methods.
     pub fn ticks(&self) -> u64 {
-        self.simplex.ticks() + self.first_order.ticks
+        self.simplex.ticks() + self.first_order.ticks + self.start.ticks
     }
 
     pub fn pivots(&self) -> u64 {
-        self.simplex.pivots
+        self.simplex.pivots + self.start.pivots
     }
 
     pub fn first_order(&self) -> &FirstOrder {

@@ -26,16 +26,34 @@ fn power_of_two(value: f64) -> f64 {
     }
 }
 
-/// The geometric mean of the least and the largest size, or 1 if there are none.
-fn middle(values: impl Iterator<Item = f64>) -> f64 {
-    let sizes = values.map(f64::abs).filter(|&size| size > 0.0);
-    let (least, largest) =
-        sizes.fold((f64::INFINITY, 0.0_f64), |(least, largest), size| (least.min(size), largest.max(size)));
-    if largest > 0.0 {
-        (least.max(LEAST_COUNTED_SHARE * largest) * largest).sqrt()
-    } else {
-        1.0
+/// The least and the largest size among some values that are not 0.
+#[derive(Clone, Copy)]
+struct Span(f64, f64);
+
+impl Span {
+    const EMPTY: Span = Span(f64::INFINITY, 0.0);
+
+    fn with(self, value: f64) -> Span {
+        if value == 0.0 {
+            self
+        } else {
+            Span(self.0.min(value.abs()), self.1.max(value.abs()))
+        }
     }
+
+    /// Their geometric mean, or 1 if there are none.
+    fn middle(self) -> f64 {
+        let Span(least, largest) = self;
+        if largest > 0.0 {
+            (least.max(LEAST_COUNTED_SHARE * largest) * largest).sqrt()
+        } else {
+            1.0
+        }
+    }
+}
+
+fn middle(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(Span::EMPTY, Span::with).middle()
 }
 
 impl Scaling {
@@ -92,15 +110,15 @@ impl Columns {
     /// units, and so the tolerances, are multiplied by about `unit`.
     pub fn scale(&mut self, rows: &[&[(usize, f64)]], is_integer: impl Fn(usize) -> bool, unit: f64) {
         for _ in 0..GEOMETRIC_PASSES {
-            let mut by_place = vec![Vec::new(); self.names.len()];
+            let mut by_place = vec![Span::EMPTY; self.names.len()];
             for row in rows {
                 let scale = middle(self.entries(row.iter().copied()).map(|entry| entry.1));
                 self.entries(row.iter().copied())
-                    .for_each(|(place, value)| by_place[place].push(value / scale));
+                    .for_each(|(place, value)| by_place[place] = by_place[place].with(value / scale));
             }
-            for (place, entries) in by_place.into_iter().enumerate() {
+            for (place, span) in by_place.into_iter().enumerate() {
                 if !is_integer(self.names[place]) {
-                    let scale = self.scales[place] / middle(entries.into_iter());
+                    let scale = self.scales[place] / span.middle();
                     self.scales[place] =
                         power_of_two(scale.clamp(1.0 / LARGEST_COLUMN_SCALE, LARGEST_COLUMN_SCALE));
                 }

@@ -75,8 +75,8 @@ fn bound_towards(facts: &mut Facts, lp: &mut Lp, goal: &Goal, stop: &Stop) -> St
     let (multipliers, _) = facts.round(&lp.true_duals(), &[], DIGITS);
     tighten_by(facts, &multipliers);
     if goal.iter().any(|&(column, sign)| lacks(facts, column, if sign > 0 { LOWER } else { UPPER })) {
-        let mut simplex = ExactSimplex::new(facts, lp, stop);
-        let (mut multipliers, work) = (simplex.duals_for(goal).unwrap_or_default(), simplex.work);
+        let mut simplex = ExactSimplex::new(facts, lp, usize::MAX, stop);
+        let (mut multipliers, work) = (simplex.duals_for(goal).unwrap_or_default(), simplex.effort.work);
         multipliers.retain(|(row, multiplier)| facts.has_side(*row, *multiplier < 0.into()));
         facts.ticks += work;
         tighten_by(facts, &multipliers);

@@ -169,7 +169,11 @@ impl TreeSearch {
             up.min(down)
         };
         node.estimate = node.bound + candidates.iter().map(least_rise).sum::<f64>();
-        node.basis = Some(Arc::new(relaxation.lp.save_basis()));
+        // Past the limit on memory, a node that is jumped to starts from an ancestor's basis.
+        let open = (self.tree.queued() + self.tree.plunge.len()) as u64;
+        if node.basis.is_none() || open * relaxation.lp.rows().len() as u64 <= effort::SAVED_BASIS_ROWS {
+            node.basis = Some(Arc::new(relaxation.lp.save_basis()));
+        }
         self.root.last_basis = node.basis.clone();
         relaxation.other_ticks += 20 * candidates.len() as u64 + relaxation.lp.line_count();
         let choice = relaxation.choose_branch(candidates, stop);

@@ -72,7 +72,11 @@ impl Facts {
 
     /// With the objective's own row.
     pub fn duals_of(&self, lp: &mut Lp) -> Multipliers {
-        let duals = lp.true_duals().into_iter().map(|(row, dual)| (row, dual * self.objective_coefficient()));
+        self.with_objective(lp.true_duals())
+    }
+
+    pub fn with_objective(&self, duals: Multipliers) -> Multipliers {
+        let duals = duals.into_iter().map(|(row, dual)| (row, dual * self.objective_coefficient()));
         duals.chain([(OBJECTIVE, 1.0)]).collect()
     }
 }

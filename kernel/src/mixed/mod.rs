@@ -9,8 +9,10 @@
 mod atoms;
 mod bounding;
 mod branching;
+mod continuous;
 mod cuts;
 mod descent;
+pub mod duals;
 pub mod facts;
 mod finishing;
 pub mod heuristics;
@@ -29,16 +31,19 @@ mod search;
 pub mod support;
 mod tree;
 
+pub use self::continuous::Claimed;
 pub use self::cuts::Separators;
-pub use self::finishing::Finishing;
+pub use self::finishing::{Finishing, Overlong};
 pub use self::presolve::Steps;
 pub use self::query::Query;
 pub use self::relaxation::Relaxation;
 pub use self::search::{Lower, Pause, TreeSearch};
+use crate::lp::Methods;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub presolve: Steps,
+    pub first_basis: Methods,
     pub separators: Separators,
     pub propagation: bool,
     pub node_selection: bool,
@@ -55,6 +60,7 @@ pub struct Statistics {
     pub restarts: u64,
     pub lp_solves: u64,
     pub lp_pivots: u64,
+    pub barrier_iterations: u64,
     pub lp_conflicts: u64,
     /// Nodes at which rounded multipliers did not show what the simplex said.
     pub lp_overruled: u64,

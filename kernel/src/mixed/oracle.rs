@@ -6,12 +6,14 @@ use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::facts::{best_side, Bound, Facts, Multipliers, LOWER, UPPER};
+use super::facts::{best_side, Facts, Multipliers, LOWER, UPPER};
+use super::finishing::completion::{bounds_with, solve_exactly};
+use super::finishing::SHORT_BITS;
 use super::numbers::{approximate, whole};
 use super::prover::Prover;
 use super::{Finishing, Query};
 use crate::base::stop::Stop;
-use crate::lp::exact::{ExactSimplex, Solved};
+use crate::lp::exact::{Solved, Unsolved};
 use crate::lp::Lp;
 use crate::lp::Status;
 
@@ -25,21 +27,6 @@ pub(super) fn fixed_lp(facts: &Facts, integers: &Assignment, unit: f64) -> Lp {
         ranges[*column] = [approximate(&value.clone().into()); 2];
     }
     facts.lp(&ranges, &facts.defining, unit)
-}
-
-/// From the basis of the `fixed_lp`. None only on a stop.
-fn solve_exactly(facts: &mut Facts, integers: &Assignment, lp: &Lp, stop: &Stop) -> Option<Solved> {
-    let exact = |bounds: &[Option<Bound>; 2]| {
-        bounds.each_ref().map(|bound| bound.as_ref().map(|bound| bound.exact.clone()))
-    };
-    let mut bounds: Vec<[Option<RBig>; 2]> = facts.bounds.iter().map(exact).collect();
-    for (column, value) in integers {
-        bounds[*column] = [Some(value.clone().into()), Some(value.clone().into())];
-    }
-    let mut simplex = ExactSimplex::new(facts, lp, stop);
-    let (solved, work) = (simplex.solve(bounds), simplex.work);
-    facts.ticks += work;
-    solved
 }
 
 pub struct Oracle {
@@ -94,35 +81,72 @@ impl Oracle {
         let mut lp = fixed_lp(facts, &integers, 1.0);
         lp.load_basis(&near.save_basis());
         let status = lp.solve(cutoff.unwrap_or(f64::INFINITY), stop);
+        let multipliers = self.finish(facts, &integers, (&mut lp, status), cutoff.is_none(), stop);
         facts.ticks += lp.ticks() + 40 * facts.size() as u64;
-        let is_finished = status == Status::Optimal
-            && !matches!(self.finishing, Finishing::Exact)
-            && self.finish_in_floats(facts, &integers, &lp, stop);
-        if cutoff.is_some() && (is_finished || !matches!(status, Status::Optimal | Status::Unbounded)) {
+        self.last = multipliers.clone().map(|multipliers| (integers, multipliers)).or(self.last.take());
+        multipliers
+    }
+
+    /// Unless it `needs_multipliers`, there may be none.
+    fn finish(
+        &mut self,
+        facts: &mut Facts,
+        integers: &Assignment,
+        (lp, status): (&mut Lp, Status),
+        needs_multipliers: bool,
+        stop: &Stop,
+    ) -> Option<Multipliers> {
+        let is_rounded = status == Status::Optimal && !self.finishing.is_exact();
+        let is_finished = is_rounded && self.finish_in_floats(facts, integers, lp, stop);
+        if !needs_multipliers && (is_finished || !matches!(status, Status::Optimal | Status::Unbounded)) {
             return None;
         }
-        let solved = solve_exactly(facts, &integers, &lp, stop)?;
+        if let found @ Some(_) =
+            is_rounded.then(|| self.finish_as_written(facts, integers, lp, stop)).flatten()
+        {
+            return found;
+        }
+        let most_bits =
+            if status == Status::Optimal && self.finishing.may_tolerate() { SHORT_BITS } else { usize::MAX };
         self.exact_solves += 1;
+        let solved = match solve_exactly(facts, bounds_with(facts, integers), (lp, status), most_bits, stop) {
+            Err(Unsolved::TooLong) => {
+                self.tolerate();
+                let status = lp.solve(f64::INFINITY, stop);
+                return self.finish(facts, integers, (lp, status), needs_multipliers, stop);
+            }
+            solved => solved.ok()?,
+        };
         if matches!(status, Status::Optimal | Status::Infeasible) {
-            if let Some(column) = self.runaway_in(facts, &solved, &lp) {
+            if let Some(column) = self.runaway_in(facts, &solved, lp) {
                 self.runaway_column = Some(column);
                 return None;
             }
         }
-        let multipliers = match solved {
-            Solved::Infeasible(multipliers) => multipliers,
+        self.take_solved(facts, integers, solved, lp, stop)
+    }
+
+    /// Takes the point, and gives the multipliers or takes the ray.
+    pub(super) fn take_solved(
+        &mut self,
+        facts: &mut Facts,
+        integers: &Assignment,
+        solved: Solved,
+        lp: &Lp,
+        stop: &Stop,
+    ) -> Option<Multipliers> {
+        match solved {
+            Solved::Infeasible(multipliers) => Some(multipliers),
             Solved::Optimal(point, multipliers) => {
-                self.finish_exact_point(facts, &integers, point, &lp, stop);
-                multipliers
+                self.finish_exact_point(facts, integers, point, lp, stop);
+                Some(multipliers)
             }
             Solved::Unbounded(point, ray) => {
-                self.finish_exact_point(facts, &integers, point, &lp, stop);
+                self.finish_exact_point(facts, integers, point, lp, stop);
                 self.query.ray.get_or_init(|| ray);
-                return None;
+                None
             }
-        };
-        self.last = Some((integers, multipliers.clone()));
-        Some(multipliers)
+        }
     }
 }
 

@@ -306,6 +306,10 @@ impl Prover {
             .is_some_and(|(violation, is_strict)| violation > RBig::ZERO || violation.is_zero() && is_strict)
     }
 
+    pub fn is_refuted_by(&mut self, multipliers: &Multipliers) -> bool {
+        self.weigh(multipliers.clone()).is_some_and(|weighed| self.is_violated(&weighed))
+    }
+
     /// The literals that cannot all hold, and the core that says so, if the node violates the sum.
     fn culprits(&self, weighed: &Weighed) -> Option<(Vec<Literal>, Fact)> {
         let (violation, _) = self.violation(weighed).filter(|_| self.is_violated(weighed))?;

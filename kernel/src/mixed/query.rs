@@ -3,6 +3,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use certihs_checker::models::linear::Tolerated;
 use dashu_ratio::RBig;
 
 use super::facts::{value_of, Facts, Row, LOWER};
@@ -16,6 +17,8 @@ pub struct Solution {
     /// By column. The objective's own means nothing.
     pub point: Vec<RBig>,
     pub floats: Vec<f64>,
+    /// The first is 1.
+    pub number: u64,
 }
 
 pub struct Query {
@@ -24,11 +27,13 @@ pub struct Query {
     best: Mutex<Option<Arc<Solution>>>,
     /// A direction in which the objective falls without end.
     pub ray: OnceLock<Vec<RBig>>,
+    /// What judges the solutions once an exact one has been too long.
+    pub tolerated: OnceLock<Arc<Tolerated>>,
 }
 
 impl Query {
     pub fn new(objective: Arc<Row>) -> Query {
-        Query { objective, best: Mutex::default(), ray: OnceLock::new() }
+        Query { objective, best: Mutex::default(), ray: OnceLock::new(), tolerated: OnceLock::new() }
     }
 
     pub fn value_at(&self, point: &[RBig]) -> RBig {
@@ -52,7 +57,8 @@ impl Query {
         let is_better = best.as_ref().is_none_or(|best| cutoff < best.cutoff);
         if is_better {
             let floats = point.iter().map(approximate).collect();
-            *best = Some(Arc::new(Solution { value, cutoff, point, floats }));
+            let number = best.as_ref().map_or(0, |best| best.number) + 1;
+            *best = Some(Arc::new(Solution { value, cutoff, point, floats, number }));
         }
         is_better
     }

@@ -6,22 +6,26 @@ use certihs_checker::base::literal::Literal;
 
 use super::branching::Branching;
 use super::facts::{Facts, Kind, Multipliers, OBJECTIVE, UPPER};
+use super::finishing::completion::{bound_by, safe_duals};
+use super::finishing::precise::Precise;
+use super::finishing::SHORT_BITS;
 use super::oracle::Oracle;
 use super::propagation::Propagator;
 use super::prover::{Nogood, Prover, Weighed};
 use super::tree::Fork;
-use super::{Finishing, Query, Settings, Statistics};
+use super::{Claimed, Finishing, Query, Settings, Statistics};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
 use crate::engine::Slot;
-use crate::lp::exact::{ExactSimplex, Solved};
+use crate::lp::exact::{ExactSimplex, Solved, Unsolved};
+use crate::lp::refinement::Refinement;
 use crate::lp::Lp;
 use crate::lp::Status;
 
 /// Values nearer than this to an integer count as integral.
 pub const FRACTIONAL: f64 = 1e-6;
 /// Multipliers are rounded to few digits first, which keeps the proof short.
-const DIGITS: [i32; 2] = [11, 16];
+pub const DIGITS: [i32; 2] = [11, 16];
 /// The simplex goes this share past the cutoff, since just past it rounded duals would not show that.
 const CUTOFF_MARGIN: f64 = 1e-6;
 
@@ -43,6 +47,8 @@ pub struct Relaxation {
     pub(super) lp: Lp,
     pub(super) propagator: Propagator,
     pub branching: Branching,
+    /// Where a model without integers starts.
+    pub claimed: Option<Claimed>,
     /// The decisions on the engine's levels.
     pub(super) path: Vec<Literal>,
     /// Whether `evaluate` has left the LP half solved, and whether that is its second attempt.
@@ -61,6 +67,7 @@ impl Relaxation {
             lp: Lp::default(),
             propagator: Propagator::default(),
             branching: Branching::new(facts.column_count()),
+            claimed: None,
             prover: Prover::new(facts, settings.seed),
             path: Vec::new(),
             is_paused: false,
@@ -164,6 +171,12 @@ impl Relaxation {
         }
     }
 
+    /// Tells the engine and the atoms of the facts' new bounds. Precondition: at the root.
+    pub(super) fn take_new_bounds(&mut self) {
+        self.prover.take_new_bounds();
+        self.prover.sync();
+    }
+
     /// Returns the columns whose bounds may have moved.
     pub(super) fn sync_lp(&mut self) -> Vec<usize> {
         self.prover.sync();
@@ -225,8 +238,7 @@ impl Relaxation {
         let is_clear =
             status == Status::Infeasible || self.lp.bound() > self.cutoff() + self.lp.clear_difference();
         // With nothing to branch on, a point that was finished in floats would next get a whole exact solve.
-        let spares_a_solve =
-            !matches!(self.oracle.finishing, Finishing::Exact) && self.fractional().is_empty();
+        let spares_a_solve = !self.oracle.finishing.is_exact() && self.fractional().is_empty();
         if status == Status::Cutoff || !is_clear && !spares_a_solve && !self.may_solve_exactly() {
             return None;
         }
@@ -241,15 +253,49 @@ impl Relaxation {
             < effort::EXACT_DUALS_TICKS + self.ticks() / effort::EXACT_DUALS_PARTS
     }
 
-    /// The basis's duals; or for an infeasible LP its ray, with either sign.
+    /// The basis's duals, or safe ones near to them if they are long and need not be exact; or for an infeasible LP
+    /// its ray, with either sign.
     pub(super) fn exact_multipliers(&mut self, status: Status, stop: &Stop) -> Option<Multipliers> {
-        let mut simplex = ExactSimplex::new(&self.prover.facts, &self.lp, stop);
-        let multipliers = if status == Status::Infeasible { simplex.ray() } else { simplex.duals() };
-        let work = simplex.work;
+        let (before, finishing) = (self.ticks(), &self.oracle.finishing);
+        let most_bits =
+            if finishing.is_exact() && !finishing.may_tolerate() { usize::MAX } else { SHORT_BITS };
+        let multipliers = match self.solve_for_multipliers(status, most_bits, stop) {
+            Err(Unsolved::TooLong) => self
+                .safe_multipliers(stop)
+                .or_else(|| self.solve_for_multipliers(status, usize::MAX, stop).ok()),
+            solved => solved.ok(),
+        };
         self.statistics.exact_solves += 1;
-        self.other_ticks += work;
-        self.statistics.exact_dual_ticks += work;
+        self.statistics.exact_dual_ticks += self.ticks() - before;
         multipliers
+    }
+
+    fn solve_for_multipliers(
+        &mut self,
+        status: Status,
+        most_bits: usize,
+        stop: &Stop,
+    ) -> Result<Multipliers, Unsolved> {
+        let most_bits = if status == Status::Infeasible { usize::MAX } else { most_bits };
+        let mut simplex = ExactSimplex::new(&self.prover.facts, &self.lp, most_bits, stop);
+        let multipliers = if status == Status::Infeasible {
+            simplex.ray().ok_or(Unsolved::Singular)
+        } else {
+            simplex.duals()
+        };
+        self.other_ticks += simplex.effort.work;
+        multipliers
+    }
+
+    /// Precondition: the LP is optimal. It is so again afterwards.
+    fn safe_multipliers(&mut self, stop: &Stop) -> Option<Multipliers> {
+        let (facts, lp) = (&mut self.prover.facts, &mut self.lp);
+        let bounds = self.prover.atoms.exact_bounds(facts);
+        let program = Precise::of(facts, &bounds);
+        let safe = Refinement::new(&program, lp)
+            .and_then(|mut refined| safe_duals(facts, (&program, &mut refined), lp, stop));
+        lp.solve(f64::INFINITY, stop);
+        safe?.within(facts, &bounds, stop).filter(|found| bound_by(facts, found, &bounds).is_some())
     }
 
     /// Propagates and solves until nothing more is fixed. If it pauses at `last_tick`, the next call goes on there.
@@ -310,9 +356,10 @@ impl Relaxation {
         if facts.ignores_objective || self.prover.engine.trail.level() > 0 || self.settings.is_nested {
             return false;
         }
-        let solved = ExactSimplex::new(facts, &self.lp, stop).solve(self.prover.atoms.exact_bounds(facts));
+        let solved =
+            ExactSimplex::new(facts, &self.lp, usize::MAX, stop).solve(self.prover.atoms.exact_bounds(facts));
         self.statistics.exact_solves += 1;
-        let Some(Solved::Unbounded(_, ray)) = solved else { return false };
+        let Ok(Solved::Unbounded(_, ray)) = solved else { return false };
         self.oracle.query.ray.get_or_init(|| ray);
         self.prover.facts.ignores_objective = true;
         self.prover.facts.restore_objective(&mut self.lp);

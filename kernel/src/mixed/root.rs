@@ -46,6 +46,7 @@ pub struct Root {
     pub last_basis: Option<Arc<SavedBasis>>,
     bounding: Bounding,
     has_cores: bool,
+    has_sought_basis: bool,
     /// The ticks when presolve ended, from which the rounds of cuts tell what the first solve took.
     presolved_at: u64,
     /// The ticks from which the engine's units may alone set off a propagation.
@@ -84,6 +85,22 @@ impl Root {
         let cost =
             relaxation.ticks() - before + effort::UNITS_PER_TERM * relaxation.prover.facts.size() as u64;
         self.next_units = relaxation.ticks() + effort::UNITS_WAIT_RATIO * cost;
+    }
+
+    /// Precondition: the simplex has paused in the first solve.
+    fn find_first_basis_if_dear(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
+        let Relaxation { lp, settings, statistics, prover, .. } = relaxation;
+        let is_dear = lp.ticks()
+            > effort::FIRST_SOLVE_TICKS + effort::FIRST_SOLVE_PER_TERM * prover.facts.size() as u64;
+        if !is_dear || settings.is_nested || std::mem::replace(&mut self.has_sought_basis, true) {
+            return;
+        }
+        let pivots = lp.pivots();
+        if lp.find_first_basis(settings.first_basis, stop).is_ok() {
+            lp.measure_edges(lp.ticks(), stop);
+        }
+        statistics.lp_pivots += lp.pivots() - pivots;
+        statistics.barrier_iterations += lp.barrier_iterations();
     }
 
     fn bound_columns(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
@@ -172,6 +189,9 @@ impl TreeSearch {
 
     /// The first solve, or one round of cuts.
     fn solve_and_cut(&mut self, relaxation: &mut Relaxation, last_tick: u64, stop: &Stop) -> Pause {
+        if self.stage == Stage::FirstSolve && relaxation.is_paused {
+            self.root.find_first_basis_if_dear(relaxation, stop);
+        }
         let candidates = match relaxation.evaluate(last_tick, stop) {
             Verdict::Fractional(candidates) => candidates,
             Verdict::Paused => return Pause::Elsewhere,

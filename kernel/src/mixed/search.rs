@@ -1,5 +1,6 @@
 //! The worker that proves bounds: branch-and-cut from the root to the conclusion.
 
+use certihs_checker::base::rational::Rational;
 use dashu_ratio::RBig;
 
 use super::cuts::Cuts;
@@ -33,6 +34,7 @@ pub enum Pause {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stage {
+    Start,
     Presolve,
     FirstSolve,
     Cutting,
@@ -58,7 +60,7 @@ pub struct TreeSearch {
 impl Default for TreeSearch {
     fn default() -> TreeSearch {
         TreeSearch {
-            stage: Stage::Presolve,
+            stage: Stage::Start,
             root: Root::default(),
             cuts: Cuts::default(),
             tree: Tree::with_root(Node::root()),
@@ -117,13 +119,23 @@ impl TreeSearch {
 
     /// One stage of the root, or one node. An LP that is not solved by `last_tick` goes on at the next step.
     pub(super) fn step(&mut self, relaxation: &mut Relaxation, last_tick: u64, stop: &Stop) -> Pause {
-        if self.stage != Stage::Presolve && !relaxation.is_paused {
+        if !matches!(self.stage, Stage::Start | Stage::Presolve) && !relaxation.is_paused {
             self.root.take_new_bounds(relaxation, stop);
         }
         match self.stage {
+            Stage::Start => self.start(relaxation, stop),
             Stage::Tree => self.work_in_tree(relaxation, last_tick, stop),
             _ => self.work_at_root(relaxation, last_tick, stop),
         }
+    }
+
+    fn start(&mut self, relaxation: &mut Relaxation, stop: &Stop) -> Pause {
+        self.stage = Stage::Presolve;
+        if relaxation.is_continuous() && !relaxation.prover.facts.is_empty() && !relaxation.settings.is_nested
+        {
+            self.solve_continuous(relaxation, stop);
+        }
+        Pause::Elsewhere
     }
 
     pub fn lower(&self, relaxation: &Relaxation) -> Lower {
@@ -162,8 +174,13 @@ impl TreeSearch {
         }
     }
 
-    /// Ends the proof with `lower` and the best solution. Precondition: no search of the query is running.
-    pub fn conclude(&mut self, relaxation: &mut Relaxation) -> std::io::Result<()> {
+    /// Ends the proof with `lower`, and the best solution with any `duals`. Precondition: no search of the query is
+    /// running.
+    pub fn conclude(
+        &mut self,
+        relaxation: &mut Relaxation,
+        duals: Option<&[Rational]>,
+    ) -> std::io::Result<()> {
         let (log, lower) = (relaxation.prover.facts.log.clone(), self.lower(relaxation));
         if !log.is_logging() {
             return Ok(());
@@ -174,6 +191,7 @@ impl TreeSearch {
         let query = &relaxation.oracle.query;
         if let Some(best) = query.best() {
             log.comment(&Line::point("solution", &best.point).0);
+            duals.into_iter().for_each(|duals| log.comment(&Line::duals(duals).0));
             query.ray.get().into_iter().for_each(|ray| log.comment(&Line::point("ray", ray).0));
         }
         let claim = match &lower {

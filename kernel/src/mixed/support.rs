@@ -38,7 +38,7 @@ pub fn farkas_support(model: &Model, may_round: bool, stop: &Stop) -> Option<Sup
         support_of(&mut facts, multipliers, &plain)
     });
     rounded.or_else(|| {
-        let ray = ExactSimplex::new(&facts, &lp, stop).ray()?;
+        let ray = ExactSimplex::new(&facts, &lp, usize::MAX, stop).ray()?;
         let opposite = ray.iter().map(|entry| (entry.0, -&entry.1)).collect();
         [ray, opposite].into_iter().find_map(|multipliers| support_of(&mut facts, multipliers, &plain))
     })

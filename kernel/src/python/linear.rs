@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
+use certihs_checker::base::input::{fail, quote, ReadError};
 use certihs_checker::base::rational::Rational;
 use certihs_checker::models::linear::{
-    translate, Column, Encoding, Indicator, Model, Range, Row, Terms, Tolerated,
+    translate, Column, Encoding, Indicator, Model, Range, Row, Terms, Tolerated, Translated, Violation,
 };
 use pyo3::prelude::*;
 
 use super::formula::PyFormula;
 use super::require;
+use crate::linear::violations::{worst_violation, Allowance};
 use crate::linear::{completion, parts};
 
 /// What is violated and by how much, or else None and the objective's value.
@@ -24,11 +26,36 @@ type Bounded<T> = (Option<Rational>, Option<Rational>, T);
 #[pyclass(name = "LinearModel", module = "certihs._kernel")]
 #[derive(Default)]
 pub struct PyLinearModel {
-    pub model: Model,
+    pub model: Arc<Model>,
+    /// In place of the model's own, where a tolerance leaves it as it is and so needs no copy.
+    tolerated: Option<Arc<Tolerated>>,
     encodings: Vec<Encoding>,
 }
 
+/// Without integers there is a translation only if the rows leave no choice, and finding that out takes long.
+fn translate_unless_continuous(model: &mut Model) -> Result<Translated, ReadError> {
+    const LARGE_TERMS: usize = 10_000;
+    let is_large = model.rows.iter().map(|row| row.terms.len()).sum::<usize>() > LARGE_TERMS;
+    let is_continuous =
+        is_large && model.indicators.is_empty() && !model.columns.iter().any(|column| column.is_integer);
+    let open = model.columns.iter().find(|column| column.range.only_value().is_none());
+    let Some(column) = open.filter(|_| is_continuous) else { return translate(model) };
+    let refusal = fail(column.line, format!("variable {} is continuous", quote(column.name.as_bytes())));
+    model.tidy();
+    refusal
+}
+
 impl PyLinearModel {
+    /// What judges its solutions under a tolerance.
+    pub fn tolerated(&self) -> Option<&Arc<Tolerated>> {
+        self.tolerated.as_ref().or(self.model.tolerated.as_ref())
+    }
+
+    /// A search that shares the model keeps it as it was.
+    pub fn changed(&mut self) -> &mut Model {
+        Arc::make_mut(&mut self.model)
+    }
+
     fn require_known(&self, terms: &Terms) -> PyResult<()> {
         require(terms.iter().all(|term| (term.1 as usize) < self.model.columns.len()), "unknown column")
     }
@@ -40,7 +67,7 @@ impl PyLinearModel {
 
 impl From<Model> for PyLinearModel {
     fn from(model: Model) -> PyLinearModel {
-        PyLinearModel { model, encodings: Vec::new() }
+        PyLinearModel { model: Arc::new(model), tolerated: None, encodings: Vec::new() }
     }
 }
 
@@ -59,7 +86,7 @@ impl PyLinearModel {
         is_integer: bool,
         line: usize,
     ) {
-        self.model.columns.push(Column {
+        self.changed().columns.push(Column {
             name: name.into(),
             range: Range { lower, upper },
             is_integer,
@@ -75,7 +102,7 @@ impl PyLinearModel {
         upper: Option<Rational>,
     ) -> PyResult<()> {
         self.require_known(&terms)?;
-        self.model.rows.push(Row { name: name.into(), line: 0, terms, range: Range { lower, upper } });
+        self.changed().rows.push(Row { name: name.into(), line: 0, terms, range: Range { lower, upper } });
         Ok(())
     }
 
@@ -84,12 +111,12 @@ impl PyLinearModel {
             row < self.model.rows.len() && (column as usize) < self.model.columns.len(),
             "unknown row or column",
         )?;
-        self.model.indicators.push(Indicator { row, column, value });
+        self.changed().indicators.push(Indicator { row, column, value });
         Ok(())
     }
 
     fn linearise_indicators(&mut self) -> PyResult<()> {
-        Ok(self.model.linearise_indicators()?)
+        Ok(self.changed().linearise_indicators()?)
     }
 
     fn row_description(&self, row: usize) -> Option<String> {
@@ -98,8 +125,8 @@ impl PyLinearModel {
 
     fn set_objective(&mut self, terms: Terms, constant: Rational, maximises: bool) -> PyResult<()> {
         self.require_known(&terms)?;
-        (self.model.objective, self.model.constant, self.model.maximises) =
-            (Some(terms), constant, maximises);
+        let model = self.changed();
+        (model.objective, model.constant, model.maximises) = (Some(terms), constant, maximises);
         Ok(())
     }
 
@@ -120,7 +147,7 @@ impl PyLinearModel {
     }
 
     fn drop_indicators(&mut self) {
-        self.model.indicators.clear();
+        self.changed().indicators.clear();
     }
 
     fn columns(&self) -> Vec<Bounded<bool>> {
@@ -139,7 +166,8 @@ impl PyLinearModel {
     }
 
     fn translate(&mut self, py: Python<'_>) -> PyResult<(PyFormula, Rational)> {
-        let translated = py.detach(|| translate(&mut self.model))?;
+        let model = self.changed();
+        let translated = py.detach(|| translate_unless_continuous(model))?;
         self.encodings = translated.encodings;
         Ok((PyFormula(Arc::new(translated.formula)), translated.unit))
     }
@@ -166,7 +194,7 @@ impl PyLinearModel {
 
     fn evaluate(&self, values: Vec<Rational>) -> PyResult<Judgement> {
         self.require_all(&values)?;
-        let Some(tolerated) = &self.model.tolerated else {
+        let Some(tolerated) = self.tolerated() else {
             return Ok(judgement(self.model.evaluate(&values)));
         };
         // A formula's solutions are just those of the widened model.
@@ -175,13 +203,44 @@ impl PyLinearModel {
         Ok(judgement(tolerated.evaluate(&values).and_then(in_formula)))
     }
 
+    fn worst_violation(
+        &self,
+        values: Vec<Option<Rational>>,
+        tolerance: Rational,
+        printing_error: Rational,
+    ) -> PyResult<Option<Violation>> {
+        self.require_all(&values)?;
+        Ok(worst_violation(&self.model, &values, &Allowance { tolerance, printing_error }))
+    }
+
+    fn free_rows(&self) -> Vec<usize> {
+        let is_free = |row: &Row| row.range.lower.is_none() && row.range.upper.is_none();
+        self.model.rows.iter().enumerate().filter(|(_, row)| is_free(row)).map(|(place, _)| place).collect()
+    }
+
+    fn has_integers(&self) -> bool {
+        self.model.columns.iter().any(|column| column.is_integer)
+    }
+
+    fn has_objective(&self) -> bool {
+        self.model.objective.is_some()
+    }
+
+    fn maximises(&self) -> bool {
+        self.model.objective.is_some() && self.model.maximises
+    }
+
     fn has_rounded_numbers(&self) -> bool {
         self.model.has_rounded_numbers()
     }
 
     fn widened(&self, py: Python<'_>, tolerance: Rational) -> PyResult<PyLinearModel> {
         require(tolerance.numerator.is_positive() && tolerance.floor().is_zero(), "a tolerance is a share")?;
-        Ok(py.detach(|| self.model.widened(tolerance)).into())
+        let tolerated = Arc::new(py.detach(|| Tolerated::sharing(&self.model, tolerance)));
+        if tolerated.written.has_rounded_numbers() {
+            return Ok(py.detach(|| tolerated.widened()).into());
+        }
+        Ok(PyLinearModel { model: self.model.clone(), tolerated: Some(tolerated), encodings: Vec::new() })
     }
 
     fn origins(&self) -> Vec<usize> {
@@ -220,6 +279,6 @@ impl PyLinearModel {
         if !tolerance.numerator.is_positive() {
             return Ok(parts::violated_rows(&self.model, &values));
         }
-        Ok(Tolerated::new(&self.model, tolerance).violations(&values).map(|(row, _)| row).collect())
+        Ok(Tolerated::sharing(&self.model, tolerance).violations(&values).map(|(row, _)| row).collect())
     }
 }

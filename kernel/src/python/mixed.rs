@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use certihs_checker::base::rational::Rational;
+use certihs_checker::models::linear::Tolerated;
 use dashu_ratio::RBig;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -12,13 +13,16 @@ use super::linear::PyLinearModel;
 use super::proof::{output_to, PyLog};
 use super::require;
 use super::tools::PyStop;
+use crate::lp::Methods;
+use crate::mixed::duals::find_duals;
 use crate::mixed::facts::text::Line;
 use crate::mixed::facts::{Facts, Row};
 use crate::mixed::heuristics::{ConflictSearch, Diving, Heuristic, Neighbourhoods, Pump};
 use crate::mixed::numbers::approximate;
 use crate::mixed::support::Markers;
 use crate::mixed::{
-    hitting_sets, Finishing, Lower, Pause, Query, Relaxation, Separators, Settings, Steps, TreeSearch,
+    hitting_sets, Claimed, Finishing, Lower, Overlong, Pause, Query, Relaxation, Separators, Settings, Steps,
+    TreeSearch,
 };
 use crate::proof::Log;
 
@@ -49,8 +53,17 @@ impl PyMixedQuery {
         self.0.best().map_or(f64::INFINITY, |best| approximate(&best.value))
     }
 
+    #[getter]
+    fn solution_count(&self) -> u64 {
+        self.0.best().map_or(0, |best| best.number)
+    }
+
     fn best(&self) -> Option<(Rational, Vec<Rational>)> {
         self.0.best().map(|best| (Rational::from(&best.value), values_of(&best.point)))
+    }
+
+    fn tolerance(&self) -> Option<Rational> {
+        self.0.tolerated.get().map(|tolerated| tolerated.tolerance.clone())
     }
 
     fn ray(&self) -> Option<Vec<Rational>> {
@@ -62,6 +75,8 @@ impl PyMixedQuery {
 #[derive(FromPyObject)]
 struct Options {
     presolve: Vec<String>,
+    lp_presolve: bool,
+    barrier: bool,
     cuts: Vec<String>,
     tree_cuts: bool,
     row_propagation: bool,
@@ -78,6 +93,7 @@ impl From<Options> for Settings {
                 tightening: has(&options.presolve, "tightening"),
                 subsumption: has(&options.presolve, "subsumption"),
             },
+            first_basis: Methods { presolve: options.lp_presolve, barrier: options.barrier },
             separators: Separators {
                 gomory: has(&options.cuts, "gomory"),
                 rounding: has(&options.cuts, "knapsack"),
@@ -103,7 +119,7 @@ pub struct PyMixedRelaxation {
 #[pymethods]
 impl PyMixedRelaxation {
     #[new]
-    #[pyo3(signature = (model, query, log, options, is_traced = false))]
+    #[pyo3(signature = (model, query, log, options, is_traced = false, fallback = None))]
     fn new(
         py: Python<'_>,
         model: &PyLinearModel,
@@ -111,12 +127,15 @@ impl PyMixedRelaxation {
         log: Option<&PyLog>,
         options: Options,
         is_traced: bool,
+        fallback: Option<Rational>,
     ) -> PyMixedRelaxation {
         py.detach(|| {
             let mut facts = Facts::of(&model.model, log.map_or_else(Log::unlogged, |log| log.0.clone()));
             let markers = is_traced.then(|| Markers::put_on(&mut facts));
-            let relaxation =
-                Relaxation::new(facts, query.0.clone(), Finishing::of(&model.model), options.into());
+            let overlong = fallback
+                .map_or(Overlong::Solve, |tolerance| Overlong::Tolerate(model.model.clone(), tolerance));
+            let finishing = model.tolerated().cloned().map_or(Finishing::Exact(overlong), Finishing::under);
+            let relaxation = Relaxation::new(facts, query.0.clone(), finishing, options.into());
             PyMixedRelaxation { relaxation, markers }
         })
     }
@@ -128,6 +147,15 @@ impl PyMixedRelaxation {
             &mut prover.facts,
             [RBig::ZERO].into_iter().chain(values.iter().map(Rational::to_big)).collect(),
         ))
+    }
+
+    fn start_from(&mut self, point: Vec<f64>, is_basic: Option<(Vec<bool>, Vec<bool>)>) -> PyResult<()> {
+        let columns = self.relaxation.prover.facts.column_count() - 1;
+        let fits =
+            point.len() == columns && is_basic.as_ref().is_none_or(|is_basic| is_basic.0.len() == columns);
+        require(fits, "one value for each column is needed")?;
+        self.relaxation.claimed = Some(Claimed { point, is_basic });
+        Ok(())
     }
 
     #[getter]
@@ -158,6 +186,7 @@ impl PyMixedRelaxation {
             ("restarts", counts.restarts),
             ("lp_solves", counts.lp_solves),
             ("lp_pivots", counts.lp_pivots),
+            ("barrier_iterations", counts.barrier_iterations),
             ("lp_conflicts", counts.lp_conflicts),
             ("lp_overruled", counts.lp_overruled),
             ("exact_solves", counts.exact_solves + oracle.exact_solves),
@@ -166,6 +195,29 @@ impl PyMixedRelaxation {
             ("row_propagations", counts.propagated),
         ])
     }
+}
+
+type Prices = (Vec<Rational>, Vec<Rational>);
+
+/// The duals and the reduced costs, once the model has confirmed them. `solved` is what found the solution.
+#[pyfunction]
+pub fn duals(
+    py: Python<'_>,
+    model: &PyLinearModel,
+    values: Vec<Rational>,
+    tolerance: Rational,
+    solved: Option<&PyMixedRelaxation>,
+    stop: &PyStop,
+) -> PyResult<Option<Prices>> {
+    require(values.len() == model.model.columns.len(), "one value for each column is needed")?;
+    let basis = solved.and_then(|solved| solved.relaxation.continuous_basis());
+    Ok(py.detach(|| {
+        let is_exact = tolerance.numerator.is_zero();
+        let written = Tolerated::sharing(&model.model, tolerance).written;
+        let duals = find_duals(&written, &values, basis.as_ref(), is_exact, &stop.0)?;
+        let reduced_costs = written.reduced_costs(&values, &duals, !is_exact).ok()?;
+        Some((duals, reduced_costs))
+    }))
 }
 
 #[pyclass(name = "MixedHeuristic", module = "certihs._kernel")]
@@ -252,8 +304,9 @@ impl PyMixedTree {
         lower_to_python(py, self.search.lower(&self.relaxation.borrow(py).relaxation))
     }
 
-    fn conclude(&mut self, py: Python<'_>) -> PyResult<()> {
-        Ok(self.work(py, TreeSearch::conclude)?)
+    #[pyo3(signature = (duals = None))]
+    fn conclude(&mut self, py: Python<'_>, duals: Option<Vec<Rational>>) -> PyResult<()> {
+        Ok(self.work(py, |search, relaxation| search.conclude(relaxation, duals.as_deref()))?)
     }
 }
 

@@ -66,7 +66,7 @@ mod _kernel {
     #[pymodule_export]
     use super::linear::PyLinearModel;
     #[pymodule_export]
-    use super::mixed::{lemma_log, PyMixedHeuristic, PyMixedQuery, PyMixedRelaxation, PyMixedTree};
+    use super::mixed::{duals, lemma_log, PyMixedHeuristic, PyMixedQuery, PyMixedRelaxation, PyMixedTree};
     #[pymodule_export]
     use super::neighbourhoods::{PyConstruction, PyNeighbourhoodKinds, PyNeighbourhoods, PySubproblem};
     #[pymodule_export]

@@ -111,7 +111,7 @@ pub fn open_huge_limits(
     rows: Vec<(usize, Rational)>,
     columns: Vec<(usize, Rational)>,
 ) -> PyResult<Vec<String>> {
-    let model = &mut model.model;
+    let model = model.changed();
     require(rows.iter().all(|(row, _)| *row < model.rows.len()), "unknown row")?;
     require(columns.iter().all(|(column, _)| *column < model.columns.len()), "unknown column")?;
     let rows = rows.iter().map(|(row, written)| (Place::Row(*row), written));

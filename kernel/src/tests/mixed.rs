@@ -12,11 +12,12 @@ use fastrand::Rng;
 
 use crate::base::stop::Stop;
 use crate::lp::faults::{Fault, FAULT};
+use crate::lp::Methods;
 use crate::mixed::facts::text::Line;
 use crate::mixed::facts::{Facts, OBJECTIVE};
 use crate::mixed::heuristics::{Diving, Heuristic, Neighbourhoods};
 use crate::mixed::{
-    Finishing, Pause, Query, Relaxation, Separators, Settings, Statistics, Steps, TreeSearch,
+    Finishing, Overlong, Pause, Query, Relaxation, Separators, Settings, Statistics, Steps, TreeSearch,
 };
 use crate::proof::Log;
 
@@ -58,6 +59,7 @@ fn minimise(model: &Model) -> (RBig, Statistics) {
     log.comment(&Line::opening().0);
     let settings = Settings {
         presolve: Steps { tightening: true, subsumption: true },
+        first_basis: Methods { presolve: true, barrier: true },
         separators: Separators {
             gomory: true,
             rounding: true,
@@ -74,7 +76,7 @@ fn minimise(model: &Model) -> (RBig, Statistics) {
     let facts = Facts::of(model, log);
     let query = Arc::new(Query::new(facts.rows[OBJECTIVE].clone()));
     let (mut relaxation, mut search) =
-        (Relaxation::new(facts, query, Finishing::Exact, settings), TreeSearch::default());
+        (Relaxation::new(facts, query, Finishing::Exact(Overlong::Solve), settings), TreeSearch::default());
     while !search.is_finished(&relaxation) {
         match search.run(&mut relaxation, u64::MAX, &stop) {
             Pause::FirstLp => Diving::default().run(&mut relaxation, &stop),
@@ -82,7 +84,7 @@ fn minimise(model: &Model) -> (RBig, Statistics) {
             _ => false,
         };
     }
-    search.conclude(&mut relaxation).unwrap();
+    search.conclude(&mut relaxation, None).unwrap();
     let proof = BufReader::new(File::open(&pbp).unwrap());
     let claims = lemmas::check(model, proof, &mut File::create(&opb).unwrap()).unwrap();
     super::assert_verified(opb, pbp);

@@ -1,6 +1,7 @@
 //! A linear program over rationals as it was read, its exact evaluation, and its translation to 0-1 form.
 
 mod domains;
+mod duals;
 mod from_formula;
 mod implied;
 mod indicators;
@@ -9,9 +10,10 @@ mod translate;
 
 use std::sync::Arc;
 
+use dashu_int::UBig;
 use serde::{Deserialize, Serialize};
 
-use crate::base::integer::Int;
+use crate::base::fraction::Fraction;
 use crate::base::rational::Rational;
 pub use domains::integral_columns;
 pub use implied::{Limit, Place};
@@ -131,18 +133,27 @@ pub fn summing(values: &[Rational]) -> impl Fn(&Terms) -> Rational + '_ {
         values.iter().map(|value| is_binary(value).then(|| value.numerator.is_one())).collect();
     move |terms| {
         // The usual terms are summed with no branch on the value. 2^64 of them could not overflow.
-        let (mut small, mut rest) = (0i128, Rational::default());
+        let (mut small, mut rest) = (0i128, Fraction::default());
         for (size, column) in terms {
             match (size.numerator.to_i64().filter(|_| size.is_whole()), bits[*column as usize]) {
                 (Some(size), Some(bit)) => small += i128::from(size * i64::from(bit)),
-                _ => rest = &rest + &(size * &values[*column as usize]),
+                (_, Some(false)) => (),
+                _ => rest.add_product(size, &values[*column as usize]),
             }
         }
-        &rest + &Int::from(small).into()
+        rest.add(small.into(), &UBig::ONE);
+        Rational::from(&rest.reduced())
     }
 }
 
 impl Model {
+    pub fn is_tidy(&self) -> bool {
+        self.rows.iter().map(|row| &row.terms).chain(&self.objective).all(|terms| {
+            terms.is_sorted_by(|left, right| left.1 < right.1)
+                && !terms.iter().any(|term| term.0.numerator.is_zero())
+        })
+    }
+
     pub fn tidy(&mut self) {
         for terms in self.rows.iter_mut().map(|row| &mut row.terms).chain(&mut self.objective) {
             terms.sort_by_key(|term| term.1);

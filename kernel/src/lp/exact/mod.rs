@@ -4,12 +4,16 @@
 //! afresh. A variable is a column, or a row's activity, numbered after the columns.
 
 mod lifting;
+mod modular;
+mod system;
 
-use dashu_base::{Abs, Signed, UnsignedAbs};
+use dashu_base::{Abs, Gcd, Signed, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use self::lifting::{Equation, Fractions};
+pub use self::modular::independent_part;
+use self::system::Fractions;
+pub use self::system::{solve as solve_system, Effort, Equation, Unsolved};
 use super::{Line, Lp};
 use crate::base::stop::Stop;
 
@@ -46,6 +50,9 @@ pub enum Solved {
     Unbounded(Vec<RBig>, Vec<RBig>),
 }
 
+/// The basic columns, the variables of the tight rows, and those rows over those columns.
+type Kernel = (Vec<usize>, Vec<usize>, Vec<Equation>);
+
 enum Iteration {
     Pivoted,
     Ended(Solved),
@@ -57,15 +64,15 @@ pub struct ExactSimplex<'a, P> {
     /// Both by variable.
     places: Vec<Place>,
     bounds: Vec<[Option<RBig>; 2]>,
-    stop: &'a Stop,
-    pub work: u64,
+    pub effort: Effort<'a>,
 }
 
 impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
-    /// At the LP's basis, over its rows.
-    pub fn new(program: &'a P, lp: &'a Lp, stop: &'a Stop) -> Self {
+    /// At the LP's basis, over its rows. It gives up where a common denominator has more than `most_bits`.
+    pub fn new(program: &'a P, lp: &'a Lp, most_bits: usize, stop: &'a Stop) -> Self {
         let places = vec![Place::At(LOWER); lp.point.len() + lp.rows().len()];
-        let mut exact = ExactSimplex { program, lp, places, bounds: Vec::new(), stop, work: 0 };
+        let effort = Effort { most_bits, stop, work: 0 };
+        let mut exact = ExactSimplex { program, lp, places, bounds: Vec::new(), effort };
         for (own, line) in lp.lines().enumerate() {
             let (variable, side) =
                 (exact.variable(line), if lp.simplex.is_at_upper(own) { UPPER } else { LOWER });
@@ -93,8 +100,7 @@ impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
         self.program.terms(self.row_of(variable))
     }
 
-    /// The basic columns, the variables of the tight rows, and those rows over those columns.
-    fn kernel(&self) -> Option<(Vec<usize>, Vec<usize>, Vec<Equation>)> {
+    fn kernel(&self) -> Result<Kernel, Unsolved> {
         let is_basic = |variable: &usize| self.places[*variable] == Place::Basic;
         let basic: Vec<usize> = (0..self.columns()).filter(is_basic).collect();
         let tight: Vec<usize> = (self.columns()..self.places.len()).filter(|row| !is_basic(row)).collect();
@@ -103,11 +109,11 @@ impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
             terms.filter_map(|term| Some((basic.binary_search(&term.0).ok()?, term.1.clone()))).collect()
         };
         let equations = tight.iter().map(restricted).collect();
-        (basic.len() == tight.len()).then_some((basic, tight, equations))
+        (basic.len() == tight.len()).then_some((basic, tight, equations)).ok_or(Unsolved::Singular)
     }
 
     /// The values of all variables, given those of the nonbasic ones. The basic ones' have to be 0.
-    fn complete(&mut self, given: &[RBig]) -> Option<Fractions> {
+    fn complete(&mut self, given: &[RBig]) -> Result<Fractions, Unsolved> {
         let (basic, tight, equations) = self.kernel()?;
         let factor = common_denominator(given);
         let mut values: Vec<IBig> = given.iter().map(|value| scaled(value, &factor)).collect();
@@ -116,18 +122,18 @@ impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
         };
         let right: Vec<IBig> =
             tight.iter().map(|&row| &values[row] - activity(self.terms_of(row), &values)).collect();
-        let solved = lifting::solve(&equations, &right, &mut self.work, self.stop)?;
+        let solved = system::solve(&equations, &right, &mut self.effort)?;
         values.iter_mut().for_each(|value| *value *= &solved.denominator);
         basic.into_iter().zip(solved.numerators).for_each(|(column, value)| values[column] = value);
         for row in self.columns()..values.len() {
             values[row] = activity(self.terms_of(row), &values);
-            self.work += 10 * self.terms_of(row).len() as u64;
+            self.effort.work += 10 * self.terms_of(row).len() as u64;
         }
-        Some(Fractions { numerators: values, denominator: solved.denominator * factor })
+        Ok(Fractions { numerators: values, denominator: solved.denominator * factor })
     }
 
     /// The reduced costs of all variables for these costs, and the multipliers of the rows that give them.
-    fn price(&mut self, mut costs: Vec<IBig>) -> Option<(Fractions, Multipliers)> {
+    fn price(&mut self, mut costs: Vec<IBig>) -> Result<(Fractions, Multipliers), Unsolved> {
         let (basic, tight, equations) = self.kernel()?;
         let mut multipliers = Multipliers::new();
         for row in self.columns()..costs.len() {
@@ -145,30 +151,30 @@ impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
         }
         let right: Vec<IBig> = basic.iter().map(|&column| costs[column].clone()).collect();
         let Fractions { numerators: duals, denominator } =
-            lifting::solve(&transposed, &right, &mut self.work, self.stop)?;
+            system::solve(&transposed, &right, &mut self.effort)?;
         costs
             .iter_mut()
             .chain(multipliers.iter_mut().map(|entry| &mut entry.1))
             .for_each(|value| *value *= &denominator);
         for (row, dual) in tight.into_iter().zip(duals).filter(|entry| !entry.1.is_zero()) {
             self.terms_of(row).iter().for_each(|term| costs[term.0] -= &dual * &term.1);
-            self.work += 10 * self.terms_of(row).len() as u64;
+            self.effort.work += 10 * self.terms_of(row).len() as u64;
             multipliers.push((self.row_of(row), dual.clone()));
             costs[row] = dual;
         }
-        Some((Fractions { numerators: costs, denominator }, multipliers))
+        Ok((Fractions { numerators: costs, denominator }, multipliers))
     }
 
-    fn price_objective(&mut self) -> Option<(Fractions, Multipliers)> {
+    fn price_objective(&mut self) -> Result<(Fractions, Multipliers), Unsolved> {
         let mut costs = vec![IBig::ZERO; self.places.len()];
         self.program.costs().for_each(|(column, cost)| costs[column] = cost);
         let (reduced, mut multipliers) = self.price(costs)?;
         multipliers.push((P::OBJECTIVE, reduced.denominator.clone()));
-        Some((reduced, multipliers))
+        Ok((reduced, multipliers))
     }
 
     /// This basis's multipliers for the objective, optimal or not.
-    pub fn duals(&mut self) -> Option<Multipliers> {
+    pub fn duals(&mut self) -> Result<Multipliers, Unsolved> {
         self.price_objective().map(|priced| priced.1)
     }
 
@@ -176,7 +182,7 @@ impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
     pub fn duals_for(&mut self, signs: &[(usize, i32)]) -> Option<Multipliers> {
         let mut costs = vec![IBig::ZERO; self.places.len()];
         signs.iter().for_each(|&(variable, sign)| costs[variable] = sign.into());
-        self.price(costs).map(|priced| priced.1)
+        self.price(costs).ok().map(|priced| priced.1)
     }
 
     /// After the LP has ended as infeasible: the basis's ray, with either sign.
@@ -205,31 +211,33 @@ impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
         upper.as_ref().is_some_and(|upper| compared(upper).is_gt()).then_some(UPPER)
     }
 
-    /// `bounds` is by column. None only on a stop. While bounds are violated, it minimises the sum of the violations.
-    pub fn solve(&mut self, bounds: Vec<[Option<RBig>; 2]>) -> Option<Solved> {
+    /// `bounds` is by column. While bounds are violated, it minimises the sum of the violations.
+    pub fn solve(&mut self, bounds: Vec<[Option<RBig>; 2]>) -> Result<Solved, Unsolved> {
         let sides = self
             .lp
             .rows()
             .iter()
             .map(|&row| self.program.sides(row).clone().map(|side| side.map(RBig::from)));
         self.bounds = bounds.into_iter().chain(sides).collect();
-        for pivots in (0..).take_while(|_| !self.stop.is_set()) {
-            match self.iterate(pivots < GREEDY_PIVOTS) {
-                Some(Iteration::Ended(solved)) => return Some(solved),
-                Some(Iteration::Pivoted) => (),
-                None => {
-                    // The basis is singular, so it starts again from the rows' own.
+        let mut pivots = 0;
+        loop {
+            self.effort.go_on()?;
+            pivots += 1;
+            match self.iterate(pivots <= GREEDY_PIVOTS) {
+                Ok(Iteration::Ended(solved)) => return Ok(solved),
+                Ok(Iteration::Pivoted) => (),
+                Err(cause @ (Unsolved::TooLong | Unsolved::Stopped)) => return Err(cause),
+                Err(Unsolved::Singular) => {
+                    // It starts again from the rows' own.
                     let columns = self.columns();
                     self.places[..columns].fill(Place::At(LOWER));
                     self.places[columns..].fill(Place::Basic);
                 }
             }
         }
-        None
     }
 
-    /// None if a system could not be solved.
-    fn iterate(&mut self, is_greedy: bool) -> Option<Iteration> {
+    fn iterate(&mut self, is_greedy: bool) -> Result<Iteration, Unsolved> {
         let given = self.nonbasic_values();
         let point = self.complete(&given)?;
         let violated: Vec<Option<usize>> =
@@ -248,13 +256,17 @@ impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
         };
         let mut candidates = (0..given.len()).filter(improves);
         let entering = if is_greedy {
-            candidates.max_by_key(|&variable| (&reduced[variable]).unsigned_abs())
+            // If floating point has found a ray, that is worth trying first.
+            let unblocked =
+                self.lp.lines().nth(self.lp.simplex.unblocked_variable).map(|line| self.variable(line));
+            candidates
+                .max_by_key(|&variable| (Some(variable) == unblocked, (&reduced[variable]).unsigned_abs()))
         } else {
             candidates.next()
         };
         let Some(entering) = entering else {
-            return Some(Iteration::Ended(if is_feasible {
-                Solved::Optimal(self.by_column(point), multipliers)
+            return Ok(Iteration::Ended(if is_feasible {
+                Solved::Optimal(self.by_column(point)?, multipliers)
             } else {
                 Solved::Infeasible(multipliers)
             }));
@@ -263,14 +275,14 @@ impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
         moved[entering] = (-reduced[entering].signum()).into();
         let direction = self.complete(&moved)?;
         let Some((leaving, side)) = self.first_to_block(&point, &direction, &violated) else {
-            return Some(Iteration::Ended(Solved::Unbounded(
-                self.by_column(point),
-                self.by_column(direction),
+            return Ok(Iteration::Ended(Solved::Unbounded(
+                self.by_column(point)?,
+                self.by_column(direction)?,
             )));
         };
         self.places[entering] = Place::Basic;
         self.places[leaving] = Place::At(side);
-        Some(Iteration::Pivoted)
+        Ok(Iteration::Pivoted)
     }
 
     /// A variable that violates a bound blocks on reaching it, and not while it moves away.
@@ -299,9 +311,15 @@ impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
             .map(|(_, variable, side)| (variable, side))
     }
 
-    fn by_column(&self, point: Fractions) -> Vec<RBig> {
+    fn by_column(&self, point: Fractions) -> Result<Vec<RBig>, Unsolved> {
         let numerators = point.numerators.into_iter().take(self.columns());
-        numerators.map(|numerator| RBig::from_parts_signed(numerator, point.denominator.clone())).collect()
+        let reduced = |numerator: IBig| match numerator.is_zero() {
+            true => Ok(RBig::ZERO),
+            false => {
+                self.effort.go_on().map(|()| RBig::from_parts_signed(numerator, point.denominator.clone()))
+            }
+        };
+        numerators.map(reduced).collect()
     }
 }
 
@@ -310,12 +328,15 @@ pub fn common_denominator<'a>(numbers: impl IntoIterator<Item = &'a RBig>) -> UB
     let mut common = UBig::ONE;
     for denominator in numbers.into_iter().map(RBig::denominator).filter(|denominator| !denominator.is_one())
     {
-        common *= RBig::from_parts(common.clone().into(), denominator.clone()).denominator();
+        common *= denominator / (&common).gcd(denominator);
     }
     common
 }
 
 /// Precondition: `factor` is a multiple of the denominator.
 pub fn scaled(number: &RBig, factor: &UBig) -> IBig {
-    number.numerator() * (factor / number.denominator())
+    match factor.is_one() {
+        true => number.numerator().clone(),
+        false => number.numerator() * (factor / number.denominator()),
+    }
 }

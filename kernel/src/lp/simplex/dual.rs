@@ -1,13 +1,17 @@
 //! The dual simplex iteration, with steepest-edge pricing.
 
 use super::elimination::NONE;
-use super::{add_column, Simplex, DRIFT, LEAST_WEIGHT, PRIMAL_TOLERANCE};
+use super::{add_column, Simplex, DRIFT, LARGEST_WEIGHT, LEAST_WEIGHT, PRIMAL_TOLERANCE};
+use crate::base::stop::Stop;
 
 const SMALLEST_WINDOW: usize = 1000;
 const FEWEST_UPDATES: usize = 30;
-const UPDATE_LIMIT: usize = 250;
 /// The factors are made afresh once the solves since have cost this many times as much as that does.
 const REFACTOR_RATIO: u64 = 12;
+/// After so many updates it is enough that they alone have cost this part of it. The limit is for accuracy.
+const MANY_UPDATES: usize = 250;
+const UPDATE_WORK_PARTS: u64 = 2;
+const UPDATE_LIMIT: usize = 5000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -27,6 +31,12 @@ impl Simplex {
     /// Factors the basis, mending it if it is singular, and recomputes all values.
     pub(super) fn refactor(&mut self) {
         let before = self.work();
+        self.factorise();
+        self.recompute();
+        (self.factor_cost, self.work_at_factor) = (self.work() - before, self.work());
+    }
+
+    pub(super) fn factorise(&mut self) {
         let (first, size, state) = (self.columns.len(), self.rows.len(), &mut self.state);
         let basic: Vec<usize> =
             (0..first + size).rev().filter(|&variable| state.positions[variable] != NONE).collect();
@@ -51,12 +61,11 @@ impl Simplex {
             vector.resize(size);
         }
         self.pivot_row.resize(first + size);
-        self.recompute();
         self.stale = false;
-        (self.factor_cost, self.work_at_factor) = (self.work() - before, self.work());
     }
 
     pub(super) fn recompute(&mut self) {
+        self.journal.note_all();
         let (first, state, duals) = (self.columns.len(), &mut self.state, &mut self.edge);
         duals.clear();
         for (position, &variable) in state.basis.iter().enumerate() {
@@ -91,6 +100,7 @@ impl Simplex {
             for place in 0..self.shift.indices.len() {
                 let position = self.shift.indices[place] as usize;
                 self.state.values[self.state.basis[position] as usize] -= self.shift.values[position];
+                self.journal.note([self.state.basis[position]]);
                 self.list_position(position);
             }
             self.own_work += 3 * self.shift.indices.len() as u64;
@@ -110,8 +120,7 @@ impl Simplex {
             place = if place < self.infeasible_positions.len() { place } else { 0 };
             let position = self.infeasible_positions[place];
             let variable = state.basis[position as usize] as usize;
-            let value = state.values[variable];
-            let excess = value - value.max(state.lower[variable]).min(state.upper[variable]);
+            let excess = state.excess(variable);
             self.own_work += 3;
             if excess.abs() > PRIMAL_TOLERANCE {
                 if excess * excess > best_merit * state.weights[variable] {
@@ -133,6 +142,12 @@ impl Simplex {
         self.leaving_row.clear();
         self.leaving_row.add(position, 1.0);
         self.factor.solve_transposed(&mut self.leaving_row);
+    }
+
+    pub(super) fn solve_for_column(&mut self, variable: usize) {
+        self.entering_column.clear();
+        add_column(&self.columns, variable, 1.0, &mut self.entering_column);
+        self.factor.solve(&mut self.entering_column, true);
     }
 
     /// Multiplies the leaving row of the inverse by the matrix.
@@ -164,11 +179,17 @@ impl Simplex {
         self.own_work += (length + 5 * row.indices.len()) as u64;
     }
 
-    pub(super) fn refactor_if_due(&mut self) {
+    pub(super) fn is_refactor_due(&self) -> bool {
         let updates = self.factor.update_count();
         let is_slow =
             updates > FEWEST_UPDATES && self.work() - self.work_at_factor > REFACTOR_RATIO * self.factor_cost;
-        if self.checkpoint.is_none() && (self.stale || is_slow || updates >= UPDATE_LIMIT) {
+        let is_worn =
+            updates >= MANY_UPDATES && UPDATE_WORK_PARTS * self.factor.update_work > self.factor_cost;
+        self.stale || is_slow || is_worn || updates >= UPDATE_LIMIT
+    }
+
+    pub(super) fn refactor_if_due(&mut self) {
+        if self.checkpoint.is_none() && self.is_refactor_due() {
             self.refactor();
         }
     }
@@ -183,6 +204,33 @@ impl Simplex {
             if let Some(status) = self.dual_iteration(cutoff, last_pivot, last_tick) {
                 return status;
             }
+        }
+    }
+
+    /// Has the dual method repair this variable, and what comes of that, before the others that are out of bounds.
+    /// With no costs to steer it, it stays near.
+    pub fn repair_first(&mut self, first: usize) {
+        self.costs.fill(0.0);
+        self.is_shifted = true;
+        self.recompute();
+        for &variable in self.state.basis.iter().filter(|&&variable| variable as usize != first) {
+            if self.state.excess(variable as usize).abs() > PRIMAL_TOLERANCE {
+                self.state.weights[variable as usize] = LARGEST_WEIGHT;
+            }
+        }
+    }
+
+    /// Works out the steepest-edge weights, for as long as the ticks last.
+    pub fn measure_edges(&mut self, ticks: u64, stop: &Stop) {
+        self.freshen();
+        let last_tick = self.ticks() + ticks;
+        for position in 0..self.rows.len() {
+            if self.ticks() > last_tick || stop.is_set() {
+                return;
+            }
+            self.solve_for_row(position as u32);
+            let weight: f64 = self.leaving_row.entries().map(|entry| entry.1 * entry.1).sum();
+            self.state.weights[self.state.basis[position] as usize] = weight.max(LEAST_WEIGHT);
         }
     }
 
@@ -213,13 +261,12 @@ impl Simplex {
     fn pivot(&mut self, position: usize, to_upper: bool, entering: usize, flips: usize) {
         self.pivots += 1;
         self.own_work += 200;
-        self.entering_column.clear();
-        add_column(&self.columns, entering, 1.0, &mut self.entering_column);
-        self.factor.solve(&mut self.entering_column, true);
+        self.solve_for_column(entering);
         let (pivot, by_row) = (self.entering_column.values[position], self.pivot_row.values[entering]);
         self.stale = (pivot - by_row).abs() > DRIFT * by_row.abs();
         if self.stale && (self.factor.update_count() > 0 || pivot * by_row <= 0.0) {
             self.state.weights[self.state.basis[position] as usize] *= 2.0;
+            self.journal.note([self.state.basis[position]]);
             return;
         }
         for index in 0..flips {
@@ -249,6 +296,8 @@ impl Simplex {
 
         let state = &mut self.state;
         let leaving = state.basis[position] as usize;
+        self.journal.note(self.pivot_row.indices.iter().copied());
+        self.journal.note(self.entering_column.indices.iter().map(|&other| state.basis[other as usize]));
         let bound = if to_upper { state.upper[leaving] } else { state.lower[leaving] };
         let (primal_step, dual_step) =
             ((state.values[leaving] - bound) / pivot, state.reduced[entering] / by_row);

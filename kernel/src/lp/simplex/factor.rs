@@ -3,10 +3,14 @@
 //! A basic variable's position is the row it was pivoted in, so one index serves for both.
 
 use super::elimination::{Elimination, Entry, Etas, NONE};
+use super::marks::Marks;
 use super::vector::{Vector, NOISE};
 
 /// Vectors that tend to be sparser than this are solved for through a bit set, not a full scan.
 const SPARSE_BELOW: f64 = 0.1;
+/// The lower factor's etas are scanned unless there are so many, and so many more for each nonzero of a vector.
+const SCANNED_ETAS: f64 = 200.0;
+const SCANNED_ETAS_PER_NONZERO: f64 = 12.0;
 
 struct Update {
     position: u32,
@@ -18,8 +22,8 @@ struct Update {
 
 #[derive(Default)]
 pub struct Factor {
-    lower: Etas,
-    lower_transposed: Etas,
+    lower: Lower,
+    lower_transposed: Lower,
     row_etas: Etas,
     upper_columns: Vec<Vec<Entry>>,
     upper_rows: Vec<Vec<Entry>>,
@@ -28,17 +32,69 @@ pub struct Factor {
     order: Vec<u32>,
     ranks: Vec<u32>,
     /// By rank. Invariant: all clear between solves.
-    bits: Vec<u64>,
+    bits: Marks,
     /// The last entering column before the upper solve, and the last leaving row after it.
     spike: Vec<Entry>,
     partial_row: Vec<Entry>,
     updates: Vec<Update>,
     pub work: u64,
+    /// The part of the work that went into the row etas of these updates.
+    pub update_work: u64,
 }
 
-#[inline(always)]
-fn mark(bits: &mut [u64], rank: u32) {
-    bits[rank as usize / 64] |= 1 << (rank % 64);
+/// The lower factor or its transpose.
+#[derive(Default)]
+struct Lower {
+    etas: Etas,
+    /// By position: its eta, or the number of etas.
+    indices: Vec<u32>,
+    /// Invariant: all clear between solves.
+    pending: Marks,
+}
+
+impl Lower {
+    fn index(&mut self, size: usize) {
+        let heads = &self.etas.heads;
+        self.indices.clear();
+        self.indices.resize(size, heads.len() as u32);
+        heads.iter().zip(0..).for_each(|(head, index)| self.indices[head.0 as usize] = index);
+        self.pending.reserve(heads.len());
+    }
+
+    fn is_worth_searching(&self, density: f64) -> bool {
+        let nonzeros = density * self.indices.len() as f64;
+        self.etas.heads.len() as f64 > SCANNED_ETAS + SCANNED_ETAS_PER_NONZERO * nonzeros
+    }
+
+    /// This and the next apply the etas, and return the work.
+    fn scan<const SPARSE: bool>(&self, values: &mut [f64], bits: &mut Marks, ranks: &[u32]) -> usize {
+        let (mut start, mut work) = (0, self.etas.heads.len());
+        for &(pivot, end) in &self.etas.heads {
+            let value = values[pivot as usize];
+            if value.abs() > NOISE {
+                subtract::<SPARSE>(values, &self.etas.entries[start..end as usize], value, bits, ranks);
+                work += 4 + end as usize - start;
+            }
+            start = end as usize;
+        }
+        work
+    }
+
+    /// Visits only those that the nonzeros reach.
+    fn search(&mut self, values: &mut [f64], bits: &mut Marks, ranks: &[u32], order: &[u32]) -> usize {
+        let (Lower { etas, indices, pending }, mut work) = (self, 0);
+        bits.each(|rank| pending.mark(indices[order[rank] as usize]));
+        pending.drain_up(|index, pending| {
+            let value = etas.heads.get(index).map_or(0.0, |head| values[head.0 as usize]);
+            if value.abs() > NOISE {
+                let entries = etas.entries_of(index);
+                subtract::<true>(values, entries, value, bits, ranks);
+                entries.iter().for_each(|entry| pending.mark(indices[entry.0 as usize]));
+                work += 8 + 2 * entries.len();
+            }
+        });
+        work
+    }
 }
 
 #[inline(always)]
@@ -46,13 +102,13 @@ fn subtract<const SPARSE: bool>(
     values: &mut [f64],
     entries: &[Entry],
     factor: f64,
-    bits: &mut [u64],
+    bits: &mut Marks,
     ranks: &[u32],
 ) {
     for &(index, entry) in entries {
         values[index as usize] -= factor * entry;
         if SPARSE {
-            mark(bits, ranks[index as usize]);
+            bits.mark(ranks[index as usize]);
         }
     }
 }
@@ -92,18 +148,22 @@ impl Factor {
                 self.upper_rows[row as usize].push((position, value));
             }
         }
-        std::mem::swap(&mut self.lower, &mut elimination.lower);
+        std::mem::swap(&mut self.lower.etas, &mut elimination.lower);
         self.transpose_lower();
+        self.lower.index(size);
+        self.lower_transposed.index(size);
         self.row_etas.truncate(0);
         self.updates.clear();
-        self.bits.resize(size / 64 + 1, 0);
-        self.work += elimination.work + 2 * (elimination.upper.len() + self.lower.entries.len()) as u64;
+        self.bits.reserve(size);
+        self.update_work = 0;
+        self.work += elimination.work + 2 * (elimination.upper.len() + self.lower.etas.entries.len()) as u64;
     }
 
     fn transpose_lower(&mut self) {
         let mut places = vec![0_u32; self.order.len()];
-        self.lower.entries.iter().for_each(|entry| places[entry.0 as usize] += 1);
-        let (transposed, mut end) = (&mut self.lower_transposed, 0);
+        let lower = &self.lower.etas;
+        lower.entries.iter().for_each(|entry| places[entry.0 as usize] += 1);
+        let (transposed, mut end) = (&mut self.lower_transposed.etas, 0);
         transposed.truncate(0);
         for &row in self.order.iter().rev() {
             let count = std::mem::replace(&mut places[row as usize], end);
@@ -111,8 +171,8 @@ impl Factor {
             transposed.heads.extend((count > 0).then_some((row, end)));
         }
         transposed.entries.resize(end as usize, (0, 0.0));
-        for (index, &(pivot, _)) in self.lower.heads.iter().enumerate() {
-            for &(row, value) in self.lower.entries_of(index) {
+        for (index, &(pivot, _)) in lower.heads.iter().enumerate() {
+            for &(row, value) in lower.entries_of(index) {
                 transposed.entries[places[row as usize] as usize] = (pivot, value);
                 places[row as usize] += 1;
             }
@@ -143,36 +203,22 @@ impl Factor {
 
     /// Calls `visit` on every position that may be nonzero.
     #[inline(always)]
-    fn each_marked<const SPARSE: bool>(bits: &[u64], order: &[u32], size: usize, mut visit: impl FnMut(u32)) {
-        if !SPARSE {
-            return (0..size as u32).for_each(visit);
+    fn each_marked<const SPARSE: bool>(bits: &Marks, order: &[u32], size: usize, mut visit: impl FnMut(u32)) {
+        match SPARSE {
+            true => bits.each(|rank| visit(order[rank])),
+            false => (0..size as u32).for_each(visit),
         }
-        for (index, mut word) in bits.iter().copied().enumerate() {
-            while word != 0 {
-                visit(order[64 * index + word.trailing_zeros() as usize]);
-                word &= word - 1;
-            }
-        }
-    }
-
-    fn apply<const SPARSE: bool>(etas: &Etas, values: &mut [f64], bits: &mut [u64], ranks: &[u32]) -> usize {
-        let (mut start, mut work) = (0, etas.heads.len());
-        for &(pivot, end) in &etas.heads {
-            let value = values[pivot as usize];
-            if value.abs() > NOISE {
-                subtract::<SPARSE>(values, &etas.entries[start..end as usize], value, bits, ranks);
-                work += 4 + end as usize - start;
-            }
-            start = end as usize;
-        }
-        work
     }
 
     fn solve_as<const SPARSE: bool>(&mut self, vector: &mut Vector, keep: bool) {
-        let (Vector { values, indices, .. }, bits, ranks) = (vector, &mut self.bits[..], &self.ranks[..]);
-        indices.drain(..).filter(|_| SPARSE).for_each(|index| mark(bits, ranks[index as usize]));
-        let mut work =
-            Factor::apply::<SPARSE>(&self.lower, values, bits, ranks) + self.row_etas.entries.len();
+        let (Vector { values, indices, density }, bits, ranks) = (vector, &mut self.bits, &self.ranks[..]);
+        indices.drain(..).filter(|_| SPARSE).for_each(|index| bits.mark(ranks[index as usize]));
+        let mut work = match SPARSE && self.lower.is_worth_searching(*density) {
+            true => self.lower.search(values, bits, ranks, &self.order),
+            false => self.lower.scan::<SPARSE>(values, bits, ranks),
+        };
+        work += self.row_etas.entries.len();
+        self.update_work += (self.row_etas.entries.len() + self.row_etas.heads.len()) as u64;
         for (index, &(pivot, _)) in self.row_etas.heads.iter().enumerate() {
             let entries = self.row_etas.entries_of(index).iter();
             let product: f64 = entries.map(|&(other, entry)| entry * values[other as usize]).sum();
@@ -188,7 +234,7 @@ impl Factor {
                 );
             });
         }
-        let mut step = |position: u32, bits: &mut [u64]| {
+        let mut step = |position: u32, bits: &mut Marks| {
             let value = std::mem::take(&mut values[position as usize]);
             if value.abs() > NOISE {
                 let (value, entries) =
@@ -200,12 +246,7 @@ impl Factor {
             }
         };
         if SPARSE {
-            for word in (0..bits.len()).rev() {
-                while let Some(bit) = bits[word].checked_ilog2() {
-                    bits[word] ^= 1 << bit;
-                    step(self.order[64 * word + bit as usize], bits);
-                }
-            }
+            bits.drain_down(|rank, bits| step(self.order[rank], bits));
         } else {
             self.order
                 .iter()
@@ -213,15 +254,15 @@ impl Factor {
                 .filter(|&&position| position != NONE)
                 .for_each(|&position| step(position, bits));
         }
-        self.work += (work + if SPARSE { bits.len() } else { self.order.len() }) as u64;
+        self.work += (work + if SPARSE { indices.len() } else { self.order.len() }) as u64;
     }
 
     fn solve_transposed_as<const SPARSE: bool>(&mut self, vector: &mut Vector) {
-        let (Vector { values, indices, .. }, bits, ranks) = (vector, &mut self.bits[..], &self.ranks[..]);
-        indices.drain(..).filter(|_| SPARSE).for_each(|index| mark(bits, ranks[index as usize]));
+        let (Vector { values, indices, density }, bits, ranks) = (vector, &mut self.bits, &self.ranks[..]);
+        indices.drain(..).filter(|_| SPARSE).for_each(|index| bits.mark(ranks[index as usize]));
         self.partial_row.clear();
         let mut work = 0;
-        let mut step = |position: u32, bits: &mut [u64]| {
+        let mut step = |position: u32, bits: &mut Marks| {
             let value = std::mem::take(&mut values[position as usize]);
             if value.abs() > NOISE {
                 let (value, entries) =
@@ -233,14 +274,8 @@ impl Factor {
             }
         };
         if SPARSE {
-            for word in 0..bits.len() {
-                while bits[word] != 0 {
-                    let bit = bits[word].trailing_zeros();
-                    bits[word] ^= 1 << bit;
-                    step(self.order[64 * word + bit as usize], bits);
-                }
-            }
-            self.partial_row.iter().for_each(|entry| mark(bits, ranks[entry.0 as usize]));
+            bits.drain_up(|rank, bits| step(self.order[rank], bits));
+            self.partial_row.iter().for_each(|entry| bits.mark(ranks[entry.0 as usize]));
         } else {
             self.order
                 .iter()
@@ -254,15 +289,19 @@ impl Factor {
                 work += entries.len();
             }
         }
-        work += Factor::apply::<SPARSE>(&self.lower_transposed, values, bits, ranks);
+        self.update_work += self.row_etas.heads.len() as u64;
+        work += match SPARSE && self.lower_transposed.is_worth_searching(*density) {
+            true => self.lower_transposed.search(values, bits, ranks, &self.order),
+            false => self.lower_transposed.scan::<SPARSE>(values, bits, ranks),
+        };
         Factor::each_marked::<SPARSE>(bits, &self.order, values.len(), |position| {
             match values[position as usize].abs() > NOISE {
                 true => indices.push(position),
                 false => values[position as usize] = 0.0,
             }
         });
-        bits.fill(0);
-        self.work += (work + 2 * if SPARSE { bits.len() } else { self.order.len() }) as u64;
+        bits.clear();
+        self.work += (work + 2 * if SPARSE { indices.len() } else { self.order.len() }) as u64;
     }
 
     /// Puts the kept entering column at `position`, whose row was the last transposed solve. `pivot` is
@@ -283,7 +322,7 @@ impl Factor {
         self.order[rank as usize] = NONE;
         self.ranks[index] = self.order.len() as u32;
         self.order.push(position);
-        self.bits.resize(self.order.len() / 64 + 1, 0);
+        self.bits.reserve(self.order.len());
     }
 
     /// Goes back to when there had been `count` updates.

@@ -5,9 +5,13 @@
 //! all there is, and every change of bounds or rows is a warm start. Where a bound is missing, the cost is
 //! shifted in its place, and the primal method takes the shifts back (`phases.rs`).
 
+mod checkpoint;
+mod corrections;
+mod crossover;
 mod dual;
 mod elimination;
 mod factor;
+mod marks;
 mod phases;
 mod primal;
 mod ratio;
@@ -15,10 +19,11 @@ mod ratio;
 mod tests;
 mod vector;
 
+pub use crossover::Pair;
 pub use dual::Status;
-pub use elimination::Entry;
-use elimination::{Elimination, NONE};
+pub use elimination::{Elimination, Entry, NONE};
 use factor::Factor;
+pub use marks::Marks;
 use vector::Vector;
 
 const PRIMAL_TOLERANCE: f64 = 1e-7;
@@ -29,7 +34,7 @@ const DRIFT: f64 = 1e-7;
 const LEAST_WEIGHT: f64 = 1e-4;
 const LARGEST_WEIGHT: f64 = 1e30;
 /// The direction of a nonbasic variable that has no bound.
-const EITHER_WAY: i8 = 2;
+pub const EITHER_WAY: i8 = 2;
 
 /// What strong branching may change, by variable unless said otherwise.
 #[derive(Default)]
@@ -50,16 +55,11 @@ pub(super) struct State {
 }
 
 impl State {
-    fn copy_from(&mut self, other: &State) {
-        self.lower.clone_from(&other.lower);
-        self.upper.clone_from(&other.upper);
-        self.values.clone_from(&other.values);
-        self.reduced.clone_from(&other.reduced);
-        self.directions.clone_from(&other.directions);
-        self.weights.clone_from(&other.weights);
-        self.positions.clone_from(&other.positions);
-        self.basis.clone_from(&other.basis);
-        self.objective = other.objective;
+    /// By how much a variable is above its bounds, or if negative below.
+    #[inline]
+    fn excess(&self, variable: usize) -> f64 {
+        let value = self.values[variable];
+        value - value.max(self.lower[variable]).min(self.upper[variable])
     }
 
     /// Puts a nonbasic variable at the bound that its reduced cost asks for. Returns how far it moved.
@@ -80,13 +80,14 @@ pub struct Simplex {
     pub(super) rows: Vec<Vec<Entry>>,
     /// With their shifts and perturbations.
     costs: Vec<f64>,
-    /// By column.
+    /// By column, and while a solution is refined by variable.
     pub(super) true_costs: Vec<f64>,
     is_shifted: bool,
     /// While the primal method runs, nonbasic variables stay where they are whatever their reduced costs.
     keeps_sides: bool,
     pub(super) state: State,
     saved: State,
+    journal: checkpoint::Journal,
     /// The number of updates when the state was saved, while strong branching is on.
     checkpoint: Option<usize>,
     factor: Factor,
@@ -109,6 +110,8 @@ pub struct Simplex {
     candidates: Vec<ratio::Candidate>,
     ray_sign: f64,
     blocked_position: usize,
+    /// After `Status::Unbounded`: the variable that nothing stops.
+    pub(super) unblocked_variable: usize,
     /// Changes with the program and with a basis that is given.
     pub(super) version: u64,
     /// Where `optimise` goes on, if it has paused and nothing has changed since.
@@ -191,9 +194,14 @@ impl Simplex {
         (self.state.lower[column], self.state.upper[column])
     }
 
+    pub fn ranges(&self) -> Vec<[f64; 2]> {
+        self.state.lower.iter().zip(&self.state.upper).map(|(&lower, &upper)| [lower, upper]).collect()
+    }
+
     pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
         (self.state.lower[column], self.state.upper[column]) = (lower, upper);
         self.note_change();
+        self.journal.note([column as u32]);
         self.stale |= (upper - lower).is_infinite() && !self.is_basic(column);
         match self.state.positions[column] {
             _ if self.stale => (),
@@ -279,34 +287,6 @@ impl Simplex {
 
     fn work(&self) -> u64 {
         self.own_work + self.factor.work
-    }
-
-    /// Starts strong branching, unless it is on. That may change bounds and solve, but not touch the rows.
-    /// Precondition: the last solve found the optimum.
-    pub fn set_checkpoint(&mut self) {
-        if self.checkpoint.is_some() {
-            return;
-        }
-        if self.factor.update_count() > 20 {
-            self.refactor();
-        }
-        self.saved.copy_from(&self.state);
-        self.checkpoint = Some(self.factor.update_count());
-    }
-
-    /// Goes back to the state at `set_checkpoint`.
-    pub fn revert(&mut self) {
-        self.state.copy_from(&self.saved);
-        self.factor.undo(self.checkpoint.expect("there is a checkpoint"));
-        self.shift.clear();
-        self.stale = false;
-        self.own_work += 2 * self.costs.len() as u64;
-    }
-
-    pub fn drop_checkpoint(&mut self) {
-        if self.checkpoint.take().is_some() {
-            (0..self.rows.len()).for_each(|position| self.list_position(position));
-        }
     }
 }
 

@@ -1,7 +1,8 @@
 //! Programs with any bounds: the dual method on shifted costs, and then the primal method on the true ones.
 
 use super::elimination::NONE;
-use super::{Simplex, Status, DUAL_TOLERANCE, EITHER_WAY, LARGEST_WEIGHT, LEAST_WEIGHT};
+use super::primal::Pricing;
+use super::{Pair, Simplex, Status, DUAL_TOLERANCE, EITHER_WAY, LARGEST_WEIGHT, LEAST_WEIGHT};
 use crate::base::stop::Stop;
 
 /// After each batch of dual pivots the costs are perturbed, if the bound rose by less than this share.
@@ -30,9 +31,7 @@ enum Phase {
         batch_end: u64,
         last_bound: Option<f64>,
     },
-    Primal {
-        weights: Vec<f64>,
-    },
+    Primal(Pricing),
 }
 
 impl Simplex {
@@ -53,9 +52,8 @@ impl Simplex {
             _ if upper - old < old - lower => (upper, -1),
             _ => (lower, 1),
         };
-        if !self.keeps_sides && self.dual_infeasibility(variable) > DUAL_TOLERANCE {
-            self.costs[variable] -= std::mem::take(&mut self.state.reduced[variable]);
-            self.is_shifted = true;
+        if !self.keeps_sides {
+            self.shift_if_infeasible(variable);
         }
     }
 
@@ -145,8 +143,8 @@ impl Simplex {
                 }
                 None
             }
-            Phase::Primal { weights } => {
-                let status = self.primal_iteration(weights, progress.last_pivot)?;
+            Phase::Primal(pricing) => {
+                let status = self.primal_iteration(pricing, progress.last_pivot)?;
                 if status != Status::Optimal {
                     return Some(status);
                 }
@@ -159,10 +157,34 @@ impl Simplex {
     }
 
     fn start_primal_phase(&mut self) -> Phase {
-        self.restore_costs();
+        self.take_back_shifts();
         self.keeps_sides = true;
-        self.recompute();
-        Phase::Primal { weights: vec![1.0; self.costs.len()] }
+        Phase::Primal(Pricing::new(self))
+    }
+
+    /// The point stays, and the duals move only by the shifts of the basic variables, which are few.
+    fn take_back_shifts(&mut self) {
+        let state = &mut self.state;
+        self.leaving_row.clear();
+        for (variable, cost) in self.costs.iter().enumerate() {
+            let shift = cost - self.true_costs.get(variable).unwrap_or(&0.0);
+            state.objective -= shift * state.values[variable];
+            match state.positions[variable] {
+                NONE => state.reduced[variable] -= shift,
+                position if shift != 0.0 => self.leaving_row.add(position, shift),
+                _ => (),
+            }
+        }
+        self.factor.solve_transposed(&mut self.leaving_row);
+        self.price();
+        for (variable, change) in
+            self.pivot_row.entries().filter(|entry| self.state.positions[entry.0] == NONE)
+        {
+            self.state.reduced[variable] += change;
+        }
+        self.own_work += 3 * self.costs.len() as u64;
+        self.journal.note_all();
+        self.restore_costs();
     }
 
     /// If that is amid the primal method, the next factorisation makes the basis dual feasible again.
@@ -208,6 +230,49 @@ impl Simplex {
         self.state.positions[variable] = if is_basic { 0 } else { NONE };
         self.state.weights[variable] = weight.clamp(LEAST_WEIGHT, LARGEST_WEIGHT);
         self.state.values[variable] = if is_at_upper == (variable < self.columns.len()) { FAR } else { -FAR };
+    }
+
+    /// Both by variable. Each nonbasic one goes to the bound that is nearest to its value.
+    pub fn take_basis(&mut self, is_basic: &[bool], values: &[f64]) {
+        self.note_change();
+        self.state.positions = is_basic.iter().map(|&is_basic| if is_basic { 0 } else { NONE }).collect();
+        self.state.values.copy_from_slice(values);
+        self.settle();
+    }
+
+    /// For a basis that is nearly optimal. Moving a variable to its other bound would take the point far away.
+    pub(super) fn settle(&mut self) {
+        self.state.weights.fill(1.0);
+        self.stale = true;
+        self.keep_sides();
+    }
+
+    /// Recomputes all for the true costs, and shifts those that would move a variable to its other bound.
+    pub(super) fn keep_sides(&mut self) {
+        self.restore_costs();
+        self.keeps_sides = true;
+        if self.stale {
+            self.refactor();
+        } else {
+            self.recompute();
+        }
+        self.keeps_sides = false;
+        (0..self.costs.len()).for_each(|variable| self.shift_if_infeasible(variable));
+        if self.is_shifted {
+            self.recompute();
+        }
+    }
+
+    fn shift_if_infeasible(&mut self, variable: usize) {
+        if self.dual_infeasibility(variable) > DUAL_TOLERANCE {
+            self.costs[variable] -= std::mem::take(&mut self.state.reduced[variable]);
+            self.is_shifted = true;
+        }
+    }
+
+    /// The reduced costs are for costs that may be shifted.
+    pub fn pair(&self) -> Pair {
+        Pair { values: self.state.values.clone(), reduced: self.state.reduced.clone() }
     }
 
     /// After `Status::Infeasible`: the variable that could not be brought within its bounds.

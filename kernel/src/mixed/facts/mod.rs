@@ -7,6 +7,7 @@ pub mod text;
 
 use std::sync::Arc;
 
+use certihs_checker::base::fraction::Fraction;
 use certihs_checker::base::rational::Rational;
 use certihs_checker::models::linear::{Model, Range, Terms as GivenTerms};
 use dashu_base::{Signed, UnsignedAbs};
@@ -17,7 +18,7 @@ use self::premises::Case;
 pub use self::premises::{Origin, Premises};
 pub use self::sums::Sum;
 use self::text::{Line, NamedLiteral};
-use super::numbers::{approximate, common_denominator, magnitude, scaled, shifted, Total};
+use super::numbers::{approximate, common_denominator, magnitude, scaled, shifted};
 use crate::proof::Log;
 
 /// Column 0 is the objective, to be minimised, and row 0 defines it. The model's columns and rows follow.
@@ -59,6 +60,8 @@ pub struct Row {
     pub terms: Terms,
     pub sides: [Option<IBig>; 2],
     pub shift: i32,
+    /// Of a model's row: about what it was multiplied by.
+    pub factor: f64,
     pub floats: Vec<(usize, f64)>,
     pub float_sides: [f64; 2],
     pub origin: Origin,
@@ -71,14 +74,15 @@ impl Row {
         let floats = terms.iter().map(|term| (term.0, shifted(&term.1, shift))).collect();
         let float_sides =
             [LOWER, UPPER].map(|side| sides[side].as_ref().map_or(INFINITE[side], |end| shifted(end, shift)));
-        Row { terms, sides, shift, floats, float_sides, origin: Origin::default() }
+        Row { terms, sides, shift, factor: 1.0, floats, float_sides, origin: Origin::default() }
     }
 
     /// The row times the least positive integer that makes it whole.
     pub fn cleared(terms: &[(usize, RBig)], sides: [Option<RBig>; 2]) -> Row {
         let factor = common_denominator(terms.iter().map(|term| &term.1).chain(sides.iter().flatten()));
         let terms = terms.iter().map(|term| (term.0, scaled(&term.1, &factor))).collect();
-        Row::new(terms, sides.map(|side| side.map(|end| scaled(&end, &factor))))
+        let row = Row::new(terms, sides.map(|side| side.map(|end| scaled(&end, &factor))));
+        Row { factor: factor.to_f64().value(), ..row }
     }
 
     /// The objective's column, less the costs, is the constant.
@@ -96,9 +100,9 @@ impl Row {
 }
 
 pub fn value_of(terms: &[(usize, IBig)], point: &[RBig]) -> RBig {
-    let mut total = Total::default();
-    terms.iter().for_each(|term| total.add(&term.1, &point[term.0]));
-    total.value()
+    let mut total = Fraction::default();
+    terms.iter().for_each(|term| total.add(&term.1 * point[term.0].numerator(), point[term.0].denominator()));
+    total.reduced()
 }
 
 /// The model's terms over the columns here.

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use certihs_checker::base::rational::Rational;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
@@ -92,6 +93,10 @@ impl Line {
     /// A solution or a ray. The objective's column is left out.
     pub fn point(rule: &str, point: &[RBig]) -> Line {
         point[1..].iter().fold(Line::new(rule), Line::rational)
+    }
+
+    pub fn duals(duals: &[Rational]) -> Line {
+        duals.iter().fold(Line::new("duals"), |line, dual| line.rational(&dual.to_big()))
     }
 
     /// None is infinite.

@@ -153,8 +153,8 @@ impl Heuristic for Neighbourhoods {
         self.kinds.note(kind, relaxation.ticks() - before, query.best().is_some(), is_finished);
         let Some(found) = query.best() else { return false };
         let point = restriction.extend(&found.point);
-        match relaxation.oracle.finishing {
-            Finishing::Exact => relaxation.oracle.offer(&mut relaxation.prover.facts, point),
+        match nested.oracle.finishing {
+            Finishing::Exact(_) => relaxation.oracle.offer(&mut relaxation.prover.facts, point),
             _ => relaxation.try_point(&point.iter().map(approximate).collect::<Vec<f64>>(), stop),
         }
     }

@@ -8,7 +8,7 @@ mod extents;
 mod residues;
 mod widening;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::{summing, Model, Row, Violation};
 use crate::base::rational::Rational;
@@ -20,10 +20,10 @@ const OUTWARD_PARTS: i64 = 100;
 
 pub struct Tolerated {
     /// Tidy, and with its indicator rows as such.
-    pub written: Model,
+    pub written: Arc<Model>,
     pub tolerance: Rational,
-    /// By column.
-    extents: Vec<Extent>,
+    /// By column. A model without rounded numbers never needs them.
+    extents: OnceLock<Vec<Extent>>,
     /// Up to this size a side or a bound may be a residue.
     residue_limit: f64,
 }
@@ -40,9 +40,7 @@ impl Model {
     /// The model of exact numbers that bounds under this tolerance are proved for.
     /// Precondition: the tolerance is positive and well below 1.
     pub fn widened(&self, tolerance: Rational) -> Model {
-        let tolerated = Tolerated::new(self, tolerance);
-        let widened = tolerated.widened_by(&tolerated.tolerance);
-        Model { tolerated: Some(Arc::new(tolerated)), ..widened }
+        Arc::new(Tolerated::new(self, tolerance)).widened()
     }
 }
 
@@ -50,8 +48,32 @@ impl Tolerated {
     pub fn new(model: &Model, tolerance: Rational) -> Tolerated {
         let mut written = model.as_written();
         written.tidy();
+        Tolerated::of_written(Arc::new(written), tolerance)
+    }
+
+    /// With no copy of the model, if it can do without.
+    pub fn sharing(model: &Arc<Model>, tolerance: Rational) -> Tolerated {
+        match model.linearised.is_none() && model.is_tidy() {
+            true => Tolerated::of_written(model.clone(), tolerance),
+            false => Tolerated::new(model, tolerance),
+        }
+    }
+
+    fn of_written(written: Arc<Model>, tolerance: Rational) -> Tolerated {
         let residue_limit = residues::limit_among(written.rows.iter().flat_map(|row| row.range.ends()));
-        Tolerated { extents: extents::of(&written, residue_limit), residue_limit, written, tolerance }
+        Tolerated { extents: OnceLock::new(), residue_limit, written, tolerance }
+    }
+
+    pub fn widened(self: Arc<Tolerated>) -> Model {
+        let widened = match self.written.has_rounded_numbers() {
+            true => self.widened_by(&self.tolerance),
+            false => Model::clone(&self.written),
+        };
+        Model { tolerated: Some(self), ..widened }
+    }
+
+    fn extent(&self, column: u32) -> &Extent {
+        &self.extents.get_or_init(|| extents::of(&self.written, self.residue_limit))[column as usize]
     }
 
     /// As `Model::evaluate`, for the model as written under the tolerance.

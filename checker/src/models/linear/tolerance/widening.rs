@@ -29,9 +29,10 @@ impl Tolerated {
     /// where open columns can cancel, as the two halves of a free variable do. Moved apart, their coefficients
     /// would give the row any slack, at values that nobody meant.
     pub(super) fn held_in<'a>(&'a self, row: &Row) -> impl Fn(&Term) -> bool + 'a {
-        let limit_of = |term: &Term| self.extents[term.1 as usize].limit;
+        let limit_of = |term: &Term| self.extent(term.1).limit;
         let mut loose_counts = FxHashMap::<Rational, usize>::default();
-        for term in row.terms.iter().filter(|term| limit_of(term) != Limit::Near) {
+        let has_rounded = row.terms.iter().any(|term| term.0.is_rounded());
+        for term in row.terms.iter().filter(|term| has_rounded && limit_of(term) != Limit::Near) {
             *loose_counts.entry(term.0.magnitude()).or_default() += 1;
         }
         // A far bound may well be a real one, so it takes a twin to show a column that can drift.
@@ -42,7 +43,7 @@ impl Tolerated {
         };
         let may_be =
             |excluded: Sign| row.terms.iter().any(|term| is_open(term) && self.sign_of(term) != excluded);
-        let can_cancel = may_be(Sign::NotNegative) && may_be(Sign::NotPositive);
+        let can_cancel = has_rounded && may_be(Sign::NotNegative) && may_be(Sign::NotPositive);
         move |term| {
             term.0.is_rounded() && (self.sign_of(term) == Sign::Unknown || can_cancel && is_open(term))
         }
@@ -51,7 +52,7 @@ impl Tolerated {
     /// The size of value at which a held term counts. An integer's term is exact at 0, so its reach is cut to
     /// what the row's other terms can bear. Otherwise a rounded big M would leak.
     pub(super) fn reaches_in<'a>(&'a self, row: &'a Row) -> impl Fn(&Term) -> Rational + 'a {
-        let reach = |term: &Term| &self.extents[term.1 as usize].reach;
+        let reach = |term: &Term| &self.extent(term.1).reach;
         let limit = LazyCell::new(move || {
             let mut sizes: Vec<Rational> =
                 row.terms.iter().map(|term| &term.0.magnitude() * reach(term)).collect();
@@ -67,7 +68,7 @@ impl Tolerated {
     }
 
     fn sign_of(&self, (coefficient, column): &Term) -> Sign {
-        match (self.extents[*column as usize].sign, coefficient.is_negative()) {
+        match (self.extent(*column).sign, coefficient.is_negative()) {
             (Sign::NotNegative, true) => Sign::NotPositive,
             (Sign::NotPositive, true) => Sign::NotNegative,
             (sign, _) => sign,
@@ -123,7 +124,7 @@ impl Tolerated {
         let (is_held, size_of, mut held_size) = (self.held_in(row), self.sizes_in(row), Rational::default());
         let (reach_of, mut terms) = (self.reaches_in(row), Vec::with_capacity(row.terms.len()));
         for term @ (coefficient, column) in &row.terms {
-            let extent = &self.extents[*column as usize];
+            let extent = self.extent(*column);
             let mut moving_size = size_of(coefficient);
             if is_held(term) {
                 held_size = &held_size + &(&std::mem::take(&mut moving_size) * &reach_of(term));

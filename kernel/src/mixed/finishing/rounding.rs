@@ -3,30 +3,18 @@
 //! The widened model's vertices use up the tolerance: they have 99.99999999 where 100 is meant. So the LP of
 //! the model as written is asked first.
 
-use std::sync::Arc;
-
 use certihs_checker::base::rational::Rational;
-use certihs_checker::models::linear::{Model, Tolerated};
-use dashu_base::Abs;
+use certihs_checker::base::readable::{readable, with_digits, DOUBLE_DIGITS};
 use dashu_ratio::RBig;
 
-use super::facts::Facts;
-use super::numbers::{approximate, power_of_ten, round_outwards};
-use super::oracle::{fixed_lp, Assignment, Oracle};
-use crate::base::readable::{readable, with_digits, DOUBLE_DIGITS};
+use super::{Finisher, Finishing};
 use crate::base::stop::Stop;
 use crate::lp::exact::Solved;
-use crate::lp::Status;
-use crate::lp::{Line, Lp};
-use crate::proof::Log;
+use crate::lp::{Line, Lp, Status};
+use crate::mixed::facts::{Facts, Multipliers, LOWER, OBJECTIVE};
+use crate::mixed::numbers::{approximate, power_of_ten, round_outwards};
+use crate::mixed::oracle::{fixed_lp, Assignment, Oracle};
 
-/// Optimal means that the bounds meet within 10^-7 of the value. The cutoff is so many hundred-millionths of
-/// it below a solution, in so many digits.
-const GAP: i64 = 9;
-const CUTOFF_DIGITS: i32 = 10;
-/// Where the LP as written will not do, one is tried that is widened by this part of the tolerance. By
-/// default that is just enough for numbers of 12 digits.
-const NARROW_PARTS: i64 = 16;
 /// The simplex's tolerance is absolute. With the largest value at so many units, it is 10^-12 of that.
 const LARGEST_UNITS: f64 = 1e5;
 /// A value is tried as 0 if it is below one of these shares of the largest, in the LP's scale.
@@ -38,58 +26,6 @@ const MANY_DIGITS: i32 = 30;
 /// An exact optimum with so many times the values of the LP's rests on noise.
 const RUNAWAY_RATIO: f64 = 1e6;
 
-/// What makes a point a solution.
-pub enum Finishing {
-    Exact,
-    Tolerant(Box<Finisher>),
-    /// A neighbourhood's under a tolerance. It takes an LP's point as it is, and only its integers are used.
-    Advisory,
-}
-
-pub struct Finisher {
-    tolerated: Arc<Tolerated>,
-    /// By row of the widened model, the written model's.
-    origins: Vec<usize>,
-    /// The model as written, and narrowly widened. Each is made when it is first needed.
-    models: [Option<Facts>; 2],
-}
-
-impl Finishing {
-    pub fn of(model: &Model) -> Finishing {
-        let Some(tolerated) = model.tolerated.clone() else { return Finishing::Exact };
-        let origins = [0].into_iter().chain(tolerated.origins().into_iter().map(|row| row + 1)).collect();
-        Finishing::Tolerant(Box::new(Finisher { tolerated, origins, models: [None, None] }))
-    }
-
-    pub(super) fn for_neighbourhood(&self) -> Finishing {
-        match self {
-            Finishing::Exact => Finishing::Exact,
-            _ => Finishing::Advisory,
-        }
-    }
-
-    pub(super) fn accepts(&self, facts: &Facts, point: &[RBig]) -> bool {
-        match self {
-            Finishing::Exact => facts.admits(point),
-            Finishing::Tolerant(finisher) => finisher
-                .tolerated
-                .evaluate(&point[1..].iter().map(Rational::from).collect::<Vec<_>>())
-                .is_ok(),
-            Finishing::Advisory => true,
-        }
-    }
-
-    /// What a solution has to be below, to be worth finding after one of this value.
-    pub(super) fn cutoff_for(&self, facts: &Facts, value: &RBig) -> RBig {
-        if matches!(self, Finishing::Exact) || facts.costs().all(|(column, _)| facts.is_integral(column)) {
-            return value.clone();
-        }
-        let gap = value.clone().abs() * RBig::from_parts(GAP.into(), power_of_ten(8));
-        let (mantissa, places) = round_outwards(&(value - gap), CUTOFF_DIGITS, true);
-        RBig::from_parts(mantissa, power_of_ten(places))
-    }
-}
-
 impl Finisher {
     /// The LP with these integers, solved from the widened one's basis. None if it has no optimum.
     fn solved(
@@ -100,16 +36,8 @@ impl Finisher {
         ticks: &mut u64,
         stop: &Stop,
     ) -> Option<Lp> {
-        let tolerated = &self.tolerated;
-        let facts = self.models[usize::from(is_narrow)].get_or_insert_with(|| {
-            let narrow = tolerated.tolerance.over(&Rational::new(NARROW_PARTS.into(), 1_i64.into()));
-            let mut model = if is_narrow { tolerated.widened_by(&narrow) } else { tolerated.written.clone() };
-            // Should that fail, the rows hold always, which is only worse advice.
-            drop(model.linearise_indicators());
-            model.tidy();
-            Facts::of(&model, Log::unlogged())
-        });
-        let mut lp = fixed_lp(facts, integers, largest_value(widened) / LARGEST_UNITS);
+        let facts = &*self.facts(is_narrow);
+        let mut lp = fixed_lp(facts, integers, largest_value(&widened.point, widened) / LARGEST_UNITS);
         let renamed = |line| match line {
             Line::Row(row) => {
                 self.origins.get(row).map(|&origin| Line::Row(if is_narrow { row } else { origin }))
@@ -126,7 +54,7 @@ impl Finisher {
 impl Oracle {
     /// Takes a solution whose cutoff is at most the widened LP's optimum. Returns whether there now is one.
     /// Precondition: there is a tolerance, and `widened` is solved with these integers fixed.
-    pub(super) fn finish_in_floats(
+    pub(in crate::mixed) fn finish_in_floats(
         &mut self,
         facts: &mut Facts,
         integers: &Assignment,
@@ -138,7 +66,7 @@ impl Oracle {
         };
         facts.is_cut_off(&least)
             || self.take_from_narrower_lp(facts, integers, widened, &least, stop)
-            || self.take_rounding(facts, integers, &widened.point, &shares(widened), &least)
+            || self.take_rounding(facts, integers, &widened.point, &shares(&widened.point, widened), &least)
     }
 
     fn take_from_narrower_lp(
@@ -151,17 +79,77 @@ impl Oracle {
     ) -> bool {
         [false, true].into_iter().any(|is_narrow| {
             let Finishing::Tolerant(finisher) = &mut self.finishing else { return false };
+            if is_narrow && finisher.halves.is_none() {
+                return false;
+            }
             let lp = finisher.solved(is_narrow, integers, widened, &mut facts.ticks, stop);
-            lp.is_some_and(|lp| self.take_rounding(facts, integers, &lp.point, &shares(&lp), least))
+            lp.is_some_and(|lp| {
+                self.take_rounding(facts, integers, &lp.point, &shares(&lp.point, &lp), least)
+            })
         })
+    }
+
+    /// As `finish_by_refinement`, from the facts' own LP.
+    pub(in crate::mixed) fn finish_as_written(
+        &mut self,
+        facts: &mut Facts,
+        integers: &Assignment,
+        lp: &mut Lp,
+        stop: &Stop,
+    ) -> Option<Multipliers> {
+        // Without integers, widened facts have had this already.
+        let is_plain = self.finishing.has_halves_if_widened() && !integers.is_empty();
+        let Finishing::Tolerant(finisher) = &mut self.finishing else { return None };
+        if finisher.halves.is_none() {
+            let basis = lp.save_basis();
+            let multipliers = self.finish_by_refinement(facts, integers, lp, stop);
+            lp.load_basis(&basis);
+            return multipliers;
+        }
+        let mut written =
+            is_plain.then(|| finisher.solved(false, integers, lp, &mut facts.ticks, stop))??;
+        self.finish_by_refinement(facts, integers, &mut written, stop)
+    }
+
+    /// Takes a refined optimum in short decimals. Returns whether there now is a solution that is as good.
+    pub(super) fn take_refined(
+        &mut self,
+        facts: &mut Facts,
+        integers: &Assignment,
+        floats: &[f64],
+        lp: &Lp,
+    ) -> bool {
+        let Ok(least) = RBig::try_from(float_value(facts, floats)) else { return false };
+        facts.is_cut_off(&least) || self.take_rounding(facts, integers, floats, &shares(floats, lp), &least)
+    }
+
+    /// Takes a point that is not optimal, if its decimals are a solution.
+    pub(in crate::mixed) fn offer_floats(&mut self, facts: &mut Facts, floats: &[f64]) {
+        if floats.iter().all(|value| value.is_finite()) {
+            self.offer(facts, self.rounded(&Assignment::new(), floats.iter().copied(), readable));
+        }
+    }
+
+    fn rounded(
+        &self,
+        integers: &Assignment,
+        floats: impl Iterator<Item = f64>,
+        digits: fn(f64) -> Rational,
+    ) -> Vec<RBig> {
+        let short = |float: f64| if float == 0.0 { Rational::default() } else { digits(float) };
+        let values =
+            floats.enumerate().map(|(column, float)| self.within_bounds(column, short(float)).to_big());
+        let mut point: Vec<RBig> = values.collect();
+        integers.iter().for_each(|(column, value)| point[*column] = value.clone().into());
+        point
     }
 
     /// The column on which an exact solve has gained on noise, if it has. Columns that are dependent but for
     /// rounding allow that, at huge values. Nobody meant such a solution, but no bound can pass over it.
     /// Precondition: `lp` has not found the program unbounded.
-    pub(super) fn runaway_in(&self, facts: &Facts, solved: &Solved, lp: &Lp) -> Option<usize> {
+    pub(in crate::mixed) fn runaway_in(&self, facts: &Facts, solved: &Solved, lp: &Lp) -> Option<usize> {
         let (far, least_size) = match (&self.finishing, solved) {
-            (Finishing::Exact, _) | (_, Solved::Infeasible(_)) => return None,
+            (Finishing::Exact(_), _) | (_, Solved::Infeasible(_)) => return None,
             (_, Solved::Unbounded(_, ray)) => (ray, 0.0),
             (_, Solved::Optimal(point, _)) => {
                 let seen = lp.point.iter().map(|value| value.abs());
@@ -179,7 +167,7 @@ impl Oracle {
     }
 
     /// Takes an exact point that was found from `lp`; under a tolerance, one that is as good and shorter.
-    pub(super) fn finish_exact_point(
+    pub(in crate::mixed) fn finish_exact_point(
         &mut self,
         facts: &mut Facts,
         integers: &Assignment,
@@ -218,13 +206,11 @@ impl Oracle {
             return false;
         }
         let rounded = |oracle: &Oracle, noise_share: f64, digits: fn(f64) -> Rational| {
-            let value = |column: usize| {
-                let float = if shares[column] < noise_share { 0.0 } else { floats[column] };
-                oracle.within_bounds(column, digits(float).to_big())
-            };
-            let mut point: Vec<RBig> = (0..floats.len()).map(value).collect();
-            integers.iter().for_each(|(column, value)| point[*column] = value.clone().into());
-            point
+            let kept = floats
+                .iter()
+                .zip(shares)
+                .map(|(&float, &share)| if share < noise_share { 0.0 } else { float });
+            oracle.rounded(integers, kept, digits)
         };
         let precise: fn(f64) -> Rational = |value| with_digits(value, DOUBLE_DIGITS).into();
         let Finishing::Tolerant(finisher) = &self.finishing else {
@@ -232,7 +218,7 @@ impl Oracle {
         };
         let flattery = FLATTERY * approximate(&finisher.tolerated.tolerance.to_big());
         let value = |oracle: &Oracle, point: &[RBig]| approximate(&oracle.query.value_at(point));
-        let unflattered = value(self, &rounded(self, 0.0, precise));
+        let unflattered = float_value(facts, floats);
         for noise_share in NOISE_SHARES {
             let point = rounded(self, noise_share, readable);
             let is_fair = value(self, &point) >= unflattered - flattery * unflattered.abs();
@@ -247,15 +233,16 @@ impl Oracle {
     }
 
     /// An exact bound holds exactly, so a value that rounding has taken past one goes back to it.
-    fn within_bounds(&self, column: usize, value: RBig) -> RBig {
+    fn within_bounds(&self, column: usize, value: Rational) -> Rational {
         let (Finishing::Tolerant(finisher), Some(index)) = (&self.finishing, column.checked_sub(1)) else {
             return value;
         };
         let range = &finisher.tolerated.written.columns[index].range;
-        let exact =
-            |end: &Option<Rational>| end.as_ref().filter(|end| !end.is_rounded()).map(Rational::to_big);
-        let raised = exact(&range.lower).into_iter().fold(value, RBig::max);
-        exact(&range.upper).into_iter().fold(raised, RBig::min)
+        let is_passed = |is_upper: bool, end: &Rational| !end.is_rounded() && (value > *end) == is_upper;
+        let passed = [false, true]
+            .into_iter()
+            .find_map(|is_upper| range.end(is_upper).filter(|end| is_passed(is_upper, end)));
+        passed.cloned().unwrap_or(value)
     }
 
     /// Returns whether, with this point or without it, there is a solution whose cutoff is at most `least`.
@@ -266,18 +253,24 @@ impl Oracle {
     }
 }
 
-/// By column: the size of its value in the simplex's unit. None for a column that is fixed.
-fn scaled_sizes(lp: &Lp) -> impl Iterator<Item = Option<f64>> + '_ {
-    let scales = (0..lp.point.len()).map(|column| lp.scale_of(column));
-    lp.point.iter().zip(scales).map(|(value, scale)| (scale > 0.0).then(|| value.abs() / scale))
+fn float_value(facts: &Facts, point: &[f64]) -> f64 {
+    let (definition, own) = (&facts.rows[OBJECTIVE], facts.rows[OBJECTIVE].floats[0].1);
+    let costs: f64 = definition.floats[1..].iter().map(|&(column, cost)| cost * point[column]).sum();
+    (definition.float_sides[LOWER] - costs) / own
 }
 
-fn largest_value(lp: &Lp) -> f64 {
-    scaled_sizes(lp).flatten().fold(f64::MIN_POSITIVE, f64::max)
+/// By column: the size of its value in the simplex's unit. None for a column that is fixed.
+fn scaled_sizes<'a>(point: &'a [f64], lp: &'a Lp) -> impl Iterator<Item = Option<f64>> + 'a {
+    let scales = (0..point.len()).map(|column| lp.scale_of(column));
+    point.iter().zip(scales).map(|(value, scale)| (scale > 0.0).then(|| value.abs() / scale))
+}
+
+fn largest_value(point: &[f64], lp: &Lp) -> f64 {
+    scaled_sizes(point, lp).flatten().fold(f64::MIN_POSITIVE, f64::max)
 }
 
 /// By column: its size as a share of the largest. A fixed column has no noise, and gets 1.
-fn shares(lp: &Lp) -> Vec<f64> {
-    let largest = largest_value(lp);
-    scaled_sizes(lp).map(|size| size.map_or(1.0, |size| size / largest)).collect()
+fn shares(point: &[f64], lp: &Lp) -> Vec<f64> {
+    let largest = largest_value(point, lp);
+    scaled_sizes(point, lp).map(|size| size.map_or(1.0, |size| size / largest)).collect()
 }

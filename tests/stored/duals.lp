@@ -1,0 +1,5 @@
+Minimize
+ x
+Subject To
+ third: 3 x >= 1
+End
