@@ -42,7 +42,7 @@ for path in sys.argv[3:]:
 """
 EXACT_SOPLEX = ["--readmode=1", "--solvemode=2", "--int:syncmode=1", "--int:checkmode=2", "-f0", "-o0"]
 PLANNING = ["balanced-transport", "expansion-*", "packing", "savings", "store-*"]
-SECONDS, SIZE_SECONDS = 20, 600
+SECONDS, SIZE_SECONDS = 20, 120
 DEAR_SECONDS = 0.5
 SIZES = (10**4, 10**5, 10**6)
 # Signals come at these shares of a whole run.

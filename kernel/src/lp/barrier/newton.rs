@@ -92,7 +92,7 @@ impl Plan {
         let (_, nodes, counts) = ordered.ok()?;
         let (entries, terms) = ((counts.lnz + nodes.len()) as u64, program.term_count() as u64);
         let factor_ticks = products + 3 * entries + counts.n_mult_subs_ldl as u64 / effort::PRODUCTS_A_TICK;
-        let solve_ticks = entries / 2
+        let solve_ticks = entries
             + 15 * nodes.len() as u64
             + 2 * terms
             + 10 * (program.columns.len() + program.rows.len()) as u64;

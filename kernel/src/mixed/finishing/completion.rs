@@ -81,7 +81,9 @@ pub fn safe_duals(
     let columns = refinement.go_inside(lp, stop);
     lp.load_basis(&basis);
     facts.ticks += std::mem::take(&mut refinement.work);
-    Some(SafeDuals { columns: columns?, multipliers: program.multipliers(&refinement.duals(lp)) })
+    let mut multipliers = program.multipliers(&refinement.duals(lp));
+    multipliers.retain(|(row, multiplier)| facts.has_side(*row, multiplier.is_negative()));
+    Some(SafeDuals { columns: columns?, multipliers })
 }
 
 pub struct SafeDuals {
