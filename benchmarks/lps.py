@@ -12,7 +12,6 @@ Times are those of whole processes, with a proof written and without its check. 
 
 import json
 import lzma
-import os
 import signal
 import statistics
 import subprocess
@@ -40,9 +39,16 @@ print(highs.getModelStatus().name, highs.getInfo().objective_function_value, hig
 for path in sys.argv[3:]:
     highs.writeSolution(path, 0)
 """
+# A process inherits its parent's peak memory, so each has a small parent of its own.
+LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)[2]
+print("\\0", time.perf_counter() - start, usage.ru_maxrss)
+"""
 EXACT_SOPLEX = ["--readmode=1", "--solvemode=2", "--int:syncmode=1", "--int:checkmode=2", "-f0", "-o0"]
 PLANNING = ["balanced-transport", "expansion-*", "packing", "savings", "store-*"]
-SECONDS, SIZE_SECONDS = 20, 120
+SECONDS, SIZE_SECONDS = 20, 60
 DEAR_SECONDS = 0.5
 SIZES = (10**4, 10**5, 10**6)
 # Signals come at these shares of a whole run.
@@ -62,11 +68,10 @@ class Run(NamedTuple):
 
 
 def timed(command: list[Any]) -> tuple[float, str, int]:
-    start = time.perf_counter()
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
-        output = process.stdout.read()
-        kilobytes = os.wait4(process.pid, 0)[2].ru_maxrss
-    return time.perf_counter() - start, output, kilobytes // 1024
+    launched = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
+    output, _, costs = subprocess.run(launched, stdout=subprocess.PIPE, text=True).stdout.rpartition("\0")
+    seconds, kilobytes = costs.split()
+    return float(seconds), output, int(kilobytes) // 1024
 
 
 def solving(path: Path, *flags: Any) -> list[Any]:
