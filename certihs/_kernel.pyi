@@ -6,7 +6,7 @@ variables past its end are false.
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import IO, Any, Literal, Self, final
+from typing import IO, Any, Literal, Self, TypeAlias, final
 
 from typing_extensions import disjoint_base
 
@@ -215,6 +215,8 @@ class Network:
     def evaluate(self, solution: Sequence[int]) -> tuple[str | None, int]:
         """What forbids the solution and by how much, or else None and the formula's value for it."""
 
+_Affine: TypeAlias = tuple[Sequence[tuple[_Value, int]], _Value]
+
 @final
 class LinearModel:
     """Columns count from 0, and a bound of None is infinite."""
@@ -228,6 +230,20 @@ class LinearModel:
     ) -> None: ...
     def add_indicator(self, row: int, column: int, value: bool) -> None:
         """The row has to hold only if the column has this value."""
+    def add_set(self, name: str, members: Sequence[int], is_sos2: bool) -> None:
+        """This and the next five add helpers and rows, after those that there are."""
+    def make_semi(self, column: int) -> None: ...
+    def add_extreme(self, name: str, result: int, operands: Sequence[_Affine], is_maximum: bool) -> None: ...
+    def add_connective(
+        self, name: str, result: int, operands: Sequence[int], is_conjunction: bool
+    ) -> None: ...
+    def add_curve(self, name: str, x: _Affine, y: int, points: Sequence[tuple[_Value, _Value]]) -> None: ...
+    def add_products(self, products: Sequence[tuple[int | None, _Value, int, int]]) -> None:
+        """Each is a row, or None for the objective, a coefficient and two columns."""
+    def helpers(self) -> list[int]: ...
+    def general_rows(self) -> list[tuple[int, int, bool]]:
+        """Where each general constraint's rows start and end, and whether they only define a product."""
+    def with_helpers_set(self, values: Sequence[_Value]) -> list[_Value]: ...
     def linearise_indicators(self) -> None: ...
     def row_description(self, row: int) -> str | None: ...
     def set_objective(
@@ -238,12 +254,14 @@ class LinearModel:
         """Empty for a row that has none."""
     def row_lines(self) -> list[int]: ...
     def indicators(self) -> list[tuple[int, int, bool]]:
-        """As `add_indicator` takes them, until they are linearised."""
-    def drop_indicators(self) -> None:
-        """Their rows then always have to hold."""
+        """As `add_indicator` takes them, or once linearised those that have no big M."""
     def columns(self) -> list[tuple[_Value | None, _Value | None, bool]]:
         """Both bounds, and whether it is an integer."""
     def rows(self) -> list[tuple[_Value | None, _Value | None, list[tuple[_Value, int]]]]: ...
+    def floats(
+        self,
+    ) -> tuple[list[tuple[float, float, bool]], list[tuple[float, float, list[tuple[float, int]]]]]:
+        """The columns and the rows, as those two give them."""
     def objective(self) -> tuple[list[tuple[_Value, int]], _Value, bool] | None:
         """The terms, the constant, and whether to maximise."""
     def translate(self) -> tuple[Formula, _Value]:
@@ -289,6 +307,7 @@ class MixedQuery:
     @property
     def approximate_upper(self) -> float: ...
     def best(self) -> tuple[_Value, list[_Value]] | None: ...
+    def best_floats(self) -> list[float] | None: ...
     @property
     def solution_count(self) -> int:
         """How many have been the best."""
@@ -323,6 +342,15 @@ class MixedRelaxation:
     def ticks(self) -> int: ...
     @property
     def size(self) -> int: ...
+    @property
+    def nodes(self) -> int: ...
+    def complete(self, point: Sequence[float], stop: Stop) -> bool:
+        """Offers the best solution with the point's integers. Precondition: nothing searches on it."""
+    @property
+    def is_paused(self) -> bool:
+        """Whether an LP is half solved."""
+    @property
+    def has_propagating_cutoff(self) -> bool: ...
     def runaway_column(self) -> int | None:
         """Under a tolerance, one on which an exact solve gained on the noise of rounded numbers."""
     def support(self) -> _Support | None:
@@ -343,6 +371,13 @@ class MixedTree:
     def run(self, ticks: int, stop: Stop) -> str | None:
         """If heuristics can start where it has paused: `first-lp`, `root` or `node`."""
     def find_hitting_set(self, ticks: int, stop: Stop) -> bool: ...
+    def invite(self, seed: int) -> MixedTree:
+        """Another thread's view of this tree, with a relaxation of its own. It is finished at a restart."""
+    def leave(self) -> None:
+        """A guest gives its open nodes back."""
+    @property
+    def relaxation(self) -> MixedRelaxation: ...
+    def take_new_bounds(self, stop: Stop) -> None: ...
     def extract_core(self, stop: Stop) -> None:
         """Rules out the hitting set that has just been found."""
     @property

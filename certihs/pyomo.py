@@ -53,6 +53,7 @@ class Solver(OptSolver):  # type: ignore[misc]
     def __init__(self, **keywords: Any) -> None:
         super().__init__(type="certihs", **keywords)
         self._capabilities.linear = self._capabilities.integer = True
+        self._capabilities.sos1 = self._capabilities.sos2 = True
         self.result: Result | None = None
 
     def _get_version(self) -> tuple[int, ...]:

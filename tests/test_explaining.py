@@ -7,11 +7,13 @@ import signal
 import subprocess
 import sys
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 import certihs
+from certihs.explanations import parts
 
 FIELD = Path(__file__).parent / "field"
 PLANTS = """Minimize
@@ -146,6 +148,12 @@ def test_a_time_limit_that_was_set_is_named(easy_conflict):
     assert any("time limit" in note for note in found.notes)
 
 
+@pytest.fixture
+def no_lattice(monkeypatch):
+    """Without a change of basis, branching on a `prism` does not end."""
+    monkeypatch.setattr(parts, "solve", partial(certihs.solve, presolve=("tightening", "subsumption")))
+
+
 def prism(scale, lower=None, upper=None):
     """A triangle with no integer point in it, drawn out along an integer direction."""
     problem = certihs.Problem()
@@ -158,7 +166,7 @@ def prism(scale, lower=None, upper=None):
 
 
 @pytest.mark.parametrize("time_limit", [None, 600])
-def test_a_search_that_gives_up_says_why_and_blames_no_time_limit(time_limit):
+def test_a_search_that_gives_up_says_why_and_blames_no_time_limit(no_lattice, time_limit):
     found = certihs.explain(prism(100), time_limit=time_limit)
     assert (found.status, found.is_complete) == ("unknown", False)
     assert (
@@ -166,16 +174,21 @@ def test_a_search_that_gives_up_says_why_and_blames_no_time_limit(time_limit):
     )
 
 
-def test_a_shortfall_that_is_given_up_leaves_the_rest():
+def test_a_shortfall_that_is_given_up_leaves_the_rest(no_lattice):
     found = certihs.explain(prism(10))
     assert found.is_smallest and found.is_smallest_repair and found.shortfall and not found.is_least_shortfall
     assert "gave up" in found.notes[0] and not any("time limit" in note for note in found.notes)
 
 
-def test_bounds_that_the_search_cannot_do_without_stay():
+def test_bounds_that_the_search_cannot_do_without_stay(no_lattice):
     found = certihs.explain(prism(100, 0, 5))
     assert found.verified and found.is_complete and found.bounds and not found.are_bounds_minimal
     assert len(found.notes) == 1 and "some of the bounds may not be needed" in found.notes[0]
+
+
+def test_integers_without_bounds_are_explained_without_them():
+    found = certihs.explain(prism(100, 0, 5))
+    assert found.verified and found.is_complete and found.are_bounds_minimal and not found.bounds
 
 
 def test_the_verdict_says_which_model_it_is_about(cli, write):

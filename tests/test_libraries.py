@@ -178,8 +178,7 @@ def test_pyomo_is_told_that_time_ran_out():
 @pytest.mark.parametrize(
     ("part", "cause"),
     [
-        (lambda count: pyomo.Constraint(expr=count["trucks"] * count["vans"] <= 3), "extra is not linear"),
-        (lambda count: pyomo.SOSConstraint(var=count, sos=1), "SOSConstraint"),
+        (lambda count: pyomo.Constraint(expr=count["trucks"] * count["vans"] <= 3), "neither is binary"),
         (lambda count: pyomo.Objective(expr=count["vans"]), "2 active objectives"),
     ],
 )

@@ -150,7 +150,9 @@ def test_the_search_goes_on_without_a_simplex_that_crashes(tmp_path, monkeypatch
         for seed in range(60)
     ]
     told = [any("an LP crashed" in note for note in result.notes) for result in results]
-    assert any(told) and told == [result.statistics.get("lp_crashes", 0) > 0 for result in results]
+    # Another thread may have the answer before any LP is solved.
+    assert any(told) or "threads" in options
+    assert told == [result.statistics.get("lp_crashes", 0) > 0 for result in results]
 
 
 @pytest.mark.parametrize("switch", ["hitting_set_fixing", "instance_fixing"])

@@ -109,7 +109,7 @@ def test_hitting_sets_agree_with_branch_and_cut(tmp_path):
     [
         *(({"cuts": (cut,)}, "cuts") for cut in ("gomory", "knapsack", "clique")),
         ({"diving": True}, "dives"),
-        ({"local_search": True}, "pumps"),
+        ({"local_search": True}, "jumps"),
         ({"local_search": True}, "neighbourhoods"),
         ({"row_propagation": True}, "row_propagations"),
     ],
@@ -156,6 +156,7 @@ def test_an_integer_with_no_bound_is_named():
     problem.add(10 * left - 7 * right >= 1)
     problem.add(10 * right - 7 * left >= 1)
     problem.add(10 * left + 11 * right <= 19)
-    result = certihs.solve(problem, check=True, cuts=())
+    assert certihs.solve(problem, check=True).status == "infeasible"
+    result = certihs.solve(problem, check=True, cuts=(), presolve=())
     assert (result.status, result.verified) == ("unknown", True)
     assert any("no finite bound could be proved for the integer" in note for note in result.notes)

@@ -10,6 +10,7 @@ from test_mixed import facilities, network, optimum_by_highs
 
 import certihs
 from certihs.model.options import MIXED_OPTIONS, Options
+from certihs.search.mixed.adviser import Adviser
 from certihs.work import effort
 
 
@@ -73,7 +74,7 @@ def test_the_engines_clauses_come_back_as_rows(tmp_path, megabytes):
     counts = Counter()
     for seed in range(4):
         path = network(tmp_path / "model.lp", seed, nodes=14, arcs=50)
-        counts += rules(solved(path, cuts=("learned", "clique"), proof_buffer=megabytes)[1])
+        counts += rules(solved(path, cuts=("learned", "clique"), presolve=(), proof_buffer=megabytes)[1])
     assert counts["define"] >= counts["sum"] > 0 and counts["delete"] > 0
 
 
@@ -108,18 +109,22 @@ def test_an_lp_that_is_paused_goes_on_where_it_was(tmp_path, monkeypatch):
     ]
 
 
-def test_another_threads_solutions_become_the_provers_cutoffs(tmp_path, monkeypatch):
-    """The prover only starts once the other thread has finished, and so finds no solution of its own."""
-    from certihs.search import mixed
-
-    def one_after_another(works, *_):
-        for work in reversed(works):
-            work()
-
-    monkeypatch.setattr(mixed, "in_parallel", one_after_another)
+@pytest.mark.parametrize("threads", [2, 3])
+def test_threads_share_one_tree_and_one_proof(tmp_path, threads):
     for seed in range(3):
-        _, lines = solved(facilities(tmp_path / "model.lp", seed), threads=2)
-        assert rules(lines)["cutoff"] == 1
+        solved(knapsacks(tmp_path / "model.lp", seed, items=60, rows=6), threads=threads)
+
+
+@pytest.mark.parametrize("patience", [0.001, 60])
+def test_scips_solutions_are_taken_if_it_answers_in_time(tmp_path, monkeypatch, patience):
+    monkeypatch.setattr(effort, "ADVISER_JOINS_TICKS", 0)
+    monkeypatch.setattr(effort, "ADVISER_ROOT_RATIO", 0)
+    path = knapsacks(tmp_path / "model.lp", 1, items=60, rows=6)
+    outcomes, run = [], Adviser.run
+    monkeypatch.setattr(Adviser, "run", lambda *given: outcomes.append(run(*given)) or outcomes[-1])
+    solved(path, ip_patience=patience, diving=False, local_search=False)
+    assert outcomes and any(has_succeeded for _, has_succeeded in outcomes) == (patience > 1)
+    assert solved(path, hybrid="none")[0].statistics["scip_calls"] == 0
 
 
 def test_a_stored_proof_in_format_2_still_opens():
@@ -144,8 +149,9 @@ OBEYED = {
 
 
 def test_every_option_of_a_mixed_model_has_a_test():
-    """The last five have tests of their own. `tuned` only sets others."""
-    assert {*OBEYED, "threads", "proof_buffer", "lp_presolve", "barrier", "tuned"} == MIXED_OPTIONS.keys()
+    """`tuned` only sets others."""
+    tested_apart = {"threads", "proof_buffer", "lp_presolve", "barrier", "ip_patience"}
+    assert {*OBEYED, *tested_apart, "tuned"} == MIXED_OPTIONS.keys()
 
 
 @pytest.mark.parametrize("name", OBEYED)
@@ -167,9 +173,7 @@ def test_any_other_option_is_refused(tmp_path, name):
         certihs.solve(facilities(tmp_path / "model.lp", 0), **{name: getattr(Options, name)})
 
 
-@pytest.mark.parametrize(
-    "options", [{"hybrid": "optlb"}, {"cuts": "zero-half"}, {"presolve": "symmetry"}, {"workers": "sat"}]
-)
+@pytest.mark.parametrize("options", [{"hybrid": "alllb"}, {"presolve": "symmetry"}, {"workers": "sat"}])
 def test_a_choice_that_a_mixed_model_lacks_is_refused(tmp_path, options):
     path = facilities(tmp_path / "model.lp", 0)
     with pytest.raises(certihs.UsageError, match=r"for a mixed model .* cannot be .*; the choices are"):

@@ -36,7 +36,7 @@ def prices_of(
     source = linear_source(translation)
     if stop.is_set():
         return None
-    values = values_of(source.names, solution)
+    values = values_of(source.names, source.with_helpers(solution))
     found = _kernel.duals(source.model, values, translation.tolerance, solved, stop)
     return found and Prices(*found)
 
@@ -48,10 +48,11 @@ def with_prices(result: Result, translation: Translation, prices: Prices | None)
         cause = "the run was stopped first" if result.stopped_by else "none fit this solution"
         return replace(result, notes=(*result.notes, f"there are no duals: {cause}"))
     source = linear_source(translation)
-    duals, reduced_costs = (map(marked, values) if result.tolerance else values for values in prices)
-    rows = enumerate(zip(_distinct(row.name for row in source.rows()), duals, strict=True))
-    by_name = dict(named for row, named in rows if row not in source.idle_rows)
-    return replace(result, duals=by_name, reduced_costs=source.named([*reduced_costs]))
+    duals, reduced_costs = (list(map(marked, values)) if result.tolerance else values for values in prices)
+    rows = [row for row in source.rows() if not row.is_general]
+    places = zip(_distinct(row.name for row in rows), (row.parts.start for row in rows), strict=True)
+    by_name = {name: duals[row] for name, row in places if row not in source.idle_rows}
+    return replace(result, duals=by_name, reduced_costs=source.named(reduced_costs))
 
 
 def _distinct(names: Iterable[str]) -> Iterator[str]:

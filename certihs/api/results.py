@@ -14,18 +14,23 @@ def result_of(translation: Translation, interval: Interval) -> Result:
     final = Progress.of(translation, interval, 0)
     solution, objective = final.solution, None
     lower, upper = final.lower_bound, final.upper_bound
-    if solution is None:
+    if solution is None or interval.solution is None:
         status = "infeasible" if interval.is_infeasible else "unknown"
     else:
         status = "optimal" if _is_optimal(translation, interval) else "satisfiable"
         upper_end = interval.upper if translation.has_objective else None
         value = None if upper_end is None else translation.user_value(upper_end)
-        objective = translation.reported(_confirmed_value(translation, solution, value, status == "optimal"))
+        judged = translation.decode_with_helpers(interval.solution) if _has_helpers(translation) else solution
+        objective = translation.reported(_confirmed_value(translation, judged, value, status == "optimal"))
     ray = None if interval.ray is None else translation.decode(interval.ray)
     if ray is not None:
         status = "unbounded"
     certified, tolerance = interval.certified, simplest(translation.tolerance)
     return Result(status, objective, lower, upper, certified, solution=solution, ray=ray, tolerance=tolerance)
+
+
+def _has_helpers(translation: Translation) -> bool:
+    return bool(translation.mixed and translation.mixed.model.helpers())
 
 
 def _is_optimal(translation: Translation, interval: Interval) -> bool:

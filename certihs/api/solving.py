@@ -286,7 +286,7 @@ class Run:
         if self.duals and interval.solution is not None and interval.ray is None and not self._failures:
             with self.context.statistics.timing("duals"):
                 translation = self.given.translation
-                solution = translation.decode(interval.solution)
+                solution = translation.decode_with_helpers(interval.solution)
                 self._prices = prices_of(translation, solution, solved, self.supervisor.limits)
 
     def _finish_outputs(self, result: Result, output: Output | None, notes: list[str]) -> None:

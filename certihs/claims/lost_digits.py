@@ -24,6 +24,9 @@ def _marked_ends(lower: Value | None, upper: Value | None) -> tuple[Value | None
     return lower and marked(lower), upper and marked(upper)
 
 
+_Row = tuple[Value | None, Value | None, _Terms]
+
+
 class LostDigits:
     """A number may be rounded if it takes nearly all the writer's digits, or is not whole beside such a one.
 
@@ -87,19 +90,26 @@ class LostDigits:
             model.add_column(name, lower, upper, is_integer, 0)
         places = zip(self.model.row_names(), self.model.row_lines(), strict=True)
         names = (name or f"on line {line}" for name, line in places)
-        for name, (lower, upper, terms) in zip(names, self._rows, strict=True):
+        conditions = {row: (column, value) for row, column, value in self.model.indicators()}
+        for row, (name, (lower, upper, terms)) in enumerate(zip(names, self._rows, strict=True)):
             is_exact = not any(map(self.error, [lower or 0, upper or 0, *(size for size, _ in terms)]))
             if is_exact or (lower == upper and outwards < 0):
                 model.add_row(name, terms, lower, upper)
-                continue
-            if lower is not None:
-                model.add_row(name, *self._shifted(terms, lower, outwards, sizes), None)
-            if upper is not None:
-                shifted, side = self._shifted(terms, upper, -outwards, sizes)
-                model.add_row(name, shifted, None, side)
+            else:
+                self._add_sides(model, name, (lower, upper, terms), outwards, sizes)
+            if row in conditions:  # Such a row has one side.
+                model.add_indicator(len(model.row_lines()) - 1, *conditions[row])
         if objective := self.model.objective():
             model.set_objective(*objective)
         return model
+
+    def _add_sides(self, model: LinearModel, name: str, row: _Row, outwards: int, sizes: list[Value]) -> None:
+        lower, upper, terms = row
+        if lower is not None:
+            model.add_row(name, *self._shifted(terms, lower, outwards, sizes), None)
+        if upper is not None:
+            shifted, side = self._shifted(terms, upper, -outwards, sizes)
+            model.add_row(name, shifted, None, side)
 
     def _shifted(self, terms: _Terms, side: Value, upwards: int, sizes: list[Value]) -> tuple[_Terms, Value]:
         """With each number at the end that raises the terms against the side, or for -1 that lowers them."""

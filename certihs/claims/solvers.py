@@ -10,6 +10,7 @@ from certihs._kernel import Formula, Inequality, LinearModel, Stop
 from certihs.api.reading import Input
 from certihs.formats.solutions.record import SolutionFile
 from certihs.model.errors import UsageError, require_package
+from certihs.model.linear import LinearSource
 from certihs.model.result import Value, exact_text
 from certihs.optimizers.child import Child, ChildFailure
 from certihs.system.files import write_whole
@@ -30,6 +31,10 @@ class Question:
         self.failure: str | None = None
         # Where our reader had to decide something, the solver's may differ, and so solve another model.
         is_plain = given.format in ("mps", "lp") and not self.translation.notes
+        # Few solvers read general constraints as Gurobi writes them.
+        is_plain &= not (
+            isinstance(source := self.translation.source, LinearSource) and source.model.general_rows()
+        )
         self._is_translated = not is_plain or given.text is None
         path = os.path.join(folder, "model.lp" if self._is_translated else f"model.{given.format}")
         if given.text and not self._is_translated:
@@ -102,9 +107,10 @@ def _mixed_lp_text(model: LinearModel) -> bytes:
 
     costs, _, maximises = model.objective() or ([], 0, False)
     lines = ["Maximize" if maximises else "Minimize", f" obj:{spell(costs)}Subject To"]
-    for lower, upper, terms in model.rows():
-        sides = ((">=", lower), ("<=", upper))
-        lines += (f"{spell(terms)} {relation} {number(end)}" for relation, end in sides if end is not None)
+    conditions = {row: f" c{row}: x{column + 1} = {value:d} ->" for row, column, value in model.indicators()}
+    for row, (lower, upper, terms) in enumerate(model.rows()):
+        left, sides = conditions.get(row, "") + spell(terms), ((">=", lower), ("<=", upper))
+        lines += (f"{left} {relation} {number(end)}" for relation, end in sides if end is not None)
     columns = list(enumerate(model.columns(), 1))
     lines.append("Bounds")
     for column, (lower, upper, _) in columns:

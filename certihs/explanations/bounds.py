@@ -71,9 +71,10 @@ class BoundOracle(Oracle):
 class NeededBounds:
     """Invariant: if the conflict's rows have a checked proof, so have they within just `bounds`."""
 
-    def __init__(self, conflict: Part, first_column: int, solver: PartSolver) -> None:
-        """The whole model's columns before `first_column` are truth values, and have no bounds to name."""
-        columns = [place for place, column in enumerate(conflict.columns) if column >= first_column]
+    def __init__(self, conflict: Part, first_column: int, helpers: Members, solver: PartSolver) -> None:
+        """The whole model's columns before `first_column` are truth values. They and helpers have no bounds to name."""
+        own = enumerate(conflict.columns)
+        columns = [place for place, column in own if column >= first_column and column not in helpers]
         self._oracle = BoundOracle(conflict.model, columns, solver)
         self._bounds = self._oracle.everything
         self._shrinking: Shrinking | None = None

@@ -73,7 +73,9 @@ class Findings:
         assert conflict is not None
         if conflict not in self._bounds:
             part = self._oracle.part(conflict)
-            self._bounds = {conflict: NeededBounds(part, self._normalised.columns, self.solver)}
+            self._bounds = {
+                conflict: NeededBounds(part, self._normalised.columns, self._oracle.helpers, self.solver)
+            }
         return self._bounds[conflict]
 
     @property

@@ -25,6 +25,7 @@ class RowOracle(Oracle):
         self._definitions = [part for part in range(len(self.model.row_lines())) if part not in self.owners]
         self._selectors, self._ticks = Selectors.of(self.model, self.named), effort.MOST_SELECTING_TICKS
         self.is_widened = solver.tolerance > 0 and self.model.has_rounded_numbers()
+        self.helpers = frozenset(self.model.helpers())
         self._last_solution: list[Value] | None = None
 
     def part(self, members: Members) -> Part:
@@ -51,7 +52,10 @@ class RowOracle(Oracle):
 
     def _judged(self, members: Members, solution: list[Value]) -> Decision:
         # A violated definition has no owner, and so fails here too.
-        violated = frozenset(self.owners[part] for part in self.model.violated_rows(solution))
+        parts = self.model.violated_rows(solution)
+        violated = frozenset(
+            self.owners[part] for part in parts if part in self.owners or not self.solver.tolerance
+        )
         if self.solver.tolerance and members:
             # The solver has judged these. Some of the others stay in doubt, since the whole model may be
             # infeasible by less than a solution is allowed.

@@ -45,7 +45,8 @@ class Solved(NamedTuple):
 class Shortfall:
     def __init__(self, oracle: RowOracle, kept: Members) -> None:
         self._oracle, self._solver = oracle, oracle.solver
-        self._movable = [part for part, row in oracle.owners.items() if row not in kept]
+        owners = ((part, row) for part, row in oracle.owners.items() if row not in kept)
+        self._movable = [part for part, row in owners if not oracle.named[row].is_general]
         self._best: Solved | None = None
         self._optimum: Value | None = None
         self.is_least = False
@@ -73,7 +74,10 @@ class Shortfall:
         except GaveUp as failure:
             self._take(self._solved(failure.result, sides))
             raise
-        assert result.status != "infeasible", "the kept rows have a solution, and the elastic model has none"
+        if result.status == "infeasible":
+            has_generals = any(row.is_general for row in self._oracle.named)
+            assert has_generals, "the kept rows have a solution, and the elastic model has none"
+            return
         solved = self._solved(result, sides)
         self._take(solved)
         if solved is None or not result.is_final:

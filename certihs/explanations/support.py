@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import NamedTuple
 
-from certihs._kernel import LinearModel, ReadError, Stop, farkas_support, lemma_log
+from certihs._kernel import LinearModel, Stop, farkas_support, lemma_log
 from certihs.model.options import Options
 from certihs.model.result import Value
 from certihs.search.mixed import search_mixed
@@ -32,13 +32,10 @@ def relaxation_support(
 
 
 def refutation_support(model: LinearModel, tolerance: Value, stop: Stop) -> Support | None:
-    """Of branch-and-cut's proof. None if that ends with none, or if an indicator row has no big M."""
+    """Of branch-and-cut's proof. None if that ends with none."""
     linear, origins = _widened(model, tolerance)
     origins += [origins[row] for row in _two_sided_indicator_rows(linear)]
-    try:
-        linear.linearise_indicators()
-    except ReadError:
-        return None
+    linear.linearise_indicators()
     with open(os.devnull, "wb") as nowhere:
         log = lemma_log(nowhere.fileno(), Options.proof_buffer << 20, stop)
     context = Context(log, Options(), Stop(parent=stop))

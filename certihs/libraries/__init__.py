@@ -39,6 +39,7 @@ def take_over(model: Any, rationalize: bool, relaxes: bool = False) -> TakenOver
     copy = Copy(rationalize, relaxes)
     try:
         module.copy_model(model, copy)
+        copy.finish()
         if not module.HAS_OWN_INFINITY:
             copy.notes += copy.huge.open_in(copy.linear)
         translation = translate_linear(copy.linear, copy.notes)

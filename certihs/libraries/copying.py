@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from certihs._kernel import Fractions, LinearModel
@@ -27,6 +28,9 @@ class Copy:
         self.variables: dict[str, Any] = {}
         self.huge, self.row_count = HugeLimits(), 0
         self.notes: list[str] = []
+        self.generals: list[Callable[[], None]] = []
+        """Each adds a general constraint, once all the library's columns and rows are there."""
+        self._products: list[tuple[int | None, Value, int, int]] = []
 
     def exact(self, number: Any) -> Value:
         value = exact(number)
@@ -57,6 +61,21 @@ class Copy:
         self.huge.rows += [(self.row_count, exact(end)) for end in huge_ends(lower, upper)]
         self.row_count += 1
 
+    def add_products(self, products: Iterable[tuple[Any, int, int]], is_of_objective: bool) -> None:
+        """To the objective, or else to the last row."""
+        row = None if is_of_objective else self.row_count - 1
+        self._products += [(row, self.exact(size), first, second) for size, first, second in products]
+
+    def add_set(self, name: str, members: Iterable[tuple[Any, int]], is_sos2: bool) -> None:
+        """Each member is a weight and a column."""
+        columns = [column for _, column in sorted(members, key=lambda member: member[0])]
+        self.generals.append(partial(self.linear.add_set, name, columns, is_sos2))
+
+    def finish(self) -> None:
+        for add in self.generals:
+            add()
+        self.linear.add_products(self._products)
+
     def set_objective(self, terms: Terms, constant: Any, maximises: bool) -> None:
         self.linear.set_objective(self._terms(terms), self.exact(constant), maximises)
 
@@ -72,7 +91,7 @@ def loaded_solution(values: Mapping[str, Any], copy: Copy) -> SolutionFile | Non
     given = exact_values({name: value for name, value in values.items() if value is not None})
     found = SolutionFile(dict(given))
     assert found.values is not None
-    for name, domain in zip(copy.variables, copy.linear.columns(), strict=True):
+    for name, domain in zip(copy.variables, copy.linear.columns(), strict=False):
         if name not in given:
             found.values[name] = Fraction(_any_value(*domain))
     if all(Fraction(f"{float(value):.{_CBC_DIGITS}g}") == value for value in given.values()):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
 from itertools import compress, pairwise
 from typing import Any
 
@@ -12,13 +14,10 @@ from certihs.libraries.copying import Copy, exact_values, unsupported
 from certihs.model.errors import UsageError
 
 HAS_OWN_INFINITY = True
-_KINDS = {"kContinuous": False, "kInteger": True, "kImplicitInteger": True}
 
 
 def copy_model(highs: Any, copy: Copy) -> None:
     model = highs.getModel()
-    if any(model.hessian_.value_):
-        raise unsupported("the objective is quadratic")
     if hasattr(highs, "addLinearObjective") and not hasattr(highs, "getNumLinearObjectives"):
         raise UsageError(
             f"highspy {highs.version()} does not tell whether a model has a list of objectives; "
@@ -30,14 +29,23 @@ def copy_model(highs: Any, copy: Copy) -> None:
     kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * lp.num_col_
     columns = zip(_names(lp.col_names_, "c", lp.num_col_), lp.col_lower_, lp.col_upper_, kinds, strict=True)
     for column, (name, lower, upper, kind) in enumerate(columns):
-        if kind not in _KINDS:
-            raise unsupported(f"{name} is semi-continuous")
-        copy.add_column(name, column, lower, upper, _KINDS[kind])
+        copy.add_column(name, column, lower, upper, kind.endswith("Integer"))
+        if kind.startswith("kSemi"):
+            copy.generals.append(partial(copy.linear.make_semi, column))
     names = _names(lp.row_names_, "r", lp.num_row_)
     for row in zip(names, _row_terms(lp), lp.row_lower_, lp.row_upper_, strict=True):
         copy.add_row(*row)
     costs = [(cost, column) for column, cost in enumerate(lp.col_cost_)]
     copy.set_objective(costs, lp.offset_, lp.sense_ == highspy.ObjSense.kMaximize)
+    copy.add_products(_products(model.hessian_), is_of_objective=True)
+
+
+def _products(hessian: Any) -> Iterator[tuple[float, int, int]]:
+    """The objective has half of the matrix's form, and HiGHS keeps one triangle of it."""
+    rows, values = list(hessian.index_), list(hessian.value_)
+    for column, (start, end) in enumerate(pairwise(hessian.start_)):
+        for row, value in zip(rows[start:end], values[start:end], strict=True):
+            yield value / 2 if row == column else value, row, column
 
 
 def _names(given: list[str], letter: str, count: int) -> list[str]:

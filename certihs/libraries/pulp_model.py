@@ -8,7 +8,7 @@ from typing import Any
 import pulp
 
 from certihs.formats.solutions.record import SolutionFile
-from certihs.libraries.copying import Copy, loaded_solution, unsupported
+from certihs.libraries.copying import Copy, loaded_solution
 from certihs.model.errors import UsageError
 
 HAS_OWN_INFINITY = False
@@ -37,11 +37,12 @@ def _is_integer(variable: Any) -> bool:
 
 
 def copy_model(model: Any, copy: Copy) -> None:
-    if model.sos1 or model.sos2:
-        raise unsupported("the model has a special ordered set")
+    sets = [(name, weights, False) for name, weights in model.sos1.items()]
+    sets += [(name, weights, True) for name, weights in model.sos2.items()]
+    members = (member for _, weights, _ in sets for member in weights)
     columns = {
         each.name: copy.add_column(each.name, each, each.lowBound, each.upBound, _is_integer(each))
-        for each in model.variables()
+        for each in {id(each): each for each in (*model.variables(), *members)}.values()
         if each.name != _DUMMY
     }
 
@@ -50,6 +51,10 @@ def copy_model(model: Any, copy: Copy) -> None:
 
     for name, row in constraints_of(model).items():
         copy.add_row(name, terms(row), row.getLb(), row.getUb())
+    for name, weights, is_sos2 in sets:
+        copy.add_set(
+            f"set {name}", [(weight, columns[each.name]) for each, weight in weights.items()], is_sos2
+        )
     if model.objective is not None:
         copy.set_objective(terms(model.objective), model.objective.constant, model.sense == pulp.LpMaximize)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from pyomo.core import Block, Constraint, Objective, Suffix, maximize
+from pyomo.core import Block, Constraint, Objective, SOSConstraint, Suffix, maximize, value
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
@@ -14,8 +14,8 @@ from certihs.libraries.copying import Copy, loaded_solution, unsupported
 from certihs.model.errors import UsageError
 
 HAS_OWN_INFINITY = False
-# Any other kind that can be active, such as a disjunct or a special ordered set, restricts the solutions.
-_KNOWN_KINDS = (Block, Constraint, Objective, Suffix)
+# Any other kind that can be active, such as a disjunct, restricts the solutions.
+_KNOWN_KINDS = (Block, Constraint, Objective, SOSConstraint, Suffix)
 
 
 def copy_model(model: Any, copy: Copy) -> None:
@@ -26,27 +26,41 @@ def copy_model(model: Any, copy: Copy) -> None:
         if id(variable) not in columns:
             if not (variable.is_integer() or variable.is_continuous()):
                 raise unsupported(f"the domain of {variable.name} has gaps")
-            lower, upper = variable.bounds
+            lower, upper = (variable.value,) * 2 if variable.fixed else variable.bounds
             columns[id(variable)] = copy.add_column(
                 variable.name, variable, lower, upper, variable.is_integer()
             )
         return columns[id(variable)]
 
-    def linear(expression: Any, name: str) -> tuple[list[tuple[Any, int]], Any]:
-        """Parameters and fixed variables count with their values."""
-        form = generate_standard_repn(expression, quadratic=False)
-        if not form.is_linear():
+    def parts(expression: Any, name: str) -> tuple[list[tuple[Any, int]], list[tuple[Any, int, int]], Any]:
+        """The terms, the products and the constant. Parameters and fixed variables count with their values."""
+        form = generate_standard_repn(expression, quadratic=True)
+        if form.nonlinear_expr is not None:
             raise unsupported(f"{name} is not linear")
-        return list(zip(form.linear_coefs, map(column, form.linear_vars), strict=True)), form.constant
+        terms = list(zip(form.linear_coefs, map(column, form.linear_vars), strict=True))
+        pairs = zip(form.quadratic_coefs, form.quadratic_vars, strict=True)
+        return (
+            terms,
+            [(size, column(first), column(second)) for size, (first, second) in pairs],
+            form.constant,
+        )
 
     objectives = list(model.component_data_objects(Objective, active=True))
     if len(objectives) > 1:
         raise unsupported(f"the model has {len(objectives)} active objectives")
     for objective in objectives:
-        copy.set_objective(*linear(objective.expr, objective.name), objective.sense == maximize)
+        terms, products, constant = parts(objective.expr, objective.name)
+        copy.set_objective(terms, constant, objective.sense == maximize)
+        copy.add_products(products, is_of_objective=True)
     for row in model.component_data_objects(Constraint, active=True):
-        terms, constant = linear(row.body, row.name)
+        terms, products, constant = parts(row.body, row.name)
         copy.add_row(row.name, terms, row.lb, row.ub, constant)
+        copy.add_products(products, is_of_objective=False)
+    for ordered in model.component_data_objects(SOSConstraint, active=True):
+        if ordered.level not in (1, 2):
+            raise unsupported(f"{ordered.name} is a special ordered set of type {ordered.level}")
+        members = [(value(weight), column(variable)) for variable, weight in ordered.get_items()]
+        copy.add_set(ordered.name, members, is_sos2=ordered.level == 2)
 
 
 def _require_linear_parts(model: Any) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from certihs.formats.solutions.record import SolutionFile
@@ -19,13 +20,9 @@ _NEGATION = "_neg"
 def copy_model(model: Any, copy: Copy) -> None:
     require_no_plug_ins(model)
     require_no_later_rows(model)
-
-    def finite(lower: float, upper: float) -> tuple[float | None, float | None]:
-        return None if model.isInfinity(-lower) else lower, None if model.isInfinity(upper) else upper
-
     columns = {}
     for each in model.getVars(transformed=False):
-        lower, upper = finite(each.getLbOriginal(), each.getUbOriginal())
+        lower, upper = _finite(model, each.getLbOriginal(), each.getUbOriginal())
         columns[each.name] = copy.add_column(each.name, each, lower, upper, _is_integer(each))
     rows = model.getConss(transformed=False)
     if cuts := [row.name for row in rows if not row.isChecked()]:
@@ -34,11 +31,49 @@ def copy_model(model: Any, copy: Copy) -> None:
     for row in rows:
         if row.isModifiable():
             raise unsupported(f"the constraint {row.name!r} is open to a pricer's columns")
-        if row.isChecked():
+        if row.isChecked() and not _copy_general(model, row, columns, copy):
             terms, constant = _sum(model, row, columns, copy)
-            copy.add_row(row.name, terms, *finite(model.getLhs(row), model.getRhs(row)), constant)
+            copy.add_row(row.name, terms, *_finite(model, model.getLhs(row), model.getRhs(row)), constant)
     costs = [(variable.getObj(), columns[name]) for name, variable in copy.variables.items()]
     copy.set_objective(costs, model.getObjoffset(original=True), model.getObjectiveSense() == "maximize")
+
+
+def _copy_general(model: Any, row: Any, columns: dict[str, int], copy: Copy) -> bool:
+    """Returns whether the row is a general constraint of a kind that can be taken over."""
+    kind = row.getConshdlrName()
+    if kind in ("SOS1", "SOS2"):
+        members = [_column(each, columns) for each in model.getConsVars(row)]
+        copy.add_set(row.name, enumerate(members), is_sos2=kind == "SOS2")
+    elif kind in ("and", "or"):
+        *operands, result = (_column(each, columns) for each in model.getConsVars(row))
+        copy.generals.append(partial(copy.linear.add_connective, row.name, result, operands, kind == "and"))
+    elif kind == "indicator":
+        # SCIP gives the row a slack, which the indicator holds at 0.
+        switch, slack = (each.name for each in model.getConsVars(row)[:2])
+        copy.add_row(row.name, [(1, columns[slack])], None, 0)
+        column = columns[switch if switch in columns else switch.removesuffix(_NEGATION)]
+        copy.linear.add_indicator(copy.row_count - 1, column, switch in columns)
+    elif kind == "nonlinear" and model.checkQuadraticNonlinear(row):
+        pairs, squares, linear = model.getTermsQuadratic(row)
+        terms = [(size, _column(each, columns)) for each, *_, size in (*linear, *squares)]
+        copy.add_row(row.name, terms, *_finite(model, model.getLhs(row), model.getRhs(row)))
+        products = [*pairs, *((each, each, size) for each, size, _ in squares)]
+        copy.add_products(
+            [(size, _column(one, columns), _column(other, columns)) for one, other, size in products], False
+        )
+    else:
+        return False
+    return True
+
+
+def _column(variable: Any, columns: dict[str, int]) -> int:
+    if variable.name not in columns:
+        raise UsageError(f"{quote(variable.name)} is no variable of the original problem")
+    return columns[variable.name]
+
+
+def _finite(model: Any, lower: float, upper: float) -> tuple[float | None, float | None]:
+    return None if model.isInfinity(-lower) else lower, None if model.isInfinity(upper) else upper
 
 
 def _is_integer(variable: Any) -> bool:

@@ -53,7 +53,7 @@ class ChangedSource(LinearSource):
 
     @cached_property
     def _added(self) -> list[str]:
-        return list(self.names)[self.read_columns :]
+        return self.own_names[self.read_columns :]
 
     @cached_property
     def _helpers(self) -> dict[str, int]:
@@ -65,12 +65,14 @@ class ChangedSource(LinearSource):
         """What the problem that was read knows of."""
         return {name: solution.get(name, 0) for name in self.read.origin()}
 
-    def with_helpers(self, solution: Mapping[str, Value]) -> dict[str, Value]:
+    def with_helpers(self, solution: Mapping[str, Value]) -> Mapping[str, Value]:
         """With the cheapest values for them, unless it has them or is no solution of what was read."""
         if self._has_helpers(solution) or self._read_violation(solution):
-            return dict(solution)
+            return super().with_helpers(solution)
         assignment = self.read.source.encode(self._own_part(solution))
-        return {**solution, **{name: assignment[each] for name, each in self._helpers.items()}}
+        return super().with_helpers(
+            {**solution, **{name: assignment[each] for name, each in self._helpers.items()}}
+        )
 
     def _has_helpers(self, solution: Mapping[str, Value]) -> bool:
         return not self._helpers.keys().isdisjoint(solution)
@@ -81,15 +83,11 @@ class ChangedSource(LinearSource):
 
     def named(self, values: Sequence[Value]) -> dict[str, Value]:
         assignment = bytes([0, *map(int, values[: self.read_columns])])
-        added = zip(self._added, values[self.read_columns :], strict=True)
-        return self.read.source.decode(assignment) | dict(added)
-
-    def encode(self, solution: Mapping[str, Value]) -> bytes:
-        return super().encode(self.with_helpers(solution))
+        return self.read.source.decode(assignment) | {name: values[self.names[name]] for name in self._added}
 
     def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
         violation = None if self._has_helpers(solution) else self._read_violation(solution)
-        return violation or super().evaluate(self.with_helpers(solution))
+        return violation or super().evaluate(solution)
 
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
         """The format's own lines have no place for added variables."""

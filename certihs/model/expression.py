@@ -47,16 +47,16 @@ class Expression:
     def of(cls, given: Expression | Number) -> Expression:
         return given if isinstance(given, Expression) else Expression((), exact(given))
 
-    def flattened(self) -> tuple[list[tuple[Value, Variable]], Value]:
+    def flattened(self) -> tuple[list[tuple[Value, Variable | Product]], Value]:
         """The terms, in which a variable may repeat, and the constant."""
         order = list(self._post_order())
         factors: dict[int, Value] = {id(self): 1}
-        terms: list[tuple[Value, Variable]] = []
+        terms: list[tuple[Value, Variable | Product]] = []
         constant: Value = 0
         for node in reversed(order):
             factor = factors[id(node)]
             constant += factor * node._constant
-            if isinstance(node, Variable):
+            if isinstance(node, Variable | Product):
                 terms.append((factor, node))
             for weight, part in node._parts:
                 factors[id(part)] = factors.get(id(part), 0) + factor * weight
@@ -90,10 +90,15 @@ class Expression:
     def __invert__(self) -> Expression:
         raise UsageError("only a binary variable has a negation")
 
-    def __mul__(self, factor: Number) -> Expression:
-        if isinstance(factor, Expression):
-            raise UsageError("a product of two expressions is not linear")
-        return Expression(((exact(factor), self),))
+    def __mul__(self, factor: Expression | Number) -> Expression:
+        if not isinstance(factor, Expression):
+            return Expression(((exact(factor), self),))
+        (own, own_constant), (others, constant) = self.flattened(), factor.flattened()
+        products = (
+            (size * other_size, Product(one, other)) for size, one in own for other_size, other in others
+        )
+        linear = (constant, self), (own_constant, factor)
+        return Expression((*products, *(part for part in linear if part[0])), -own_constant * constant)
 
     __rmul__ = __mul__
 
@@ -127,13 +132,33 @@ class Variable(Expression):
         self.name, self.index, self.lower, self.upper = name, index, lower, upper
         self.is_integer = is_integer
 
+    @property
+    def is_binary(self) -> bool:
+        return (self.lower, self.upper, self.is_integer) == (0, 1, True)
+
     def __invert__(self) -> Expression:
-        if (self.lower, self.upper, self.is_integer) != (0, 1, True):
+        if not self.is_binary:
             raise UsageError(f"{self.name} is not binary, so it has no negation")
         return 1 - self
 
     def __repr__(self) -> str:
         return self.name
+
+
+class Product(Expression):
+    """Of two variables, of which one is binary."""
+
+    __slots__ = ("factors",)
+
+    def __init__(self, first: Variable | Product, second: Variable | Product) -> None:
+        super().__init__()
+        if isinstance(first, Product) or isinstance(second, Product):
+            raise UsageError(
+                "a product of three variables is not linear; give two of them a variable of their own"
+            )
+        if not (first.is_binary or second.is_binary):
+            raise UsageError(f"the product of {first} and {second} is not linear, since neither is binary")
+        self.factors = first, second
 
 
 @dataclass(frozen=True, eq=False)

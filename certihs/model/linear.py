@@ -48,6 +48,15 @@ class LinearSource:
     def _listed_names(self) -> list[str]:
         return self.model.names()
 
+    @cached_property
+    def helpers(self) -> dict[str, int]:
+        """The columns that general constraints have added. The user sees none of them."""
+        return {self._listed_names[helper]: helper for helper in self.model.helpers()}
+
+    @cached_property
+    def own_names(self) -> list[str]:
+        return [name for name in self.names if name not in self.helpers]
+
     @property
     def constant(self) -> Value:
         """The objective's."""
@@ -59,16 +68,26 @@ class LinearSource:
         return set() if self.habits is None else set(self.model.free_rows())
 
     def named(self, values: Sequence[Value]) -> dict[str, Value]:
-        return dict(zip(self._listed_names, values, strict=True))
+        named = dict(zip(self._listed_names, values, strict=True))
+        for helper in self.helpers:
+            del named[helper]
+        return named
+
+    def with_helpers(self, solution: Mapping[str, Value]) -> Mapping[str, Value]:
+        """With the values for them that fit best, unless it has them."""
+        if all(helper in solution for helper in self.helpers):
+            return solution
+        values = self.model.with_helpers_set(values_of(self._listed_names, solution))
+        return {**solution, **{name: values[helper] for name, helper in self.helpers.items()}}
 
     def decode(self, assignment: bytes) -> dict[str, Value]:
         return self.named(self.solved.decode(assignment))
 
     def encode(self, solution: Mapping[str, Value]) -> bytes:
-        return self.solved.encode(values_of(self.names, solution))
+        return self.solved.encode(values_of(self.names, self.with_helpers(solution)))
 
     def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
-        what, amount = self.solved.evaluate(values_of(self._listed_names, solution))
+        what, amount = self.solved.evaluate(values_of(self._listed_names, self.with_helpers(solution)))
         return amount if what is None else Violation(what, amount or 0)
 
     def value_lines(self, solution: Mapping[str, Value]) -> Iterator[str]:
@@ -84,7 +103,12 @@ class LinearSource:
     def rows(self) -> list[NamedRow]:
         written = self.model.as_written()
         places = enumerate(zip(written.row_names(), written.row_lines(), strict=True))
-        return [NamedRow.of(name, line, row, row + 1) for row, (name, line) in places]
+        rows = {row: NamedRow.of(name, line, row, row + 1) for row, (name, line) in places}
+        for start, end, is_definition in written.general_rows():
+            parts = [rows.pop(row) for row in range(start, end)]
+            if parts and not is_definition:
+                rows[start] = NamedRow(parts[0].name, range(start, end), is_general=True)
+        return [rows[row] for row in sorted(rows)]
 
     def unknown_names(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if name not in self.names]
@@ -93,7 +117,7 @@ class LinearSource:
 def translate_linear(
     model: LinearModel, notes: Sequence[str] = (), habits: Habits | None = None
 ) -> Translation:
-    """Raises the kernel's `ReadError` for an indicator row that cannot be made linear."""
+    """Raises the kernel's `ReadError` for an indicator that is not binary."""
     return translate_source(LinearSource(model, habits), notes)
 
 

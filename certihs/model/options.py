@@ -67,11 +67,12 @@ RUN_KEYWORDS = (
     "duals",
 )
 MIXED_OPTIONS: dict[str, tuple[str, ...] | None] = {
-    **dict.fromkeys(["algorithm", "threads", "seed", "tuned", "proof_buffer", "local_search", "diving"]),
-    **dict.fromkeys(["tree_cuts", "node_selection", "row_propagation", "lp_presolve", "barrier"]),
-    "hybrid": ("none",),
-    "cuts": ("clique", "knapsack", "gomory", "learned"),
-    "presolve": ("tightening", "subsumption"),
+    **dict.fromkeys(
+        ["algorithm", "threads", "seed", "tuned", "proof_buffer", "ip_patience", "local_search", "diving"]
+    ),
+    **dict.fromkeys(["cuts", "tree_cuts", "node_selection", "row_propagation", "lp_presolve", "barrier"]),
+    "hybrid": ("none", "optlb"),
+    "presolve": ("tightening", "subsumption", "dominance", "elimination", "probing"),
     "workers": ("branch-and-cut", "construction", "neighbourhoods"),
 }
 """Those that a mixed model's search obeys, each with the choices that it has, or None for all."""

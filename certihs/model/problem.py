@@ -5,13 +5,13 @@ from __future__ import annotations
 import copy
 import itertools
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
 
 from certihs._kernel import LinearModel, ReadError
 from certihs.model.changes import helper_name, linear_model, translate_changed
 from certihs.model.errors import UsageError
-from certihs.model.expression import Comparison, Expression, Number, Variable, exact
+from certihs.model.expression import Comparison, Expression, Number, Product, Variable, exact
 from certihs.model.faults import with_guarded_methods
 from certihs.model.infinity import HugeLimits, huge_ends
 from certihs.model.linear import translate_linear
@@ -19,6 +19,7 @@ from certihs.model.result import Value
 from certihs.model.translation import Translation
 
 _Terms = list[tuple[Value, int]]
+_Products = list[tuple[Value, int, int]]
 
 
 @with_guarded_methods
@@ -39,6 +40,9 @@ class Problem:
     def __init__(self) -> None:
         self._rows: list[tuple[str, _Terms, Value | None, Value | None]] = []
         self._indicators: list[tuple[int, int, bool]] = []
+        self._generals: list[Callable[[LinearModel], None]] = []
+        self._products: dict[int | None, _Products] = {}
+        """By added row, and under None the objective's."""
         self._huge = HugeLimits()
         self._objective: tuple[_Terms, Value, bool] | None = None
         self._translation: Translation | None = None
@@ -88,6 +92,90 @@ class Problem:
         """A new variable that takes any rational value. A bound of None is infinite."""
         return self._variable(name, lower, upper, is_integer=False)
 
+    def semi_continuous(self, name: str | None, lower: Number, upper: Number | None = None) -> Variable:
+        """A new variable that is 0, or between the bounds."""
+        return self._semi(name, lower, upper, is_integer=False)
+
+    def semi_integer(self, name: str | None, lower: Number, upper: Number | None = None) -> Variable:
+        """A new variable that is 0, or an integer between the bounds."""
+        return self._semi(name, lower, upper, is_integer=True)
+
+    def _semi(self, name: str | None, lower: Number, upper: Number | None, is_integer: bool) -> Variable:
+        variable = self._variable(name, lower, None if huge_ends(None, upper) else upper, is_integer)
+        self._generals.append(lambda model: model.make_semi(variable.index))
+        return variable
+
+    def max(self, operands: Iterable[Expression | Number], name: str | None = None) -> Variable:
+        """A new variable that equals the largest of them."""
+        return self._extreme(operands, name, is_maximum=True)
+
+    def min(self, operands: Iterable[Expression | Number], name: str | None = None) -> Variable:
+        """A new variable that equals the least of them."""
+        return self._extreme(operands, name, is_maximum=False)
+
+    def abs(self, operand: Expression, name: str | None = None) -> Variable:
+        """A new variable that equals its absolute value."""
+        return self._extreme([operand, -operand], name, is_maximum=True)
+
+    def _extreme(
+        self, operands: Iterable[Expression | Number], name: str | None, is_maximum: bool
+    ) -> Variable:
+        if not (sums := [self._terms(operand) for operand in operands]):
+            raise UsageError("a maximum or minimum needs an operand")
+        result = self._variable(name, None, None, is_integer=False)
+        self._generals.append(lambda model: model.add_extreme(result.name, result.index, sums, is_maximum))
+        return result
+
+    def all(self, operands: Iterable[Variable], name: str | None = None) -> Variable:
+        """A new binary variable that is 1 just if all these binary variables are."""
+        return self._connective(operands, name, is_conjunction=True)
+
+    def any(self, operands: Iterable[Variable], name: str | None = None) -> Variable:
+        """A new binary variable that is 1 just if one of these binary variables is."""
+        return self._connective(operands, name, is_conjunction=False)
+
+    def _connective(self, operands: Iterable[Variable], name: str | None, is_conjunction: bool) -> Variable:
+        columns = self._columns(listed := list(operands))
+        for other in (operand for operand in listed if not operand.is_binary):
+            raise UsageError(f"'all' and 'any' take binary variables, and {other} is none")
+        result = self.binary(name)
+        self._generals.append(
+            lambda model: model.add_connective(result.name, result.index, columns, is_conjunction)
+        )
+        return result
+
+    def piecewise(
+        self, operand: Expression, points: Iterable[tuple[Number, Number]], name: str | None = None
+    ) -> Variable:
+        """A new variable that equals the piecewise-linear function through the points, from left to right.
+
+        The first and the last piece go on without end. Two points over one another make a jump.
+        """
+        x, curve = self._terms(operand), [(exact(across), exact(up)) for across, up in points]
+        if len(curve) < 2 or any(left[0] > right[0] for left, right in itertools.pairwise(curve)):
+            raise UsageError("a piecewise-linear function needs two points or more, from left to right")
+        result = self._variable(name, None, None, is_integer=False)
+        self._generals.append(lambda model: model.add_curve(result.name, x, result.index, curve))
+        return result
+
+    def sos1(self, members: Iterable[Variable], name: str | None = None) -> None:
+        """Adds that at most one of these variables is not 0."""
+        self._set(members, name, is_sos2=False)
+
+    def sos2(self, members: Iterable[Variable], name: str | None = None) -> None:
+        """Adds that at most two of these variables are not 0, and that those are neighbours."""
+        self._set(members, name, is_sos2=True)
+
+    def _set(self, members: Iterable[Variable], name: str | None, is_sos2: bool) -> None:
+        self._change()
+        columns, label = (
+            self._columns(members),
+            f"set {len(self._generals) + 1}" if name is None else str(name),
+        )
+        if len(set(columns)) < len(columns):
+            raise UsageError("a variable comes twice in an SOS set")
+        self._generals.append(lambda model: model.add_set(label, columns, is_sos2))
+
     def _variable(
         self, name: str | None, lower: Number | None, upper: Number | None, is_integer: bool
     ) -> Variable:
@@ -118,24 +206,29 @@ class Problem:
             constraint = Expression() >= int(not constraint)
         if not isinstance(constraint, Comparison):
             raise UsageError("a constraint compares expressions with <=, >= or ==")
-        terms, constant = self._terms(constraint.expression)
+        terms, products, constant = self._sum(constraint.expression)
         lower, upper = (
             None if end is None else end - constant for end in (constraint.lower, constraint.upper)
         )
         if when is not None:
             self._indicators.append((len(self._rows), *self._literal(when)))
+        if products:
+            self._products[len(self._rows)] = products
         self._huge.rows += [(len(self._rows), exact(side)) for side in constraint.huge_sides]
         number = len(self._rows) + 1
         default = f"added {number}" if self._read else str(number)
         self._rows.append((default if name is None else str(name), terms, lower, upper))
 
     def minimize(self, expression: Expression | Number) -> None:
-        self._change()
-        self._objective = (*self._terms(expression), False)
+        self._set_objective(expression, maximises=False)
 
     def maximize(self, expression: Expression | Number) -> None:
+        self._set_objective(expression, maximises=True)
+
+    def _set_objective(self, expression: Expression | Number, maximises: bool) -> None:
         self._change()
-        self._objective = (*self._terms(expression), True)
+        terms, self._products[None], constant = self._sum(expression)
+        self._objective = terms, constant, maximises
 
     def assuming(self, values: Mapping[str, Number]) -> Problem:
         """A copy in which these variables have these values, each by a row `assume NAME`."""
@@ -144,6 +237,7 @@ class Problem:
         fixed = copy.copy(self)
         fixed._variables, fixed._rows = dict(self._variables), list(self._rows)
         fixed._indicators, fixed._huge = list(self._indicators), copy.deepcopy(self._huge)
+        fixed._generals, fixed._products = list(self._generals), dict(self._products)
         for name, value in values.items():
             fixed.add(fixed.variable(name) == exact(value), f"assume {name}")
         return fixed
@@ -152,8 +246,10 @@ class Problem:
         """What is solved, and what proofs are about: a 0-1 formula, unless the model is mixed."""
         if self._translation is None:
             model, keeps_objective = self._linear_model(), self._objective is None
-            notes = self._huge.open_in(model, len(model.row_lines()) - len(self._rows))
+            first_row = len(model.row_lines()) - len(self._rows)
             try:
+                self._add_generals(model, first_row)
+                notes = self._huge.open_in(model, first_row)
                 self._translation = (
                     translate_changed(model, self._read, keeps_objective, notes)
                     if self._read
@@ -176,6 +272,12 @@ class Problem:
             model.set_objective(*self._objective)
         return model
 
+    def _add_generals(self, model: LinearModel, first_row: int) -> None:
+        for add_to in self._generals:
+            add_to(model)
+        rows = ((None if row is None else first_row + row, listed) for row, listed in self._products.items())
+        model.add_products([(row, *product) for row, listed in rows for product in listed])
+
     def _change(self) -> None:
         self._translation = None
 
@@ -186,8 +288,28 @@ class Problem:
         return terms[0][1], constant == 0
 
     def _terms(self, expression: Expression | Number) -> tuple[_Terms, Value]:
-        terms, constant = Expression.of(expression).flattened()
-        for _, variable in terms:
-            if self._variables.get(variable.name) is not variable:
-                raise UsageError(f"{variable.name} is a variable of another problem")
-        return [(factor, variable.index) for factor, variable in terms], constant
+        terms, products, constant = self._sum(expression)
+        if products:
+            raise UsageError("a product can only be in a constraint or the objective")
+        return terms, constant
+
+    def _sum(self, expression: Expression | Number) -> tuple[_Terms, _Products, Value]:
+        parts, constant = Expression.of(expression).flattened()
+        terms, products = [], []
+        for size, part in parts:
+            if isinstance(part, Product):
+                products.append((size, self._column(part.factors[0]), self._column(part.factors[1])))
+            else:
+                terms.append((size, self._column(part)))
+        return terms, products, constant
+
+    def _columns(self, variables: Iterable[Variable]) -> list[int]:
+        listed = list(variables)
+        for other in (each for each in listed if not isinstance(each, Variable)):
+            raise UsageError(f"expected a variable, not {type(other).__name__}")
+        return list(map(self._column, listed))
+
+    def _column(self, variable: Variable) -> int:
+        if self._variables.get(variable.name) is not variable:
+            raise UsageError(f"{variable.name} is a variable of another problem")
+        return variable.index

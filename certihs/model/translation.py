@@ -59,6 +59,8 @@ class NamedRow(NamedTuple):
     name: str
     parts: range
     """The formula's inequalities that say it, or a linear model's rows. Those of no row define variables."""
+    is_general: bool = False
+    """A general constraint has no side to move or to price."""
 
     @classmethod
     def of(cls, label: str, line: int, start: int, end: int) -> NamedRow:
@@ -151,6 +153,14 @@ class Translation:
             return self.source.decode(assignment)
         assert isinstance(self.form, Mixed)
         return self.form.named(list(map(marked, assignment)) if self.tolerance else assignment)
+
+    def decode_with_helpers(self, assignment: Assignment) -> dict[str, Value]:
+        """With the solver's own values for the helpers of a mixed model's general constraints."""
+        solution = self.decode(assignment)
+        if isinstance(self.form, Mixed) and (helpers := self.form.model.helpers()):
+            names = self.form.model.names()
+            solution |= {names[helper]: assignment[helper] for helper in helpers}
+        return solution
 
     def origin(self) -> dict[str, Value]:
         """Each of the user's variables, with the value that it has if all of the formula's are 0."""

@@ -204,17 +204,36 @@ DECIDING_CALL_RATIO = 2
 MIXED_REPORT_TICKS = 5_000_000
 MIXED_REPORT_PARTS = 50
 # Its heuristics' shares beside the tree's: once there is a solution, and before.
-MIXED_SHARES = {"dives": (1 / 16, 1 / 3), "conflict_searches": (0, 1 / 5), "neighbourhoods": (1 / 8, 1 / 8)}
+MIXED_SHARES = {
+    "dives": (1 / 16, 1 / 3),
+    "conflict_searches": (0, 1 / 5),
+    "neighbourhoods": (1 / 5, 1 / 8),
+    "scip": (1 / 8, 1 / 2),
+}
+# That of conflict-driven search, where it can prove the bound.
+PROVING_CONFLICTS_SHARE = 1
 # A share grows by this for each success and fades by this for each call, within these factors.
 GAIN_BY_SUCCESS = 2
 LOSS_BY_CALL = 0.3
 SUCCESS_FACTORS = (0.2, 1.5)
-# With more threads, the others look for solutions, and the first mostly proves.
-HELPER_HEURISTICS_RATIO = 16
-HELPED_HEURISTICS_RATIO = 0.25
+# Other threads join a tree that has had so many nodes.
+NODES_BEFORE_GUESTS = 4
+# SCIP joins a mixed model's search after this, and so many times the work up to the first LP.
+# On a thread of its own it starts sooner.
+ADVISER_JOINS_TICKS = 3_000_000_000
+ADVISER_ROOT_RATIO = 6
+ADVISER_BESIDE_TICKS = 200_000_000
+ADVISER_MOST_TERMS = 1_000_000
+ADVISER_TURN_TICKS = 200_000_000
+# What its start, each node and each pivot are charged, and what the model's size adds.
+ADVISER_START_TICKS, ADVISER_START_PER_TERM = 100_000_000, 3000
+ADVISER_NODE_TICKS, ADVISER_NODE_PER_TERM = 100_000, 30
+ADVISER_PIVOT_TICKS, ADVISER_PIVOT_PER_TERM = 20_000, 1
 # So many run at the first root, whatever they cost. After a restart there is one dive.
 ROOT_DIVES = 3
+# Neighbourhoods there go on until so many have failed.
 ROOT_NEIGHBOURHOODS = 2
+MOST_ROOT_NEIGHBOURHOODS = 8
 
 # Branch-and-cut judges its LP after this much work, and again each time that the work has grown by a part.
 FIRST_LP_REVIEW_TICKS = 60_000_000

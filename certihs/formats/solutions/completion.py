@@ -38,16 +38,16 @@ def completed(values: Mapping[str, Value], found: SolutionFile, translation: Tra
     notes = [f"{moved} nearly integral values were rounded, and then judged exactly"] if moved else []
     source = translation.source
     if isinstance(source, ChangedSource):
-        solution = source.with_helpers(solution)
+        solution = dict(source.with_helpers(solution))
     if not isinstance(source, LinearSource):
         return Completed(solution, notes, [])
-    continuous = continuous_names(source.model)
+    continuous = continuous_names(source.model).difference(source.helpers)
     left_open = continuous.difference(values) if _is_start(values, found, continuous) else set()
     is_start = not all(map(HELPER_NAME.fullmatch, left_open))
     if is_start:
         notes.append("the solution is a start: the continuous variables that it lacks get their best values")
     stated = solution
-    if source.habits is not None and len(solution) < len(source.names):
+    if source.habits is not None and len(solution) < len(source.own_names):
         left_open.update(filter(HELPER_NAME.fullmatch, source.names))
         # A writer that omits zeros has said that the user's own variables are 0.
         if not found.omits_zeros:
@@ -57,13 +57,17 @@ def completed(values: Mapping[str, Value], found: SolutionFile, translation: Tra
         zeros = {
             name: lower if lower is not None and lower == upper else 0
             for name, (lower, upper, _) in zip(source.names, source.model.columns(), strict=True)
-            if name not in left_open
+            if name not in left_open and name not in source.helpers
         }
         solution = _worked_out(source, zeros | solution)
     if found.digits is not None and not translation.mixed:
         solution |= _unrounded(source, solution, continuous, found.printing_error)
-    if not is_start:
+    solution = {name: value for name, value in solution.items() if name not in source.helpers}
+    if is_start:
+        left_open.update(source.helpers)
+    else:
         notes += describe_helpers(solution, stated)
+        solution = dict(source.with_helpers(solution))
     still_open = [name for name in source.names if name in left_open and name not in solution]
     return Completed(solution, notes, still_open, is_start)
 

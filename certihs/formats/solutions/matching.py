@@ -60,9 +60,9 @@ def check_positions(found: SolutionFile, translation: Translation) -> None:
             0, "this solution numbers its columns, so it needs the MPS or LP file that was solved"
         )
     count = len(found.by_position)
-    if len(_solvers_columns(list(source.names), count)) != count:
-        raise ReadError(0, f"there are {count} values for the model's {len(source.names)} columns")
-    if source.habits.reorders_columns and len(source.habits.bounds_order) < len(source.names):
+    if len(_solvers_columns(source.own_names, count)) != count:
+        raise ReadError(0, f"there are {count} values for the model's {len(source.own_names)} columns")
+    if source.habits.reorders_columns and len(source.habits.bounds_order) < len(source.own_names):
         found.doubt = 0, "the columns are numbered, in an order that the LP file has lost; audit an MPS file"
 
 
@@ -91,7 +91,8 @@ def doubt_partial_start(found: SolutionFile, translation: Translation) -> None:
         return
     for name, (lower, upper, is_integer) in zip(source.names, source.model.columns(), strict=True):
         is_fixed = lower is not None and lower == upper
-        if is_integer and not is_fixed and name not in found.values and not HELPER_NAME.fullmatch(name):
+        is_helper = name in source.helpers or HELPER_NAME.fullmatch(name)
+        if is_integer and not is_fixed and name not in found.values and not is_helper:
             found.doubt = 0, f"this start has no value for the integer {quote(name)}, so it is no solution"
             return
 
@@ -101,8 +102,8 @@ def readings(found: SolutionFile, translation: Translation) -> list[dict[str, Fr
     source, values = translation.source, found.by_position
     if values is None or not isinstance(source, LinearSource) or source.habits is None:
         return [] if found.values is None else [found.values]
-    orders = [list(source.names)]
-    if len(source.habits.bounds_order) == len(source.names):
+    orders = [source.own_names]
+    if len(source.habits.bounds_order) == len(source.own_names):
         writers = [orders[0][column] for column in source.habits.bounds_order]
         if writers != orders[0]:
             orders.insert(0 if source.habits.reorders_columns else 1, writers)

@@ -1,24 +1,24 @@
-"""The search on a mixed model: a team on each thread, of which the first proves the bounds."""
+"""The search on a mixed model: a team on each thread, all on one tree."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from certihs._kernel import LinearModel, MixedQuery, MixedRelaxation
+from certihs._kernel import LinearModel, MixedQuery, MixedRelaxation, MixedTree
 from certihs.model.errors import quote
-from certihs.model.options import Options
 from certihs.model.result import Value, simplest
 from certihs.model.rounded import DEFAULT_TOLERANCE
 from certihs.search.interval import Interval
+from certihs.search.mixed.adviser import Adviser
+from certihs.search.mixed.guests import Guest
 from certihs.search.mixed.team import MixedTeam
 from certihs.system.threads import in_parallel
 from certihs.work import effort
-from certihs.work.context import Context, Statistics
+from certihs.work.context import Context
 
 
 class Claimed(NamedTuple):
@@ -46,45 +46,38 @@ def search_mixed(
         relaxation.start_from(*claimed)
     if start is not None:
         relaxation.offer(start)
-    has_helpers = options.threads > 1 and model.has_integers()
-    seeds = range(options.seed + 1, options.seed + options.threads) if has_helpers else []
-    prover = MixedTeam(context, query, relaxation, effort.HELPED_HEURISTICS_RATIO if seeds else 1)
+    has_guests = options.threads > 1 and model.has_integers()
+    seeds = range(options.seed + 1, options.seed + options.threads) if has_guests else range(0)
+    wants_adviser = options.hybrid == "optlb" and options.tuned and model.has_integers() and not is_traced
+    new_relaxation = partial(MixedRelaxation, model, query, None, options, fallback=fallback)
+    adviser = Adviser(context, model, query, new_relaxation) if wants_adviser else None
+    prover = MixedTeam(context, query, MixedTree(relaxation), None if seeds else adviser)
+    guests = [Guest(context, prover, seed, adviser if seed == seeds[0] else None) for seed in seeds]
     reporter = _Reporter(prover, model, report)
+
+    def after_turn(name: str | None) -> None:
+        for guest in guests:
+            guest.invite_if_waiting()
+        reporter.report_if_due(name)
 
     def prove() -> None:
         reporter.report("presolve")
-        prover.take_turns(reporter.report_if_due)
+        prover.take_turns(after_turn)
         context.stop.set()
 
-    helper_counts: list[Counter[str]] = []
-    new_relaxation = partial(MixedRelaxation, model, query, None, fallback=fallback)
-    helpers = [
-        partial(_look_for_solutions, context, new_relaxation, query, seed, helper_counts) for seed in seeds
-    ]
-    works: list[Callable[[], None]] = [prove, *helpers]
-    # All are waited for, since the proof's conclusion needs the tree at rest, and the last solution.
-    in_parallel(works, None, context.fail)
+    works: list[Callable[[], None]] = [prove, *(guest.run for guest in guests)]
+    try:
+        # All are waited for, since the proof's conclusion needs the tree at rest, and the last solution.
+        in_parallel(works, None, context.fail)
+    finally:
+        if adviser is not None:
+            adviser.close()
     reporter.report(prover.name)
-    for counts in (relaxation.statistics(), *helper_counts):
+    for counts in (relaxation.statistics(), *(guest.counts for guest in guests)):
         context.statistics.counts.update(counts)
     context.statistics.gave_up = _reasons_for_giving_up(prover, model, reporter.last)
     context.notes += context.statistics.gave_up
     return prover, reporter.last
-
-
-def _look_for_solutions(
-    context: Context,
-    new_relaxation: Callable[[Options], MixedRelaxation],
-    query: MixedQuery,
-    seed: int,
-    counts: list[Counter[str]],
-) -> None:
-    """On facts of its own, with no proof. Its tree only gives the heuristics points to start from."""
-    own = context.varied(algorithm="auto", seed=seed)
-    own.statistics = Statistics()
-    relaxation = new_relaxation(own.options)
-    MixedTeam(own, query, relaxation, effort.HELPER_HEURISTICS_RATIO).take_turns(lambda _: None)
-    counts.append(own.statistics.counts + Counter(relaxation.statistics()))
 
 
 class _Reporter:

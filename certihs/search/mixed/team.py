@@ -6,19 +6,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from certihs._kernel import MixedHeuristic, MixedQuery, MixedRelaxation, MixedTree
+from certihs._kernel import MixedHeuristic, MixedQuery, MixedTree
+from certihs.search.mixed.adviser import Adviser
 from certihs.search.turns import Team, Worker, take_turns
 from certihs.work import effort
 from certihs.work.context import Budget, Context, Steps
 
-HEURISTICS = ("dives", "pumps", "conflict_searches", "neighbourhoods")
+HEURISTICS = ("jumps", "dives", "pumps", "conflict_searches", "neighbourhoods")
 AfterTurn = Callable[[str | None], None]
 """Takes the name of the search that may have raised the bound, or None after a heuristic."""
 
 
 @dataclass
 class _Heuristic:
-    search: MixedHeuristic
+    search: MixedHeuristic | Adviser
     calls: int = 0
     successes: int = 0
     ticks: int = 0
@@ -31,19 +32,21 @@ class _Heuristic:
 
 
 class MixedTeam:
-    def __init__(
-        self, context: Context, query: MixedQuery, relaxation: MixedRelaxation, heuristics_ratio: float
-    ) -> None:
-        """`heuristics_ratio` multiplies the heuristics' shares."""
-        self.context, self.query, self.relaxation = context, query, relaxation
-        self.tree, self.size = MixedTree(relaxation), relaxation.size
+    def __init__(self, context: Context, query: MixedQuery, tree: MixedTree, adviser: Adviser | None) -> None:
+        self.context, self.query, self.tree, self.relaxation = context, query, tree, tree.relaxation
+        self.size = self.relaxation.size
         self.name = "root"
         """What has last worked on the bound."""
         self._heuristics = {name: _Heuristic(MixedHeuristic(name)) for name in _chosen_heuristics(context)}
         context.statistics.counts.update(dict.fromkeys(HEURISTICS, 0))
-        self._ratio = heuristics_ratio
+        if adviser is not None and self.size <= effort.ADVISER_MOST_TERMS:
+            self._heuristics["scip"] = _Heuristic(adviser)
+        self._root_ticks = 0
+        """Up to the first LP's solution."""
+        self._has_propagating_cutoff = self.relaxation.has_propagating_cutoff
         self._is_at_start = False
         """Whether the tree has paused at a node from which heuristics can start."""
+        self._is_between_nodes = False
         self._roots = 0
 
     @property
@@ -53,6 +56,11 @@ class MixedTeam:
     @property
     def is_superseded(self) -> bool:
         return self.tree.is_finished
+
+    @property
+    def has_work_to_share(self) -> bool:
+        is_branching = self._is_between_nodes and self.relaxation.nodes >= effort.NODES_BEFORE_GUESTS
+        return is_branching and self.context.options.node_selection and not self.tree.is_finished
 
     def take_turns(self, after_turn: AfterTurn) -> None:
         """Until the tree is finished, or the stop is set."""
@@ -100,8 +108,15 @@ class MixedTeam:
             pause = self.tree.run(budget.ticks, budget.stop)
         budget.spend(self.relaxation.ticks - before + effort.CALL_TICKS)
         self._is_at_start = pause == "node"
-        if pause == "first-lp" and not self._has_solution:
-            self._run("dives")
+        self._is_between_nodes = self.tree.is_root_done and not self.relaxation.is_paused
+        if pause == "presolved":
+            self._has_propagating_cutoff = self.relaxation.has_propagating_cutoff
+            if not self._has_solution and not self._roots:
+                self._run("jumps")
+        elif pause == "first-lp":
+            self._root_ticks = self._root_ticks or self.relaxation.ticks
+            if not self._roots or not self._has_solution:
+                self._run("dives")
         elif pause == "root":
             self._look_for_solutions_at_root()
 
@@ -112,8 +127,13 @@ class MixedTeam:
         for name in ("pumps", "conflict_searches"):
             if not self._has_solution:
                 self._run(name)
-        for _ in range(effort.ROOT_NEIGHBOURHOODS if is_first else 0):
+        failures = 0
+        for _ in range(effort.MOST_ROOT_NEIGHBOURHOODS if is_first else 0):
+            upper = self.upper
             self._run("neighbourhoods")
+            failures += self.upper == upper
+            if failures == effort.ROOT_NEIGHBOURHOODS:
+                break
 
     def _repeat(self, name: str, after_turn: AfterTurn, budget: Budget) -> Steps[None]:
         # What it has done at the root counts, as far as that is more than its share of the root.
@@ -129,39 +149,59 @@ class MixedTeam:
         if (heuristic := self._heuristics.get(name)) is None:
             return 0
         before, statistics = self.relaxation.ticks, self.context.statistics
-        with statistics.timing(name):
-            has_succeeded = heuristic.search.run(self.relaxation, self.context.stop)
+        if isinstance(heuristic.search, Adviser):
+            work, has_succeeded = heuristic.search.run(
+                self.size, effort.ADVISER_TURN_TICKS, self.context.stop
+            )
+        else:
+            with statistics.timing(name):
+                if name == "conflict_searches":
+                    self.tree.take_new_bounds(self.context.stop)
+                has_succeeded = heuristic.search.run(self.relaxation, self.context.stop)
+            statistics.counts[name] += 1
+            work = self.relaxation.ticks - before
         heuristic.calls += 1
         heuristic.successes += has_succeeded
-        statistics.counts[name] += 1
-        work = self.relaxation.ticks - before
         heuristic.ticks += work
         # The node's LP says little once the cutoff has moved, and a call with no work would only repeat.
         self._is_at_start &= work > 0 and not has_succeeded
+        self._is_between_nodes &= work > 0
         return work
 
     @property
     def _has_solution(self) -> bool:
         return self.upper < float("inf")
 
+    def _proves(self, name: str) -> bool:
+        return name == "conflict_searches" and self._has_propagating_cutoff
+
     def _usual_share(self, name: str) -> float:
+        if self._proves(name):
+            return effort.PROVING_CONFLICTS_SHARE
         with_solution, without = effort.MIXED_SHARES[name]
         return with_solution if self._has_solution else without
 
     def _is_ready(self, name: str) -> bool:
-        return self._is_at_start and self._usual_share(name) > 0
+        if isinstance(adviser := self._heuristics[name].search, Adviser):
+            # Its root cannot be cut short, and takes about as long as ours.
+            dear = effort.ADVISER_JOINS_TICKS + effort.ADVISER_ROOT_RATIO * self._root_ticks
+            return not adviser.has_ended and self.tree.is_root_done and self.relaxation.ticks > dear
+        may_start = self._is_between_nodes if name == "conflict_searches" else self._is_at_start
+        return may_start and self._usual_share(name) > 0
 
     def _share(self, name: str) -> float:
         """One that has just found the first solution, and so has no share left, is charged at its last."""
+        if self._proves(name):
+            return effort.PROVING_CONFLICTS_SHARE
         usual = self._usual_share(name) or max(effort.MIXED_SHARES[name])
-        return self._ratio * usual * self._heuristics[name].success_factor
+        return usual * self._heuristics[name].success_factor
 
 
 def _chosen_heuristics(context: Context) -> list[str]:
     options = context.options
     chosen = ["dives"] if options.diving else []
     if options.local_search and "construction" in options.workers:
-        chosen += ["pumps", "conflict_searches"]
+        chosen += ["jumps", "pumps", "conflict_searches"]
     if options.local_search and "neighbourhoods" in options.workers:
         chosen.append("neighbourhoods")
     return chosen

@@ -12,7 +12,7 @@ use super::cases::{Cases, Condition, ROOT};
 use super::sums::{Inequality, Row, Sum, Terms};
 use super::words::{ends, integer, natural, next, number, number_after, rational_with_bar, require, Checked};
 use crate::base::rational::Rational;
-use crate::models::linear::Model;
+use crate::models::linear::{Indicator, Model};
 
 /// Column 0 is the objective, to be minimised, and row 0 defines it.
 pub const OBJECTIVE: usize = 0;
@@ -235,7 +235,7 @@ impl Facts {
     }
 }
 
-/// `x0 - costs = constant`, and then the model's rows.
+/// `x0 - costs = constant`, and then the model's rows. An indicator row has its literal as its condition.
 fn rows_of(model: &Model) -> Vec<Row> {
     let numbered = |(coefficient, index): &(Rational, u32)| (*index as usize + 1, coefficient.to_big());
     let sign = if model.maximises { IBig::NEG_ONE } else { IBig::ONE };
@@ -246,5 +246,13 @@ fn rows_of(model: &Model) -> Vec<Row> {
         .rows
         .iter()
         .map(|row| Row::in_integers(row.terms.iter().map(numbered).collect(), ends(&row.range)));
-    [Row::in_integers(definition, [Some(constant.clone()), Some(constant)])].into_iter().chain(rows).collect()
+    let definition = Row::in_integers(definition, [Some(constant.clone()), Some(constant)]);
+    let mut rows: Vec<Row> = [definition].into_iter().chain(rows).collect();
+    for &Indicator { row, column, value } in &model.indicators {
+        let side = if value { Side::Lower } else { Side::Upper };
+        let literal =
+            Bound { column: column as usize + 1, side, value: u8::from(value).into(), is_strict: false };
+        rows[row + 1].condition.literals.push(literal);
+    }
+    rows
 }

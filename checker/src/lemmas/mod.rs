@@ -3,7 +3,7 @@
 //! It reads a proof's comment lines, checks each in exact arithmetic, and writes an OPB formula for VeriPB to
 //! refute. It uses nothing of the solver but the model as it was read.
 //!
-//! A solution is *kept* if it obeys every `witness` line so far. Each rule preserves that:
+//! A solution is *kept* if it obeys every `whole` and `witness` line so far. Each rule preserves that:
 //! 1. for any solution there is a kept one whose objective is no greater;
 //! 2. each row, bound and integrality holds of every kept solution that meets its condition;
 //! 3. a kept solution satisfies the formula, if its objective is below every cutoff.
@@ -21,6 +21,7 @@ mod solutions;
 mod sums;
 #[cfg(test)]
 mod tests;
+mod whole;
 mod witness;
 mod words;
 
@@ -126,9 +127,10 @@ impl<'a> Checker<'a> {
                 Ok(())
             }
             ("ray", [values]) => {
-                solutions::require_ray(self.model, &solutions::point(self.model, values)?)?;
+                require(self.claims.upper.is_some(), "the ray has no solution to start from")?;
+                solutions::require_ray(self.model, &self.solution, &solutions::point(self.model, values)?)?;
                 self.claims.is_unbounded = true;
-                require(self.claims.upper.is_some(), "the ray has no solution to start from")
+                Ok(())
             }
             ("duals", [duals]) if !self.is_format1 => {
                 require(self.claims.upper.is_some(), "the duals have no solution to belong to")?;
@@ -169,12 +171,16 @@ impl<'a> Checker<'a> {
             ("split", [name, condition, lemma, disjunction, below, above]) => {
                 rules::split(facts, name, condition, lemma, disjunction, [below, above])
             }
-            ("sum", [name, condition, row, sum]) => rules::sum(facts, name, condition, row, sum),
+            ("sum", [name, condition, row, sum]) => rules::sum(facts, name, condition, row, [sum, sum]),
+            ("sum", [name, condition, row, lower, upper]) => {
+                rules::sum(facts, name, condition, row, [lower, upper])
+            }
             ("define", [names, equality]) => rules::define(facts, names, equality),
             ("integral", [column, case, rows]) => rules::integral(facts, column, case, rows),
             ("witness", [name, condition, inequality, map, goals @ ..]) => {
                 self.witnesses.add(facts, self.model, [name, condition, inequality, map], goals)
             }
+            ("whole", [columns]) => self.witnesses.make_whole(facts, self.model, columns),
             ("delete", [names]) => names.split_ascii_whitespace().try_for_each(|name| facts.delete(name)),
             _ => Err("this is no rule of lemma format 2".into()),
         }

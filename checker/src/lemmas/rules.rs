@@ -146,15 +146,15 @@ pub fn split(
 }
 
 /// `sum 57 : c5 : TERMS >= L <= U : N ROWS`. The rows refute the negation of the lower side, and their
-/// opposite that of the upper side.
-pub fn sum(facts: &mut Facts, name: &str, condition: &str, row: &str, sum: &str) -> Checked<()> {
+/// opposite that of the upper side. That may have a sum of its own.
+pub fn sum(facts: &mut Facts, name: &str, condition: &str, row: &str, sums: [&str; 2]) -> Checked<()> {
     let condition = facts.enter(condition)?;
     let (row, upper) = without_side(row, "<=")?;
     let (row, lower) = without_side(row, ">=")?;
     let (terms, sides) = (facts.terms(row)?, [lower, upper]);
     for side in Side::BOTH {
         if let Some(end) = &sides[side] {
-            facts.refute(&[&Inequality::violating(&terms, side, end)], sum, side)?;
+            facts.refute(&[&Inequality::violating(&terms, side, end)], sums[side], side)?;
         }
     }
     facts.rows.add(name, Row { terms, sides, condition, is_witnessed: false })?;

@@ -21,7 +21,7 @@ pub fn value_of(model: &Model, tolerated: Option<&Tolerated>, point: &[Rational]
     let is_whole = |(column, value): (&Column, &Rational)| !column.is_integer || value.is_whole();
     require(model.columns.iter().zip(point).all(is_whole), "an integer has a fractional value")?;
     match tolerated {
-        None => require_within(model, point, Rational::clone)?,
+        None => require_within(model, point, point, Rational::clone)?,
         Some(tolerated) => {
             tolerated.evaluate(point).map_err(|(what, _)| format!("the solution violates {what}"))?;
         }
@@ -30,8 +30,9 @@ pub fn value_of(model: &Model, tolerated: Option<&Tolerated>, point: &[Rational]
 }
 
 /// Some multiple of a rational direction is integral, so the ray itself need not be.
-pub fn require_ray(model: &Model, direction: &[Rational]) -> Checked<()> {
-    require_within(model, direction, |_| Rational::default())?;
+/// Precondition: `start` is a solution.
+pub fn require_ray(model: &Model, start: &[Rational], direction: &[Rational]) -> Checked<()> {
+    require_within(model, start, direction, |_| Rational::default())?;
     require(cost(model, direction) < RBig::ZERO, "the ray does not improve the objective")
 }
 
@@ -49,15 +50,24 @@ pub fn require_duals(
     confirmed.map(|_| ())
 }
 
-/// Requires the model's own bounds and rows, with each finite end put through `end`.
-fn require_within(model: &Model, point: &[Rational], end: impl Fn(&Rational) -> Rational) -> Checked<()> {
+/// Requires the model's own bounds, and the rows that apply at `start`, with each finite end put through `end`.
+fn require_within(
+    model: &Model,
+    start: &[Rational],
+    point: &[Rational],
+    end: impl Fn(&Rational) -> Rational,
+) -> Checked<()> {
     let is_within = |value: &Rational, range: &Range| {
         range.lower.iter().all(|lower| *value >= end(lower))
             && range.upper.iter().all(|upper| *value <= end(upper))
     };
     let (mut columns, activity) = (model.columns.iter().zip(point), summing(point));
     require(columns.all(|(column, value)| is_within(value, &column.range)), "a bound is violated")?;
-    require(model.rows.iter().all(|row| is_within(&activity(&row.terms), &row.range)), "a row is violated")
+    let mut rows = model.rows.iter().zip(model.applying_rows(start));
+    require(
+        rows.all(|(row, applies)| !applies || is_within(&activity(&row.terms), &row.range)),
+        "a row is violated",
+    )
 }
 
 fn cost(model: &Model, point: &[Rational]) -> RBig {

@@ -1,11 +1,11 @@
-//! The one rule that drops solutions: `witness 57 : CONDITION : INEQUALITY : MAP : GOAL : GOAL`.
+//! The general rule that drops solutions: `witness 57 : CONDITION : INEQUALITY : MAP : GOAL : GOAL`.
 //!
 //! Take a kept solution that meets the condition and violates the inequality. It can be dropped if the map turns
 //! it into one that stays and is no worse. So its *image* has to satisfy the model, the rows of all `witness`
 //! lines with this one, and the lower side of row 0: with `x0` left as it was, that says that the costs have not
 //! risen. All other facts follow from these, and need no goal.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
@@ -14,6 +14,7 @@ use super::bounds::{Bound, Side};
 use super::facts::{Facts, OBJECTIVE};
 use super::limits::require_room_for;
 use super::sums::{common_denominator, Inequality, Row, Terms};
+use super::whole;
 use super::words::{ends, rational, require, Checked};
 use crate::models::linear::Model;
 
@@ -27,9 +28,17 @@ pub struct Witnesses {
     /// 0. Any map may move the objective and the defined columns, so their literals are all under the objective.
     by_column: Vec<Vec<(usize, IBig)>>,
     by_case: BTreeMap<usize, Vec<usize>>,
+    /// The columns of `whole` lines, whose images have to be integers too.
+    made_whole: BTreeSet<usize>,
 }
 
 impl Witnesses {
+    pub fn make_whole(&mut self, facts: &mut Facts, model: &Model, columns: &str) -> Checked<()> {
+        require(self.by_column.is_empty(), "no column can be made whole after a witness")?;
+        self.made_whole.extend(whole::make_whole(facts, model, columns)?);
+        Ok(())
+    }
+
     pub fn add(
         &mut self,
         facts: &mut Facts,
@@ -50,7 +59,10 @@ impl Witnesses {
         let negation = assume_negation(facts, &terms, &right);
         let row = Row { terms, sides: [Some(right), None], condition, is_witnessed: true };
 
-        let step = Step { facts, map: Map::read(facts, model, map)?, negation, sums: listed_sums(goals) };
+        let is_integer =
+            |column: usize| model.columns[column - 1].is_integer || self.made_whole.contains(&column);
+        let step =
+            Step { facts, map: Map::read(facts, is_integer, map)?, negation, sums: listed_sums(goals) };
         for (name, moved_terms) in self.rows_at_risk(facts, &step.map) {
             let old = facts.rows.get(name).expect("a listed row is never deleted");
             step.require_of_image(&name.to_string(), old, &moved_terms, facts.cases.meets(&old.condition))?;
@@ -163,7 +175,7 @@ impl Image {
 
 impl Map {
     /// Images with commas between them. That of an integer has to be an integer.
-    fn read(facts: &Facts, model: &Model, text: &str) -> Checked<Map> {
+    fn read(facts: &Facts, is_integer: impl Fn(usize) -> bool, text: &str) -> Checked<Map> {
         let images: Vec<Image> =
             text.split(',').map(|image| Image::read(facts, image)).collect::<Checked<_>>()?;
         let scale = IBig::from(common_denominator(images.iter().flat_map(Image::numbers)));
@@ -171,8 +183,10 @@ impl Map {
         let scaled = |number: &RBig| (number * &scale).into_parts().0;
         let mut shifts = BTreeMap::new();
         for image in &images {
-            let is_integer = model.columns[image.column - 1].is_integer;
-            require(!is_integer || image.is_integral(facts), "the image of an integer is not integral")?;
+            require(
+                !is_integer(image.column) || image.is_integral(facts),
+                "the image of an integer is not integral",
+            )?;
             let terms = image.terms.iter().map(|(column, coefficient)| (*column, scaled(coefficient)));
             let terms = terms.chain([(image.column, -&scale)]).collect();
             let shift = Inequality { terms, right: -scaled(&image.constant), is_strict: false };

@@ -115,11 +115,18 @@ pub struct Branching {
     pub costs: PseudoCosts,
     /// The work of strong branching.
     pub ticks: u64,
+    /// The part of that which has moved neither child's bound.
+    pub idle_ticks: u64,
 }
 
 impl Branching {
     pub fn new(scoring: Scoring, resolution: f64) -> Branching {
-        Branching { costs: PseudoCosts { resolution, ..PseudoCosts::default() }, scoring, ticks: 0 }
+        Branching {
+            costs: PseudoCosts { resolution, ..PseudoCosts::default() },
+            scoring,
+            ticks: 0,
+            idle_ticks: 0,
+        }
     }
 
     /// The product rule, with conflicts to break ties where the bound does not move.
@@ -155,6 +162,7 @@ impl Branching {
             let is_reliable = self.costs.known(key).iter().all(|known| known.count >= RELIABLE_AFTER);
             if !is_reliable && solves_left > 0 && self.ticks < tick_limit {
                 solves_left -= 1;
+                let before = self.ticks;
                 for way in [UP, DOWN] {
                     let child = solve(choice.candidate, way, pivots);
                     self.ticks += child.ticks;
@@ -166,6 +174,9 @@ impl Branching {
                         choice.gains[way] = f64::INFINITY;
                         return choice;
                     }
+                }
+                if choice.gains.iter().all(|&gain| gain <= self.costs.resolution) {
+                    self.idle_ticks += self.ticks - before;
                 }
                 choice.score = self.score(choice.gains, activity);
             }

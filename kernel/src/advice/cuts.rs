@@ -10,7 +10,7 @@ const LEAST_FRACTION: f64 = 0.01;
 const LENGTH_POWER: f64 = 0.25;
 const ROW_TERMS: f64 = 20.0;
 /// Cuts that score less than this share of the best are left.
-const LEAST_SCORE_SHARE: f64 = 0.1;
+pub const LEAST_SCORE_SHARE: f64 = 0.1;
 /// The cosine between two cuts that are too alike.
 const PARALLEL_ABOVE: f64 = 0.8;
 /// One round's cuts may have so many terms, and a part of those of the given rows.
@@ -53,6 +53,7 @@ pub fn select<C: FloatRow, T>(
     lp: &Lp,
     mut cuts: Vec<(f64, C)>,
     given_terms: usize,
+    least_share: f64,
     work: &mut u64,
     mut accept: impl FnMut(C) -> Option<T>,
 ) -> Vec<T> {
@@ -60,7 +61,7 @@ pub fn select<C: FloatRow, T>(
         *score /= (ROW_TERMS + cut.terms().len() as f64).powf(LENGTH_POWER);
     }
     sort_by_merit(&mut cuts, |entry| entry.0);
-    let floor = cuts.first().map_or(0.0, |best| LEAST_SCORE_SHARE * best.0);
+    let floor = cuts.first().map_or(0.0, |best| least_share * best.0);
     // By column: the taken cuts that have it, with its entry in their unit normals.
     let mut holders: Vec<Vec<(usize, f64)>> = vec![Vec::new(); lp.point.len()];
     let (mut room, mut taken) = (ROOM_TERMS + given_terms / ROOM_PARTS, Vec::new());

@@ -8,6 +8,7 @@ pub mod neighbourhoods;
 pub mod nodes;
 pub mod rounding;
 pub mod rounds;
+pub mod zero_half;
 
 /// The ways to round a value, as indices.
 pub const UP: usize = 0;

@@ -27,6 +27,11 @@ impl Kinds {
         Kinds(vec![Record { free_part: FIRST_FREE_PART, resizings: 0, successes: 0.0, clock: 0.0 }; count])
     }
 
+    /// Has each kind start with at most this part free.
+    pub fn start_below(&mut self, free_part: f64) {
+        self.0.iter_mut().for_each(|record| record.free_part = record.free_part.min(free_part));
+    }
+
     /// One of the usable kinds, and the part of the variables that it should leave free.
     pub fn choose(&mut self, usable: impl IntoIterator<Item = usize>) -> Option<(usize, f64)> {
         let kind =

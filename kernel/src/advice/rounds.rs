@@ -11,7 +11,7 @@ const MOST_GAP_RATIO: f64 = 10.0;
 /// Perturbed costs alone can raise the bound by about this part of the step.
 const LEAST_RISE: f64 = 0.05;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Series {
     pub rounds: u32,
     /// How many of the last ones have hardly moved the bound.
@@ -21,8 +21,10 @@ pub struct Series {
     pub last_bound: f64,
     /// Whether it takes no notice of stalls until the bound has moved.
     pub is_patient: bool,
+    /// It takes none before this tick either.
+    pub patient_until: u64,
     step: f64,
-    tick_limit: u64,
+    pub tick_limit: u64,
 }
 
 impl Series {
@@ -43,9 +45,11 @@ impl Series {
         }
         self.rounds += 1;
         let is_paying = gained > noticeable && gained > effort::PAYING_PART * gap;
-        let has_budget = self.rounds <= effort::ROUNDS && ticks < self.tick_limit;
+        let has_budget =
+            self.rounds <= effort::ROUNDS && ticks < self.tick_limit || ticks < self.patient_until;
         let is_waiting = self.is_patient && !self.has_moved();
-        (has_budget || is_paying) && (self.stalls < effort::STALLED_ROUNDS || is_waiting)
+        (has_budget || is_paying)
+            && (self.stalls < effort::STALLED_ROUNDS || is_waiting || ticks < self.patient_until)
     }
 
     pub fn has_moved(&self) -> bool {
@@ -54,7 +58,7 @@ impl Series {
 }
 
 /// A round in the tree waits for a multiple of the last one's work.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct TreeRounds {
     /// The work and the bound before the last round, until its effect is known.
     last: Option<(u64, f64)>,

@@ -240,6 +240,25 @@ pub mod diving {
 
 /// Branch-and-cut on mixed models. A term is a column, or a term of a row.
 pub mod mixed {
+    /// Presolve goes round at most so often, and only while that takes out this part of the rows and columns.
+    pub const PRESOLVE_ROUNDS: usize = 12;
+    pub const PRESOLVE_PARTS: usize = 200;
+    pub const SUBSTITUTION_PASSES: usize = 8;
+    /// One round's dual reductions, and its search for dominated columns.
+    pub const DUAL_TICKS: u64 = 10_000_000;
+    pub const DUAL_PER_TERM: u64 = 500;
+    pub const DOMINATION_PER_TERM: u64 = 50;
+    /// Probing at one root. It ends after a part of that, and so much more for each column that it takes out.
+    pub const PROBING_TICKS: u64 = 100_000_000;
+    pub const PROBING_PER_TERM: u64 = 1000;
+    pub const IDLE_PROBING_PARTS: u64 = 10;
+    pub const PROBING_FIND_TICKS: u64 = 500_000;
+    /// One search for columns that follow a 0-1 column, and what each that it finds adds to that.
+    pub const IMPLICATION_TICKS: u64 = 5_000_000;
+    pub const IMPLICATION_PER_TERM: u64 = 100;
+    pub const IMPLICATION_FIND_TICKS: u64 = 20_000;
+    /// Finding the directions in which integers have no end, and again their equations.
+    pub const LATTICE_TICKS: u64 = 200_000_000;
     /// One pass of tightening the global bounds.
     pub const PROPAGATION_TICKS: u64 = 1_000_000;
     pub const PROPAGATION_PER_TERM: u64 = 1000;
@@ -257,16 +276,25 @@ pub mod mixed {
     pub const STOPPED_SECONDS: f64 = 0.2;
     /// Open nodes keep bases of their own up to so many rows in all. That is about 400 MB.
     pub const SAVED_BASIS_ROWS: u64 = 40_000_000;
+    /// With so many open nodes the search goes depth first. That is about 600 MB, with their proofs.
+    pub const OPEN_NODES: usize = 300_000;
     /// The rounds of cuts at one root may cost this, and so many times its first solve.
     pub const CUTS_TICKS: u64 = 600_000_000;
     pub const CUTS_FIRST_SOLVE_RATIO: u64 = 10;
+    /// For this share of that, they go on though the bound does not move.
+    pub const PATIENT_CUTS_SHARE: f64 = 0.05;
     /// Scanning the pool of cuts waits for so many times the work of the last scan.
     pub const POOL_SCAN_WAIT_RATIO: u64 = 30;
     /// One separator's work in one round.
     pub const SEPARATOR_TICKS: u64 = 4_000_000;
     pub const SEPARATOR_PER_TERM: u64 = 200;
+    /// Cliques get this part of that, and more for their probing.
+    pub const CLIQUE_PARTS: u64 = 4;
     /// The search starts again from the root once this part of the open integers is fixed there.
     pub const RESTART_PARTS: usize = 5;
+    /// And once, after this much work in a tree that has left this share of its root's gap, for patient rounds of cuts.
+    pub const HARD_TREE_TICKS: u64 = 1_000_000_000;
+    pub const HARD_TREE_GAP: f64 = 0.5;
     /// After so many nodes it takes half of them.
     pub const YOUNG_TREE_NODES: u64 = 2000;
     /// The engine's units become bounds once the search has done so many times the work that this last took.
@@ -275,16 +303,24 @@ pub mod mixed {
     /// Strong branching may cost this, and a part of all work.
     pub const STRONG_BRANCHING_TICKS: u64 = 100_000_000;
     pub const STRONG_BRANCHING_PARTS: u64 = 4;
+    /// What moves no bound counts so many times more.
+    pub const IDLE_BRANCHING_RATIO: u64 = 8;
     /// In a neighbourhood's search, dives get this part of the work, and cuts this share of their usual budget.
     pub const NESTED_DIVING_PARTS: u64 = 6;
     pub const NESTED_CUTS_SHARE: f64 = 0.02;
     /// One neighbourhood may cost this, and a part of all work so far.
     pub const NEIGHBOURHOOD_TICKS: u64 = 20_000_000;
-    pub const NEIGHBOURHOOD_PER_TERM: u64 = 1000;
+    pub const NEIGHBOURHOOD_PER_TERM: u64 = 300;
     pub const ONE_NEIGHBOURHOOD_PARTS: u64 = 20;
     /// One conflict-driven search for a first solution may cost this, and a part of all work so far.
     pub const CONFLICTS_PER_TERM: u64 = 2000;
     pub const CONFLICTS_PARTS: u64 = 5;
+    /// The feasibility jump gets so much for each term, up to a limit.
+    pub const JUMP_PER_TERM: u64 = 1000;
+    pub const JUMP_TICKS: u64 = 200_000_000;
+    /// The pump gets this and a part of all work so far, for at most so many turns.
+    pub const PUMP_TICKS: u64 = 20_000_000;
+    pub const PUMP_PARTS: u64 = 3;
     pub const PUMP_TURNS: usize = 40;
     /// A dive gets so many pivots, one for each row and column up to a limit, and a part of all pivots so far.
     pub const DIVE_PIVOTS: u64 = 1000;

@@ -3,6 +3,7 @@
 mod accumulator;
 mod arena;
 mod clausal;
+pub mod cliques;
 mod coefficient;
 mod cores;
 mod cutting;
@@ -17,6 +18,7 @@ pub mod policy;
 mod queue;
 mod root;
 mod search;
+pub mod stars;
 mod store;
 mod trail;
 mod upkeep;

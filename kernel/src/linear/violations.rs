@@ -44,8 +44,10 @@ pub fn worst_violation(
         !column.is_integer && column.range.only_value().is_none()
     };
     let activity = summing(&values);
-    let judged =
-        model.rows.iter().filter(|row| row.terms.iter().all(|term| given[term.1 as usize].is_some()));
+    let mut applies = model.applying_rows(&values);
+    model.indicators.iter().for_each(|each| applies[each.row] &= given[each.column as usize].is_some());
+    let applying = model.rows.iter().zip(applies).filter_map(|(row, applies)| applies.then_some(row));
+    let judged = applying.filter(|row| row.terms.iter().all(|term| given[term.1 as usize].is_some()));
     let of_rows = judged.filter_map(|row| {
         let amount = row.range.distance(&activity(&row.terms))?;
         let terms =

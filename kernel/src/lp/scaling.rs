@@ -129,7 +129,7 @@ impl Columns {
 
     #[inline]
     pub(super) fn place(&self, column: usize) -> Option<usize> {
-        match self.by_name[column] {
+        match *self.by_name.get(column)? {
             Column::At(place) => Some(place),
             Column::Fixed(_) => None,
         }

@@ -2,20 +2,24 @@
 //! that the engine's trail gives the columns.
 
 use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
 
 use certihs_checker::base::literal::Literal;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
+use rustc_hash::FxHashMap;
 
 use super::facts::text::{self, NamedLiteral};
 use super::facts::{Bound, Facts, LOWER, UPPER};
 use crate::engine::Engine;
+use crate::proof::lock;
 
 pub struct Atom {
     pub column: usize,
     name: String,
     /// The lower bound if it is true, and the upper bound if it is false.
     ends: [Bound; 2],
+    pub is_known: bool,
 }
 
 struct Change {
@@ -24,11 +28,20 @@ struct Change {
     replaced: Option<Literal>,
 }
 
+/// The atoms of all provers of one proof, which have to number them alike.
+#[derive(Default)]
+pub struct Register {
+    /// By variable, from 1: a column and a threshold.
+    keys: Vec<(usize, IBig)>,
+    literals: FxHashMap<(usize, IBig), Literal>,
+}
+
 #[derive(Default)]
 pub struct Atoms {
-    /// By variable, from 1.
+    pub register: Arc<Mutex<Register>>,
+    /// By variable, from 1. Another prover's are here once `catch_up` has seen them.
     atoms: Vec<Atom>,
-    /// By column and threshold.
+    /// Those that the engine has, by column and threshold.
     known: Vec<BTreeMap<IBig, Literal>>,
     /// By column: its bounds at this node, and the true literals behind those that are tighter than the
     /// facts'.
@@ -39,6 +52,9 @@ pub struct Atoms {
     synced: usize,
     /// The columns whose ranges have changed since this was last taken.
     pub moved: Vec<usize>,
+    /// How often it has started again, and how many changes have stayed since that was last asked.
+    pub generation: u64,
+    kept_changes: usize,
 }
 
 /// The side that a true literal bounds.
@@ -58,8 +74,21 @@ impl Atoms {
         self.ranges = (0..columns).map(|column| facts.range(column)).collect();
         self.reasons = vec![[None; 2]; columns];
         self.changes.clear();
-        self.synced = 0;
+        (self.synced, self.kept_changes) = (0, 0);
+        self.generation += 1;
         self.moved = (0..columns).collect();
+    }
+
+    pub fn change_count(&self) -> usize {
+        self.changes.len()
+    }
+
+    pub fn literal_of_change(&self, change: usize) -> Literal {
+        self.changes[change].literal
+    }
+
+    pub fn take_kept_changes(&mut self) -> usize {
+        std::mem::replace(&mut self.kept_changes, self.changes.len())
     }
 
     pub fn of(&self, literal: Literal) -> &Atom {
@@ -79,13 +108,26 @@ impl Atoms {
     }
 
     pub fn add(&mut self, facts: &Facts, column: usize, threshold: IBig) -> Literal {
-        let name = text::atom(column, &threshold.clone().into());
-        facts.log.name_next_variable(&name);
-        let ends = [threshold.clone(), &threshold - 1].map(|end| RBig::from(end).into());
-        self.atoms.push(Atom { column, name, ends });
-        let literal = Literal::new(self.atoms.len(), true);
+        let literal = {
+            let Register { keys, literals } = &mut *lock(&self.register);
+            *literals.entry((column, threshold.clone())).or_insert_with_key(|key| {
+                facts.log.name_next_variable(&text::atom(column, &key.1.clone().into()));
+                keys.push(key.clone());
+                Literal::new(keys.len(), true)
+            })
+        };
+        self.catch_up();
+        self.atoms[literal.variable() - 1].is_known = true;
         self.known[column].insert(threshold, literal);
         literal
+    }
+
+    pub fn catch_up(&mut self) {
+        for (column, threshold) in &lock(&self.register).keys[self.atoms.len()..] {
+            let name = text::atom(*column, &threshold.clone().into());
+            let ends = [threshold.clone(), threshold - 1].map(|end| RBig::from(end).into());
+            self.atoms.push(Atom { column: *column, name, ends, is_known: false });
+        }
     }
 
     /// The bound that a literal gives if it is true.
@@ -126,6 +168,7 @@ impl Atoms {
             let Change { literal, replaced, .. } = self.changes.pop().expect("there is one");
             self.set_reason(facts, self.of(literal).column, side_of(literal), replaced);
         }
+        self.kept_changes = self.kept_changes.min(self.changes.len());
         for (position, &literal) in engine.trail.literals.iter().enumerate().skip(shared) {
             let (column, side, new) = (self.of(literal).column, side_of(literal), self.end(literal));
             let is_tighter = self.bound(facts, column, side).is_none_or(|old| {

@@ -21,7 +21,7 @@ const ATTEMPTS: usize = 3;
 type Goal = Vec<(usize, i32)>;
 
 fn lacks(facts: &Facts, column: usize, side: usize) -> bool {
-    column != OBJECTIVE && facts.bounds[column][side].is_none()
+    column != OBJECTIVE && !facts.is_eliminated(column) && facts.bounds[column][side].is_none()
 }
 
 /// One LP bounds the sum of all the columns that lack one bound, and so each of them. A free column takes
@@ -35,7 +35,7 @@ pub fn bound_by_lp(facts: &mut Facts, solved: &Lp, stop: &Stop) {
         return;
     }
     let mut rows = facts.defining.clone();
-    rows.extend(facts.bounds[OBJECTIVE][UPPER].is_some().then_some(OBJECTIVE));
+    rows.extend(facts.bounds[OBJECTIVE][UPPER].is_some().then_some(facts.objective));
     let ranges: Vec<[f64; 2]> = (0..facts.column_count()).map(|column| facts.range(column)).collect();
     let mut lp = facts.lp(&ranges, &rows, 1.0);
     lp.load_basis(&solved.save_basis());

@@ -34,6 +34,10 @@ impl Branching {
         }
     }
 
+    pub fn make_room_for(&mut self, columns: usize) {
+        self.conflicts.resize(columns, 0.0);
+    }
+
     /// As they are near this LP's bound.
     pub fn costs(&mut self, lp: &Lp) -> &PseudoCosts {
         self.adviser.costs.resolution = RESOLUTION_RATIO * lp.bound_error();
@@ -63,6 +67,9 @@ impl Relaxation {
             (true, false) => ticks / effort::STRONG_BRANCHING_PARTS,
             (true, true) => 0,
         };
+        // Where the LP is degenerate, strong branching tells nothing.
+        let tick_limit =
+            tick_limit.saturating_sub(effort::IDLE_BRANCHING_RATIO * branching.adviser.idle_ticks);
         let candidate = |&column: &usize| {
             let activity = branching.conflicts[column] / branching.conflict_weight;
             Candidate { subject: column, key: column, value: lp.point[column], activity }

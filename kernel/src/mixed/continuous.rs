@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dashu_int::IBig;
 
-use super::facts::{Multipliers, OBJECTIVE};
+use super::facts::Multipliers;
 use super::finishing::completion::{bounds_with, safe_duals, solve_exactly};
 use super::finishing::precise::Precise;
 use super::finishing::SHORT_BITS;
@@ -171,8 +171,9 @@ impl TreeSearch {
         let floats = oracle.finishing.on_halves(facts, &facts.with_objective(duals));
         let multipliers = facts.round(&floats, &[], DIGITS[0]).0;
         // Where no cost is 0 or less, a little more of the objective gives each residue the right sign.
+        let objective = facts.objective;
         let more = |(row, multiplier): &(usize, IBig)| {
-            (*row, multiplier * (DUAL_PARTS + u32::from(*row == OBJECTIVE)))
+            (*row, multiplier * (DUAL_PARTS + u32::from(*row == objective)))
         };
         let attempts = [multipliers.clone(), multipliers.iter().map(more).collect()];
         relaxation.take_new_bounds();
@@ -183,7 +184,7 @@ impl TreeSearch {
             relaxation.take_new_bounds();
             self.raise_bound(relaxation, multipliers);
         }
-        self.raise_bound(relaxation, vec![(OBJECTIVE, IBig::ONE)]);
+        self.raise_bound(relaxation, vec![(objective, IBig::ONE)]);
     }
 }
 

@@ -23,6 +23,9 @@ const NEW_BOUND_SHARE: f64 = 0.03;
 /// Deeper in a plunge than this, most of a dive's choices have been made for it.
 const DEEPEST_START: usize = 3;
 
+const IDLE: std::time::Duration = std::time::Duration::from_micros(200);
+const IDLE_TICKS: u64 = 100_000;
+
 impl TreeSearch {
     /// Closes the node in hand.
     pub(super) fn close(&mut self, relaxation: &mut Relaxation, nogood: Nogood) {
@@ -38,7 +41,13 @@ impl TreeSearch {
         if relaxation.settings.node_selection {
             self.tree.select(relaxation.cutoff(), relaxation.settings.is_nested);
         }
-        let node = self.tree.plunge.last()?;
+        let Some(node) = self.tree.plunge.last() else {
+            // All that is open is in other workers' hands.
+            std::thread::sleep(IDLE);
+            relaxation.other_ticks += IDLE_TICKS;
+            return None;
+        };
+        relaxation.prover.atoms.catch_up();
         let Some(decisions) = node.decisions() else {
             self.tree.plunge.pop();
             return None;
@@ -50,6 +59,7 @@ impl TreeSearch {
             self.close(relaxation, nogood);
             return None;
         }
+        decisions.iter().for_each(|entry| relaxation.prover.adopt(entry.1));
         Some(decisions)
     }
 
@@ -123,6 +133,10 @@ impl TreeSearch {
             }
             Verdict::Undecided(literal) => {
                 node.step = None;
+                if relaxation.is_solved {
+                    node.bound = node.bound.max(relaxation.lp.bound());
+                    self.prove_bound(relaxation, &mut node, stop);
+                }
                 self.fork(relaxation, &node, [(!literal, node.clone()), (literal, node.clone())]);
             }
             Verdict::Fractional(candidates) => {
@@ -176,7 +190,12 @@ impl TreeSearch {
         }
         self.root.last_basis = node.basis.clone();
         relaxation.other_ticks += 20 * candidates.len() as u64 + relaxation.lp.line_count();
-        let choice = relaxation.choose_branch(candidates, stop);
+        // Where some integers have no end, the others come first.
+        let has_bounds =
+            |&column: &usize| relaxation.prover.facts.range(column).iter().all(|end| end.is_finite());
+        let bounded: Vec<usize> =
+            candidates.iter().copied().filter(|column| self.root.is_endless && has_bounds(column)).collect();
+        let choice = relaxation.choose_branch(if bounded.is_empty() { candidates } else { &bounded }, stop);
         let (column, value) = (choice.candidate.subject, choice.candidate.value);
         let up = relaxation.prover.at_least(column, whole(value.ceil()));
         let child = |side: usize| {
@@ -211,7 +230,7 @@ impl TreeSearch {
             self.note_unbounded(column, 1);
         }
         if is_unbounded && node.unbounded_branches >= effort::UNBOUNDED_BRANCHES {
-            return self.tree.abandoned.push(node.clone());
+            return self.tree.abandon(node.clone());
         }
         let fork = Fork::at(node.position.clone(), std::mem::take(&mut relaxation.prover.implications));
         for (decision, mut child) in children.into_iter().rev() {

@@ -27,8 +27,8 @@ pub struct Learned {
     clauses: FxHashSet<Vec<Literal>>,
 }
 
-/// A clause as `terms >= right`. A defined column stands for the terms, so that an atom can say that it holds.
-struct ClauseRow {
+/// A cardinality constraint as `terms >= right`. A defined column stands for the terms, so that an atom can say that it holds.
+struct CountedRow {
     terms: Terms,
     right: IBig,
     /// The row that defines the column, and its line.
@@ -71,10 +71,15 @@ impl Prover {
     /// Makes rows of some learned clauses over 0-1 columns that the point violates, and returns those.
     pub fn clauses_to_rows(&mut self, point: &[f64]) -> Vec<usize> {
         let clauses = self.violated_clauses(point);
-        if clauses.is_empty() {
+        self.constraints_to_rows(&clauses)
+    }
+
+    /// Precondition: each is a cardinality constraint, over atoms that are 0-1 columns.
+    pub fn constraints_to_rows(&mut self, constraints: &[Constraint]) -> Vec<usize> {
+        if constraints.is_empty() {
             return Vec::new();
         }
-        let rows: Vec<ClauseRow> = clauses.iter().map(|clause| self.define_activity(clause)).collect();
+        let rows: Vec<CountedRow> = constraints.iter().map(|each| self.define_activity(each)).collect();
         let mut definitions = Premises::default();
         rows.iter().for_each(|row| _ = definitions.add(&row.origin));
         let literal = |atom| NamedLiteral { atom, is_positive: true };
@@ -102,11 +107,12 @@ impl Prover {
         clauses.into_iter().filter(is_new).take(CLAUSES_AT_A_TIME).collect()
     }
 
-    fn define_activity(&mut self, clause: &Constraint) -> ClauseRow {
+    fn define_activity(&mut self, clause: &Constraint) -> CountedRow {
         let sign = |literal: Literal| if literal.is_positive() { IBig::ONE } else { IBig::NEG_ONE };
         let terms: Terms =
             clause.literals().map(|literal| (self.atoms.of(literal).column, sign(literal))).collect();
-        let right = IBig::ONE - clause.literals().filter(|literal| !literal.is_positive()).count();
+        let degree = clause.degree.to_i64().expect("it counts literals");
+        let right = IBig::from(degree) - clause.literals().filter(|literal| !literal.is_positive()).count();
         // Only the proof has the column and its definition.
         let definition = self.facts.reserve_row();
         let column = self.facts.column_count() + definition;
@@ -116,10 +122,10 @@ impl Prover {
             .facts
             .state(Premises::default(), Some(definition), |_| Line::define(column, definition, &equality));
         let atom = atom(column, &right.clone().into());
-        // Without the atom all the clause's literals are false. The clause itself then leaves just the atom.
+        // Without the atom too many of the literals are false. The constraint itself then leaves just the atom.
         let falsified: Vec<(i64, Literal)> = clause.literals().map(|literal| (1, !literal)).collect();
         let core = self.core(
-            (&falsified, falsified.len() as i64),
+            (&falsified, falsified.len() as i64 - degree + 1),
             (&[], Some(NamedLiteral { atom: &atom, is_positive: false })),
             &IBig::ONE,
             |premises| {
@@ -130,19 +136,17 @@ impl Prover {
         let mut derivation = self.facts.log.derivation();
         derivation.push(&core).push(&clause.fact).add().saturate();
         let unit = self.facts.log.polish_on_demand(&mut derivation);
-        ClauseRow { terms, right, definition, origin, atom, unit }
+        CountedRow { terms, right, definition, origin, atom, unit }
     }
 }
 
-impl ClauseRow {
+impl CountedRow {
     /// In a case that has its atom, the definition gives the row.
     fn keep(mut self, facts: &mut Facts, case: &Origin) -> usize {
         let mut premises = Premises::default();
         premises.add(case).add(&self.origin);
-        let (name, rows) = (facts.rows.len(), vec![(self.definition, IBig::NEG_ONE)]);
         self.terms.sort_unstable_by_key(|term| term.0);
-        let origin =
-            facts.state(premises, Some(name), |case| Line::sum(name, case, &self.terms, &self.right, &rows));
-        facts.add_row(Row::new(self.terms, [Some(self.right), None]), origin)
+        let sum = (IBig::ONE, vec![(self.definition, IBig::NEG_ONE)]);
+        facts.keep_sum(Row::new(self.terms, [Some(self.right), None]), vec![sum], premises)
     }
 }

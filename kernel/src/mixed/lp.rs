@@ -1,4 +1,4 @@
-//! LPs over some of the facts' rows. They have the facts' names, and leave out the columns that are fixed.
+//! LPs over some of the facts' rows. They have the facts' names, and leave out the columns that are fixed or eliminated.
 
 use dashu_int::IBig;
 
@@ -20,7 +20,9 @@ impl FloatRow for Row {
 }
 
 impl ExactProgram for Facts {
-    const OBJECTIVE: usize = OBJECTIVE;
+    fn objective(&self) -> usize {
+        self.objective
+    }
 
     fn terms(&self, row: usize) -> &[(usize, IBig)] {
         &self.rows[row].terms
@@ -40,7 +42,8 @@ impl Facts {
     /// so its tolerances, are in about `unit` times their usual unit.
     pub fn lp(&self, ranges: &[[f64; 2]], rows: &[usize], unit: f64) -> Lp {
         let fixed_value = |(column, range): (usize, &[f64; 2])| match column {
-            OBJECTIVE => (!rows.contains(&OBJECTIVE)).then_some(0.0),
+            OBJECTIVE => (!rows.contains(&self.objective)).then_some(0.0),
+            _ if self.is_eliminated(column) => Some(0.0),
             _ => (range[LOWER] == range[UPPER]).then_some(range[LOWER]),
         };
         let mut columns = Columns::new(ranges.iter().enumerate().map(fixed_value));
@@ -55,12 +58,12 @@ impl Facts {
 
     /// That of the objective's column in its row.
     fn objective_coefficient(&self) -> f64 {
-        self.rows[OBJECTIVE].floats[0].1.max(LEAST_OBJECTIVE_COEFFICIENT)
+        self.rows[self.objective].floats[0].1.max(LEAST_OBJECTIVE_COEFFICIENT)
     }
 
     /// The costs and the constant.
     fn float_objective(&self) -> (Vec<(usize, f64)>, f64) {
-        let (definition, own) = (&self.rows[OBJECTIVE], self.objective_coefficient());
+        let (definition, own) = (&self.rows[self.objective], self.objective_coefficient());
         let terms = definition.floats[1..].iter().filter(|_| !self.ignores_objective);
         (terms.map(|&(column, value)| (column, -value / own)).collect(), definition.float_sides[LOWER] / own)
     }
@@ -77,6 +80,6 @@ impl Facts {
 
     pub fn with_objective(&self, duals: Multipliers) -> Multipliers {
         let duals = duals.into_iter().map(|(row, dual)| (row, dual * self.objective_coefficient()));
-        duals.chain([(OBJECTIVE, 1.0)]).collect()
+        duals.chain([(self.objective, 1.0)]).collect()
     }
 }

@@ -15,6 +15,7 @@ mod descent;
 pub mod duals;
 pub mod facts;
 mod finishing;
+mod guests;
 pub mod heuristics;
 pub mod hitting_sets;
 mod learning;
@@ -29,6 +30,7 @@ mod relaxation;
 mod root;
 mod search;
 pub mod support;
+mod switches;
 mod tree;
 
 pub use self::continuous::Claimed;

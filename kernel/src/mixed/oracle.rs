@@ -26,7 +26,12 @@ pub(super) fn fixed_lp(facts: &Facts, integers: &Assignment, unit: f64) -> Lp {
     for (column, value) in integers {
         ranges[*column] = [approximate(&value.clone().into()); 2];
     }
-    facts.lp(&ranges, &facts.defining, unit)
+    let applies = |&&row: &&usize| {
+        facts.rows[row].condition.is_some_and(|each| each.within(ranges[each.switch]) == Some(true))
+    };
+    let rows: Vec<usize> =
+        facts.defining.iter().chain(facts.conditional.iter().filter(applies)).copied().collect();
+    facts.lp(&ranges, &rows, unit)
 }
 
 pub struct Oracle {
@@ -97,12 +102,14 @@ impl Oracle {
         stop: &Stop,
     ) -> Option<Multipliers> {
         let is_rounded = status == Status::Optimal && !self.finishing.is_exact();
-        let is_finished = is_rounded && self.finish_in_floats(facts, integers, lp, stop);
+        let is_finished =
+            is_rounded && self.finish_in_floats(facts, &facts.given_integers(integers), lp, stop);
         if !needs_multipliers && (is_finished || !matches!(status, Status::Optimal | Status::Unbounded)) {
             return None;
         }
-        if let found @ Some(_) =
-            is_rounded.then(|| self.finish_as_written(facts, integers, lp, stop)).flatten()
+        if let found @ Some(_) = is_rounded
+            .then(|| self.finish_as_written(facts, &facts.given_integers(integers), lp, stop))
+            .flatten()
         {
             return found;
         }
@@ -135,15 +142,21 @@ impl Oracle {
         lp: &Lp,
         stop: &Stop,
     ) -> Option<Multipliers> {
+        let integers = &facts.given_integers(integers);
         match solved {
             Solved::Infeasible(multipliers) => Some(multipliers),
             Solved::Optimal(point, multipliers) => {
-                self.finish_exact_point(facts, integers, point, lp, stop);
+                self.finish_exact_point(facts, integers, facts.way_back(point, false), lp, stop);
                 Some(multipliers)
             }
             Solved::Unbounded(point, ray) => {
-                self.finish_exact_point(facts, integers, point, lp, stop);
-                self.query.ray.get_or_init(|| ray);
+                let (point, ray) = (facts.way_back(point, false), facts.way_back(ray, true));
+                if facts.given_rows().iter().any(|row| row.condition.is_some()) {
+                    self.query.take_unbounded(point, ray);
+                } else {
+                    self.finish_exact_point(facts, integers, point, lp, stop);
+                    self.query.ray.get_or_init(|| ray);
+                }
                 None
             }
         }
@@ -178,6 +191,10 @@ impl Prover {
             let is_held = bound.is_some_and(|bound| bound.exact.floor() == *value);
             (!is_held).then(|| (coefficient.unsigned_abs(), column, side, value.clone()))
         });
-        loose.collect()
+        let conditions = multipliers.iter().filter_map(|entry| self.facts.rows[entry.0].condition);
+        let open = conditions.filter(|each| each.within(self.atoms.ranges[each.switch]).is_none());
+        loose
+            .chain(open.map(|each| (UBig::ZERO, each.switch, each.side(), u8::from(each.value).into())))
+            .collect()
     }
 }

@@ -13,9 +13,10 @@ use rustc_hash::FxHashSet;
 
 use super::atoms::{side_of, Atoms};
 use super::facts::text::{self, Line, NamedLiteral};
-use super::facts::{best_side, Facts, Kind, Multipliers, Premises, Sum, LOWER, OBJECTIVE, UPPER};
+use super::facts::{best_side, Condition, Facts, Kind, Multipliers, Premises, Sum, LOWER, OBJECTIVE, UPPER};
 use super::learning::Learned;
 use super::numbers::{power_of_ten, round_outwards, Total};
+use crate::base::stop::Stop;
 use crate::engine::{self, Engine, Slot};
 use crate::proof::constraint::Constraint;
 use crate::proof::Fact;
@@ -166,6 +167,33 @@ impl Prover {
         literal
     }
 
+    /// Gives the engine another prover's atom. That can take it back.
+    pub fn adopt(&mut self, literal: Literal) {
+        if !self.atoms.of(literal).is_known {
+            let positive = Literal::new(literal.variable(), true);
+            self.at_least(self.atoms.of(literal).column, self.atoms.end(positive).exact.floor());
+            self.fix_if_implied(literal);
+            self.fix_if_implied(!literal);
+        }
+    }
+
+    /// Makes the literal a unit, if the facts' bounds imply it.
+    fn fix_if_implied(&mut self, literal: Literal) {
+        let (column, side) = (self.atoms.of(literal).column, side_of(literal));
+        if !self.facts.improves(column, side, &self.atoms.end(literal).exact)
+            && !self.engine.trail.is_unit(literal)
+        {
+            self.exclude(&[!literal], &[(column, side)]);
+        }
+    }
+
+    /// Gives the engine what the defining rows say of the 0-1 columns.
+    pub fn add_rows(&mut self, stop: &Stop) {
+        for row in self.facts.defining.clone().into_iter().take_while(|_| !stop.is_set()) {
+            self.facts.sides_of(row).iter().for_each(|side| self.add_linear_core(side, false));
+        }
+    }
+
     /// The literal that bounds a column by `value` on this side.
     pub fn bounding(&mut self, column: usize, side: usize, value: IBig) -> Literal {
         if side == LOWER {
@@ -180,24 +208,12 @@ impl Prover {
         if let Some(column) = self.facts.crossed {
             self.exclude(&[], &[(column, LOWER), (column, UPPER)]);
         }
-        let mut decided = Vec::new();
         let mut changed = std::mem::take(&mut self.facts.changed);
         changed.sort_unstable();
         changed.dedup();
-        for literal in
-            changed.iter().flat_map(|&column| self.atoms.on(column).values()).flat_map(|&atom| [atom, !atom])
-        {
-            let is_implied = !self.facts.improves(
-                self.atoms.of(literal).column,
-                side_of(literal),
-                &self.atoms.end(literal).exact,
-            );
-            if is_implied && !self.engine.trail.is_unit(literal) {
-                decided.push(literal);
-            }
-        }
-        for literal in decided {
-            self.exclude(&[!literal], &[(self.atoms.of(literal).column, side_of(literal))]);
+        let atoms = changed.iter().flat_map(|&column| self.atoms.on(column).values());
+        for literal in atoms.flat_map(|&atom| [atom, !atom]).collect::<Vec<Literal>>() {
+            self.fix_if_implied(literal);
         }
         self.atoms.reset(&self.facts);
     }
@@ -205,6 +221,9 @@ impl Prover {
     /// What the sum says of the open 0-1 columns, with the others at the facts' bounds, or at those of the
     /// node for general integers if `is_local`. It becomes one of the engine's constraints.
     pub fn add_linear_core(&mut self, multipliers: &Multipliers, is_local: bool) {
+        if !multipliers.iter().all(|entry| self.facts.is_in_force(entry.0)) {
+            return;
+        }
         let Sum { terms: summed, right } = self.facts.sum(multipliers, &[]);
         let (mut binaries, mut given, mut others) = (Vec::new(), Vec::new(), Total::default());
         let mut is_strict = false;
@@ -254,10 +273,21 @@ impl Prover {
     }
 
     /// None if a column lacks the bound that its residue needs. Precondition: the atoms are in sync.
+    /// Rows whose conditions do not hold at the node are left out.
     pub fn weigh(&mut self, mut multipliers: Multipliers) -> Option<Weighed> {
-        multipliers.retain(|(row, multiplier)| self.facts.has_side(*row, multiplier.is_negative()));
+        multipliers.retain(|(row, multiplier)| {
+            let holds = |each: Condition| each.within(self.atoms.ranges[each.switch]) == Some(true);
+            self.facts.has_side(*row, multiplier.is_negative())
+                && self.facts.rows[*row].condition.is_none_or(holds)
+        });
         let sum = self.facts.sum(&multipliers, &[]);
-        let (mut largest, mut of_objective, mut needed) = (Total::default(), IBig::ZERO, Vec::new());
+        let conditions = multipliers.iter().filter_map(|entry| self.facts.rows[entry.0].condition);
+        let mut switches: Vec<Literal> =
+            conditions.filter_map(|each| self.atoms.reason(each.switch, each.side())).collect();
+        switches.sort_unstable();
+        switches.dedup();
+        let mut needed: Vec<_> = switches.iter().map(|&literal| (None, literal)).collect();
+        let (mut largest, mut of_objective) = (Total::default(), IBig::ZERO);
         for (column, coefficient) in &sum.terms {
             let side = best_side(coefficient);
             if *column == OBJECTIVE && side == UPPER {
@@ -266,7 +296,9 @@ impl Prover {
             }
             let bound = self.atoms.bound(&self.facts, *column, side)?;
             largest.add(coefficient, &bound.exact);
-            if let Some(literal) = self.atoms.reason(*column, side) {
+            if let Some(literal) =
+                self.atoms.reason(*column, side).filter(|literal| switches.binary_search(literal).is_err())
+            {
                 let global = self.facts.bounds[*column][side].as_ref();
                 needed.push((
                     global.map(|global| coefficient * (global.exact.numerator() - bound.exact.numerator())),
@@ -362,6 +394,26 @@ impl Prover {
         true
     }
 
+    /// The literal that the condition holds.
+    pub fn literal_of(&mut self, condition: Condition) -> Literal {
+        self.bounding(condition.switch, condition.side(), u8::from(condition.value).into())
+    }
+
+    /// Switches a row off, if the node would violate the sum under its condition. Returns whether it did.
+    /// Precondition: the switch is open.
+    pub fn deny(&mut self, condition: Condition, multipliers: Multipliers) -> bool {
+        let (literal, level) = (self.literal_of(condition), self.engine.trail.level());
+        self.engine.decide(literal);
+        self.sync();
+        let culprits = self.weigh(multipliers).and_then(|weighed| self.culprits(&weighed));
+        self.engine.undo(level);
+        self.sync();
+        let Some((mut given, fact)) = culprits else { return false };
+        given.retain(|&other| other != literal);
+        self.note(Implication { given, implied: vec![!literal], fact });
+        true
+    }
+
     fn note(&mut self, implication: Implication) {
         self.apply(&implication);
         self.implications.push(implication);
@@ -371,7 +423,8 @@ impl Prover {
     pub fn apply(&mut self, Implication { given, implied, fact }: &Implication) -> Option<Slot> {
         let engine = &mut self.engine;
         engine.statistics.ticks += (given.len() + implied.len()) as u64;
-        if !given.iter().all(|&literal| engine.trail.is_true(literal))
+        if !given.iter().chain(implied).all(|&literal| self.atoms.of(literal).is_known)
+            || !given.iter().all(|&literal| engine.trail.is_true(literal))
             || implied.iter().all(|&literal| engine.trail.is_true(literal))
         {
             return None;

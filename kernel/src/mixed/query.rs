@@ -1,7 +1,7 @@
 //! What is asked of a model's facts: the objective, the best solution so far, and the cutoff that this gives.
 //! The searches of all threads share one.
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use certihs_checker::models::linear::Tolerated;
 use dashu_ratio::RBig;
@@ -9,6 +9,7 @@ use dashu_ratio::RBig;
 use super::facts::{value_of, Facts, Row, LOWER};
 use super::numbers::approximate;
 use super::presolve::round_cutoff;
+use crate::proof::lock;
 
 pub struct Solution {
     pub value: RBig,
@@ -19,6 +20,14 @@ pub struct Solution {
     pub floats: Vec<f64>,
     /// The first is 1.
     pub number: u64,
+}
+
+impl Solution {
+    fn after(last: Option<&Solution>, point: Vec<RBig>, value: RBig, cutoff: RBig) -> Arc<Solution> {
+        let (floats, number) =
+            (point.iter().map(approximate).collect(), last.map_or(0, |last| last.number) + 1);
+        Arc::new(Solution { value, cutoff, point, floats, number })
+    }
 }
 
 pub struct Query {
@@ -44,7 +53,7 @@ impl Query {
     }
 
     fn locked_best(&self) -> MutexGuard<'_, Option<Arc<Solution>>> {
-        self.best.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.best)
     }
 
     pub fn best(&self) -> Option<Arc<Solution>> {
@@ -54,13 +63,20 @@ impl Query {
     /// Returns whether it is the best so far. Precondition: the point is a solution of this value.
     pub fn offer(&self, point: Vec<RBig>, value: RBig, cutoff: RBig) -> bool {
         let mut best = self.locked_best();
-        let is_better = best.as_ref().is_none_or(|best| cutoff < best.cutoff);
+        let is_better = best.as_ref().is_none_or(|best| cutoff < best.cutoff && self.ray.get().is_none());
         if is_better {
-            let floats = point.iter().map(approximate).collect();
-            let number = best.as_ref().map_or(0, |best| best.number) + 1;
-            *best = Some(Arc::new(Solution { value, cutoff, point, floats, number }));
+            *best = Some(Solution::after(best.as_deref(), point, value, cutoff));
         }
         is_better
+    }
+
+    /// Takes a ray that holds only under a solution's switches, and so that solution too, whatever its value.
+    pub fn take_unbounded(&self, point: Vec<RBig>, ray: Vec<RBig>) {
+        let (mut best, value) = (self.locked_best(), self.value_at(&point));
+        if best.is_none() || self.ray.get().is_none() {
+            *best = Some(Solution::after(best.as_deref(), point, value.clone(), value));
+            self.ray.get_or_init(|| ray);
+        }
     }
 
     /// Has the facts assume the cutoff, unless they do.

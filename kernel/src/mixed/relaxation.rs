@@ -12,10 +12,12 @@ use super::finishing::SHORT_BITS;
 use super::oracle::Oracle;
 use super::propagation::Propagator;
 use super::prover::{Nogood, Prover, Weighed};
+use super::switches::Switches;
 use super::tree::Fork;
 use super::{Claimed, Finishing, Query, Settings, Statistics};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
+use crate::engine::stars::Exclusions;
 use crate::engine::Slot;
 use crate::lp::exact::{ExactSimplex, Solved, Unsolved};
 use crate::lp::refinement::Refinement;
@@ -45,15 +47,19 @@ pub struct Relaxation {
     pub prover: Prover,
     pub oracle: Oracle,
     pub(super) lp: Lp,
+    pub(super) switches: Switches,
     pub(super) propagator: Propagator,
+    pub(super) exclusions: Exclusions,
     pub branching: Branching,
     /// Where a model without integers starts.
     pub claimed: Option<Claimed>,
     /// The decisions on the engine's levels.
     pub(super) path: Vec<Literal>,
     /// Whether `evaluate` has left the LP half solved, and whether that is its second attempt.
-    pub(super) is_paused: bool,
+    pub is_paused: bool,
     is_careful: bool,
+    /// Whether the last solve found the optimum.
+    pub(super) is_solved: bool,
     /// The work of earlier LPs, of neighbourhoods, and of steps that have no count of their own.
     pub(super) other_ticks: u64,
 }
@@ -65,13 +71,16 @@ impl Relaxation {
             statistics: Statistics::default(),
             oracle: Oracle::new(query, finishing),
             lp: Lp::default(),
+            switches: Switches::default(),
             propagator: Propagator::default(),
+            exclusions: Exclusions::default(),
             branching: Branching::new(facts.column_count()),
             claimed: None,
             prover: Prover::new(facts, settings.seed),
             path: Vec::new(),
             is_paused: false,
             is_careful: false,
+            is_solved: false,
             other_ticks: 0,
         }
     }
@@ -83,6 +92,11 @@ impl Relaxation {
     /// The objective that a wanted solution stays within.
     pub(super) fn cutoff(&self) -> f64 {
         self.prover.facts.range(OBJECTIVE)[UPPER]
+    }
+
+    /// The best solution, by column.
+    pub(super) fn best_point(&self) -> Option<Vec<f64>> {
+        self.oracle.query.best().map(|best| self.prover.facts.with_defined(&best.floats))
     }
 
     /// Whether there is a solution, and any will do. A neighbourhood's search knows that without the ray.
@@ -155,12 +169,12 @@ impl Relaxation {
             if let Some(conflict) = self.prover.engine.propagate() {
                 return Some(conflict);
             }
-            let moved = self.sync_lp();
+            self.sync_lp();
             if !self.settings.propagation {
                 return None;
             }
             let (before, ticks) = (self.prover.engine.trail.literals.len(), self.ticks());
-            if let Some(conflict) = self.propagator.propagate(&mut self.prover, &moved, ticks) {
+            if let Some(conflict) = self.propagator.propagate(&mut self.prover, ticks) {
                 return Some(conflict);
             }
             let count = self.prover.engine.trail.literals.len() - before;
@@ -177,18 +191,20 @@ impl Relaxation {
         self.prover.sync();
     }
 
-    /// Returns the columns whose bounds may have moved.
-    pub(super) fn sync_lp(&mut self) -> Vec<usize> {
+    pub(super) fn sync_lp(&mut self) {
         self.prover.sync();
-        let moved = std::mem::take(&mut self.prover.atoms.moved);
-        moved.iter().for_each(|&column| self.lp.set_range(column, self.prover.atoms.ranges[column]));
-        moved
+        let atoms = &mut self.prover.atoms;
+        for column in atoms.moved.drain(..) {
+            self.lp.set_range(column, atoms.ranges[column]);
+            self.switches.follow(&mut self.lp, column, atoms.ranges[column]);
+        }
     }
 
     pub(super) fn solve_lp(&mut self, cutoff: f64, last_tick: u64, stop: &Stop) -> Status {
         let (before, ticks) = (self.lp.pivots(), last_tick.saturating_sub(self.ticks()));
         let status = self.lp.optimise(cutoff, self.lp.most_pivots(), ticks, stop);
         self.statistics.lp_pivots += self.lp.pivots() - before;
+        self.is_solved = status == Status::Optimal;
         if status != Status::Paused {
             self.statistics.lp_solves += 1;
             self.other_ticks += 3 * self.lp.columns().len() as u64;
@@ -331,10 +347,15 @@ impl Relaxation {
                 continue;
             }
             if status != Status::Optimal {
-                return self.consult_oracle(stop);
+                return self
+                    .switch_to_decide(true)
+                    .map_or_else(|| self.consult_oracle(stop), Verdict::Undecided);
             }
             let fractional = self.fractional();
             if fractional.is_empty() {
+                if let Some(literal) = self.switch_to_decide(false) {
+                    return Verdict::Undecided(literal);
+                }
                 let before = self.cutoff();
                 if !is_past && self.try_point(&self.lp.point.clone(), stop) && self.cutoff() < before {
                     continue;
@@ -360,6 +381,10 @@ impl Relaxation {
             ExactSimplex::new(facts, &self.lp, usize::MAX, stop).solve(self.prover.atoms.exact_bounds(facts));
         self.statistics.exact_solves += 1;
         let Ok(Solved::Unbounded(_, ray)) = solved else { return false };
+        let ray = facts.way_back(ray, true);
+        if !facts.keeps_conditional_rows(&ray) {
+            return false;
+        }
         self.oracle.query.ray.get_or_init(|| ray);
         self.prover.facts.ignores_objective = true;
         self.prover.facts.restore_objective(&mut self.lp);
@@ -372,6 +397,12 @@ impl Relaxation {
             (self.prover.nearest_assignment(point), self.cutoff(), self.oracle.solutions);
         self.oracle.complete(&mut self.prover.facts, &self.lp, integers, Some(cutoff), stop);
         self.oracle.solutions > before
+    }
+
+    /// The same for another solver's point, on a relaxation that is never searched.
+    pub fn complete(&mut self, point: &[f64], stop: &Stop) -> bool {
+        self.oracle.query.impose_cutoff(&mut self.prover.facts);
+        self.try_point(point, stop)
     }
 
     /// Where floating point cannot close the node, the exact completion of one of its assignments gives a

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use dashu_int::IBig;
 
 use super::bounding::bound_by_lp;
-use super::facts::{Multipliers, OBJECTIVE};
-use super::presolve::{presolve, propagate, tighten_by, Start};
+use super::facts::Multipliers;
+use super::presolve::{implications, lattice, make_whole, presolve, probing, propagate, tighten_by, Start};
 use super::propagation::Propagator;
 use super::relaxation::Verdict;
 use super::search::{Pause, Stage, TreeSearch};
+use super::switches::Switches;
 use super::tree::{Node, Tree};
 use super::Relaxation;
 use crate::base::effort::mixed as effort;
@@ -33,8 +34,20 @@ enum Bounding {
     WithCutoff,
 }
 
-#[derive(Default)]
+/// Whether a tree has shown that the root is worth more work.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Hardness {
+    #[default]
+    Unknown,
+    Found,
+    Settled,
+}
+
+#[derive(Clone, Default)]
 pub struct Root {
+    hardness: Hardness,
+    /// The ticks and the bound when the tree was opened.
+    opening: (u64, f64),
     /// By column.
     point: Vec<f64>,
     /// With each new cutoff they fix more.
@@ -46,6 +59,10 @@ pub struct Root {
     pub last_basis: Option<Arc<SavedBasis>>,
     bounding: Bounding,
     has_cores: bool,
+    /// Whether it has been solved as an LP, and may have derived bounds for that.
+    pub has_been_continuous: bool,
+    /// Whether integers can go on without end, at no cost.
+    pub is_endless: bool,
     has_sought_basis: bool,
     /// The ticks when presolve ended, from which the rounds of cuts tell what the first solve took.
     presolved_at: u64,
@@ -54,6 +71,10 @@ pub struct Root {
 }
 
 impl Root {
+    pub fn for_guest(&self) -> Root {
+        Root { next_units: 0, ..self.clone() }
+    }
+
     pub fn prefers_up(&self, column: usize, value: f64) -> bool {
         let moved = self.point.get(column).map_or(0.0, |root| value - root);
         if moved.abs() > CLEAR_MOVE {
@@ -111,8 +132,46 @@ impl Root {
         }
     }
 
-    /// Tightens the facts, and at the first root gives the engine what the rows say of the 0-1 columns.
+    /// Reduces the facts, probes, and reduces them again if that has found something.
     fn presolve(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
+        let (steps, is_first) = (relaxation.settings.presolve, !std::mem::replace(&mut self.has_cores, true));
+        let facts = &mut relaxation.prover.facts;
+        if is_first && steps.dominance && facts.tests_witnesses() && !self.has_been_continuous {
+            make_whole(facts);
+        }
+        self.reduce(relaxation, stop);
+        let facts = &mut relaxation.prover.facts;
+        if is_first && steps.elimination && !relaxation.settings.is_nested && !facts.is_empty() {
+            let columns = facts.column_count();
+            self.is_endless = lattice::reformulate(facts, stop);
+            if facts.column_count() > columns {
+                relaxation.prover.atoms.reset(facts);
+                self.reduce(relaxation, stop);
+            }
+        }
+        let facts = &mut relaxation.prover.facts;
+        if steps.probing && !relaxation.settings.is_nested && !facts.is_empty() {
+            let rows = facts.defining.len();
+            implications::find_equalities(facts, stop);
+            if facts.defining.len() > rows {
+                self.reduce(relaxation, stop);
+            }
+        }
+        let prover = &mut relaxation.prover;
+        if is_first && !prover.facts.is_empty() {
+            prover.add_rows(stop);
+        }
+        if steps.probing && !relaxation.settings.is_nested && !prover.facts.is_empty() {
+            let rows = prover.facts.defining.len();
+            relaxation.propagator = Propagator::new(&prover.facts);
+            probing::probe(relaxation, stop);
+            if relaxation.prover.has_new_units() || relaxation.prover.facts.defining.len() > rows {
+                self.reduce(relaxation, stop);
+            }
+        }
+    }
+
+    fn reduce(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
         let prover = &mut relaxation.prover;
         prover.engine.backtrack(0);
         prover.units_to_bounds();
@@ -121,12 +180,8 @@ impl Root {
         // These sums may have rows that presolve has replaced.
         self.duals.retain(|(row, _)| !prover.facts.sides_of(*row).is_empty());
         relaxation.oracle.forget_last();
+        relaxation.branching.make_room_for(prover.facts.column_count());
         prover.take_new_bounds();
-        if !std::mem::replace(&mut self.has_cores, true) && !prover.facts.is_empty() {
-            for row in prover.facts.defining.clone().into_iter().take_while(|_| !stop.is_set()) {
-                prover.facts.sides_of(row).iter().for_each(|side| prover.add_linear_core(side, false));
-            }
-        }
     }
 }
 
@@ -149,9 +204,8 @@ impl TreeSearch {
         match self.stage {
             Stage::Presolve => self.set_up(relaxation),
             Stage::Opening => self.open_tree(relaxation),
-            _ => return self.solve_and_cut(relaxation, last_tick, stop),
+            _ => self.solve_and_cut(relaxation, last_tick, stop),
         }
-        Pause::Elsewhere
     }
 
     /// Returns false if that has closed it.
@@ -160,31 +214,41 @@ impl TreeSearch {
     }
 
     /// After presolve: the bound that the columns' own give, and the LP.
-    fn set_up(&mut self, relaxation: &mut Relaxation) {
+    fn set_up(&mut self, relaxation: &mut Relaxation) -> Pause {
         let (prover, root) = (&mut relaxation.prover, &mut self.tree.plunge[0]);
         prover.sync();
-        if let Some(weighed) = prover.weigh(vec![(OBJECTIVE, IBig::ONE)]).filter(|_| root.proved.is_none()) {
+        if let Some(weighed) =
+            prover.weigh(vec![(prover.facts.objective, IBig::ONE)]).filter(|_| root.proved.is_none())
+        {
             root.proved = prover.bound(&weighed).map(Arc::new);
         }
+        self.cuts.drop_outdated(&relaxation.prover.facts);
         self.build_lp(relaxation);
         relaxation.propagator = Propagator::new(&relaxation.prover.facts);
         self.root.open_integers = count_open_integers(relaxation);
         self.root.built_integers = self.root.open_integers;
         self.root.presolved_at = relaxation.ticks();
         self.stage = Stage::FirstSolve;
+        Pause::Presolved
     }
 
     /// Makes the LP afresh, with the cuts that were tight and the basis. Precondition: at the root, in sync.
     fn build_lp(&mut self, relaxation: &mut Relaxation) {
-        let (old, facts) = (std::mem::take(&mut relaxation.lp), &relaxation.prover.facts);
-        let tight = old.rows().iter().copied().filter(|&row| !old.is_slack(row));
-        let rows: Vec<usize> =
-            facts.defining.iter().copied().chain(tight.filter(|&row| self.cuts.has(row))).collect();
+        let old = std::mem::take(&mut relaxation.lp);
+        relaxation.other_ticks += old.ticks();
+        self.build_lp_from(relaxation, (!old.columns().is_empty()).then(|| old.save_basis()).as_ref());
+    }
+
+    pub(super) fn build_lp_from(&self, relaxation: &mut Relaxation, basis: Option<&SavedBasis>) {
+        let facts = &relaxation.prover.facts;
+        let tight = basis.into_iter().flat_map(SavedBasis::tight_rows).filter(|&row| self.cuts.has(row));
+        let mut cuts: Vec<usize> = tight.collect();
+        cuts.sort_unstable();
+        let rows = [&facts.defining[..], &cuts].concat();
         relaxation.lp = facts.lp(&relaxation.prover.atoms.ranges, &rows, 1.0);
-        if !old.columns().is_empty() {
-            relaxation.lp.load_basis(&old.save_basis());
-        }
-        relaxation.other_ticks += old.ticks() + 40 * facts.size() as u64;
+        relaxation.switches = Switches::new(facts, &mut relaxation.lp, &relaxation.prover.atoms.ranges);
+        basis.into_iter().for_each(|basis| relaxation.lp.load_basis(basis));
+        relaxation.other_ticks += 40 * facts.size() as u64;
     }
 
     /// The first solve, or one round of cuts.
@@ -215,9 +279,16 @@ impl TreeSearch {
         if std::mem::replace(&mut self.stage, Stage::Cutting) == Stage::FirstSolve {
             let share = match relaxation.settings.is_nested {
                 true => effort::NESTED_CUTS_SHARE,
+                false if self.root.hardness == Hardness::Found => 1.0,
                 false => 1.0 / (1 + relaxation.statistics.restarts) as f64,
             };
-            self.cuts.start_rounds(relaxation, relaxation.ticks() - self.root.presolved_at, share);
+            let is_patient = self.root.hardness == Hardness::Found;
+            self.cuts.start_rounds(
+                relaxation,
+                relaxation.ticks() - self.root.presolved_at,
+                share,
+                is_patient,
+            );
             return Pause::FirstLp;
         }
         if self.cuts.round(relaxation, &candidates, stop) > 0 || stop.is_set() {
@@ -254,7 +325,7 @@ impl TreeSearch {
     }
 
     /// By now there may be a cutoff, against which the cuts have to show their worth.
-    fn open_tree(&mut self, relaxation: &mut Relaxation) {
+    fn open_tree(&mut self, relaxation: &mut Relaxation) -> Pause {
         if self.cuts.are_too_dear(&relaxation.prover.facts, &relaxation.lp, relaxation.cutoff()) {
             let duals = &self.root.duals;
             self.cuts.forget(&mut relaxation.prover.facts, |row| duals.iter().any(|entry| entry.0 == row));
@@ -262,20 +333,42 @@ impl TreeSearch {
             self.build_lp(relaxation);
         }
         self.root.open_integers = count_open_integers(relaxation);
+        self.root.opening = (relaxation.ticks(), self.tree.lowest_bound());
+        if self.root.hardness == Hardness::Found {
+            self.root.hardness = Hardness::Settled;
+        }
         self.stage = Stage::Tree;
+        Pause::Elsewhere
     }
 
-    pub(super) fn is_restart_due(&self, relaxation: &Relaxation) -> bool {
-        let (built, open) = (self.root.built_integers, self.root.open_integers);
-        let is_young = relaxation.statistics.nodes < effort::YOUNG_TREE_NODES || 2 * open < built;
-        open < built
-            && effort::RESTART_PARTS * (built - open) >= built
-            && is_young
-            && !relaxation.settings.is_nested
+    pub(super) fn is_restart_due(&mut self, relaxation: &Relaxation) -> bool {
+        if relaxation.settings.is_nested || self.tree.is_guest() {
+            return false;
+        }
+        let (built, open, nodes) =
+            (self.root.built_integers, self.root.open_integers, relaxation.statistics.nodes);
+        let is_young = nodes < effort::YOUNG_TREE_NODES || 2 * open < built;
+        open < built && effort::RESTART_PARTS * (built - open) >= built && is_young
+            || self.proves_hard(relaxation)
+    }
+
+    /// True at most once. A bound that has not moved at all is often the optimum, which more cuts would not show.
+    fn proves_hard(&mut self, relaxation: &Relaxation) -> bool {
+        let (ticks, bound) = self.root.opening;
+        if self.root.hardness != Hardness::Unknown || relaxation.ticks() < 2 * ticks + effort::HARD_TREE_TICKS
+        {
+            return false;
+        }
+        let (cutoff, lowest) = (relaxation.cutoff(), self.tree.lowest_bound());
+        let has_moved = lowest > bound + relaxation.lp.clear_difference();
+        let is_hard = has_moved && cutoff - lowest > effort::HARD_TREE_GAP * (cutoff - bound);
+        self.root.hardness = if is_hard { Hardness::Found } else { Hardness::Settled };
+        is_hard
     }
 
     pub(super) fn restart(&mut self, relaxation: &mut Relaxation) {
         let old = std::mem::replace(&mut self.tree, Tree::with_root(Node::root()));
+        old.dismiss_guests();
         if self.earlier_tree.as_ref().is_none_or(|earlier| earlier.proved_bound() <= old.proved_bound()) {
             self.earlier_tree = Some(old);
         }

@@ -20,10 +20,12 @@ pub enum Lower {
     Infinite,
 }
 
-/// Where the search has come to. At all but the first, the LP is solved, and heuristics can start from it.
+/// Where the search has come to. At all but the first two, the LP is solved, and heuristics can start from it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pause {
     Elsewhere,
+    /// The root, before its LP.
+    Presolved,
     /// The root, before its cuts.
     FirstLp,
     /// The root, after them.
@@ -40,6 +42,8 @@ pub(super) enum Stage {
     Cutting,
     /// The rounds of cuts are over.
     Opening,
+    /// A guest starts here.
+    Joining,
     Tree,
 }
 
@@ -80,16 +84,17 @@ impl TreeSearch {
 
     /// An integer that has been branched on, and still lacks a bound.
     pub fn unbounded_integer(&self, relaxation: &Relaxation) -> Option<usize> {
-        self.unbounded_integer
-            .filter(|&column| relaxation.prover.facts.bounds[column].iter().any(Option::is_none))
+        let facts = &relaxation.prover.facts;
+        let column =
+            self.unbounded_integer.filter(|&column| facts.bounds[column].iter().any(Option::is_none))?;
+        Some(facts.given_column_of(column))
     }
 
     /// Whether it has its answer, or has given up.
     pub fn is_finished(&self, relaxation: &Relaxation) -> bool {
-        let has_given_up = self.unbounded_nodes > effort::UNBOUNDED_NODES
-            || relaxation.oracle.runaway_column.is_some()
-            || self.tree.plunge.is_empty() && self.tree.queued() == 0;
-        self.tree.refutation.is_some() || relaxation.needs_no_better_solution() || has_given_up
+        let has_given_up =
+            self.unbounded_nodes > effort::UNBOUNDED_NODES || relaxation.oracle.runaway_column.is_some();
+        self.tree.is_over() || relaxation.needs_no_better_solution() || has_given_up
     }
 
     /// Whether the root has been solved and cut.
@@ -106,7 +111,7 @@ impl TreeSearch {
         while !self.is_finished(relaxation) && !stop.is_set() {
             let pause = self.step(relaxation, last_tick, stop);
             let is_due = match pause {
-                Pause::FirstLp | Pause::Root => true,
+                Pause::Presolved | Pause::FirstLp | Pause::Root => true,
                 Pause::Node => relaxation.ticks() >= end,
                 Pause::Elsewhere => relaxation.ticks() >= last_tick || was_at_root && self.is_root_done(),
             };
@@ -119,20 +124,27 @@ impl TreeSearch {
 
     /// One stage of the root, or one node. An LP that is not solved by `last_tick` goes on at the next step.
     pub(super) fn step(&mut self, relaxation: &mut Relaxation, last_tick: u64, stop: &Stop) -> Pause {
-        if !matches!(self.stage, Stage::Start | Stage::Presolve) && !relaxation.is_paused {
+        if !matches!(self.stage, Stage::Start | Stage::Presolve | Stage::Joining) && !relaxation.is_paused {
             self.root.take_new_bounds(relaxation, stop);
         }
         match self.stage {
+            Stage::Joining => self.join(relaxation, stop),
             Stage::Start => self.start(relaxation, stop),
             Stage::Tree => self.work_in_tree(relaxation, last_tick, stop),
             _ => self.work_at_root(relaxation, last_tick, stop),
         }
     }
 
+    /// Draws the consequences of a new cutoff. Precondition: no solve is paused.
+    pub fn take_new_bounds(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
+        self.root.take_new_bounds(relaxation, stop);
+    }
+
     fn start(&mut self, relaxation: &mut Relaxation, stop: &Stop) -> Pause {
         self.stage = Stage::Presolve;
         if relaxation.is_continuous() && !relaxation.prover.facts.is_empty() && !relaxation.settings.is_nested
         {
+            self.root.has_been_continuous = true;
             self.solve_continuous(relaxation, stop);
         }
         Pause::Elsewhere
@@ -141,18 +153,20 @@ impl TreeSearch {
     pub fn lower(&self, relaxation: &Relaxation) -> Lower {
         let (query, facts) = (&relaxation.oracle.query, &relaxation.prover.facts);
         let cutoff = query.best().map(|best| best.cutoff.clone());
-        if query.ray.get().is_some() && (cutoff.is_some() || self.tree.refutation.is_none()) {
+        if query.ray.get().is_some() && (cutoff.is_some() || self.tree.refutation().is_none()) {
             return Lower::Nothing;
         }
-        if self.tree.refutation.is_some() {
+        // The bound comes first, since another worker may close the last node in between.
+        let proved = self.earlier_tree.iter().chain([&self.tree]).filter_map(Tree::proved_bound).max();
+        if self.tree.refutation().is_some() {
+            let cutoff = query.best().map(|best| best.cutoff.clone());
             return cutoff.map_or(Lower::Infinite, Lower::AtLeast);
         }
-        let proved = self.earlier_tree.iter().chain([&self.tree]).filter_map(Tree::proved_bound).max();
         match (proved, cutoff) {
-            (Some(proved), Some(cutoff)) if facts.is_cut_off(proved) || *proved > cutoff => {
+            (Some(proved), Some(cutoff)) if facts.is_cut_off(&proved) || proved > cutoff => {
                 Lower::AtLeast(cutoff)
             }
-            (Some(proved), _) => Lower::AtLeast(proved.clone()),
+            (Some(proved), _) => Lower::AtLeast(proved),
             (None, _) => Lower::Nothing,
         }
     }
@@ -168,7 +182,7 @@ impl TreeSearch {
         {
             self.tree = earlier;
         }
-        for node in self.tree.open_nodes().cloned().collect::<Vec<Node>>() {
+        for node in self.tree.open_nodes() {
             let nogood = prover.nogood_of_bound(node.proved.as_ref().expect("each open node has a bound"));
             self.tree.close(&prover.facts.log, &node.position, nogood);
         }
@@ -185,7 +199,7 @@ impl TreeSearch {
         if !log.is_logging() {
             return Ok(());
         }
-        if let (Lower::AtLeast(bound), None) = (&lower, &self.tree.refutation) {
+        if let (Lower::AtLeast(bound), None) = (&lower, &self.tree.refutation()) {
             self.close_all(relaxation, bound);
         }
         let query = &relaxation.oracle.query;
@@ -199,7 +213,7 @@ impl TreeSearch {
             Lower::AtLeast(bound) => Line::claim(Some(bound)),
             Lower::Infinite => Line::claim(None),
         };
-        let refutation = self.tree.refutation.clone().expect("every node is closed");
+        let refutation = self.tree.refutation().expect("every node is closed");
         log.identify(&refutation);
         log.comment(&claim.0);
         log.conclude(Conclusion::Unsatisfiable(refutation))

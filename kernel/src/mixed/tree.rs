@@ -1,14 +1,15 @@
 //! The search tree: which nodes are open, and how closed ones resolve into a refutation.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use certihs_checker::base::literal::Literal;
 use dashu_ratio::RBig;
 
 use super::prover::{Implication, Nogood, ProvedBound};
 use crate::advice::nodes::{plunge_limit, Queue};
+use crate::base::effort::mixed as effort;
 use crate::lp::SavedBasis;
-use crate::proof::{Fact, Log};
+use crate::proof::{lock, Fact, Log};
 
 /// One plunge in so many goes on whatever its bound, to reach a solution.
 const DEEP_PLUNGES: u64 = 2;
@@ -36,10 +37,6 @@ pub struct Fork {
 impl Fork {
     pub fn at(position: Position, implications: Vec<Implication>) -> Arc<Fork> {
         Arc::new(Fork { position, implications, state: Mutex::new(State::Open) })
-    }
-
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -83,7 +80,7 @@ impl Node {
     pub fn decisions(&self) -> Option<Vec<(Arc<Fork>, Literal)>> {
         let (mut decisions, mut position) = (Vec::new(), &self.position);
         while let Some((fork, decision)) = position {
-            if matches!(*fork.state(), State::Closed) {
+            if matches!(*lock(&fork.state), State::Closed) {
                 return None;
             }
             decisions.push((fork.clone(), *decision));
@@ -94,67 +91,154 @@ impl Node {
     }
 }
 
-/// Invariant: unless it is refuted, its open nodes cover all that the closed ones do not.
+/// What the workers on one tree have in common.
 #[derive(Default)]
+struct Common {
+    queue: Queue<Node>,
+    /// Nodes that are given up, and stay open.
+    abandoned: Vec<Node>,
+    /// By seat: the node from which a worker's plunge started, while it has one.
+    starts: Vec<Option<Node>>,
+    refutation: Option<Fact>,
+    is_dismissed: bool,
+}
+
+/// One worker's view of a tree. That of seat 0 is its owner's, and the others are *guests*.
+/// Invariant: unless it is refuted, its open nodes cover all that the closed ones do not.
 pub struct Tree {
     /// The plunge: the node in hand is last, after siblings on the way to it.
     pub plunge: Vec<Node>,
     plunges: u64,
     pub closed_in_plunge: usize,
-    queue: Queue<Node>,
-    /// Nodes that are given up, and stay open.
-    pub abandoned: Vec<Node>,
-    pub refutation: Option<Fact>,
+    common: Arc<Mutex<Common>>,
+    seat: usize,
 }
 
 impl Tree {
     pub fn with_root(root: Node) -> Tree {
-        Tree { plunge: vec![root], ..Tree::default() }
+        let common = Common { starts: vec![Some(root.clone())], ..Common::default() };
+        Tree {
+            plunge: vec![root],
+            plunges: 0,
+            closed_in_plunge: 0,
+            common: Arc::new(Mutex::new(common)),
+            seat: 0,
+        }
     }
 
-    pub fn open_nodes(&self) -> impl Iterator<Item = &Node> {
-        self.plunge.iter().chain(self.queue.nodes()).chain(&self.abandoned)
+    pub fn for_guest(&self) -> Tree {
+        let starts = &mut lock(&self.common).starts;
+        starts.push(None);
+        Tree {
+            plunge: Vec::new(),
+            plunges: 0,
+            closed_in_plunge: 0,
+            common: self.common.clone(),
+            seat: starts.len() - 1,
+        }
+    }
+
+    pub fn is_guest(&self) -> bool {
+        self.seat > 0
+    }
+
+    pub fn dismiss_guests(&self) {
+        lock(&self.common).is_dismissed = true;
+    }
+
+    pub fn refutation(&self) -> Option<Fact> {
+        lock(&self.common).refutation.clone()
+    }
+
+    /// Whether it is refuted, or has no more work for this worker and never will.
+    pub fn is_over(&self) -> bool {
+        let common = lock(&self.common);
+        let is_spent = self.plunge.is_empty()
+            && common.queue.nodes().len() == 0
+            && self.others(&common).next().is_none();
+        is_spent || common.refutation.is_some() || common.is_dismissed && self.is_guest()
+    }
+
+    /// The nodes that cover the other workers' plunges.
+    fn others<'a>(&self, common: &'a Common) -> impl Iterator<Item = &'a Node> {
+        let seat = self.seat;
+        common
+            .starts
+            .iter()
+            .enumerate()
+            .filter(move |entry| entry.0 != seat)
+            .filter_map(|entry| entry.1.as_ref())
+    }
+
+    fn open_in<'a>(&'a self, common: &'a Common) -> impl Iterator<Item = &'a Node> {
+        self.plunge.iter().chain(common.queue.nodes()).chain(&common.abandoned).chain(self.others(common))
+    }
+
+    pub fn open_nodes(&self) -> Vec<Node> {
+        self.open_in(&lock(&self.common)).cloned().collect()
     }
 
     pub fn lowest_bound(&self) -> f64 {
-        self.plunge.iter().map(|node| node.bound).fold(self.queue.lowest_bound(), f64::min)
+        self.plunge.iter().map(|node| node.bound).fold(lock(&self.common).queue.lowest_bound(), f64::min)
     }
 
     /// None if some open node has none, or if no node is open.
-    pub fn proved_bound(&self) -> Option<&RBig> {
-        self.open_nodes().map(|node| node.proved.as_ref().map(|proved| &proved.value)).min()?
+    pub fn proved_bound(&self) -> Option<RBig> {
+        let common = lock(&self.common);
+        self.open_in(&common).map(|node| node.proved.as_ref().map(|proved| &proved.value)).min()?.cloned()
     }
 
-    /// Ends the plunge if it no longer promises much. If it `is_deep`, only the cutoff limits its bound.
+    /// Ends the plunge if it no longer promises much. If it `is_deep`, only the cutoff limits its bound. Once there are
+    /// too many open nodes, a plunge goes on to its end, and so adds none.
     pub fn select(&mut self, cutoff: f64, is_deep: bool) {
         let is_deep = is_deep || self.plunges.is_multiple_of(DEEP_PLUNGES);
         let limit = if is_deep { cutoff } else { plunge_limit(self.lowest_bound(), cutoff, 0.0) };
         let has_closed_many = self.closed_in_plunge > self.plunge.len().min(CLOSED_IN_PLUNGE);
-        if has_closed_many || self.plunge.last().is_none_or(|node| node.bound > limit) {
-            for node in self.plunge.drain(..) {
-                self.queue.push(node.bound, node.estimate, node);
-            }
-            self.plunges += 1;
-            self.closed_in_plunge = 0;
-            self.plunge.extend(self.queue.pop());
+        let has_room = self.queued() < effort::OPEN_NODES;
+        if self.plunge.last().is_none_or(|node| has_room && (has_closed_many || node.bound > limit)) {
+            self.end_plunge(true);
+        }
+        let mut common = lock(&self.common);
+        // A worker is waiting, and the oldest sibling has most below it.
+        if self.plunge.len() > 1
+            && common.queue.nodes().len() == 0
+            && common.starts.iter().any(Option::is_none)
+        {
+            let node = self.plunge.remove(0);
+            common.queue.push(node.bound, node.estimate, node);
         }
     }
 
+    /// Queues its nodes, and takes the best one if it `starts_another`.
+    pub fn end_plunge(&mut self, starts_another: bool) {
+        let mut common = lock(&self.common);
+        self.plunge.drain(..).for_each(|node| common.queue.push(node.bound, node.estimate, node));
+        self.plunges += 1;
+        self.closed_in_plunge = 0;
+        common.starts[self.seat] = starts_another.then(|| common.queue.pop()).flatten();
+        self.plunge.extend(common.starts[self.seat].clone());
+    }
+
+    pub fn abandon(&mut self, node: Node) {
+        lock(&self.common).abandoned.push(node);
+    }
+
     pub fn queued(&self) -> usize {
-        self.queue.nodes().len()
+        lock(&self.common).queue.nodes().len()
     }
 
     /// Closes a node by a nogood over its decisions, and each ancestor that this leaves nothing of.
     pub fn close(&mut self, log: &Log, mut position: &Position, mut nogood: Nogood) {
         while let Some((fork, decision)) = position {
-            let state = std::mem::replace(&mut *fork.state(), State::Closed);
-            match state {
+            let mut state = lock(&fork.state);
+            match std::mem::replace(&mut *state, State::Closed) {
                 State::Closed => return,
                 _ if !nogood.0.contains(&!*decision) => (),
-                State::Open => {
-                    *fork.state() = State::HalfClosed(nogood);
-                    return;
+                // A stop can close a guest's node twice.
+                State::HalfClosed(first) if first.0.contains(&!*decision) => {
+                    return *state = State::HalfClosed(first)
                 }
+                State::Open => return *state = State::HalfClosed(nogood),
                 State::HalfClosed((mut literals, fact)) => {
                     literals.extend(nogood.0);
                     literals.retain(|literal| literal.variable() != decision.variable());
@@ -167,6 +251,6 @@ impl Tree {
             position = &fork.position;
         }
         assert!(nogood.0.is_empty(), "a nogood has only decisions of its path");
-        self.refutation.get_or_insert(nogood.1);
+        lock(&self.common).refutation.get_or_insert(nogood.1);
     }
 }

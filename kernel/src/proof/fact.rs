@@ -82,7 +82,7 @@ pub struct Node {
 }
 
 /// A panic elsewhere is reported there; the data behind these locks stays usable.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

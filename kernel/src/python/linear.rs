@@ -5,7 +5,8 @@ use std::sync::Arc;
 use certihs_checker::base::input::{fail, quote, ReadError};
 use certihs_checker::base::rational::Rational;
 use certihs_checker::models::linear::{
-    translate, Column, Encoding, Indicator, Model, Range, Row, Terms, Tolerated, Translated, Violation,
+    translate, Affine, Column, Encoding, General, Indicator, Logic, Model, Point, Product, Range, Row, Terms,
+    Tolerated, Translated, Violation,
 };
 use pyo3::prelude::*;
 
@@ -13,6 +14,7 @@ use super::formula::PyFormula;
 use super::require;
 use crate::linear::violations::{worst_violation, Allowance};
 use crate::linear::{completion, parts};
+use crate::mixed::numbers::approximate;
 
 /// What is violated and by how much, or else None and the objective's value.
 pub type Judgement = (Option<String>, Option<Rational>);
@@ -21,6 +23,8 @@ pub fn judgement(outcome: Result<Option<Rational>, (String, Rational)>) -> Judge
     outcome.map_or_else(|(what, amount)| (Some(what), Some(amount)), |value| (None, value))
 }
 
+type Between<T> = (f64, f64, T);
+type FloatRow = Between<Vec<(f64, u32)>>;
 type Bounded<T> = (Option<Rational>, Option<Rational>, T);
 
 #[pyclass(name = "LinearModel", module = "certihs._kernel")]
@@ -58,6 +62,24 @@ impl PyLinearModel {
 
     fn require_known(&self, terms: &Terms) -> PyResult<()> {
         require(terms.iter().all(|term| (term.1 as usize) < self.model.columns.len()), "unknown column")
+    }
+
+    fn add_general(
+        &mut self,
+        name: &str,
+        columns: impl IntoIterator<Item = u32>,
+        logic: Logic,
+    ) -> PyResult<()> {
+        require(
+            columns.into_iter().all(|column| (column as usize) < self.model.columns.len()),
+            "unknown column",
+        )?;
+        require(self.model.linearised.is_none(), "the model is linearised")?;
+        Ok(self.changed().add_general(logic, name, 0)?)
+    }
+
+    fn affine(&self, (terms, constant): (Terms, Rational)) -> PyResult<Affine> {
+        self.require_known(&terms).map(|()| Affine { terms, constant })
     }
 
     fn require_all<T>(&self, values: &[T]) -> PyResult<()> {
@@ -115,6 +137,79 @@ impl PyLinearModel {
         Ok(())
     }
 
+    fn add_set(&mut self, name: &str, members: Vec<u32>, is_sos2: bool) -> PyResult<()> {
+        self.add_general(
+            name,
+            members.clone(),
+            if is_sos2 { Logic::Sos2(members) } else { Logic::Sos1(members) },
+        )
+    }
+
+    fn make_semi(&mut self, column: u32) -> PyResult<()> {
+        require((column as usize) < self.model.columns.len(), "unknown column")?;
+        Ok(self.changed().make_semi(column, 0)?)
+    }
+
+    fn add_extreme(
+        &mut self,
+        name: &str,
+        result: u32,
+        operands: Vec<(Terms, Rational)>,
+        is_maximum: bool,
+    ) -> PyResult<()> {
+        let operands = operands.into_iter().map(|operand| self.affine(operand)).collect::<PyResult<_>>()?;
+        self.add_general(name, [result], Logic::Extreme { result, operands, is_maximum })
+    }
+
+    fn add_connective(
+        &mut self,
+        name: &str,
+        result: u32,
+        operands: Vec<u32>,
+        is_conjunction: bool,
+    ) -> PyResult<()> {
+        let columns: Vec<u32> = operands.iter().copied().chain([result]).collect();
+        self.add_general(name, columns, Logic::Connective { result, operands, is_conjunction })
+    }
+
+    fn add_curve(
+        &mut self,
+        name: &str,
+        x: (Terms, Rational),
+        y: u32,
+        points: Vec<(Rational, Rational)>,
+    ) -> PyResult<()> {
+        let points = points.into_iter().map(|(x, y)| Point { x, y }).collect();
+        self.add_general(name, [y], Logic::Curve { x: self.affine(x)?, y, points })
+    }
+
+    fn add_products(&mut self, products: Vec<(Option<usize>, Rational, u32, u32)>) -> PyResult<()> {
+        let product = |(row, coefficient, first, second): (Option<usize>, Rational, u32, u32)| {
+            let is_known = row.is_none_or(|row| row < self.model.rows.len())
+                && (first.max(second) as usize) < self.model.columns.len();
+            require(is_known, "unknown row or column")?;
+            Ok(Product { row, coefficient, factors: [first, second], line: 0 })
+        };
+        let products = products.into_iter().map(product).collect::<PyResult<_>>()?;
+        Ok(self.changed().add_products(products)?)
+    }
+
+    fn helpers(&self) -> Vec<u32> {
+        self.model.generals.iter().flat_map(|general| general.helpers.clone()).collect()
+    }
+
+    fn general_rows(&self) -> Vec<(usize, usize, bool)> {
+        let parts =
+            |each: &General| (each.rows.start, each.rows.end, matches!(each.logic, Logic::Product { .. }));
+        self.model.generals.iter().map(parts).collect()
+    }
+
+    fn with_helpers_set(&self, mut values: Vec<Rational>) -> PyResult<Vec<Rational>> {
+        self.require_all(&values)?;
+        self.model.as_written().set_helpers(&mut values);
+        Ok(values)
+    }
+
     fn linearise_indicators(&mut self) -> PyResult<()> {
         Ok(self.changed().linearise_indicators()?)
     }
@@ -146,10 +241,6 @@ impl PyLinearModel {
         self.model.indicators.iter().map(|each| (each.row, each.column, each.value)).collect()
     }
 
-    fn drop_indicators(&mut self) {
-        self.changed().indicators.clear();
-    }
-
     fn columns(&self) -> Vec<Bounded<bool>> {
         let parts =
             |column: &Column| (column.range.lower.clone(), column.range.upper.clone(), column.is_integer);
@@ -159,6 +250,25 @@ impl PyLinearModel {
     fn rows(&self) -> Vec<Bounded<Terms>> {
         let parts = |row: &Row| (row.range.lower.clone(), row.range.upper.clone(), row.terms.clone());
         self.model.rows.iter().map(parts).collect()
+    }
+
+    fn floats(&self) -> (Vec<Between<bool>>, Vec<FloatRow>) {
+        let float = |number: &Rational| approximate(&number.to_big());
+        let ends = |range: &Range| {
+            (
+                range.lower.as_ref().map_or(f64::NEG_INFINITY, float),
+                range.upper.as_ref().map_or(f64::INFINITY, float),
+            )
+        };
+        let column = |column: &Column| (ends(&column.range).0, ends(&column.range).1, column.is_integer);
+        let row = |row: &Row| {
+            (
+                ends(&row.range).0,
+                ends(&row.range).1,
+                row.terms.iter().map(|term| (float(&term.0), term.1)).collect(),
+            )
+        };
+        (self.model.columns.iter().map(column).collect(), self.model.rows.iter().map(row).collect())
     }
 
     fn objective(&self) -> Option<(Terms, Rational, bool)> {

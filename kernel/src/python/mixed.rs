@@ -17,7 +17,9 @@ use crate::lp::Methods;
 use crate::mixed::duals::find_duals;
 use crate::mixed::facts::text::Line;
 use crate::mixed::facts::{Facts, Row};
-use crate::mixed::heuristics::{ConflictSearch, Diving, Heuristic, Neighbourhoods, Pump};
+use crate::mixed::heuristics::{
+    has_propagating_cutoff, ConflictSearch, Diving, Heuristic, Jumps, Neighbourhoods, Pump,
+};
 use crate::mixed::numbers::approximate;
 use crate::mixed::support::Markers;
 use crate::mixed::{
@@ -62,6 +64,10 @@ impl PyMixedQuery {
         self.0.best().map(|best| (Rational::from(&best.value), values_of(&best.point)))
     }
 
+    fn best_floats(&self) -> Option<Vec<f64>> {
+        self.0.best().map(|best| best.floats[1..].to_vec())
+    }
+
     fn tolerance(&self) -> Option<Rational> {
         self.0.tolerated.get().map(|tolerated| tolerated.tolerance.clone())
     }
@@ -92,12 +98,16 @@ impl From<Options> for Settings {
             presolve: Steps {
                 tightening: has(&options.presolve, "tightening"),
                 subsumption: has(&options.presolve, "subsumption"),
+                dominance: has(&options.presolve, "dominance"),
+                elimination: has(&options.presolve, "elimination"),
+                probing: has(&options.presolve, "probing"),
             },
             first_basis: Methods { presolve: options.lp_presolve, barrier: options.barrier },
             separators: Separators {
                 gomory: has(&options.cuts, "gomory"),
                 rounding: has(&options.cuts, "knapsack"),
                 implied_bounds: has(&options.cuts, "clique"),
+                zero_half: has(&options.cuts, "zero-half"),
                 learned: has(&options.cuts, "learned"),
                 in_tree: options.tree_cuts,
             },
@@ -135,7 +145,10 @@ impl PyMixedRelaxation {
             let overlong = fallback
                 .map_or(Overlong::Solve, |tolerance| Overlong::Tolerate(model.model.clone(), tolerance));
             let finishing = model.tolerated().cloned().map_or(Finishing::Exact(overlong), Finishing::under);
-            let relaxation = Relaxation::new(facts, query.0.clone(), finishing, options.into());
+            let mut settings = Settings::from(options);
+            // A witness rests on the rows that are not there too.
+            settings.presolve.dominance &= !is_traced;
+            let relaxation = Relaxation::new(facts, query.0.clone(), finishing, settings);
             PyMixedRelaxation { relaxation, markers }
         })
     }
@@ -168,6 +181,30 @@ impl PyMixedRelaxation {
         self.relaxation.prover.facts.size()
     }
 
+    #[getter]
+    fn nodes(&self) -> u64 {
+        self.relaxation.statistics.nodes
+    }
+
+    fn complete(&mut self, py: Python<'_>, point: Vec<f64>, stop: &PyStop) -> PyResult<bool> {
+        require(
+            point.len() + 1 == self.relaxation.prover.facts.column_count(),
+            "one value for each column is needed",
+        )?;
+        let point = [&[0.0], &point[..]].concat();
+        Ok(py.detach(|| self.relaxation.complete(&point, &stop.0)))
+    }
+
+    #[getter]
+    fn is_paused(&self) -> bool {
+        self.relaxation.is_paused
+    }
+
+    #[getter]
+    fn has_propagating_cutoff(&self) -> bool {
+        has_propagating_cutoff(&self.relaxation.prover.facts)
+    }
+
     fn runaway_column(&self) -> Option<usize> {
         self.relaxation.oracle.runaway_column.map(|column| column - 1)
     }
@@ -181,6 +218,8 @@ impl PyMixedRelaxation {
         HashMap::from([
             ("ticks", self.relaxation.ticks()),
             ("conflicts", prover.engine.statistics.conflicts),
+            ("open_rows", prover.facts.defining.len() as u64),
+            ("open_columns", prover.facts.open_columns().count() as u64),
             ("nodes", counts.nodes),
             ("cuts", counts.cuts),
             ("restarts", counts.restarts),
@@ -229,6 +268,7 @@ impl PyMixedHeuristic {
     fn new(name: &str) -> PyResult<PyMixedHeuristic> {
         Ok(PyMixedHeuristic(match name {
             "dives" => Box::new(Diving::default()),
+            "jumps" => Box::new(Jumps),
             "pumps" => Box::new(Pump),
             "conflict_searches" => Box::new(ConflictSearch),
             "neighbourhoods" => Box::new(Neighbourhoods::default()),
@@ -268,6 +308,7 @@ impl PyMixedTree {
     fn run(&mut self, py: Python<'_>, ticks: u64, stop: &PyStop) -> Option<&'static str> {
         match self.work(py, |search, relaxation| search.run(relaxation, ticks, &stop.0)) {
             Pause::Elsewhere => None,
+            Pause::Presolved => Some("presolved"),
             Pause::FirstLp => Some("first-lp"),
             Pause::Root => Some("root"),
             Pause::Node => Some("node"),
@@ -280,6 +321,25 @@ impl PyMixedTree {
         Ok(self.work(py, |search, relaxation| {
             hitting_sets::find_hitting_set(search, relaxation, ticks, &stop.0)
         }))
+    }
+
+    fn invite(&self, py: Python<'_>, seed: u64) -> PyResult<PyMixedTree> {
+        require(self.search.is_root_done(), "guests start below the root")?;
+        let (search, relaxation) = self.search.invite(&self.relaxation.borrow(py).relaxation, seed);
+        Ok(PyMixedTree { search, relaxation: Py::new(py, PyMixedRelaxation { relaxation, markers: None })? })
+    }
+
+    fn leave(&mut self) {
+        self.search.leave();
+    }
+
+    #[getter]
+    fn relaxation(&self, py: Python<'_>) -> Py<PyMixedRelaxation> {
+        self.relaxation.clone_ref(py)
+    }
+
+    fn take_new_bounds(&mut self, py: Python<'_>, stop: &PyStop) {
+        self.work(py, |search, relaxation| search.take_new_bounds(relaxation, &stop.0));
     }
 
     fn extract_core(&mut self, py: Python<'_>, stop: &PyStop) {

@@ -58,12 +58,19 @@ fn minimise(model: &Model) -> (RBig, Statistics) {
     let log = Log::with_lemmas(Some(Box::new(File::create(&pbp).unwrap())), 0, stop.clone());
     log.comment(&Line::opening().0);
     let settings = Settings {
-        presolve: Steps { tightening: true, subsumption: true },
+        presolve: Steps {
+            tightening: true,
+            subsumption: true,
+            dominance: true,
+            elimination: true,
+            probing: true,
+        },
         first_basis: Methods { presolve: true, barrier: true },
         separators: Separators {
             gomory: true,
             rounding: true,
             implied_bounds: true,
+            zero_half: true,
             learned: true,
             in_tree: true,
         },

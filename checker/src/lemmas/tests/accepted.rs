@@ -117,3 +117,24 @@ fn anything_holds_in_a_case_that_an_ancestor_empties_later() {
         core >= 1 : c2 : 0";
     formula(model, lines);
 }
+
+#[test]
+fn the_times_of_a_schedule_are_made_whole() {
+    let model = "Min\n s - t + 0 b\nst\n 2 t - 2 s + 20 b >= 6\n t <= 9\nBinary\n b\nEnd";
+    formula(model, "whole x1 x2\nsplit 3 : : 1 x1 >= 0 : 1 x1 -1 x2 >= 1 : 1 0 : 1 0");
+}
+
+#[test]
+fn two_rows_that_meet_are_joined() {
+    formula(
+        "Min\n a + b\nst\n a - b >= 1\n 2 b - 2 a >= -2\nEnd",
+        "sum 3 : : 1 x1 -1 x2 >= 1 <= 1 : 1 1 1 : 2 2 -1",
+    );
+}
+
+#[test]
+fn an_indicator_row_holds_under_its_literal() {
+    let model = "Min\n y + b\nst\n b = 1 -> y <= 2\n y >= 3\nBinary\n b\nEnd";
+    assert_eq!(formula(model, "core >= 1 : x2_1 : 0 1 -1 2 1"), "1 ~x2_1 >= 1 ;\n");
+    formula(model, "solution 5 0");
+}

@@ -243,3 +243,41 @@ fn each_cause_in_the_source_has_a_damaged_proof() {
         assert!(causes.iter().any(|cause| cause.contains(fixed_part)), "{text}");
     }
 }
+
+#[test]
+fn an_indicator_row_holds_only_under_its_literal() {
+    let model = "Max\n y + b\nst\n b = 1 -> y <= 2\n y >= 3\nBinary\n b\nEnd";
+    let cause = |lines: &str| outcome(model, &format!("lemmas 2\n{lines}")).unwrap_err().1;
+    for condition in ["", "~x2_1", "x2_0"] {
+        assert_eq!(
+            cause(&format!("core >= 1 : {condition} : 0 1 -1 2 1")),
+            "a row's condition is not in force"
+        );
+    }
+    assert_eq!(cause("solution 3 1"), "a row is violated");
+    assert_eq!(cause("witness 3 : : 1 x2 >= 1 : x2 = 1"), "the goal 1 is not shown for its side <=");
+    let flipped = model.replace("y >= 3", "y >= 1");
+    assert_eq!(outcome(&flipped, "lemmas 2\nsolution 1 1\nray 1 0").unwrap_err().1, "a row is violated");
+    assert!(outcome(&flipped, "lemmas 2\nsolution 1 0\nray 1 0").is_ok());
+}
+
+#[test]
+fn only_differences_beside_integers_are_made_whole() {
+    let cause = |row: &str, lines: &str| {
+        let model = format!("Min\n a + b + c + n\nst\n {row}\nBounds\n c <= 2.5\nGeneral\n n\nEnd");
+        outcome(&model, &format!("lemmas 2\n{lines}")).unwrap_err().1
+    };
+    assert_eq!(cause("a + b >= 1", "whole x1 x2"), "a row has more of them than a difference of two");
+    assert_eq!(cause("a - 2 b >= 1", "whole x1 x2"), "a row has more of them than a difference of two");
+    assert_eq!(cause("a - b >= 1", "whole x1"), "another term is not a whole multiple");
+    assert_eq!(cause("2 a - n >= 2", "whole x1"), "another term is not a whole multiple");
+    assert_eq!(cause("2 a - 2 n >= 1", "whole x1"), "a side is not a whole multiple");
+    assert_eq!(cause("a >= 1", "whole x3"), "a bound is not whole");
+    assert_eq!(cause("a >= 1", "whole x0"), "only the model's own columns can be moved");
+    let witness = "witness 2 : : -2 x2 >= -1 : x2 = 1/2";
+    assert_eq!(
+        cause("a >= 1", &format!("{witness}\nwhole x1")),
+        "no column can be made whole after a witness"
+    );
+    assert_eq!(cause("a >= 1", &format!("whole x2\n{witness}")), "the image of an integer is not integral");
+}

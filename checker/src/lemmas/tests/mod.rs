@@ -12,7 +12,9 @@ use crate::readers::{fractions::Fractions, lp};
 
 fn model(text: &str) -> Model {
     let read = lp::read(text.as_bytes(), &mut Fractions::default(), &Meter::default());
-    read.unwrap_or_else(|error| panic!("{}: {text}", error.cause)).model
+    let mut model = read.unwrap_or_else(|error| panic!("{}: {text}", error.cause)).model;
+    model.linearise_indicators().expect("its indicators are binary");
+    model
 }
 
 /// The formula, or the number of the rejected line and the cause.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Model, Range, Row};
+use super::{Model, Range, Row, Terms};
 use crate::base::rational::Rational;
 
 /// The most bits in a derived bound, and in the range of an integer.
@@ -23,6 +23,12 @@ impl Domain {
             self.range.lower = self.range.lower.take().map(|lower| lower.ceiling().into());
             self.range.upper = self.range.upper.take().map(|upper| upper.floor().into());
         }
+    }
+
+    pub fn narrow(&mut self, range: Range) {
+        self.range.lower = self.range.lower.take().max(range.lower);
+        self.range.upper = self.range.upper.take().into_iter().chain(range.upper).min();
+        self.round();
     }
 
     fn is_open(&self) -> bool {
@@ -48,6 +54,14 @@ pub fn integral_columns(model: &Model) -> Vec<bool> {
     domains(model).iter().map(|domain| domain.is_integral).collect()
 }
 
+/// How far the terms can go up or down; None if without end.
+pub fn reach(terms: &Terms, is_upper: bool, domains: &[Domain]) -> Option<Rational> {
+    terms.iter().try_fold(Rational::default(), |sum, (coefficient, column)| {
+        let end = domains[*column as usize].range.end(is_upper != coefficient.is_negative())?;
+        Some(&sum + &(coefficient * end))
+    })
+}
+
 pub fn domains(model: &Model) -> Vec<Domain> {
     let domain = |column: &super::Column| {
         let left =
@@ -58,12 +72,18 @@ pub fn domains(model: &Model) -> Vec<Domain> {
         domain.round();
         domain
     };
-    let mut domains: Vec<Domain> = model.columns.iter().map(domain).collect();
+    domains_within(model, model.columns.iter().map(domain).collect())
+}
+
+/// An indicator row implies nothing.
+pub fn domains_within(model: &Model, mut domains: Vec<Domain>) -> Vec<Domain> {
     if !domains.iter().any(Domain::is_open) {
         return domains;
     }
     let (mut rows_of, mut is_queued) = (vec![Vec::new(); domains.len()], vec![false; model.rows.len()]);
-    for (index, row) in model.rows.iter().enumerate() {
+    let mut is_plain = vec![true; model.rows.len()];
+    model.indicators.iter().for_each(|each| is_plain[each.row] = false);
+    for (index, row) in model.rows.iter().enumerate().filter(|(index, _)| is_plain[*index]) {
         for term in row.terms.iter().filter(|term| domains[term.1 as usize].is_open()) {
             rows_of[term.1 as usize].push(index);
             is_queued[index] = true;

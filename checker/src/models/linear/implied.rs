@@ -1,7 +1,7 @@
 //! Taking away sides and bounds that were never meant, such as 1e30 for infinity.
 
-use super::domains::{domains, Domain};
-use super::{Model, Range};
+use super::domains::{domains, reach, Domain};
+use super::Model;
 use crate::base::input::quote;
 use crate::base::rational::Rational;
 
@@ -28,7 +28,7 @@ impl Model {
         }
         self.tidy();
         let values: Vec<_> = limits.iter().map(|&limit| self.value_of(limit).take()).collect();
-        let domains = self.unconditional_domains();
+        let domains = domains(self);
         let mut dropped = Vec::new();
         for (&limit, value) in limits.iter().zip(values) {
             let Some(value) = value else { continue };
@@ -58,26 +58,11 @@ impl Model {
         range.end_mut(limit.is_upper)
     }
 
-    /// An indicator row implies no bound.
-    fn unconditional_domains(&mut self) -> Vec<Domain> {
-        let ranges: Vec<Range> =
-            self.indicators.iter().map(|each| std::mem::take(&mut self.rows[each.row].range)).collect();
-        let domains = domains(self);
-        for (each, range) in self.indicators.iter().zip(ranges).rev() {
-            self.rows[each.row].range = range;
-        }
-        domains
-    }
-
     /// How far the row or the column can go towards the limit; None if without end.
     fn reach(&self, Limit { place, is_upper }: Limit, domains: &[Domain]) -> Option<Rational> {
         match place {
             Place::Column(column) => domains[column].range.end(is_upper).cloned(),
-            Place::Row(row) => self.rows[row].terms.iter().try_fold(Rational::default(), |sum, term| {
-                let (coefficient, column) = term;
-                let end = domains[*column as usize].range.end(is_upper != coefficient.is_negative())?;
-                Some(&sum + &(coefficient * end))
-            }),
+            Place::Row(row) => reach(&self.rows[row].terms, is_upper, domains),
         }
     }
 }

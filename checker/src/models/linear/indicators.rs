@@ -1,12 +1,14 @@
-//! Indicator rows, which hold only if a 0-1 column has some value, as rows with a big M.
-//!
-//! The M comes from bounds that the other rows imply, so the model keeps exactly its solutions.
+//! Indicator rows, which hold only if a 0-1 column has some value. Where bounds give one a big M, it becomes a plain
+//! row. Those bounds follow from the other rows, so the model keeps exactly its solutions.
 
-use super::domains::domains;
+use super::domains::{domains, domains_within, reach, Domain};
 use super::{Model, Range, Row};
 use crate::base::input::{fail, quote, ReadError};
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
+
+/// General constraints pass bounds on to one another so many times.
+const GENERAL_PASSES: usize = 4;
 
 #[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub struct Indicator {
@@ -28,6 +30,7 @@ impl Model {
         let mut model = self.clone();
         if let Some(Linearised { row_count, rows }) = model.linearised.take() {
             model.rows.truncate(row_count);
+            model.indicators.clear();
             for (indicator, row) in rows {
                 model.rows[indicator.row] = row;
                 model.indicators.push(indicator);
@@ -36,7 +39,7 @@ impl Model {
         model
     }
 
-    /// By row: whether it has to hold under these values. Precondition: indicators are not linearised.
+    /// By row: whether it has to hold under these values.
     pub fn applying_rows(&self, values: &[Rational]) -> Vec<bool> {
         let mut applies = vec![true; self.rows.len()];
         for each in &self.indicators {
@@ -47,56 +50,63 @@ impl Model {
 
     /// A row with two sides keeps its place for one of them, and the other goes to the end.
     pub fn linearise_indicators(&mut self) -> Result<(), ReadError> {
-        if self.indicators.is_empty() {
+        if self.indicators.is_empty() || self.linearised.is_some() {
             return Ok(());
         }
         self.tidy();
+        let domains = self.domains_with_generals();
         let indicators = std::mem::take(&mut self.indicators);
         let rows = indicators.iter().map(|&each| (each, self.rows[each.row].clone())).collect();
         self.linearised = Some(Linearised { row_count: self.rows.len(), rows });
-        let ranges: Vec<Range> =
-            indicators.iter().map(|each| std::mem::take(&mut self.rows[each.row].range)).collect();
-        let domains = domains(self);
-        for (Indicator { row: index, column, value }, range) in indicators.into_iter().zip(ranges) {
-            let row = self.rows[index].clone();
-            let name = |column: u32| quote(self.columns[column as usize].name.as_bytes());
-            let Range { lower, upper } = &self.columns[column as usize].range;
-            let is_within = lower.as_ref().is_some_and(|lower| !lower.is_negative())
-                && upper.as_ref().is_some_and(|upper| *upper <= Int::ONE.into());
-            if !(self.columns[column as usize].is_integer && is_within) {
-                return fail(row.line, format!("the indicator {} is not binary", name(column)));
+        for indicator in indicators {
+            let (row, switch) = (self.rows[indicator.row].clone(), &self.columns[indicator.column as usize]);
+            if !switch.is_binary() {
+                return fail(
+                    row.line,
+                    format!("the indicator {} is not binary", quote(switch.name.as_bytes())),
+                );
             }
-            let mut sides = Vec::new();
-            for (end, is_upper) in [(range.lower, false), (range.upper, true)] {
-                let Some(end) = end else { continue };
-                // How far the row can be on the wrong side of its end.
-                let mut excess = -&end;
-                for (coefficient, other) in &row.terms {
-                    let takes_upper = is_upper != coefficient.is_negative();
-                    let Some(bound) = domains[*other as usize].range.end(takes_upper) else {
-                        let missing = if takes_upper { "an upper" } else { "a lower" };
-                        let need = format!("the indicator row needs {missing} bound on {}", name(*other));
-                        return fail(row.line, format!("{need}, and none follows from the other rows"));
-                    };
-                    excess = &excess + &(coefficient * bound);
-                }
-                let big = Rational::from(if is_upper {
-                    excess.ceiling().max(Int::ZERO)
+            let mut place = indicator.row;
+            for (end, is_upper) in
+                [false, true].into_iter().filter_map(|each| Some((row.range.end(each)?, each)))
+            {
+                let mut side = Row { range: Range::default(), ..row.clone() };
+                let mut end = end.clone();
+                if let Some(furthest) = reach(&row.terms, is_upper, &domains) {
+                    let big = big_m(&(&furthest - &end), is_upper);
+                    if indicator.value {
+                        end = &end + &big;
+                    }
+                    side.terms.push((if indicator.value { big } else { -&big }, indicator.column));
                 } else {
-                    excess.floor().min(Int::ZERO)
-                });
-                let (coefficient, end) = if value { (big.clone(), &end + &big) } else { (-&big, end) };
-                let mut range = Range::default();
-                *range.end_mut(is_upper) = Some(end);
-                let terms = row.terms.iter().cloned().chain([(coefficient, column)]).collect();
-                sides.push(Row { terms, range, ..row.clone() });
+                    self.indicators.push(Indicator { row: place, ..indicator });
+                }
+                *side.range.end_mut(is_upper) = Some(end);
+                match self.rows.get_mut(place) {
+                    Some(written) => *written = side,
+                    None => self.rows.push(side),
+                }
+                place = self.rows.len();
             }
-            let mut sides = sides.into_iter();
-            if let Some(first) = sides.next() {
-                self.rows[index] = first;
-            }
-            self.rows.extend(sides);
         }
         Ok(())
     }
+
+    fn domains_with_generals(&self) -> Vec<Domain> {
+        let mut domains = domains(self);
+        for _ in 0..if self.generals.is_empty() { 0 } else { GENERAL_PASSES } {
+            for general in &self.generals {
+                for (column, range) in general.implied_ranges(self, &domains) {
+                    domains[column as usize].narrow(range);
+                }
+            }
+            domains = domains_within(self, domains);
+        }
+        domains
+    }
+}
+
+/// `excess` is how far the row can be past its end, with that end's sign.
+fn big_m(excess: &Rational, is_upper: bool) -> Rational {
+    Rational::from(if is_upper { excess.ceiling().max(Int::ZERO) } else { excess.floor().min(Int::ZERO) })
 }

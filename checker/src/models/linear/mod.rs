@@ -3,6 +3,7 @@
 mod domains;
 mod duals;
 mod from_formula;
+mod general;
 mod implied;
 mod indicators;
 mod tolerance;
@@ -14,8 +15,10 @@ use dashu_int::UBig;
 use serde::{Deserialize, Serialize};
 
 use crate::base::fraction::Fraction;
+use crate::base::integer::Int;
 use crate::base::rational::Rational;
 pub use domains::integral_columns;
+pub use general::{Affine, General, Logic, Point, Product};
 pub use implied::{Limit, Place};
 pub use indicators::{Indicator, Linearised};
 pub use tolerance::Tolerated;
@@ -63,6 +66,14 @@ impl Range {
     pub fn only_value(&self) -> Option<&Rational> {
         self.lower.as_ref().filter(|_| self.lower == self.upper)
     }
+
+    /// The least range that has this one's ends and 0.
+    fn with_zero(&self) -> Range {
+        Range {
+            lower: self.lower.clone().map(|lower| lower.min(Rational::default())),
+            upper: self.upper.clone().map(|upper| upper.max(Rational::default())),
+        }
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -75,6 +86,11 @@ pub struct Column {
 }
 
 impl Column {
+    pub fn is_binary(&self) -> bool {
+        let Range { lower: Some(lower), upper: Some(upper) } = &self.range else { return false };
+        self.is_integer && !lower.is_negative() && *upper <= Int::ONE.into()
+    }
+
     /// The value may pass a bound by the `allowance` for that bound.
     fn admits(&self, value: &Rational, allowance: impl Fn(&Rational) -> Rational) -> Result<(), Violation> {
         if let Some((_, distance)) = self.range.passed(value).find(|(end, by)| *by > allowance(end)) {
@@ -113,8 +129,10 @@ impl Row {
 pub struct Model {
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
-    /// Until they are linearised, which comes before anything else.
+    /// Linearising comes before anything else, and leaves only those that have no big M.
     pub indicators: Vec<Indicator>,
+    /// Their helpers and rows are among the others.
+    pub generals: Vec<General>,
     #[serde(skip)]
     pub linearised: Option<Linearised>,
     pub objective: Option<Terms>,
@@ -181,7 +199,7 @@ impl Model {
             column.admits(value, |_| Rational::default())?;
         }
         let sum = summing(values);
-        for row in &self.rows {
+        for (row, _) in self.rows.iter().zip(self.applying_rows(values)).filter(|(_, applies)| *applies) {
             if let Some(distance) = row.range.distance(&sum(&row.terms)) {
                 return Err((row.description(), distance));
             }

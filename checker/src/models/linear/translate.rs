@@ -118,6 +118,9 @@ pub fn translate(model: &mut Model) -> Result<Translated, ReadError> {
     let columns = model.columns.iter().zip(domains(model));
     let encodings: Vec<Encoding> =
         columns.map(|(column, domain)| encode(column, domain, &mut formula)).collect::<Result<_, _>>()?;
+    if let Some(indicator) = model.indicators.first() {
+        return fail(model.rows[indicator.row].line, "an indicator row has no big M");
+    }
     for row in &model.rows {
         let (terms, factor, constant) = expand(&row.terms, &encodings, None);
         let scaled = |end: &Rational| &(end - &constant) * &factor;

@@ -58,7 +58,11 @@ impl<'a> Reader<'a> {
     /// The column that is named here, new if need be.
     #[inline]
     pub(super) fn take_column(&mut self) -> Option<u32> {
-        let name = self.odd_name().unwrap_or_else(|| name_in(self.scanner.rest()));
+        self.take_column_named(self.odd_name().unwrap_or_else(|| name_in(self.scanner.rest())))
+    }
+
+    #[inline]
+    pub(super) fn take_column_named(&mut self, name: &[u8]) -> Option<u32> {
         if name.is_empty() {
             return None;
         }
@@ -92,7 +96,7 @@ impl<'a> Reader<'a> {
         column
     }
 
-    fn column(&mut self) -> Result<usize, ReadError> {
+    pub(super) fn column(&mut self) -> Result<usize, ReadError> {
         self.take_column().map_or_else(|| self.expected("a variable"), |column| Ok(column as usize))
     }
 
@@ -148,7 +152,7 @@ impl<'a> Reader<'a> {
         next.take_relation().is_none() || name_in(next.rest()).is_empty()
     }
 
-    /// One name in a list of binary or general integers.
+    /// One name in a list of binary, general or semi-continuous variables.
     pub(super) fn declaration(&mut self, list: Section) -> Result<(), ReadError> {
         self.refuse_mistyped_heading()?;
         let (start, known) = (self.scanner, self.model.columns.len());
@@ -175,6 +179,10 @@ impl<'a> Reader<'a> {
                 self.notes
                     .add(start.line, "keyword", || format!("{name} is the variable here, not a heading"));
             }
+        }
+        if list == Section::Semi {
+            self.waiting.semis.push((column as u32, start.line));
+            return Ok(());
         }
         self.model.columns[column].is_integer = true;
         self.declared[column].is_binary |= list == Section::Binary;

@@ -16,7 +16,10 @@ pub enum Section {
     General,
     /// As `General`, but to CPLEX and Xpress a variable with no bound is 0 or 1.
     Integer,
+    Semi,
     Sets,
+    /// Gurobi's general constraints.
+    Calls,
     /// It may still be there while it is empty.
     Unsupported,
     End,
@@ -33,7 +36,7 @@ pub enum Expecting {
     Other,
 }
 
-const PAIRS: [(&str, &str, Section); 10] = [
+const PAIRS: [(&str, &str, Section); 12] = [
     ("subject", "to", Section::Rows),
     ("such", "that", Section::Rows),
     ("lazy", "constraints", Section::LazyRows),
@@ -42,8 +45,10 @@ const PAIRS: [(&str, &str, Section); 10] = [
     ("model", "cuts", Section::Cuts),
     ("partial", "integers", Section::Unsupported),
     ("partial", "integer", Section::Unsupported),
-    ("general", "constraints", Section::Unsupported),
-    ("general", "constraint", Section::Unsupported),
+    ("semi", "integers", Section::Unsupported),
+    ("semi", "integer", Section::Unsupported),
+    ("general", "constraints", Section::Calls),
+    ("general", "constraint", Section::Calls),
 ];
 /// The longest keyword is `semi-continuous`.
 const KEYWORD_LIMIT: usize = 15;
@@ -74,8 +79,9 @@ pub fn section_named(word: &[u8]) -> Option<Section> {
         b"gen" | b"general" | b"generals" => Section::General,
         b"int" | b"ints" | b"integer" | b"integers" => Section::Integer,
         b"sos" => Section::Sets,
-        b"semi" | b"semis" | b"semi-continuous" => Section::Unsupported,
-        b"sos1" | b"sos2" | b"pwl" | b"pwlobj" | b"gencons" => Section::Unsupported,
+        b"semi" | b"semis" | b"semi-continuous" => Section::Semi,
+        b"gencons" => Section::Calls,
+        b"sos1" | b"sos2" | b"pwl" | b"pwlobj" => Section::Unsupported,
         b"end" => Section::End,
         _ => return None,
     })

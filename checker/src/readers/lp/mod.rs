@@ -2,15 +2,15 @@
 
 mod columns;
 mod headings;
+mod logic;
 mod rows;
 mod scanner;
-mod sets;
 
 use rustc_hash::FxHashSet;
 
 use super::fractions::Fractions;
 use super::infinity::{open_huge_limits, End, HugeLimit};
-use super::sets::Sets;
+use super::logic::Waiting;
 use super::unicode::with_ascii_syntax;
 use super::writer::{Head, Writer};
 use super::{lines, past_limits, Notes, Program};
@@ -72,7 +72,7 @@ struct Reader<'a> {
     declared: Vec<Declared>,
     bounds_order: Vec<u32>,
     huge: Vec<HugeLimit>,
-    sets: Sets,
+    waiting: Waiting,
     section: Option<Section>,
     heading_indent: usize,
     /// Whether lists of names are further right than their headings.
@@ -173,7 +173,7 @@ fn read_with<'a>(
     }
     reader.note_headings_in_lines()?;
     let absent_bounds = reader.set_ranges();
-    std::mem::take(&mut reader.sets).add_as_rows(&mut reader.model)?;
+    std::mem::take(&mut reader.waiting).add_to(&mut reader.model)?;
     open_huge_limits(&mut reader.model, &reader.huge, writer, &mut reader.notes);
     reader.drop_absent_bounds(&absent_bounds);
     reader.note_comments();
@@ -222,7 +222,10 @@ impl<'a> Reader<'a> {
                 let name = quote(heading.rest_of_line());
                 return fail(heading.line, format!("the section {name} is not supported"));
             }
-            Section::Sets | Section::Unsupported | Section::End => Expecting::Other,
+            Section::Semi if self.is_at_entry(Expecting::Declaration) => Expecting::Declaration,
+            Section::Sets | Section::Semi | Section::Calls | Section::Unsupported | Section::End => {
+                Expecting::Other
+            }
         })
     }
 
@@ -244,12 +247,22 @@ impl<'a> Reader<'a> {
         }
         match self.section {
             Some(Section::Rows | Section::LazyRows) => self.constraint(),
-            Some(Section::Cuts) => self.row().map(|(cut, _)| self.notes.leave_out_cut(cut.row.line)),
+            Some(Section::Cuts) => self.cut(),
             Some(Section::Sets) => self.set_entry(),
+            Some(Section::Calls) => self.call(),
             Some(Section::Bounds) => self.bound(),
-            Some(list @ (Section::Binary | Section::General | Section::Integer)) => self.declaration(list),
+            Some(list @ (Section::Binary | Section::General | Section::Integer | Section::Semi)) => {
+                self.declaration(list)
+            }
             _ => self.expected("Minimize or Maximize"),
         }
+    }
+
+    fn cut(&mut self) -> Result<(), ReadError> {
+        let products = self.waiting.products.len();
+        self.row().map(|(cut, _)| self.notes.leave_out_cut(cut.row.line))?;
+        self.waiting.products.truncate(products);
+        Ok(())
     }
 
     fn constraint(&mut self) -> Result<(), ReadError> {

@@ -8,7 +8,7 @@ use crate::base::input::{fail, text_of, ReadError};
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
 use crate::models::linear::{Range, Row, Terms};
-use crate::readers::sets::is_set_kind;
+use crate::readers::logic::is_set_kind;
 
 const SEVERAL_OBJECTIVES: &str = "several objectives are not supported";
 
@@ -51,6 +51,7 @@ impl<'a> Reader<'a> {
         if label.is_none() {
             self.refuse_mistyped_heading()?;
         }
+        let products = self.waiting.products.len();
         let mut comparison = self.comparison()?;
         let mut condition = None;
         if self.scanner.rest().starts_with(b"->") {
@@ -58,6 +59,7 @@ impl<'a> Reader<'a> {
             condition = match (&row.terms[..], &row.range.lower) {
                 ([(size, column)], Some(value))
                     if *size == one
+                        && self.waiting.products.len() == products
                         && row.range.lower == row.range.upper
                         && [&zero, &one].contains(&value) =>
                 {
@@ -111,7 +113,7 @@ impl<'a> Reader<'a> {
         Ok(Comparison { row: Row { terms, range, ..Row::default() }, written })
     }
 
-    fn take_label(&mut self) -> Option<&'a [u8]> {
+    pub(super) fn take_label(&mut self) -> Option<&'a [u8]> {
         let (label, next) = self.scanner.label()?;
         self.scanner = next;
         Some(label)
@@ -146,6 +148,11 @@ impl<'a> Reader<'a> {
             sign.get_or_insert(false);
         }
         while let Some(is_negative) = sign {
+            if self.scanner.peek() == Some(b'[') {
+                self.products(is_negative, (expecting == Expecting::Row).then_some(self.model.rows.len()))?;
+                sign = self.scanner.take_signs();
+                continue;
+            }
             let (size, column) = self.term()?;
             let coefficient = if is_negative { -&size } else { size };
             match column {
@@ -170,7 +177,7 @@ impl<'a> Reader<'a> {
         let column = if is_at_heading { None } else { self.take_column() };
         match self.scanner.peek() {
             Some(b'[' | b'^' | b'*') => {
-                fail(self.scanner.line, "products and quadratic terms are not supported")
+                fail(self.scanner.line, "products have to be in square brackets, as in '+ [ 2 x * y ]'")
             }
             _ if column.is_none() && !may_be_constant => self.expected("a number or a variable"),
             _ => Ok((size.unwrap_or_else(|| Int::ONE.into()), column)),

@@ -62,7 +62,7 @@ impl<'a> Reader<'a> {
         if !std::mem::replace(&mut bounded.has_any, true) {
             column.range.upper = None;
         }
-        column.is_integer |= matches!(kind, b"BV" | b"LI" | b"UI");
+        column.is_integer |= matches!(kind, b"BV" | b"LI" | b"UI" | b"SI");
         let (range, zero, one) = (&mut column.range, Rational::default(), Rational::from(Int::ONE));
         match kind {
             b"UP" | b"UI" => {
@@ -89,14 +89,12 @@ impl<'a> Reader<'a> {
                 )
             }
             b"SC" | b"SI" => {
-                return fail(
-                    self.line,
-                    format!("variable {} is semi-continuous, which is not supported", quote(name)),
-                )
+                range.upper = value;
+                self.waiting.semis.push((index, self.line));
             }
             _ => return fail(self.line, format!("unknown kind of bound {}", quote(kind))),
         }
-        bounded.has_lower |= !matches!(kind, b"UP" | b"UI" | b"PL");
+        bounded.has_lower |= !matches!(kind, b"UP" | b"UI" | b"PL" | b"SC" | b"SI");
         if bounded.is_binary
             && (range.lower < Some(zero) || range.upper.as_ref().is_none_or(|upper| *upper > one))
         {

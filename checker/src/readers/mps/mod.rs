@@ -1,11 +1,12 @@
 //! MPS, free or in fixed columns, read exactly.
 
 mod bounds;
+mod logic;
 mod sides;
 
 use super::fractions::Fractions;
 use super::infinity::{is_infinity_word, open_huge_limits, End};
-use super::sets::{is_set_kind, Sets};
+use super::logic::Waiting;
 use super::writer::{Head, Writer};
 use super::{lines, words, Notes, Program};
 use crate::base::input::{fail, quote, text_of, ReadError};
@@ -18,18 +19,9 @@ use bounds::Bounded;
 use sides::Sides;
 
 const FIXED_FIELDS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
-const UNSUPPORTED: [&[u8]; 10] = [
-    b"PWLNAM",
-    b"PWLCON",
-    b"SCENARIOS",
-    b"QUADOBJ",
-    b"QMATRIX",
-    b"QSECTION",
-    b"QCMATRIX",
-    b"CSECTION",
-    b"GENCONS",
-    b"PWLOBJ",
-];
+const UNSUPPORTED: [&[u8]; 6] = [b"PWLNAM", b"PWLCON", b"SCENARIOS", b"QSECTION", b"CSECTION", b"PWLOBJ"];
+/// CPLEX's older files have one of these after a first ENDATA.
+const LATE_SECTIONS: [&[u8]; 4] = [b"QUADOBJ", b"QMATRIX", b"QCMATRIX", b"GENCONS"];
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Section {
@@ -45,6 +37,11 @@ enum Section {
     Bounds,
     Indicators,
     Sets,
+    Calls,
+    /// Of the objective's products: one triangle, or the whole matrix.
+    Triangle,
+    Matrix,
+    RowMatrix(usize),
     End,
 }
 
@@ -66,7 +63,7 @@ struct Reader<'a> {
     objective_name: Option<&'a [u8]>,
     is_integer: bool,
     bounded: Vec<Bounded>,
-    sets: Sets,
+    waiting: Waiting,
     set_names: NameMap,
     /// The name of the first set in this section. Later sets are alternatives, and are left out.
     set: Option<&'a [u8]>,
@@ -103,9 +100,15 @@ fn read_as(
         reader.line = number;
         if reader.header(&fields, line[0].is_ascii_whitespace())? {
             if reader.section == Section::End {
-                // CPLEX's older files have their quadratic part after a first ENDATA.
                 for (line, number) in lines {
-                    refuse_unsupported(words(line).next().unwrap_or_default(), number)?;
+                    let heading = words(line).next().unwrap_or_default();
+                    refuse_unsupported(heading, number)?;
+                    if LATE_SECTIONS.iter().any(|name| name.eq_ignore_ascii_case(heading)) {
+                        return fail(
+                            number,
+                            format!("the section {} is not supported after ENDATA", quote(heading)),
+                        );
+                    }
                 }
                 *fractions = std::mem::take(&mut reader.fractions);
                 return reader.finish(&head);
@@ -157,7 +160,8 @@ impl<'a> Reader<'a> {
     fn header(&mut self, fields: &[&'a [u8]], is_indented: bool) -> Result<bool, ReadError> {
         // An entry can start with any name, so a heading is short and flush left once there are entries.
         let is_at_head = matches!(self.section, Section::Start | Section::Sense);
-        if !is_at_head && fields.len() > if is_indented { 1 } else { 2 } {
+        let longest = if is_indented { usize::from(self.section != Section::Calls) } else { 2 };
+        if !is_at_head && fields.len() > longest {
             return Ok(false);
         }
         self.section = match &fields[0].to_ascii_uppercase()[..] {
@@ -172,6 +176,10 @@ impl<'a> Reader<'a> {
             b"BOUNDS" => Section::Bounds,
             b"INDICATORS" => Section::Indicators,
             b"SOS" | b"SETS" => Section::Sets,
+            b"GENCONS" => Section::Calls,
+            b"QUADOBJ" => Section::Triangle,
+            b"QMATRIX" => Section::Matrix,
+            b"QCMATRIX" => Section::RowMatrix(self.row(fields.get(1).copied().unwrap_or_default())?),
             b"ENDATA" => Section::End,
             name => return refuse_unsupported(name, self.line).map(|()| false),
         };
@@ -267,6 +275,8 @@ impl<'a> Reader<'a> {
                 return fail(self.line, "of indicator constraints only the form with IF is supported")
             }
             (Section::Sets, _) => self.set_entry(fields)?,
+            (Section::Calls, _) => self.call_entry(fields)?,
+            (Section::Triangle | Section::Matrix | Section::RowMatrix(_), _) => self.product_entry(fields)?,
             (Section::Indicators, _) => return self.expected("IF, a row, a column, and 0 or 1", fields),
             _ => return self.expected("a section such as ROWS", fields),
         }
@@ -283,26 +293,6 @@ impl<'a> Reader<'a> {
             return fail(self.line, format!("the row {} gets a second indicator", quote(row_name)));
         }
         self.model.indicators.push(Indicator { row, column, value: number.numerator.is_one() });
-        Ok(())
-    }
-
-    /// `S1 name`, which opens a set, or `[set] column weight`.
-    fn set_entry(&mut self, fields: &[&[u8]]) -> Result<(), ReadError> {
-        let is_column = |name: &[u8]| self.columns.get(name).is_some();
-        let named = self.set_names.get(fields[0]).map(|set| set as usize);
-        let is_weight = |word: &[u8]| Fractions::default().number(word, 0).is_some();
-        match (fields, named, self.sets.last()) {
-            (&[_, column, weight], Some(set), _) | (&[column, weight], _, Some(set))
-                if is_column(column) && is_weight(weight) =>
-            {
-                self.sets.add_member(set, self.known_column(column)?);
-            }
-            (&[kind, b"SOS", name, ..] | &[kind, name, ..], ..) if is_set_kind(kind) => {
-                self.set_names.insert(name, self.sets.open(kind, name, self.line)? as u32);
-            }
-            (&[kind], ..) if is_set_kind(kind) => _ = self.sets.open(kind, b"", self.line)?,
-            _ => return self.expected("S1 and an SOS set's name, or a known column and its weight", fields),
-        }
         Ok(())
     }
 
@@ -365,6 +355,7 @@ impl<'a> Reader<'a> {
         let first_free = self.sides.iter().position(|sides| sides.kind == b'N');
         if let Some(row) = self.objective_name.map(|name| self.row(name)).transpose()?.or(first_free) {
             self.set_objective(row, was_maximum)?;
+            self.waiting.products.iter_mut().for_each(|product| _ = product.row.take_if(|own| *own == row));
         }
         self.settle_negative_uppers();
         let mut huge = Vec::new();
@@ -377,7 +368,7 @@ impl<'a> Reader<'a> {
             };
             row.range = range;
         }
-        self.sets.add_as_rows(&mut self.model)?;
+        self.waiting.add_to(&mut self.model)?;
         open_huge_limits(&mut self.model, &huge, self.writer, &mut self.notes);
         let (writer, lacks_sense, mut notes) = (self.writer, !self.has_sense, self.notes.into_lines());
         let loses_sense = lacks_sense && matches!(writer, Writer::Coin | Writer::Glpk);

@@ -35,8 +35,7 @@ type Multipliers = Vec<(usize, IBig)>;
 /// The exact numbers behind an `Lp`, under the same names.
 pub trait ExactProgram {
     /// The name under which the costs have their multiplier.
-    const OBJECTIVE: usize;
-
+    fn objective(&self) -> usize;
     fn terms(&self, row: usize) -> &[(usize, IBig)];
     fn sides(&self, row: usize) -> &[Option<IBig>; 2];
     fn costs(&self) -> impl Iterator<Item = (usize, IBig)>;
@@ -169,7 +168,7 @@ impl<'a, P: ExactProgram> ExactSimplex<'a, P> {
         let mut costs = vec![IBig::ZERO; self.places.len()];
         self.program.costs().for_each(|(column, cost)| costs[column] = cost);
         let (reduced, mut multipliers) = self.price(costs)?;
-        multipliers.push((P::OBJECTIVE, reduced.denominator.clone()));
+        multipliers.push((self.program.objective(), reduced.denominator.clone()));
         Ok((reduced, multipliers))
     }
 

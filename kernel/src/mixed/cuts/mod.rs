@@ -3,24 +3,35 @@
 mod aggregation;
 mod implied;
 mod rounding;
+mod zero_half;
 
 use std::sync::Arc;
 
+use certihs_checker::base::literal::Literal;
+use dashu_int::IBig;
 use rustc_hash::FxHashSet;
 
-use self::rounding::Rounder;
+use self::rounding::{Rounder, INSIDE};
 use super::facts::splits::{Branch, Lemma, Split};
-use super::facts::{Facts, Row};
+use super::facts::{Facts, Row, LOWER, UPPER};
 use super::numbers::{power_of_ten, whole};
 use super::propagation::FloatSum;
+use super::prover::Prover;
 use super::Relaxation;
 use crate::advice::cuts::{scan_pool, select, tableau_rows};
 use crate::advice::rounds::{Series, TreeRounds};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
+use crate::engine::cliques;
+use crate::engine::stars::Exclusions;
 use crate::lp::{FloatRow, Line, Lp, SavedBasis};
 
 const LEAST_EFFICACY: f64 = 1e-4;
+/// The columns that can help count as at least this share of a cut's length.
+const LEAST_NORM_SHARE: f64 = 0.03;
+/// Cuts that score less than this share of the best are left. It falls by this for each of the first stalls.
+const LEAST_SCORE_SHARE: f64 = 0.03;
+const STALL_FACTOR: f64 = 0.1;
 /// A cut may have so many terms, and this share of the columns more.
 const LONGEST_CUT: usize = 100;
 const LONGEST_CUT_SHARE: f64 = 0.15;
@@ -32,6 +43,8 @@ const MULTIPLIER_DIGITS: i32 = 13;
 const NEGLIGIBLE: f64 = 1e-6;
 const NEGLIGIBLE_LOSS: f64 = 1e-3;
 const NOISE: f64 = 1e-9;
+/// A row of the tableau is also rounded as a sum of given rows, if it has at most so many.
+const LONGEST_ROUNDED_SUM: usize = 200;
 /// A cut that has had no multiplier for so many rounds leaves the LP for the pool.
 const CUT_LIFE: u64 = 3;
 /// The same in the tree, in nodes; and the most that come in at one.
@@ -52,7 +65,9 @@ pub struct Separators {
     pub gomory: bool,
     /// Mixed-integer rounding of aggregated rows, and flow covers.
     pub rounding: bool,
+    /// And cliques.
     pub implied_bounds: bool,
+    pub zero_half: bool,
     /// The engine's clauses.
     pub learned: bool,
     pub in_tree: bool,
@@ -106,6 +121,18 @@ enum Cut {
     Proposed(Proposal),
 }
 
+impl Cut {
+    /// Its efficacy among the columns that can move so as to satisfy it. A long cut set has few of those.
+    fn depth(&self, facts: &Facts, lp: &Lp) -> f64 {
+        let can_help = |&(column, value): &(usize, f64)| {
+            (lp.point[column] - facts.range(column)[if value > 0.0 { UPPER } else { LOWER }]).abs() > INSIDE
+        };
+        let squares =
+            self.terms().filter(can_help).map(|(column, value)| (value * lp.scale_of(column)).powi(2));
+        self.violation(&lp.point) / squares.sum::<f64>().sqrt().max(LEAST_NORM_SHARE * self.norm(lp))
+    }
+}
+
 impl FloatRow for Cut {
     fn terms(&self) -> impl ExactSizeIterator<Item = (usize, f64)> {
         match self {
@@ -122,7 +149,7 @@ impl FloatRow for Cut {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Cuts {
     /// The rows of all cuts so far.
     pool: FxHashSet<usize>,
@@ -136,15 +163,22 @@ pub struct Cuts {
 }
 
 impl Cuts {
+    pub fn for_guest(&self) -> Cuts {
+        Cuts { tree: TreeRounds::default(), next_scan: 0, ..self.clone() }
+    }
+
     pub fn has(&self, row: usize) -> bool {
         self.pool.contains(&row)
     }
 
-    /// Starts after a first solve that took `first_solve`, with a `share` of the usual effort.
-    pub fn start_rounds(&mut self, relaxation: &Relaxation, first_solve: u64, share: f64) {
+    /// Starts after a first solve that took `first_solve`, with a `share` of the usual effort. If it `is_patient`, the
+    /// rounds use all of that, though the bound does not move.
+    pub fn start_rounds(&mut self, relaxation: &Relaxation, first_solve: u64, share: f64, is_patient: bool) {
         let budget = (effort::CUTS_TICKS + effort::CUTS_FIRST_SOLVE_RATIO * first_solve) as f64 * share;
         let (bound, step) = (relaxation.lp.bound(), STEP_RATIO * relaxation.lp.clear_difference());
         self.series = Series::new(bound, step, relaxation.ticks() + budget as u64);
+        self.series.patient_until = relaxation.ticks()
+            + (if is_patient { budget } else { effort::PATIENT_CUTS_SHARE * budget }) as u64;
         (self.tree, self.separations, self.next_scan) = (TreeRounds::default(), 0, 0);
         if self.pool.is_empty() {
             self.uncut_bound = bound;
@@ -154,7 +188,9 @@ impl Cuts {
     /// Returns how many cuts went into the LP. With none, the rounds are over and the slack cuts have left it.
     pub fn round(&mut self, relaxation: &mut Relaxation, fractional: &[usize], stop: &Stop) -> usize {
         let mut added = Vec::new();
-        if self.series.goes_on(relaxation.lp.bound(), relaxation.cutoff(), relaxation.ticks()) {
+        // A neighbourhood's search is too short to wait for rounds that still pay.
+        let is_late = relaxation.settings.is_nested && relaxation.ticks() > self.series.tick_limit;
+        if !is_late && self.series.goes_on(relaxation.lp.bound(), relaxation.cutoff(), relaxation.ticks()) {
             let proposals = self.separate(relaxation, fractional);
             added = self.select(relaxation, proposals, usize::MAX, stop);
         }
@@ -188,6 +224,11 @@ impl Cuts {
         terms > 0 && gained / gap < GAP_FOR_DOUBLING * terms as f64 / facts.size() as f64
     }
 
+    /// Lets go of the cuts that have a column which is now eliminated.
+    pub fn drop_outdated(&mut self, facts: &Facts) {
+        self.pool.retain(|&row| !facts.rows[row].terms.iter().any(|term| facts.is_eliminated(term.0)));
+    }
+
     /// Empties the pool. The facts keep just the cuts that are `needed`.
     pub fn forget(&mut self, facts: &mut Facts, needed: impl Fn(usize) -> bool) {
         self.pool.drain().filter(|&row| !needed(row)).for_each(|row| facts.forget(row));
@@ -219,12 +260,20 @@ impl Cuts {
     }
 
     fn separate(&mut self, relaxation: &mut Relaxation, fractional: &[usize]) -> Vec<Proposal> {
-        let Relaxation { prover, lp, propagator, settings, .. } = relaxation;
+        let Relaxation { prover, lp, propagator, exclusions, settings, .. } = relaxation;
         let budget = effort::SEPARATOR_TICKS + effort::SEPARATOR_PER_TERM * prover.facts.size() as u64;
         let mut proposals = Vec::new();
         self.separations += 1;
         if settings.separators.implied_bounds {
+            propagator.rewind(prover);
             proposals.extend(implied::separate(&prover.facts, lp, propagator, fractional, budget));
+            self.pool.extend(violated_cliques(
+                prover,
+                lp,
+                exclusions,
+                fractional,
+                budget / effort::CLIQUE_PARTS,
+            ));
         }
         if settings.separators.learned {
             self.pool.extend(prover.clauses_to_rows(&lp.point));
@@ -236,13 +285,22 @@ impl Cuts {
                 tableau_rows(lp, fractional.iter().map(|&column| (Line::Column(column), point[column])))
             {
                 if rounder.work < budget {
-                    proposals.extend(rounder.gomory(lp.tableau_row(line)));
+                    let sum = lp.tableau_row(line);
+                    if settings.separators.rounding && sum.len() <= LONGEST_ROUNDED_SUM {
+                        proposals.extend(rounder.round_tableau(&sum));
+                    }
+                    proposals.extend(rounder.gomory(sum));
                 }
             }
         }
         if settings.separators.rounding {
             let (limit, follows_flows) = (rounder.work + 2 * budget, self.separations.is_multiple_of(2));
-            let rows: Vec<usize> = lp.rows().iter().copied().filter(|row| !self.has(*row)).collect();
+            let rows: Vec<usize> = lp
+                .rows()
+                .iter()
+                .copied()
+                .filter(|&row| !self.has(row) && prover.facts.rows[row].condition.is_none())
+                .collect();
             proposals.extend(aggregation::separate(
                 &mut rounder,
                 &rows,
@@ -250,6 +308,9 @@ impl Cuts {
                 limit,
                 &mut prover.engine.random,
             ));
+        }
+        if settings.separators.zero_half {
+            proposals.extend(zero_half::separate(&mut rounder, lp.rows(), budget));
         }
         let work = rounder.work + std::mem::take(&mut propagator.work);
         prover.facts.ticks += work;
@@ -274,9 +335,12 @@ impl Cuts {
             pooled.into_iter().map(|(efficacy, row)| (efficacy, Cut::Pooled(row, facts.rows[row].clone()))),
         );
         cuts.retain(|(efficacy, _)| *efficacy > LEAST_EFFICACY);
+        cuts.iter_mut().for_each(|(score, cut)| *score = cut.depth(facts, lp));
+        // A bound that stalls may need many weak cuts at once.
+        let least_share = LEAST_SCORE_SHARE * STALL_FACTOR.powi(self.series.stalls.min(2) as i32);
         let is_useful =
             |lemma: &Lemma| lemma.row.efficacy(lp) > LEAST_EFFICACY && lemma.row.terms.len() <= longest;
-        select(lp, cuts, facts.size(), work, |cut| {
+        select(lp, cuts, facts.size(), least_share, work, |cut| {
             let row = match cut {
                 _ if most == 0 || stop.is_set() => None,
                 Cut::Pooled(row, _) => Some(row),
@@ -287,4 +351,25 @@ impl Cuts {
             row.inspect(|_| most -= 1)
         })
     }
+}
+
+/// The engine derives them, and they come back as rows.
+fn violated_cliques(
+    prover: &mut Prover,
+    lp: &Lp,
+    exclusions: &mut Exclusions,
+    fractional: &[usize],
+    ticks: u64,
+) -> Vec<usize> {
+    let Prover { facts, atoms, engine, .. } = prover;
+    let binaries = fractional.iter().filter(|&&column| facts.is_binary(column));
+    let nodes = binaries.filter_map(|&column| Some((lp.point[column], *atoms.on(column).get(&IBig::ONE)?)));
+    let reduced_cost = |literal: Literal| {
+        let (column, sign) = (atoms.of(literal).column, if literal.is_positive() { 1.0 } else { -1.0 });
+        let is_open = facts.is_binary(column) && atoms.threshold(literal) == 1.0 && !facts.is_fixed(column);
+        is_open.then(|| sign * lp.reduced_cost(column))
+    };
+    let mut found = cliques::separate(engine, nodes, reduced_cost, exclusions, ticks);
+    found.retain(|clique| clique.terms.windows(2).all(|pair| pair[0].1.variable() != pair[1].1.variable()));
+    prover.constraints_to_rows(&found)
 }

@@ -153,6 +153,7 @@ pub struct Rounder<'a> {
     /// By column. Invariant: all 0 between uses.
     scratch: Vec<f64>,
     pub work: u64,
+    is_given: Vec<bool>,
 }
 
 impl<'a> Rounder<'a> {
@@ -165,8 +166,10 @@ impl<'a> Rounder<'a> {
             slacks,
             scratch: vec![0.0; columns],
             work: 0,
+            is_given: vec![false; facts.rows.len()],
         };
-        for &index in rows {
+        facts.defining.iter().for_each(|&row| rounder.is_given[row] = true);
+        for &index in rows.iter().filter(|&&row| facts.rows[row].condition.is_none()) {
             let row = &facts.rows[index];
             let activity = row.activity(point);
             let (above, below) = (activity - row.float_sides[LOWER], row.float_sides[UPPER] - activity);
@@ -200,12 +203,18 @@ impl<'a> Rounder<'a> {
         self.bounded_by(row).is_some()
     }
 
+    /// Whether its slack counts as an integer.
+    pub fn is_integral(&self, row: usize) -> bool {
+        let row = &self.facts.rows[row];
+        row.shift <= INTEGRAL_SLACK_SHIFT && row.terms.iter().all(|term| self.facts.is_integral(term.0))
+    }
+
     pub fn slack(&self, row: usize) -> (usize, f64) {
         self.slacks[row]
     }
 
     /// The nearest simple bound's side, and the distance to it.
-    fn nearest_bound(&self, column: usize) -> (usize, f64) {
+    pub fn nearest_bound(&self, column: usize) -> (usize, f64) {
         let ([lower, upper], value) = (self.facts.range(column), self.point[column]);
         if value - lower <= upper - value {
             (LOWER, (value - lower).max(0.0))
@@ -269,9 +278,8 @@ impl<'a> Rounder<'a> {
         let mut equation = Equation { parts: Vec::new(), right: 0.0 };
         for &(index, factor) in sum {
             let (row, (side, value)) = (&self.facts.rows[index], self.slacks[index]);
-            let is_integral = row.shift <= INTEGRAL_SLACK_SHIFT
-                && !row.is_equality()
-                && row.terms.iter().all(|term| self.facts.is_integral(term.0));
+            row.condition.is_none().then_some(())?;
+            let is_integral = !row.is_equality() && self.is_integral(index);
             let unit = if is_integral { 10_f64.powi(-row.shift) } else { 1.0 };
             let range = if row.is_equality() { 0.0 } else { f64::INFINITY };
             equation.right += factor * row.float_sides[side];
@@ -311,6 +319,25 @@ impl<'a> Rounder<'a> {
         let equation = self.equation(&sum)?;
         equation.fraction(1.0).filter(|fraction| fraction.min(1.0 - fraction) > LEAST_TABLEAU_FRACTION)?;
         self.cut(&equation, 1.0, Spelling::Tableau)
+    }
+
+    pub fn halve(&mut self, sum: &[(usize, f64)]) -> Option<Proposal> {
+        let equation = self.equation(sum)?;
+        self.cut(&equation, 2.0, equation.spelled_score(2.0).1)
+    }
+
+    /// The same for the given rows of a tableau's sum. Without its cuts and variable bounds, that is often a cut set.
+    pub fn round_tableau(&mut self, sum: &[(usize, f64)]) -> Vec<Proposal> {
+        let largest = sum.iter().fold(0.0, |largest: f64, entry| largest.max(entry.1.abs()));
+        let is_kept = |entry: &&(usize, f64)| {
+            entry.1.abs() > 1e-9 * largest && !self.is_variable_bound(entry.0) && self.is_given[entry.0]
+        };
+        let sum: FloatSum = sum.iter().filter(is_kept).copied().collect();
+        if sum.len() < 2 {
+            Vec::new()
+        } else {
+            self.round(&sum)
+        }
     }
 
     /// The rounding and the flow cover of each direction of a sum.

@@ -1,11 +1,15 @@
 //! The rows and bounds that hold of every solution below the cutoff, each with its origin in the proof.
 
+mod combination;
+mod elimination;
 mod premises;
+mod restating;
 pub mod splits;
 mod sums;
 pub mod text;
+pub mod witness;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use certihs_checker::base::fraction::Fraction;
 use certihs_checker::base::rational::Rational;
@@ -14,10 +18,15 @@ use dashu_base::{Signed, UnsignedAbs};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use self::premises::Case;
+pub use self::combination::Combination;
+pub use self::elimination::Pivot;
+use self::elimination::Solved;
+use self::premises::Shared;
 pub use self::premises::{Origin, Premises};
+pub use self::restating::BOTH_SIDES;
 pub use self::sums::Sum;
 use self::text::{Line, NamedLiteral};
+use self::witness::Witnessed;
 use super::numbers::{approximate, common_denominator, magnitude, scaled, shifted};
 use crate::proof::Log;
 
@@ -35,7 +44,7 @@ pub type Multipliers = Vec<(usize, IBig)>;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Continuous,
-    /// An equality makes it integral once the integers are, so it needs no branching.
+    /// It can be taken to be integral once the integers are, so it needs no branching.
     Implied,
     Integer,
 }
@@ -54,6 +63,29 @@ impl From<RBig> for Bound {
     }
 }
 
+/// That a 0-1 column has a value.
+#[derive(Clone, Copy)]
+pub struct Condition {
+    pub switch: usize,
+    pub value: bool,
+}
+
+impl Condition {
+    /// That of the switch which it bounds.
+    pub fn side(self) -> usize {
+        if self.value {
+            LOWER
+        } else {
+            UPPER
+        }
+    }
+
+    /// Whether it holds within this range of the switch. None if that is open.
+    pub fn within(self, [lower, upper]: [f64; 2]) -> Option<bool> {
+        (lower >= upper).then_some((lower > 0.0) == self.value)
+    }
+}
+
 /// `sides[LOWER] <= terms <= sides[UPPER]`, and for advice the same in floats, divided by `10^shift`.
 #[derive(Default)]
 pub struct Row {
@@ -65,6 +97,8 @@ pub struct Row {
     pub floats: Vec<(usize, f64)>,
     pub float_sides: [f64; 2],
     pub origin: Origin,
+    /// Only an indicator row without a big M has one.
+    pub condition: Option<Condition>,
 }
 
 impl Row {
@@ -74,7 +108,7 @@ impl Row {
         let floats = terms.iter().map(|term| (term.0, shifted(&term.1, shift))).collect();
         let float_sides =
             [LOWER, UPPER].map(|side| sides[side].as_ref().map_or(INFINITE[side], |end| shifted(end, shift)));
-        Row { terms, sides, shift, factor: 1.0, floats, float_sides, origin: Origin::default() }
+        Row { terms, sides, shift, factor: 1.0, floats, float_sides, ..Row::default() }
     }
 
     /// The row times the least positive integer that makes it whole.
@@ -92,6 +126,11 @@ impl Row {
         let terms: Vec<_> = [(OBJECTIVE, RBig::ONE)].into_iter().chain(costs).collect();
         let constant = Some(model.constant.to_big() * &sign);
         Row::cleared(&terms, [constant.clone(), constant])
+    }
+
+    /// Precondition: the row has the column.
+    pub fn coefficient(&self, column: usize) -> &IBig {
+        &self.terms[self.terms.partition_point(|term| term.0 < column)].1
     }
 
     pub fn is_equality(&self) -> bool {
@@ -129,12 +168,17 @@ pub fn sign_of(side: usize) -> f64 {
     }
 }
 
+/// A copy is another prover's, for the same proof.
+#[derive(Clone)]
 pub struct Facts {
     pub log: Log,
     /// By name, which is never used again. Derived rows follow the model's.
     pub rows: Vec<Arc<Row>>,
-    /// Rows that, within the bounds, have just the model's solutions.
+    /// Within the bounds, these rows and the `conditional` ones have just the kept solutions, less the eliminated
+    /// columns. Nor does the row that now defines the `objective` have those.
     pub defining: Vec<usize>,
+    pub conditional: Vec<usize>,
+    pub objective: usize,
     pub kinds: Vec<Kind>,
     pub bounds: Vec<[Option<Bound>; 2]>,
     /// The columns whose bounds have changed since this was last taken.
@@ -148,9 +192,20 @@ pub struct Facts {
     is_fixed: Vec<bool>,
     pub bound_origins: Vec<[Origin; 2]>,
     integrality_origins: Vec<Origin>,
-    /// Each is within the one before.
-    cases: Vec<Case>,
+    shared: Arc<Mutex<Shared>>,
+    no_row: Arc<Row>,
     given_rows: usize,
+    given_columns: usize,
+    /// Whether they are of a heuristic's part of a model, about which nothing is claimed.
+    pub is_restriction: bool,
+    /// The model's own, if it has integers. Without them no witness is taken.
+    given_bounds: Option<Arc<Vec<[Option<RBig>; 2]>>>,
+    witnessed: Witnessed,
+    /// In order. An equality has no column that was eliminated before.
+    eliminations: Vec<Solved>,
+    is_eliminated: Vec<bool>,
+    /// Those of the columns after the given ones.
+    definitions: Vec<Solved>,
     /// By column. Invariant: all 0 between uses.
     scratch: Vec<sums::Entry>,
 }
@@ -160,7 +215,11 @@ impl Facts {
     pub fn of(model: &Model, log: Log) -> Facts {
         let ends = |range: &Range| [&range.lower, &range.upper].map(|end| end.as_ref().map(Rational::to_big));
         let given = model.rows.iter().map(|row| Row::cleared(&numbered(&row.terms), ends(&row.range)));
-        let rows = [Row::objective_of(model)].into_iter().chain(given).collect();
+        let mut rows: Vec<Row> = [Row::objective_of(model)].into_iter().chain(given).collect();
+        for each in &model.indicators {
+            rows[each.row + 1].condition =
+                Some(Condition { switch: each.column as usize + 1, value: each.value });
+        }
         let kinds =
             model
                 .columns
@@ -173,21 +232,36 @@ impl Facts {
                     .for_each(|end| facts.set_bound(index + 1, side, end.into(), &Origin::default()));
             }
         }
+        let bounds =
+            || [[None, None]].into_iter().chain(model.columns.iter().map(|column| ends(&column.range)));
+        let has_integers = facts.integers().next().is_some();
+        facts.given_bounds = has_integers.then(|| Arc::new(bounds().collect()));
         facts
     }
 
     /// With no bounds.
     pub fn new(log: Log, rows: Vec<Row>, kinds: Vec<Kind>) -> Facts {
+        let (defining, conditional) = (1..rows.len()).partition(|&row| rows[row].condition.is_none());
         Facts {
             log,
-            defining: (1..rows.len()).collect(),
+            defining,
+            conditional,
+            objective: OBJECTIVE,
+            shared: Shared::new(rows.len()),
             given_rows: rows.len(),
+            given_columns: kinds.len(),
+            is_restriction: false,
+            given_bounds: None,
+            witnessed: Witnessed::default(),
+            eliminations: Vec::new(),
+            is_eliminated: vec![false; kinds.len()],
+            definitions: Vec::new(),
             rows: rows.into_iter().map(Arc::new).collect(),
             bounds: vec![[None, None]; kinds.len()],
             is_fixed: vec![false; kinds.len()],
             bound_origins: vec![Default::default(); kinds.len()],
             integrality_origins: vec![Origin::default(); kinds.len()],
-            cases: vec![Case::default()],
+            no_row: Arc::default(),
             scratch: vec![Default::default(); kinds.len()],
             kinds,
             changed: Vec::new(),
@@ -215,8 +289,22 @@ impl Facts {
         self.kinds[column] != Kind::Continuous
     }
 
+    /// Without the eliminated ones.
     pub fn integers(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.column_count()).filter(|&column| self.kinds[column] == Kind::Integer)
+        (0..self.column_count())
+            .filter(|&column| self.kinds[column] == Kind::Integer && !self.is_eliminated[column])
+    }
+
+    /// Those that are neither fixed nor eliminated, without the objective's.
+    pub fn open_columns(&self) -> impl Iterator<Item = usize> + '_ {
+        (1..self.column_count()).filter(|&column| !self.is_fixed[column] && !self.is_eliminated[column])
+    }
+
+    /// Whether the row holds whatever the integers are.
+    pub fn is_in_force(&self, row: usize) -> bool {
+        self.rows[row]
+            .condition
+            .is_none_or(|condition| condition.within(self.range(condition.switch)) == Some(true))
     }
 
     #[inline]
@@ -231,12 +319,12 @@ impl Facts {
 
     pub fn is_binary(&self, column: usize) -> bool {
         let [lower, upper] = self.range(column);
-        self.kinds[column] == Kind::Integer && lower >= 0.0 && upper <= 1.0
+        self.kinds[column] == Kind::Integer && lower >= 0.0 && upper <= 1.0 && !self.is_eliminated[column]
     }
 
     /// The objective's coefficients, up to a positive factor.
     pub fn costs(&self) -> impl Iterator<Item = (usize, IBig)> + '_ {
-        self.rows[OBJECTIVE].terms[1..].iter().map(|term| (term.0, -&term.1))
+        self.rows[self.objective].terms[1..].iter().map(|term| (term.0, -&term.1))
     }
 
     /// Keeps a bound if it is tighter than the known one. An integer's is rounded inwards.
@@ -307,20 +395,44 @@ impl Facts {
             .is_some_and(|limit| *value > limit.exact || limit.is_strict && *value == limit.exact)
     }
 
-    /// Whether a point satisfies the given rows, the bounds, and integrality.
+    /// Whether a point satisfies the given rows, bounds and integrality.
     pub fn admits(&self, point: &[RBig]) -> bool {
         let is_within = |column: usize| {
-            let (value, [lower, upper]) = (&point[column], &self.bounds[column]);
-            lower.as_ref().is_none_or(|lower| *value >= lower.exact)
-                && upper.as_ref().is_none_or(|upper| *value <= upper.exact)
-                && (!self.is_integral(column) || value.denominator().is_one())
+            let value = &point[column];
+            self.given_bound(column, LOWER).is_none_or(|lower| value >= lower)
+                && self.given_bound(column, UPPER).is_none_or(|upper| value <= upper)
+                && (self.kinds[column] != Kind::Integer || value.denominator().is_one())
         };
         let holds = |row: &Arc<Row>| {
             let (activity, [lower, upper]) = (value_of(&row.terms, point), &row.sides);
             lower.as_ref().is_none_or(|lower| activity.floor() >= *lower)
                 && upper.as_ref().is_none_or(|upper| activity.ceil() <= *upper)
         };
-        (1..self.column_count()).all(is_within) && self.rows[1..self.given_rows].iter().all(holds)
+        let applies =
+            |row: &&Arc<Row>| row.condition.is_none_or(|each| point[each.switch].is_zero() != each.value);
+        (1..self.given_columns).all(is_within)
+            && self.rows[1..self.given_rows].iter().filter(applies).all(holds)
+    }
+
+    /// Whether a ray keeps each of the model's conditional rows, and so is one from any solution.
+    pub fn keeps_conditional_rows(&self, ray: &[RBig]) -> bool {
+        self.given_rows().iter().filter(|row| row.condition.is_some()).all(|row| {
+            let change = value_of(&row.terms, ray);
+            change.is_zero() || row.sides[if change.is_negative() { LOWER } else { UPPER }].is_none()
+        })
+    }
+
+    /// The model's own, where that is kept. Precondition: the column is a given one.
+    pub fn given_bound(&self, column: usize, side: usize) -> Option<&RBig> {
+        match &self.given_bounds {
+            Some(bounds) => bounds[column][side].as_ref(),
+            None => self.bounds[column][side].as_ref().map(|bound| &bound.exact),
+        }
+    }
+
+    /// Row 0 and the model's.
+    pub fn given_rows(&self) -> &[Arc<Row>] {
+        &self.rows[..self.given_rows]
     }
 
     /// Whether the row has the side that a multiplier of this sign takes.
@@ -328,21 +440,18 @@ impl Facts {
         self.rows[row].sides[if is_negative { UPPER } else { LOWER }].is_some()
     }
 
-    /// Adds a derived row, and returns its name.
-    pub fn add_row(&mut self, row: Row, origin: Origin) -> usize {
-        self.rows.push(Arc::new(Row { origin, ..row }));
-        self.rows.len() - 1
-    }
-
-    /// The name for a row that only the proof has.
-    pub fn reserve_row(&mut self) -> usize {
-        self.add_row(Row::default(), Origin::default())
+    /// Adds a derived row, and returns its name. `state` takes that, and gives the row's origin.
+    pub fn add_row(&mut self, row: Row, state: impl FnOnce(&Facts, usize, &Row) -> Origin) -> usize {
+        let name = self.reserve_row();
+        let origin = state(self, name, &row);
+        self.rows[name] = Arc::new(Row { origin, ..row });
+        name
     }
 
     /// Leaves a derived row's name with no terms and no sides. The proof deletes it once no waiting step needs it.
     pub fn forget(&mut self, row: usize) {
-        if row >= self.given_rows {
-            self.rows[row] = Arc::default();
+        if row >= self.given_rows && !self.witnessed.has(row) {
+            self.rows[row] = self.no_row.clone();
         }
     }
 

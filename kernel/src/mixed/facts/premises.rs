@@ -4,14 +4,14 @@
 //! the last one, and a fact holds in the latest case of its premises. So a fact of case 0 rests on the model alone.
 //! Like any step of the proof, its line is written only once a written step needs it.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use dashu_int::IBig;
 use rustc_hash::FxHashSet;
 
 use super::text::{Line, NamedLiteral};
 use super::{best_side, Facts, Multipliers, LOWER, UPPER};
-use crate::proof::Fact;
+use crate::proof::{lock, Fact};
 
 /// Why a row, a bound or a column's integrality holds. The default is that the model says so.
 #[derive(Clone, Default)]
@@ -27,11 +27,24 @@ impl From<Fact> for Origin {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Case {
+struct Case {
     /// The line that defines its literal.
     definition: Fact,
     /// VeriPB's derivation of that literal.
     unit: Fact,
+}
+
+/// What the facts of all provers of one proof have in common, so that no name has two meanings.
+pub(super) struct Shared {
+    /// Each is within the one before.
+    cases: Vec<Case>,
+    row_count: usize,
+}
+
+impl Shared {
+    pub fn new(row_count: usize) -> Arc<Mutex<Shared>> {
+        Arc::new(Mutex::new(Shared { cases: vec![Case::default()], row_count }))
+    }
 }
 
 #[derive(Default)]
@@ -51,7 +64,13 @@ impl Premises {
     }
 
     pub fn add_rows(&mut self, facts: &Facts, multipliers: &Multipliers) -> &mut Premises {
-        multipliers.iter().fold(self, |premises, entry| premises.add(&facts.rows[entry.0].origin))
+        for row in multipliers.iter().map(|entry| &facts.rows[entry.0]) {
+            self.add(&row.origin);
+            row.condition
+                .into_iter()
+                .for_each(|condition| _ = self.add_bound(facts, condition.switch, condition.side()));
+        }
+        self
     }
 
     pub fn add_bound(&mut self, facts: &Facts, column: usize, side: usize) -> &mut Premises {
@@ -77,9 +96,17 @@ impl Premises {
 }
 
 impl Facts {
+    /// A new name. Until a row gets it, it has no terms and no sides, and so have those of other provers.
+    pub fn reserve_row(&mut self) -> usize {
+        let mut shared = lock(&self.shared);
+        shared.row_count += 1;
+        self.rows.resize(shared.row_count, self.no_row.clone());
+        shared.row_count - 1
+    }
+
     /// The premises with the definition of their case.
     fn all_of(&self, Premises { mut facts, case, .. }: Premises) -> Vec<Fact> {
-        facts.push(self.cases[case].definition.clone());
+        facts.push(lock(&self.shared).cases[case].definition.clone());
         facts
     }
 
@@ -107,7 +134,7 @@ impl Facts {
             return core;
         }
         let mut derivation = self.log.derivation();
-        derivation.push(&core).push(&self.cases[case].unit).multiply(degree).add();
+        derivation.push(&core).push(&lock(&self.shared).cases[case].unit).multiply(degree).add();
         self.log.polish(&mut derivation)
     }
 
@@ -116,15 +143,16 @@ impl Facts {
         if !self.log.is_logging() {
             return Origin::default();
         }
-        let (parent, case) = (self.cases.len() - 1, self.cases.len());
-        premises.case = parent;
+        let cases = &mut lock(&self.shared).cases;
+        let (parent, case) = (cases.len() - 1, cases.len());
+        premises.facts.push(cases[parent].definition.clone());
         let line = Line::case(case, parent, literals.iter().map(|entry| entry.0));
-        let definition = self.log.core(line.0, Arc::default(), self.all_of(premises));
-        let parent_unit = (parent > 0).then(|| &self.cases[parent].unit);
+        let definition = self.log.core(line.0, Arc::default(), premises.facts);
+        let parent_unit = (parent > 0).then(|| &cases[parent].unit);
         let units = literals.iter().map(|entry| &entry.1).chain(parent_unit);
         let mut derivation = self.log.derivation();
         derivation.push(&definition).add_sum(units.map(|unit| (1_i64.into(), unit)));
-        self.cases.push(Case { definition, unit: self.log.polish_on_demand(&mut derivation) });
+        cases.push(Case { definition, unit: self.log.polish_on_demand(&mut derivation) });
         Origin { fact: Fact::Unlogged, case }
     }
 }

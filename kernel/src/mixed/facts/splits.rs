@@ -37,6 +37,8 @@ impl Facts {
     /// residue.
     pub fn derive(&mut self, mut terms: Terms, split: Split) -> Option<Lemma> {
         assert!(split.expression.iter().all(|term| self.is_integral(term.0)));
+        let mut rows = split.branches.iter().flat_map(|branch| &branch.rows);
+        rows.all(|entry| self.is_in_force(entry.0)).then_some(())?;
         let (mut right, mut may_move) = (None::<RBig>, true);
         let mut premises = Premises::default();
         split.expression.iter().for_each(|term| _ = premises.add_integrality(self, term.0));
@@ -88,9 +90,9 @@ impl Facts {
 
     /// Makes the lemma a row, and returns its name.
     pub fn keep(&mut self, Lemma { row, split, premises }: Lemma) -> usize {
-        let (name, right) = (self.rows.len(), row.sides[LOWER].as_ref().expect("a lemma has a lower side"));
-        let origin =
-            self.state(premises, Some(name), |case| Line::split(name, case, &row.terms, right, &split));
-        self.add_row(row, origin)
+        self.add_row(row, |facts, name, row| {
+            let right = row.sides[LOWER].as_ref().expect("a lemma has a lower side");
+            facts.state(premises, Some(name), |case| Line::split(name, case, &row.terms, right, &split))
+        })
     }
 }

@@ -8,6 +8,7 @@ use super::{best_side, Facts, Multipliers, Terms, LOWER, UPPER};
 use crate::mixed::numbers::{in_proportion, Total};
 
 /// `terms >= right`.
+#[derive(Clone)]
 pub struct Sum {
     pub terms: Terms,
     pub right: IBig,
@@ -80,6 +81,27 @@ impl Facts {
             (column, if wide.is_zero() { narrow.into() } else { wide + narrow })
         });
         Sum { terms: terms.filter(|term| !term.1.is_zero()).collect(), right }
+    }
+
+    /// Rows times factors of either sign, whatever their sides.
+    pub fn terms_of(&mut self, multipliers: &Multipliers) -> Terms {
+        let rows: Vec<_> = multipliers.iter().map(|entry| self.rows[entry.0].clone()).collect();
+        let zero = IBig::ZERO;
+        let parts: Vec<_> =
+            multipliers.iter().zip(&rows).map(|(entry, row)| (entry.1.clone(), &row.terms, &zero)).collect();
+        let mut terms = self.sum(&Vec::new(), &parts).terms;
+        terms.sort_unstable_by_key(|term| term.0);
+        terms
+    }
+
+    /// How far the terms can go towards this side within the bounds. None if without end.
+    pub fn reach(&self, terms: &[(usize, IBig)], side: usize) -> Option<RBig> {
+        let mut total = Total::default();
+        for (column, coefficient) in terms {
+            let end = if side == UPPER { best_side(coefficient) } else { 1 - best_side(coefficient) };
+            total.add(coefficient, &self.bounds[*column][end].as_ref()?.exact);
+        }
+        Some(total.value())
     }
 
     /// The largest value of the terms within the bounds, without the columns that have none, which it lists.

@@ -7,7 +7,8 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::splits::Split;
-use super::{Multipliers, LOWER};
+use super::witness::{Goal, Image, Target};
+use super::{Condition, Multipliers, Row, LOWER};
 
 const FORMAT: u32 = 2;
 /// Fewer zeros at the end of a number are as short as their exponent.
@@ -63,9 +64,39 @@ impl Line {
         })
     }
 
-    pub fn sum(row: usize, case: usize, terms: Terms, right: &IBig, rows: &Multipliers) -> Line {
-        let line = Line::new("sum").count(row).condition(case).relation(terms, ">=", right);
-        line.next_part().integer(&IBig::ONE).rows(rows)
+    /// Each sum is the multiplier of a side's negation, and rows. A single one serves for both sides.
+    pub fn sum(name: usize, case: usize, row: &Row, sums: &[(IBig, Multipliers)]) -> Line {
+        let mut line = Line::new("sum").count(name).next_part().case_name(case);
+        if let Some(Condition { switch, value }) = row.condition {
+            line = line.literal(NamedLiteral { atom: &atom(switch, &RBig::ONE), is_positive: value });
+        }
+        line = line.next_part().terms(&row.terms);
+        for (side, relation) in row.sides.iter().zip([">=", "<="]) {
+            line = side.iter().fold(line, |line, end| line.word(relation).integer(end));
+        }
+        sums.iter().fold(line, |line, (of_negation, rows)| line.next_part().integer(of_negation).rows(rows))
+    }
+
+    pub fn whole(columns: &[usize]) -> Line {
+        columns.iter().fold(Line::new("whole"), |line, &column| line.column(column))
+    }
+
+    /// Precondition: the row has a lower side.
+    pub fn witness(name: usize, case: usize, row: &Row, map: &[Image], goals: &[Goal]) -> Line {
+        let right = row.sides[LOWER].as_ref().expect("a witness has a lower side");
+        let mut line = Line::new("witness").count(name).condition(case).relation(&row.terms, ">=", right);
+        for (place, image) in map.iter().enumerate() {
+            line = line.word(if place == 0 { ":" } else { "," }).column(image.column).word("=");
+            line = image.terms.iter().fold(line, |line, term| line.rational(&term.1).column(term.0));
+            line = line.rational(&image.constant);
+        }
+        goals.iter().fold(line, |line, goal| {
+            let line = match goal.target {
+                Target::Row(row) => line.next_part().count(row),
+                Target::Bounds(column) => line.next_part().column(column),
+            };
+            line.integer(&goal.of_goal).integer(&goal.of_negation).rows(&goal.rows)
+        })
     }
 
     /// The terms have the new column, and add up to 0.
@@ -172,8 +203,11 @@ impl Line {
         self.word(if literal.is_positive { "" } else { "~" }).join(literal.atom)
     }
 
+    fn terms(self, terms: Terms) -> Line {
+        terms.iter().fold(self, |line, term| line.integer(&term.1).column(term.0))
+    }
+
     fn relation(self, terms: Terms, sign: &str, right: &IBig) -> Line {
-        let line = terms.iter().fold(self, |line, term| line.integer(&term.1).column(term.0));
-        line.word(sign).integer(right)
+        self.terms(terms).word(sign).integer(right)
     }
 }

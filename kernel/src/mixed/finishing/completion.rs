@@ -121,7 +121,10 @@ impl Oracle {
         let Finishing::Tolerant(finisher) = &mut self.finishing else { return None };
         let program = finisher.precise(facts, integers);
         let mut refinement = Refinement::new(&program, lp)?;
-        let floats = program.on_halves(&facts.duals_of(lp));
+        let floats = match finisher.is_about(facts) {
+            true => facts.duals_of(lp),
+            false => program.on_halves(&finisher.facts(false).duals_of(lp)),
+        };
         refinement.optimise(&program, lp, false, stop);
         (!stop.is_set()).then_some(())?;
         let mut has_point = self.take_refined(facts, integers, &refinement.floats(lp), lp);

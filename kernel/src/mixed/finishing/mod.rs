@@ -29,6 +29,7 @@ const CUTOFF_DIGITS: i32 = 10;
 const NARROW_PARTS: i64 = 16;
 
 /// What makes a point a solution.
+#[derive(Clone)]
 pub enum Finishing {
     Exact(Overlong),
     Tolerant(Box<Finisher>),
@@ -37,6 +38,7 @@ pub enum Finishing {
 }
 
 /// What is done once an exact solution would not be short.
+#[derive(Clone)]
 pub enum Overlong {
     Solve,
     /// Precondition: the model has no rounded numbers, so that the facts stay as they are.
@@ -44,6 +46,7 @@ pub enum Overlong {
     Advise,
 }
 
+#[derive(Clone)]
 pub struct Finisher {
     tolerated: Arc<Tolerated>,
     /// By row of the widened model, the written model's.
@@ -148,11 +151,20 @@ impl Finisher {
     /// The numbers of the model as written, with duals that are for the search's facts.
     /// Precondition: if those are widened, it has no indicators.
     fn precise(&mut self, facts: &Facts, integers: &Assignment) -> Precise {
-        let Some(halves) = self.halves.clone() else {
+        if self.is_about(facts) {
             return Precise::of(facts, &bounds_with(facts, integers));
-        };
+        }
         let written = self.facts(false);
-        Precise::of(&written, &bounds_with(&written, integers)).widened(facts, halves)
+        let precise = Precise::of(&written, &bounds_with(&written, integers));
+        match self.halves.clone() {
+            Some(halves) => precise.widened(facts, halves),
+            None => precise,
+        }
+    }
+
+    /// Whether the search's own LP serves as that of the model as written.
+    fn is_about(&self, facts: &Facts) -> bool {
+        self.halves.is_none() && !facts.is_reduced()
     }
 }
 

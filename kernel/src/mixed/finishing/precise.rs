@@ -30,6 +30,7 @@ pub struct Precise {
     /// The rows of the facts that the bound is about, if they are not those.
     widened: Option<(Vec<Arc<Row>>, Arc<Halves>)>,
     bounds: Vec<Ends>,
+    objective: usize,
     ignores_objective: bool,
 }
 
@@ -45,8 +46,14 @@ impl Precise {
     /// `bounds` is by column.
     pub fn of(facts: &Facts, bounds: &[[Option<RBig>; 2]]) -> Precise {
         let bounds = bounds.iter().map(|ends| ends.each_ref().map(|end| end.as_ref().map(precise_fraction)));
-        let ignores_objective = facts.ignores_objective;
-        Precise { rows: facts.rows.clone(), widened: None, bounds: bounds.collect(), ignores_objective }
+        let Facts { objective, ignores_objective, .. } = *facts;
+        Precise {
+            rows: facts.rows.clone(),
+            widened: None,
+            bounds: bounds.collect(),
+            objective,
+            ignores_objective,
+        }
     }
 
     /// With duals that are for these facts' rows.
@@ -78,7 +85,7 @@ impl Precise {
             (name, dual * ratio)
         };
         let duals: Vec<(usize, TwoFloat)> =
-            duals.iter().map(moved).chain([(OBJECTIVE, 1.0.into())]).collect();
+            duals.iter().map(moved).chain([(self.objective, 1.0.into())]).collect();
         let least = duals.iter().fold(1.0, |least: f64, dual| least.min(dual.1.hi().abs()));
         let scale = 2_f64.powi((KEPT_BITS - least.log2() as i32).min(LARGEST_SCALE_BITS));
         let rounded =
@@ -111,7 +118,7 @@ impl PreciseProgram for Precise {
 
     fn costs(&self) -> (impl Iterator<Item = (usize, TwoFloat)>, f64) {
         let ((_, own), costs) =
-            self.rows[OBJECTIVE].terms.split_first().expect("the objective's column is first");
+            self.rows[self.objective].terms.split_first().expect("the objective's column is first");
         let costs = costs.iter().filter(|_| !self.ignores_objective);
         (costs.map(|term| (term.0, -precise(&term.1))), own.to_f64().value())
     }
@@ -138,7 +145,9 @@ pub fn cancelling(
         .filter(|&&row| !is_used[row] && facts.rows[row].sides.iter().all(Option::is_some));
     multipliers.extend(unused.map(|&row| (row, IBig::ZERO)));
     let mut equations = vec![Equation::new(); columns.len()];
-    for (unknown, (row, _)) in multipliers.iter().enumerate().filter(|(_, entry)| entry.0 != OBJECTIVE) {
+    for (unknown, (row, _)) in
+        multipliers.iter().enumerate().filter(|(_, entry)| entry.0 != facts.objective && entry.0 != OBJECTIVE)
+    {
         for (column, coefficient) in &facts.rows[*row].terms {
             places
                 .get(column)

@@ -64,9 +64,10 @@ impl Oracle {
         let Ok(least) = RBig::try_from(widened.bound() + widened.bound_error()) else {
             return false;
         };
-        facts.is_cut_off(&least)
-            || self.take_from_narrower_lp(facts, integers, widened, &least, stop)
-            || self.take_rounding(facts, integers, &widened.point, &shares(&widened.point, widened), &least)
+        facts.is_cut_off(&least) || self.take_from_narrower_lp(facts, integers, widened, &least, stop) || {
+            let floats = facts.rough_way_back(widened.point.clone());
+            self.take_rounding(facts, integers, &floats, &shares(&floats, widened), &least)
+        }
     }
 
     fn take_from_narrower_lp(
@@ -100,7 +101,7 @@ impl Oracle {
         // Without integers, widened facts have had this already.
         let is_plain = self.finishing.has_halves_if_widened() && !integers.is_empty();
         let Finishing::Tolerant(finisher) = &mut self.finishing else { return None };
-        if finisher.halves.is_none() {
+        if finisher.is_about(facts) {
             let basis = lp.save_basis();
             let multipliers = self.finish_by_refinement(facts, integers, lp, stop);
             lp.load_basis(&basis);
@@ -108,7 +109,8 @@ impl Oracle {
         }
         let mut written =
             is_plain.then(|| finisher.solved(false, integers, lp, &mut facts.ticks, stop))??;
-        self.finish_by_refinement(facts, integers, &mut written, stop)
+        let multipliers = self.finish_by_refinement(facts, integers, &mut written, stop)?;
+        Some(facts.without_eliminated_integers(multipliers))
     }
 
     /// Takes a refined optimum in short decimals. Returns whether there now is a solution that is as good.
@@ -150,11 +152,12 @@ impl Oracle {
     pub(in crate::mixed) fn runaway_in(&self, facts: &Facts, solved: &Solved, lp: &Lp) -> Option<usize> {
         let (far, least_size) = match (&self.finishing, solved) {
             (Finishing::Exact(_), _) | (_, Solved::Infeasible(_)) => return None,
-            (_, Solved::Unbounded(_, ray)) => (ray, 0.0),
+            (_, Solved::Unbounded(_, ray)) => (facts.way_back(ray.clone(), true), 0.0),
             (_, Solved::Optimal(point, _)) => {
-                let seen = lp.point.iter().map(|value| value.abs());
+                let point = facts.way_back(point.clone(), false);
+                let seen = facts.rough_way_back(lp.point.clone()).into_iter().map(f64::abs);
                 let least_size = RUNAWAY_RATIO * seen.fold(0.0, f64::max);
-                if least_size == 0.0 || facts.is_cut_off(&self.query.value_at(point)) {
+                if least_size == 0.0 || facts.is_cut_off(&self.query.value_at(&point)) {
                     return None;
                 }
                 (point, least_size)

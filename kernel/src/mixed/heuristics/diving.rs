@@ -34,7 +34,7 @@ fn locks(relaxation: &Relaxation) -> Vec<[u32; 2]> {
 impl Heuristic for Diving {
     fn search(&mut self, relaxation: &mut Relaxation, stop: &Stop) -> bool {
         let (rule, locks) = (RULES[self.dives % RULES.len()], locks(relaxation));
-        let best = relaxation.oracle.query.best();
+        let best = relaxation.best_point();
         self.dives += 1;
         relaxation.other_ticks += 2 * relaxation.prover.facts.size() as u64;
         let lines = relaxation.lp.line_count();
@@ -49,7 +49,7 @@ impl Heuristic for Diving {
             }
             let values = candidates.into_iter().map(|column| {
                 let value = relaxation.lp.point[column];
-                let guide = best.as_ref().map(|best| if best.floats[column] > value { LOWER } else { UPPER });
+                let guide = best.as_ref().map(|best| if best[column] > value { LOWER } else { UPPER });
                 Fractional { subject: column, key: column, value, guide, locks: locks[column] }
             });
             let costs = relaxation.branching.costs(&relaxation.lp);

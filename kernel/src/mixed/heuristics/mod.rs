@@ -1,12 +1,15 @@
-//! Workers that only look for solutions. Each starts from a solved LP, and sets its own limit.
+//! Workers that only look for solutions. Each sets its own limit, and all but the jumps start from a solved LP.
 
 mod conflicts;
+mod construction;
 mod diving;
+mod jumps;
 mod neighbourhoods;
 mod pump;
 
-pub use self::conflicts::ConflictSearch;
+pub use self::conflicts::{has_propagating_cutoff, ConflictSearch};
 pub use self::diving::Diving;
+pub use self::jumps::Jumps;
 pub use self::neighbourhoods::Neighbourhoods;
 pub use self::pump::Pump;
 use super::Relaxation;
@@ -16,7 +19,7 @@ pub trait Heuristic: Send + Sync {
     /// Returns whether it found a better solution. It may leave the engine and the LP anywhere.
     fn search(&mut self, relaxation: &mut Relaxation, stop: &Stop) -> bool;
 
-    /// The same, but it comes back to the node's bounds and basis. Precondition: the node's LP has been solved.
+    /// The same, but it comes back to the node's bounds and basis.
     fn run(&mut self, relaxation: &mut Relaxation, stop: &Stop) -> bool {
         if relaxation.needs_no_better_solution()
             || relaxation.prover.engine.refutation.is_some()

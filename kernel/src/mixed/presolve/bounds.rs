@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use dashu_ratio::RBig;
 
 use super::integrality;
+use super::matrix::{side_by, Activity};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
 use crate::mixed::facts::{best_side, sign_of, Facts, Multipliers, Premises, LOWER, OBJECTIVE, UPPER};
@@ -41,6 +42,9 @@ fn is_noticeable(facts: &Facts, column: usize, side: usize, value: f64) -> bool 
 
 /// Bounds each column by the sum, with the others at their best.
 pub fn tighten_by(facts: &mut Facts, multipliers: &Multipliers) {
+    if !multipliers.iter().all(|entry| facts.is_in_force(entry.0)) {
+        return;
+    }
     let sum = facts.sum(multipliers, &[]);
     let (largest, unbounded) = facts.largest_value(&sum.terms);
     if unbounded.len() > 1 || facts.is_empty() {
@@ -84,7 +88,7 @@ pub fn tighten_by(facts: &mut Facts, multipliers: &Multipliers) {
 pub fn propagate(facts: &mut Facts, start: Start, stop: &Stop) {
     let all = start == Start::AllRows;
     let limit = facts.ticks + effort::PROPAGATION_PER_TERM * facts.size() as u64 + effort::PROPAGATION_TICKS;
-    let rows: Vec<usize> = facts.defining.iter().copied().chain([OBJECTIVE]).collect();
+    let rows: Vec<usize> = facts.defining.iter().copied().chain([facts.objective]).collect();
     let mut rows_of = vec![Vec::new(); facts.column_count()];
     for (place, &row) in rows.iter().enumerate() {
         facts.rows[row].terms.iter().for_each(|term| rows_of[term.0].push(place));
@@ -104,6 +108,29 @@ pub fn propagate(facts: &mut Facts, start: Start, stop: &Stop) {
         if all {
             integrality::derive(facts, rows[place]);
         }
-        facts.sides_of(rows[place]).iter().for_each(|side| tighten_by(facts, side));
+        if may_tighten(facts, rows[place]) {
+            facts.sides_of(rows[place]).iter().for_each(|side| tighten_by(facts, side));
+        }
     }
+}
+
+/// Whether floating point sees a bound that the row might give.
+fn may_tighten(facts: &mut Facts, row: usize) -> bool {
+    facts.ticks += 20 + 6 * facts.rows[row].floats.len() as u64;
+    let row = &facts.rows[row];
+    let activity = Activity::of(row, |column| facts.range(column));
+    let mut sides = [LOWER, UPPER].into_iter().filter(|&side| row.sides[side].is_some());
+    sides.any(|own| {
+        row.floats.iter().any(|&(column, coefficient)| {
+            let (side, range) = (side_by(coefficient, own), facts.range(column));
+            let value =
+                (row.float_sides[own] - activity.end_without(1 - own, coefficient, range)) / coefficient;
+            let value = if facts.is_integral(column) {
+                sign_of(side) * (sign_of(side) * value).ceil()
+            } else {
+                value
+            };
+            column != OBJECTIVE && is_noticeable(facts, column, side, value)
+        })
+    })
 }

@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use crate::mixed::facts::{only_value, Facts, Row, OBJECTIVE};
+use crate::mixed::facts::{only_value, Condition, Facts, Row};
 use crate::mixed::numbers::Total;
 use crate::proof::Log;
 
@@ -22,32 +22,47 @@ impl Restriction {
             bounds[*column] = ends.clone().map(|end| Some(RBig::from(end).into()));
         }
         let fixed: Vec<Option<RBig>> = bounds.iter().map(|bounds| only_value(bounds).cloned()).collect();
-        let kept = (0..fixed.len()).filter(|&column| fixed[column].is_none()).collect();
+        let kept = (0..fixed.len())
+            .filter(|&column| fixed[column].is_none() && !whole.is_eliminated(column))
+            .collect();
         let restriction = Restriction { kept, fixed };
-        let rows =
-            [OBJECTIVE].iter().chain(&whole.defining).map(|&row| restriction.reduced(&whole.rows[row]));
+        let names = [&whole.objective].into_iter().chain(&whole.defining).chain(&whole.conditional);
+        let rows = names.filter_map(|&row| restriction.reduced(&whole.rows[row]));
         let kinds = restriction.kept.iter().map(|&column| whole.kinds[column]).collect();
         let mut facts = Facts::new(Log::unlogged(), rows.collect(), kinds);
         facts.bounds = restriction.kept.iter().map(|&column| bounds[column].clone()).collect();
+        facts.is_restriction = true;
         facts.ignores_objective = whole.ignores_objective;
         facts.ticks = 50 * whole.size() as u64;
         (facts, restriction)
     }
 
-    fn reduced(&self, row: &Row) -> Row {
+    fn place_of(&self, column: usize) -> usize {
+        self.kept.partition_point(|&other| other < column)
+    }
+
+    /// None if it is switched off.
+    fn reduced(&self, row: &Row) -> Option<Row> {
+        let mut condition = row.condition;
+        if let Some(Condition { switch, value }) = condition.take() {
+            match &self.fixed[switch] {
+                Some(fixed) => (fixed.is_zero() != value).then_some(())?,
+                None => condition = Some(Condition { switch: self.place_of(switch), value }),
+            }
+        }
         let (mut constant, mut terms) = (Total::default(), Vec::new());
         for (column, coefficient) in &row.terms {
             match &self.fixed[*column] {
                 Some(value) => constant.add(coefficient, value),
-                None => terms
-                    .push((self.kept.partition_point(|other| other < column), coefficient.clone().into())),
+                None => terms.push((self.place_of(*column), coefficient.clone().into())),
             }
         }
         let constant = constant.value();
-        Row::cleared(&terms, row.sides.clone().map(|side| side.map(|end| RBig::from(end) - &constant)))
+        let sides = row.sides.clone().map(|side| side.map(|end| RBig::from(end) - &constant));
+        Some(Row { condition, ..Row::cleared(&terms, sides) })
     }
 
-    /// One of its points as the whole model's.
+    /// One of its points as the whole model's, but for the columns that are eliminated there.
     pub fn extend(self, values: &[RBig]) -> Vec<RBig> {
         let mut point: Vec<RBig> = self.fixed.into_iter().map(Option::unwrap_or_default).collect();
         self.kept.into_iter().zip(values).for_each(|(column, value)| point[column] = value.clone());

@@ -4,9 +4,12 @@ use dashu_base::{Abs, Gcd, Signed, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
+use super::matrix::{is_within, Activity};
 use crate::base::stop::Stop;
 use crate::mixed::facts::splits::{Branch, Split};
-use crate::mixed::facts::{Facts, Multipliers, Premises, Terms, LOWER, OBJECTIVE, UPPER};
+use crate::mixed::facts::{
+    best_side, Facts, Multipliers, Premises, Row, Sum, Terms, BOTH_SIDES, LOWER, OBJECTIVE, UPPER,
+};
 use crate::mixed::numbers::{power_of_ten, scaled};
 
 /// Each coefficient takes a lemma as long as its row.
@@ -15,23 +18,81 @@ const LONGEST_TIGHTENED_ROW: usize = 100;
 const FINER_PLACES: i32 = 4;
 /// A coefficient is lowered only if it is too large by so many hundredths.
 const LEAST_PERCENT: u32 = 1;
+/// A row is restated once more than this part of its columns are fixed.
+const FIXED_PARTS: usize = 20;
 
-pub fn drop_redundant(facts: &mut Facts, stop: &Stop) {
-    for row in std::mem::take(&mut facts.defining) {
-        if stop.is_set() || !facts.sides_of(row).iter().all(|side| is_redundant(facts, side)) {
-            facts.defining.push(row);
-        } else {
-            facts.forget(row);
+/// A conditional row whose switch is fixed becomes a plain one, or goes.
+pub fn settle_conditions(facts: &mut Facts) {
+    for row in std::mem::take(&mut facts.conditional) {
+        match facts.rows[row].condition.and_then(|condition| condition.within(facts.range(condition.switch)))
+        {
+            None => facts.conditional.push(row),
+            Some(true) => {
+                let plain = facts.restate(vec![(row, IBig::ONE)], None, BOTH_SIDES);
+                facts.defining.push(plain);
+            }
+            Some(false) => (),
         }
     }
 }
 
-/// Whether every point within the bounds satisfies this side of a row.
-fn is_redundant(facts: &mut Facts, side: &Multipliers) -> bool {
-    let sum = facts.sum(side, &[]);
-    let negated: Terms = sum.terms.into_iter().map(|term| (term.0, -term.1)).collect();
-    let (largest, unbounded) = facts.largest_value(&negated);
-    unbounded.is_empty() && -largest >= sum.right.into()
+/// Takes out fixed columns and the sides that the bounds imply, and makes bounds of rows with one term.
+pub fn simplify(facts: &mut Facts, stop: &Stop) {
+    for name in std::mem::take(&mut facts.defining) {
+        let kept = if stop.is_set() || facts.is_empty() { Some(name) } else { simplified(facts, name) };
+        if kept != Some(name) {
+            facts.forget(name);
+        }
+        facts.defining.extend(kept);
+    }
+}
+
+fn simplified(facts: &mut Facts, name: usize) -> Option<usize> {
+    let row = facts.rows[name].clone();
+    facts.ticks += 20 + 4 * row.terms.len() as u64;
+    let activity = Activity::of(&row, |column| facts.range(column));
+    let has = row.sides.each_ref().map(Option::is_some);
+    let keeps = [LOWER, UPPER].map(|side| {
+        let seems_implied = is_within(activity.end(side), side, row.float_sides[side]);
+        has[side] && !(seems_implied && is_implied(facts, &row, side))
+    });
+    keeps.contains(&true).then_some(())?;
+    let keeps = if row.is_equality() { BOTH_SIDES } else { keeps };
+    let fixed = row.terms.iter().filter(|term| facts.is_fixed(term.0)).count();
+    if keeps == has && FIXED_PARTS * fixed <= row.terms.len() && row.terms.len() > 1 {
+        return Some(name);
+    }
+    let restated =
+        if keeps == has && fixed == 0 { name } else { facts.restate(vec![(name, IBig::ONE)], None, keeps) };
+    if facts.rows[restated].terms.len() != 1 {
+        return Some(restated);
+    }
+    absorb(facts, restated);
+    facts.forget(restated);
+    None
+}
+
+/// Whether every point within the bounds satisfies this side.
+fn is_implied(facts: &Facts, row: &Row, side: usize) -> bool {
+    let ends = facts.reach(&row.terms, side).zip(row.sides[side].clone().map(RBig::from));
+    ends.is_some_and(|(reach, end)| reach == end || (reach > end) == (side == LOWER))
+}
+
+/// Gives a column the very bounds of a row that has no other.
+pub fn absorb(facts: &mut Facts, row: usize) {
+    for multipliers in facts.sides_of(row) {
+        let Sum { terms, right } = facts.sum(&multipliers, &[]);
+        let (column, side) = (terms[0].0, 1 - best_side(&terms[0].1));
+        let mut value = RBig::from_parts_signed(right, terms[0].1.clone());
+        if facts.is_integral(column) {
+            value = if side == LOWER { value.ceil() } else { value.floor() }.into();
+        }
+        if facts.improves(column, side, &value) {
+            let mut premises = Premises::default();
+            premises.add_rows(facts, &multipliers).add_bound(facts, column, 1 - side);
+            facts.keep_bounds(vec![(column, side, value)], &multipliers, premises);
+        }
+    }
 }
 
 /// Divides and rounds integral rows, and tightens the coefficients of 0-1 columns, such as a big M.
@@ -39,7 +100,7 @@ pub fn strengthen(facts: &mut Facts, stop: &Stop) {
     let mut defining = Vec::new();
     for row in std::mem::take(&mut facts.defining) {
         let sides = facts.sides_of(row);
-        if stop.is_set() {
+        if stop.is_set() || !may_be_strengthened(facts, row) {
             defining.push(row);
         } else if let [side] = &sides[..] {
             let mut side = side.clone();
@@ -55,8 +116,26 @@ pub fn strengthen(facts: &mut Facts, stop: &Stop) {
             defining.extend(sides.iter().filter_map(|side| round_side(facts, side)));
         }
     }
-    defining.sort_unstable();
     facts.defining = defining;
+}
+
+/// Whether it is integral with no coefficient of 1, or has a 0-1 column whose coefficient is more than it needs.
+fn may_be_strengthened(facts: &mut Facts, row: usize) -> bool {
+    facts.ticks += 20 + 6 * facts.rows[row].terms.len() as u64;
+    let row = &facts.rows[row];
+    let open = || row.terms.iter().filter(|term| !facts.is_fixed(term.0));
+    let has_whole_rest = row.terms.iter().all(|term| facts.is_integral(term.0));
+    if open().all(|term| facts.is_integral(term.0))
+        && !(has_whole_rest && open().any(|term| (&term.1).abs().is_one()))
+    {
+        return true;
+    }
+    let activity = Activity::of(row, |column| facts.range(column));
+    let side = if row.sides[LOWER].is_some() { LOWER } else { UPPER };
+    let shortfall = (row.float_sides[side] - activity.end(side)).abs();
+    row.floats
+        .iter()
+        .any(|term| term.1.abs() > shortfall && facts.is_binary(term.0) && !facts.is_fixed(term.0))
 }
 
 /// The columns that are not fixed, over their coefficients' common divisor, if they are all integral.
@@ -95,7 +174,13 @@ fn round_side(facts: &mut Facts, side: &Multipliers) -> Option<usize> {
 
 /// Where the objective moves in steps, a better solution is a whole step below the cutoff.
 pub fn round_cutoff(facts: &mut Facts) {
-    let definition = facts.rows[OBJECTIVE].clone();
+    round_cutoff_by(facts, facts.objective);
+    // Substitution can hide the steps.
+    round_cutoff_by(facts, OBJECTIVE);
+}
+
+fn round_cutoff_by(facts: &mut Facts, objective: usize) {
+    let definition = facts.rows[objective].clone();
     let Some((expression, divisor)) = integral_part(facts, &definition.terms[1..]) else { return };
     let is_strict = facts.bounds[OBJECTIVE][UPPER].as_ref().is_some_and(|cutoff| cutoff.is_strict);
     let Some(right) = definition.sides[LOWER].as_ref().filter(|_| is_strict) else { return };
@@ -105,10 +190,10 @@ pub fn round_cutoff(facts: &mut Facts) {
     let below = Branch {
         of_negation: IBig::ZERO,
         of_branch: divisor.clone().into(),
-        rows: vec![(OBJECTIVE, IBig::ONE)],
+        rows: vec![(objective, IBig::ONE)],
     };
     let above =
-        Branch { of_negation: IBig::ONE, of_branch: &factor * divisor, rows: vec![(OBJECTIVE, -&factor)] };
+        Branch { of_negation: IBig::ONE, of_branch: &factor * divisor, rows: vec![(objective, -&factor)] };
     let multiple = -factor * &definition.terms[0].1;
     let split = Split { expression, threshold, branches: [below, above] };
     let Some(lemma) = facts.derive(vec![(OBJECTIVE, multiple.clone())], split) else { return };

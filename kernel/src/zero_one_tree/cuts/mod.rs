@@ -1,22 +1,22 @@
 //! Rounds of cuts, in series at the top of the tree and singly below it.
 
-mod cliques;
-mod exclusions;
 mod gomory;
 mod knapsack;
 mod rounding;
 mod selection;
 mod zero_half;
 
-use exclusions::Exclusions;
+use certihs_checker::base::literal::Literal;
 use rounding::Scratch;
 use selection::{select, Separator, Yields, SEPARATORS};
 
 use super::relaxation::program::{Program, Row};
 use super::relaxation::{Phase, Relaxation, SMALL_PROGRAM};
+use super::FRACTIONAL;
 use crate::advice::rounds::{Series, TreeRounds};
 use crate::base::effort::cuts as effort;
-use crate::engine::{Advice, Engine};
+use crate::engine::stars::Exclusions;
+use crate::engine::{cliques, Advice, Engine};
 
 /// During the rounds, slack rows go back to the pool after this many solves without a multiplier.
 const ROW_LIFE: u64 = 3;
@@ -168,7 +168,7 @@ impl Cuts {
             }
             let (before, scratch) = (engine.statistics.ticks, &mut self.scratch);
             let found = match separator {
-                Separator::Cliques => cliques::separate(engine, program, &mut self.exclusions, ticks),
+                Separator::Cliques => violated_cliques(engine, program, &mut self.exclusions, ticks),
                 Separator::Knapsack => knapsack::separate(engine, program, scratch, ticks),
                 Separator::ZeroHalf => zero_half::separate(engine, program, scratch, ticks),
                 Separator::Gomory => gomory::separate(engine, program, scratch, ticks),
@@ -243,4 +243,25 @@ fn violated_learned(engine: &mut Engine, program: &Program) -> Vec<Row> {
         program.make_row(engine, constraint, true)
     };
     violated.iter().filter_map(make_row).collect()
+}
+
+fn violated_cliques(
+    engine: &mut Engine,
+    program: &Program,
+    exclusions: &mut Exclusions,
+    ticks: u64,
+) -> Vec<Row> {
+    engine.statistics.ticks += 2 * program.variables.len() as u64;
+    let values = program
+        .point()
+        .iter()
+        .enumerate()
+        .filter(|(_, value)| (FRACTIONAL..1.0 - FRACTIONAL).contains(*value));
+    let fractional = values.map(|(column, &value)| (value, program.literal(column, true)));
+    let reduced_cost = |literal: Literal| {
+        let reduced = program.lp.reduced_cost(program.column(literal)?);
+        Some(if literal.is_positive() { reduced } else { -reduced })
+    };
+    let found = cliques::separate(engine, fractional, reduced_cost, exclusions, ticks);
+    found.into_iter().filter_map(|clique| program.make_row(engine, clique, true)).collect()
 }

@@ -64,7 +64,7 @@ pub fn select(program: &mut Program, found: Vec<(Separator, Row)>, work: &mut u6
     let rate = |(_, cut): &(Separator, Row)| cut.efficacy(lp) - program.gain_by_spelling(cut) / cut.norm(lp);
     let rated = found.into_iter().map(|each| (rate(&each), each)).filter(|entry| entry.0 > LEAST_EFFICACY);
     let given_terms = program.pool.iter().filter(|row| !row.is_cut).map(|row| row.terms.len()).sum();
-    let taken = cuts::select(lp, rated.collect(), given_terms, work, Some);
+    let taken = cuts::select(lp, rated.collect(), given_terms, cuts::LEAST_SCORE_SHARE, work, Some);
     let activate = |(finder, cut)| {
         let index = program.insert(cut);
         program.activate(index);

@@ -1,31 +1,10 @@
-//! Chvatal-Gomory cuts with multipliers of one half, found by Gaussian elimination modulo 2.
+//! Chvatal-Gomory cuts with multipliers of one half.
 
 use super::rounding::{Combination, Scratch};
+use crate::advice::zero_half::{self, find_sums, ROW_LIMIT, WEIGHT_LIMIT};
 use crate::engine::Engine;
 use crate::zero_one_tree::relaxation::program::{Program, Row, Side};
 use crate::zero_one_tree::FRACTIONAL;
-
-const ROW_LIMIT: usize = 3000;
-const CUT_LIMIT: usize = 200;
-/// A sum cuts the point off if its odd columns and slacks weigh less than 1.
-const WEIGHT_LIMIT: f64 = 0.95;
-/// A later sum is longer, so it has to weigh this much less to take an earlier one's place.
-const LEAST_GAIN: f64 = 0.05;
-
-/// A sum of sides, modulo 2.
-#[derive(Clone)]
-struct Parity {
-    /// A bit for each fractional column, then one for each side.
-    bits: Vec<u64>,
-    is_odd: bool,
-}
-
-fn ones(bits: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
-    bits.enumerate().flat_map(|(index, word)| {
-        let words = std::iter::successors(Some(word), |word| Some(word & word.wrapping_sub(1)));
-        words.take_while(|&word| word != 0).map(move |word| 64 * index + word.trailing_zeros() as usize)
-    })
-}
 
 /// The sides that are nearly tight, with their slacks, the tightest and shortest first.
 fn tight_sides(program: &Program) -> Vec<(f64, Side)> {
@@ -47,73 +26,21 @@ pub fn separate(engine: &Engine, program: &Program, scratch: &mut Scratch, ticks
     let work_limit = scratch.work + ticks;
     let mut cuts = Vec::new();
     let (point, sides) = (program.point(), tight_sides(program));
-    let distance = |column: usize| point[column].min(1.0 - point[column]);
-    let mut columns: Vec<usize> = (0..point.len()).filter(|&column| distance(column) > FRACTIONAL).collect();
-    columns.sort_by(|&left, &right| distance(right).total_cmp(&distance(left)));
-    let mut places = vec![usize::MAX; point.len()];
-    columns.iter().enumerate().for_each(|(place, &column)| places[column] = place);
-    let weights: Vec<f64> =
-        columns.iter().map(|&column| distance(column)).chain(sides.iter().map(|side| side.0)).collect();
-    let words = weights.len() / 64 + 1;
-    let mut weighty = vec![0_u64; words];
-    (0..weights.len()).filter(|&bit| weights[bit] > 0.0).for_each(|bit| weighty[bit / 64] |= 1 << (bit % 64));
-
-    let mut rows: Vec<Parity> = Vec::new();
-    for (number, &(_, side)) in sides.iter().enumerate() {
-        let mut row = Parity { bits: vec![0; words], is_odd: program.side(side).2 % 2 != 0 };
-        let odd =
-            || program.pool[side.row].terms.iter().filter(|term| term.1 % 2 != 0).map(|term| term.0 as usize);
-        row.is_odd ^= odd().filter(|&column| point[column] > 0.5).count() % 2 == 1;
-        let bits = odd().map(|column| places[column]).filter(|&place| place != usize::MAX);
-        bits.chain([columns.len() + number]).for_each(|bit| row.bits[bit / 64] |= 1 << (bit % 64));
-        scratch.work += (words + 2 * program.pool[side.row].terms.len()) as u64;
-        rows.push(row);
-    }
-    let weigh = |row: &Parity| {
-        let mut bits = ones(row.bits.iter().zip(&weighty).map(|(bits, mask)| bits & mask));
-        bits.try_fold(0.0, |total, bit| {
-            Some(total + weights[bit]).filter(|&total| row.is_odd && total < WEIGHT_LIMIT)
-        })
-        .filter(|_| row.is_odd)
+    let distances: Vec<f64> = point.iter().map(|&value| value.min(1.0 - value)).collect();
+    let parity = |&(slack, side): &(f64, Side)| {
+        let terms = &program.pool[side.row].terms;
+        let odd_columns: Vec<usize> =
+            terms.iter().filter(|term| term.1 % 2 != 0).map(|term| term.0 as usize).collect();
+        let at_one = odd_columns.iter().filter(|&&column| point[column] > 0.5).count();
+        scratch.work += 2 * terms.len() as u64;
+        zero_half::Side { slack, odd_columns, is_odd: (program.side(side).2 % 2 != 0) != (at_one % 2 == 1) }
     };
-    let size = |row: &Parity| row.bits.iter().map(|word| word.count_ones()).sum::<u32>();
-    let mut best: Vec<Option<(f64, Parity)>> =
-        rows.iter().map(|row| Some((weigh(row)?, row.clone()))).collect();
-    let mut is_pivot = vec![false; rows.len()];
-    for bit in 0..columns.len() {
-        let holders: Vec<usize> =
-            (0..rows.len()).filter(|&row| rows[row].bits[bit / 64] >> (bit % 64) & 1 == 1).collect();
-        scratch.work += (rows.len() + 2 * holders.len() * words) as u64;
-        if scratch.work > work_limit {
-            break;
-        }
-        let unused = holders.iter().filter(|&&row| !is_pivot[row]);
-        let Some(&chosen) = unused.min_by_key(|&&row| (sides[row].0 > 0.0, size(&rows[row]))) else {
-            continue;
-        };
-        is_pivot[chosen] = true;
-        let pivot = rows[chosen].clone();
-        for other in holders.into_iter().filter(|&row| row != chosen) {
-            let row = &mut rows[other];
-            row.bits.iter_mut().zip(&pivot.bits).for_each(|(word, added)| *word ^= added);
-            row.is_odd ^= pivot.is_odd;
-            if let Some(weight) = weigh(row)
-                .filter(|&weight| best[other].as_ref().is_none_or(|best| weight < best.0 - LEAST_GAIN))
-            {
-                best[other] = Some((weight, row.clone()));
-            }
-        }
-    }
-
-    let mut found: Vec<(f64, Parity)> = best.into_iter().flatten().collect();
-    found.iter_mut().for_each(|(rating, row)| *rating = (1.0 - *rating) / f64::from(size(row)).sqrt());
-    found.sort_by(|left, right| right.0.total_cmp(&left.0));
-    for (_, row) in found.into_iter().take(CUT_LIMIT) {
+    let parities: Vec<zero_half::Side> = sides.iter().map(parity).collect();
+    for chosen in find_sums(&parities, &distances, &mut scratch.work, work_limit) {
         if scratch.work > work_limit + ticks {
             break;
         }
-        let chosen = ones(row.bits.into_iter()).filter_map(|bit| bit.checked_sub(columns.len()));
-        let chosen: Vec<(i64, Side)> = chosen.map(|number| (1, sides[number].1)).collect();
+        let chosen: Vec<(i64, Side)> = chosen.into_iter().map(|number| (1, sides[number].1)).collect();
         let size_limit = 300 + program.variables.len() / 2;
         cuts.extend(Combination::new(program, &chosen, scratch).cut(engine, 2, size_limit, scratch));
     }

@@ -94,6 +94,7 @@ impl Tolerated {
         let mut model = Model {
             columns: written.columns.clone(),
             indicators: written.indicators.clone(),
+            generals: written.generals.clone(),
             objective: written.objective.clone(),
             constant: written.constant.clone(),
             maximises: written.maximises,

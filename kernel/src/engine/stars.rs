@@ -5,7 +5,7 @@ use std::sync::Arc;
 use certihs_checker::base::literal::Literal;
 use rustc_hash::FxHashMap;
 
-use crate::engine::Engine;
+use super::Engine;
 use crate::proof::Fact;
 
 /// With more literals than this in all the stars, they are forgotten before the next round.
@@ -64,6 +64,12 @@ impl Exclusions {
             engine.propagate_and_learn();
             return;
         }
+        self.record(engine, literal);
+    }
+
+    /// Makes the star from what the literal has implied, and takes the engine back to the root.
+    /// Precondition: it is the one decision.
+    pub fn record(&mut self, engine: &mut Engine, literal: Literal) {
         let mut excluded: Vec<Literal> = engine.trail.implied().iter().map(|&implied| !implied).collect();
         let hints = engine.first_level_hints();
         engine.undo(0);

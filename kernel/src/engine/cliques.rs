@@ -3,12 +3,11 @@
 use certihs_checker::base::literal::Literal;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::exclusions::Exclusions;
+use super::stars::Exclusions;
+use super::Engine;
 use crate::base::effort::cuts::PROBING_RATIO;
-use crate::engine::Engine;
 use crate::proof::at_most_one::AtMostOne;
-use crate::zero_one_tree::relaxation::program::{Program, Row};
-use crate::zero_one_tree::FRACTIONAL;
+use crate::proof::constraint::Constraint;
 
 const CUT_LIMIT: usize = 200;
 const LEAST_WEIGHT: f64 = 1.02;
@@ -18,11 +17,19 @@ const CAREFUL_CANDIDATES: usize = 12;
 /// A literal, with its value at the point.
 type Node = (f64, Literal);
 
-/// Below the root, only literals that have been probed before take part.
-pub fn separate(engine: &mut Engine, program: &Program, exclusions: &mut Exclusions, ticks: u64) -> Vec<Row> {
+/// It takes the `fractional` variables, each as a literal with its value, and the reduced cost of each literal that
+/// the LP has. Below the root, only literals that have been probed before take part.
+pub fn separate(
+    engine: &mut Engine,
+    fractional: impl Iterator<Item = Node>,
+    reduced_cost: impl Fn(Literal) -> Option<f64>,
+    exclusions: &mut Exclusions,
+    ticks: u64,
+) -> Vec<Constraint> {
     exclusions.make_room();
-    let mut nodes = fractional_literals(program);
-    engine.statistics.ticks += 2 * program.variables.len() as u64;
+    let mut nodes: Vec<Node> =
+        fractional.flat_map(|(value, literal)| [(value, literal), (1.0 - value, !literal)]).collect();
+    nodes.sort_by(|left, right| right.0.total_cmp(&left.0));
     let tick_limit = engine.statistics.ticks + PROBING_RATIO * ticks;
     for &(_, literal) in &nodes {
         if engine.statistics.ticks < tick_limit {
@@ -34,9 +41,9 @@ pub fn separate(engine: &mut Engine, program: &Program, exclusions: &mut Exclusi
     let (tick_limit, mut cuts) = (engine.statistics.ticks + PROBING_RATIO * ticks, Vec::new());
     for (_, mut members) in cliques {
         if engine.statistics.ticks < tick_limit {
-            extend(engine, program, exclusions, &mut members, tick_limit);
+            extend(engine, &reduced_cost, exclusions, &mut members, tick_limit);
             engine.statistics.ticks += 30 * members.len() as u64;
-            cuts.extend(derive(engine, program, exclusions, &members));
+            cuts.extend(derive(engine, exclusions, &members));
         }
     }
     cuts
@@ -64,21 +71,6 @@ fn violated_cliques(
     }
     cliques.sort_by(|left, right| right.0.total_cmp(&left.0));
     cliques
-}
-
-/// The heaviest first.
-fn fractional_literals(program: &Program) -> Vec<Node> {
-    let mut nodes = Vec::new();
-    for (column, &value) in program.point().iter().enumerate() {
-        if (FRACTIONAL..1.0 - FRACTIONAL).contains(&value) {
-            nodes.extend([
-                (value, program.literal(column, true)),
-                (1.0 - value, program.literal(column, false)),
-            ]);
-        }
-    }
-    nodes.sort_by(|left, right| right.0.total_cmp(&left.0));
-    nodes
 }
 
 /// The `nodes` that `literal` excludes, the heaviest first.
@@ -131,7 +123,7 @@ fn heavy_clique(
 /// Adds literals that all members exclude, those that the LP is readiest to raise first.
 fn extend(
     engine: &mut Engine,
-    program: &Program,
+    reduced_cost: impl Fn(Literal) -> Option<f64>,
     exclusions: &mut Exclusions,
     members: &mut Vec<Literal>,
     tick_limit: u64,
@@ -143,10 +135,7 @@ fn extend(
         engine.statistics.ticks += common.len() as u64;
         common.retain(|&literal| star.excludes(literal));
     }
-    let price = |literal: Literal| {
-        let reduced = program.lp.reduced_cost(program.column(literal)?);
-        Some((if literal.is_positive() { reduced } else { -reduced }, literal))
-    };
+    let price = |literal: Literal| Some((reduced_cost(literal)?, literal));
     let mut common: Vec<(f64, Literal)> = common.into_iter().filter_map(price).collect();
     common.sort_by(|left, right| right.0.total_cmp(&left.0));
     engine.statistics.ticks += 10 * common.len() as u64;
@@ -163,11 +152,11 @@ fn extend(
 }
 
 /// Precondition: each member excludes those after it.
-fn derive(engine: &Engine, program: &Program, exclusions: &Exclusions, members: &[Literal]) -> Option<Row> {
+fn derive(engine: &Engine, exclusions: &Exclusions, members: &[Literal]) -> Option<Constraint> {
     let (&last, others) = members.split_last()?;
     let mut clique = AtMostOne::new(last);
     for &member in others.iter().rev() {
         clique.push(member, [exclusions.star(member)?.fact.clone()]);
     }
-    program.make_row(engine, clique.finish(&engine.log), true)
+    Some(clique.finish(&engine.log))
 }
