@@ -1,21 +1,29 @@
-"""Mixed models beside HiGHS and exact SCIP: `python benchmarks/mixed.py SHARED SCIP [SECONDS]`.
+"""Mixed models beside HiGHS: `python benchmarks/mixed.py SHARED FOLDER JOURNAL [SOLVER ...]`.
 
-`SCIP` is a `scip` program with exact mode, such as conda-forge's. Two runs go at a time.
+`FOLDER` is under `SHARED/instances`. A run that is in the file `JOURNAL` is not made again.
+
+| Solver | What it runs |
+|---|---|
+| `certihs`, `HiGHS` | One thread, two runs at a time. These two and `audit` are the default |
+| `audit` | An audit of the solution that HiGHS calls optimal |
+| `threads` | certihs with two threads, one run at a time, where one thread solves the model but needs 5 s |
+| `scip` | The program of that name in exact mode, such as conda-forge's |
 """
 
 import json
 import lzma
-import os
+import math
 import re
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
+
+from lps import timed
 
 HIGHS = """
 import sys, highspy
@@ -26,92 +34,151 @@ highs.setOptionValue("time_limit", float(sys.argv[2]))
 highs.readModel(sys.argv[1])
 highs.run()
 print(highs.getModelStatus().name, highs.getInfo().objective_function_value)
+highs.writeSolution(sys.argv[3], 0)
 """
+SECONDS, QUICK_SECONDS, DEAR_SECONDS = 60, 20, 5
 # A peer that has not ended so long after its limit is killed.
 GRACE_SECONDS = 15
+# An audit is stopped at so many times HiGHS's time. That leaves a median below it as it is.
+AUDIT_RATIO = 4
 
 
 class Run(NamedTuple):
     seconds: float
-    optimum: float | None
+    is_solved: bool
+    value: float | None = None
     checking: float = 0
     is_accepted: bool = False
     megabytes: int = 0
     proof_megabytes: float = 0
 
 
-def timed(command: list[str], limit: float) -> tuple[float, str]:
-    start = time.perf_counter()
-    try:
-        output = subprocess.run(command, capture_output=True, text=True, timeout=limit + GRACE_SECONDS).stdout
-    except subprocess.TimeoutExpired:
-        output = ""
-    return time.perf_counter() - start, output
+Runs = dict[str, Run]
+"""One model's, by solver."""
 
 
-def by_certihs(path: Path, limit: float) -> Run:
-    """The memory is the larger of the solver's, with the lemma checker in it, and VeriPB's."""
-    start = time.perf_counter()
-    flags = ["--time-limit", str(limit), "--check", "--json"]
-    with subprocess.Popen(
-        [sys.executable, "-m", "certihs", "solve", path, *flags], stdout=subprocess.PIPE
-    ) as process:
-        answer = json.load(process.stdout)
-        kilobytes = os.wait4(process.pid, 0)[2].ru_maxrss
-    checking = answer["statistics"]["seconds"]["checking"]
-    optimum = (
-        float(Fraction(answer["objective"])) if answer["status"] == "optimal" and answer["verified"] else None
-    )
-    size = answer["statistics"]["proof_bytes"] / 1e6
-    return Run(
-        time.perf_counter() - start - checking, optimum, checking, answer["verified"], kilobytes // 1024, size
-    )
+def solution_of(path: Path) -> Path:
+    return Path(f"{sys.argv[3]}.{path.stem}.sol")
 
 
-def by_highs(path: Path, limit: float) -> Run:
-    seconds, output = timed([sys.executable, "-c", HIGHS, str(path), str(limit)], limit)
-    return Run(seconds, float(output.split()[1]) if output.startswith("kOptimal") else None)
+def by_certihs(path: Path, _: Runs, *flags: str) -> Run:
+    """The memory is the larger of the solver's and the checker's."""
+    command = [sys.executable, "-m", "certihs", "solve", path, "--time-limit", SECONDS, "--check", "--json"]
+    seconds, output, megabytes = timed([*command, *flags])
+    answer = json.loads(output)
+    checking, size = answer["statistics"]["seconds"]["checking"], answer["statistics"]["proof_bytes"] / 1e6
+    value = answer["objective"] and float(Fraction(answer["objective"]))
+    is_solved = answer["status"] == "optimal" and answer["verified"]
+    return Run(seconds - checking, is_solved, value, checking, answer["verified"], megabytes, size)
 
 
-def by_exact_scip(path: Path, limit: float) -> Run:
-    settings = f"set exact enable TRUE set certificate filename {path}.vipr set limits time {limit}"
-    seconds, output = timed([sys.argv[2], "-c", f"{settings} read {path} optimize quit"], limit)
+def by_threads(path: Path, runs: Runs) -> Run | None:
+    one = runs["certihs"]
+    return by_certihs(path, runs, "--threads", "2") if one.is_solved and one.seconds >= DEAR_SECONDS else None
+
+
+def by_highs(path: Path, _: Runs) -> Run:
+    command = [sys.executable, "-c", HIGHS, path, SECONDS, solution_of(path)]
+    seconds, output, _megabytes = timed(["timeout", SECONDS + GRACE_SECONDS, *command])
+    status, value = output.split() or ("killed", "inf")
+    return Run(seconds, status == "kOptimal", float(value) if math.isfinite(float(value)) else None)
+
+
+def by_audit(path: Path, runs: Runs) -> Run | None:
+    """Its time includes the check."""
+    if not runs["HiGHS"].is_solved:
+        return None
+    flags = ["--solution", solution_of(path), "--time-limit", AUDIT_RATIO * runs["HiGHS"].seconds, "--json"]
+    seconds, output, _ = timed([sys.executable, "-m", "certihs", "audit", path, *flags])
+    answer = json.loads(output)
+    if answer["verdict"] == "refuted":
+        print(f"{path.stem}: {answer['reason']}")
+    return Run(seconds, answer["verdict"] != "undecided")
+
+
+def by_exact_scip(path: Path, _: Runs) -> Run:
+    settings = f"set exact enable TRUE set certificate filename {path}.vipr set limits time {SECONDS}"
+    command = ["scip", "-c", f"{settings} read {path} optimize quit"]
+    seconds, output, _megabytes = timed(["timeout", SECONDS + GRACE_SECONDS, *command])
     value = re.search(r"optimal solution found.*?Primal Bound\s*: (\S+)", output, re.DOTALL)
-    return Run(seconds, float(value[1]) if value else None)
+    return Run(seconds, value is not None, float(value[1]) if value else None)
 
 
-SOLVERS = {"certihs": by_certihs, "HiGHS": by_highs, "exact SCIP": by_exact_scip}
+SOLVERS: dict[str, Callable[[Path, Runs], Run | None]] = {
+    "certihs": by_certihs,
+    "HiGHS": by_highs,
+    "audit": by_audit,
+    "threads": by_threads,
+    "scip": by_exact_scip,
+}
 
 
-def run_all(packed: Path, limit: float) -> dict[str, Run]:
+def complete(packed: Path, runs: Runs, solvers: list[str], journal: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, packed.stem)).write_bytes(lzma.decompress(packed.read_bytes()))
-        runs = {name: solver(path, limit) for name, solver in SOLVERS.items()}
-    optima = [run.optimum for run in runs.values() if run.optimum is not None]
+        for name in solvers:
+            if name not in runs and (run := SOLVERS[name](path, runs)) is not None:
+                runs[name] = run
+                with journal.open("a") as file:
+                    print(json.dumps([packed.name, name, run]), file=file)
+    optima = [run.value for run in runs.values() if run.is_solved and run.value is not None]
     differ = optima and max(optima) - min(optima) > 1e-6 * (1 + abs(optima[0]))
-    cells = "".join(f"{'-' if run.optimum is None else f'{run.seconds:.1f}':>12}" for run in runs.values())
-    own = runs["certihs"]
-    proof = f"{own.proof_megabytes:8.1f} MB proof, checked in {own.checking:4.1f} s, {own.megabytes} MB"
-    print(f"{packed.stem:20}{cells}{proof}{f'  DISAGREE {optima}' if differ else ''}", flush=True)
-    return runs
+    cells = "".join(
+        f"{name:>9} {f'{run.seconds:.1f}' if run.is_solved else '-':5}" for name, run in runs.items()
+    )
+    print(f"{packed.stem:24}{cells}{f'  DISAGREE {optima}' if differ else ''}", flush=True)
 
 
-def main(shared: str, limit: float) -> None:
-    print(" " * 20 + "".join(f"{name:>12}" for name in SOLVERS))
-    files = sorted(Path(shared, "instances", "hard", "mixed").glob("*.xz"))
-    rows = list(ThreadPoolExecutor(2).map(lambda packed: run_all(packed, limit), files))
-    for name in SOLVERS:
-        times = [
-            row[name].seconds for row in rows if row[name].optimum is not None and row[name].seconds <= limit
-        ]
-        par2 = (sum(times) + 2 * limit * (len(rows) - len(times))) / len(rows)
-        print(f"{name}: {len(times)} of {len(rows)}, PAR-2 {par2:.1f} s")
-    own = [row["certihs"] for row in rows]
+def report_proofs(own: list[Run]) -> None:
     ratios = [run.checking / run.seconds for run in own]
-    print(f"proofs accepted: {sum(run.is_accepted for run in own)}")
+    print(f"proofs accepted: {sum(run.is_accepted for run in own)} of {len(own)}")
     print(f"peak memory: {max(run.megabytes for run in own)} MB")
+    print(f"largest proof: {max(run.proof_megabytes for run in own):.0f} MB")
     print(f"checking over solving: median {statistics.median(ratios):.2f}, most {max(ratios):.2f}")
 
 
+def report_beside_highs(models: dict[str, Runs]) -> None:
+    peers = {model: runs["HiGHS"] for model, runs in models.items()}
+    quick = [model for model, run in peers.items() if run.is_solved and run.seconds <= QUICK_SECONDS]
+    missed = [model for model in quick if not models[model]["certihs"].is_solved]
+    print(f"of the {len(quick)} that HiGHS solves in {QUICK_SECONDS} s, not solved: {missed}")
+    found = (model for model, run in peers.items() if run.value is not None)
+    print(
+        f"only HiGHS has a solution: {[model for model in found if models[model]['certihs'].value is None]}"
+    )
+
+
+def report(models: dict[str, Runs], solvers: list[str]) -> None:
+    for name in solvers:
+        rows = [runs for runs in models.values() if name in runs]
+        times = [runs[name].seconds if runs[name].is_solved else 2 * SECONDS for runs in rows]
+        print(f"{name}: {sum(runs[name].is_solved for runs in rows)} of {len(rows)}", end=", ")
+        if name == "audit":
+            ratios = (
+                runs[name].seconds / runs["HiGHS"].seconds if runs[name].is_solved else math.inf
+                for runs in rows
+            )
+            print(f"median time over HiGHS's {statistics.median(ratios):.2f}")
+        elif name == "threads":
+            gains = (runs["certihs"].seconds / runs[name].seconds for runs in rows)
+            print(f"speed-up in the geometric mean {statistics.geometric_mean(gains):.2f}")
+        else:
+            print(f"PAR-2 {statistics.mean(times):.1f} s")
+    report_proofs([runs[name] for runs in models.values() for name in ("certihs", "threads") if name in runs])
+    if "HiGHS" in solvers:
+        report_beside_highs(models)
+
+
+def main(shared: str, folder: str, journal: Path, solvers: list[str]) -> None:
+    files = sorted(Path(shared, "instances", folder).glob("*.xz"))
+    models: dict[str, Runs] = {packed.name: {} for packed in files}
+    journal.touch()
+    for model, name, run in map(json.loads, journal.read_text().splitlines()):
+        models[model][name] = Run(*run)
+    with ThreadPoolExecutor(1 if "threads" in solvers else 2) as pool:
+        list(pool.map(lambda packed: complete(packed, models[packed.name], solvers, journal), files))
+    report(models, solvers)
+
+
 if __name__ == "__main__":
-    main(sys.argv[1], float(sys.argv[3]) if len(sys.argv) > 3 else 60)
+    main(sys.argv[1], sys.argv[2], Path(sys.argv[3]), sys.argv[4:] or ["certihs", "HiGHS", "audit"])

@@ -72,7 +72,7 @@ class NeededBounds:
     """Invariant: if the conflict's rows have a checked proof, so have they within just `bounds`."""
 
     def __init__(self, conflict: Part, first_column: int, helpers: Members, solver: PartSolver) -> None:
-        """The whole model's columns before `first_column` are truth values. They and helpers have no bounds to name."""
+        """The whole model's truth values, before `first_column`, and its helpers have no bounds to name."""
         own = enumerate(conflict.columns)
         columns = [place for place, column in own if column >= first_column and column not in helpers]
         self._oracle = BoundOracle(conflict.model, columns, solver)

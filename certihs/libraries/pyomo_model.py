@@ -33,7 +33,7 @@ def copy_model(model: Any, copy: Copy) -> None:
         return columns[id(variable)]
 
     def parts(expression: Any, name: str) -> tuple[list[tuple[Any, int]], list[tuple[Any, int, int]], Any]:
-        """The terms, the products and the constant. Parameters and fixed variables count with their values."""
+        """The terms, the products and the constant. Parameters and fixed variables count as numbers."""
         form = generate_standard_repn(expression, quadratic=True)
         if form.nonlinear_expr is not None:
             raise unsupported(f"{name} is not linear")

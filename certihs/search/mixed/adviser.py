@@ -1,4 +1,4 @@
-"""OptLB for a mixed model: SCIP looks for solutions in a child process, and the bound is left to our search."""
+"""OptLB for a mixed model: SCIP looks for solutions in a child process, and our search proves the bound."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ class Adviser:
         self._child, self.has_ended = None, True
 
     def run(self, size: int, ticks: int, stop: Stop) -> tuple[int, bool]:
-        """One turn of about so many ticks, on a model of this size. Returns them, and whether it had success."""
+        """One turn of about so many ticks, on a model of this size. Returns them, and if it succeeded."""
         statistics, work = self._context.statistics, 0
         statistics.counts["scip_calls"] += 1
         try:

@@ -15,11 +15,26 @@ const START: &str = "lemmas 2
     sum 5 : ~x3_1 : 2 x4 >= 1 : 1 1 1
     define x9 6 : 1 x9 -2 x3 = 0";
 
+/// x1 to x7 are continuous, and x8 is an integer. The last row lets x7 be made whole.
+const TIMES: &str = "Min\n a + b + c + d + e + f + g + n\nst\n a + b >= 1\n a - 2 c >= 1\n 2 d - n >= 2
+ 2 e - 2 n >= 1\n g >= 0\nBounds\n f <= 2.5\nGeneral\n n\nEnd";
+
+const NOT_WHOLE: &[(&str, &str)] = &[
+    ("a row has more of them than a difference of two", "whole x1 x2"),
+    ("another term is not a whole multiple", "whole x2"),
+    ("another term is not a whole multiple", "whole x4"),
+    ("a side is not a whole multiple", "whole x5"),
+    ("a bound is not whole", "whole x6"),
+    ("only the model's own columns can be moved", "whole x0"),
+    ("no column can be made whole after a witness", "witness 9 : : -2 x7 >= -1 : x7 = 1/2\nwhole x7"),
+    ("the image of an integer is not integral", "whole x7\nwitness 9 : : -2 x7 >= -1 : x7 = 1/2"),
+];
+
 /// The cause, and then lines of which just the last is wrong.
 const DAMAGED: &[(&str, &str)] = &[
     ("a proof has one format, which it names first", "lemmas 1"),
     ("this release does not know the format", "lemmas 3"),
-    ("the tolerance is out of place", "tolerance 1e-10"),
+    ("the tolerance is out of place", "tolerance 1e-10\ntolerance 1e-9"),
     ("this is no rule of lemma format 2", "bounds x1 >= 0 :"),
     // Words, and what could be smuggled into the formula in one.
     ("the line ends too soon", "core >= 1 : : "),
@@ -199,6 +214,7 @@ fn damaged_proofs() -> Vec<(&'static str, String, &'static str)> {
         woken_conditions().into_iter().map(|lines| ("the goal 7 is not shown for its side >=", lines));
     let forced = "Min\n a + b\nst\n a - b = 0\nGeneral\n a\nEnd";
     let others = [
+        (forced, "lemmas 2\nduals 0", "the duals have no solution to belong to"),
         ("Min\n - a\nst\n a >= 0\nEnd", "ray 1", "the ray has no solution to start from"),
         (forced, "lemmas 2\nsplit 2 : : >= 0 : 1 x2 >= 1 : 1 0 : 1 0", "the expression is not integral"),
         (
@@ -213,6 +229,7 @@ fn damaged_proofs() -> Vec<(&'static str, String, &'static str)> {
     (listed.map(|(cause, lines)| (MODEL, format!("{START}\n{lines}"), cause)))
         .chain(witnesses.chain(woken).map(|(cause, lines)| (SYMMETRIC, format!("lemmas 2\n{lines}"), cause)))
         .chain(others.map(|(model, lines, cause)| (model, lines.into(), cause)))
+        .chain(NOT_WHOLE.iter().map(|&(cause, lines)| (TIMES, format!("lemmas 2\n{lines}"), cause)))
         .collect()
 }
 
@@ -259,25 +276,4 @@ fn an_indicator_row_holds_only_under_its_literal() {
     let flipped = model.replace("y >= 3", "y >= 1");
     assert_eq!(outcome(&flipped, "lemmas 2\nsolution 1 1\nray 1 0").unwrap_err().1, "a row is violated");
     assert!(outcome(&flipped, "lemmas 2\nsolution 1 0\nray 1 0").is_ok());
-}
-
-#[test]
-fn only_differences_beside_integers_are_made_whole() {
-    let cause = |row: &str, lines: &str| {
-        let model = format!("Min\n a + b + c + n\nst\n {row}\nBounds\n c <= 2.5\nGeneral\n n\nEnd");
-        outcome(&model, &format!("lemmas 2\n{lines}")).unwrap_err().1
-    };
-    assert_eq!(cause("a + b >= 1", "whole x1 x2"), "a row has more of them than a difference of two");
-    assert_eq!(cause("a - 2 b >= 1", "whole x1 x2"), "a row has more of them than a difference of two");
-    assert_eq!(cause("a - b >= 1", "whole x1"), "another term is not a whole multiple");
-    assert_eq!(cause("2 a - n >= 2", "whole x1"), "another term is not a whole multiple");
-    assert_eq!(cause("2 a - 2 n >= 1", "whole x1"), "a side is not a whole multiple");
-    assert_eq!(cause("a >= 1", "whole x3"), "a bound is not whole");
-    assert_eq!(cause("a >= 1", "whole x0"), "only the model's own columns can be moved");
-    let witness = "witness 2 : : -2 x2 >= -1 : x2 = 1/2";
-    assert_eq!(
-        cause("a >= 1", &format!("{witness}\nwhole x1")),
-        "no column can be made whole after a witness"
-    );
-    assert_eq!(cause("a >= 1", &format!("whole x2\n{witness}")), "the image of an integer is not integral");
 }
