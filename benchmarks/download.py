@@ -5,6 +5,7 @@ Files that are there already are kept, so the same command goes on after a failu
 """
 
 import argparse
+import bz2
 import csv
 import gzip
 import lzma
@@ -28,6 +29,8 @@ def git(folder: str, *arguments: str) -> bytes:
 def as_xz(content: bytes, source: str) -> bytes:
     if source.endswith(".xz"):
         return content
+    if source.endswith(".bz2"):
+        return lzma.compress(bz2.decompress(content))
     return lzma.compress(gzip.decompress(content) if source.endswith(".gz") else content)
 
 
