@@ -168,10 +168,8 @@ class Problem:
 
     def _set(self, members: Iterable[Variable], name: str | None, is_sos2: bool) -> None:
         self._change()
-        columns, label = (
-            self._columns(members),
-            f"set {len(self._generals) + 1}" if name is None else str(name),
-        )
+        columns = self._columns(members)
+        label = f"set {len(self._generals) + 1}" if name is None else str(name)
         if len(set(columns)) < len(columns):
             raise UsageError("a variable comes twice in an SOS set")
         self._generals.append(lambda model: model.add_set(label, columns, is_sos2))

@@ -49,10 +49,8 @@ class Adviser:
         try:
             with statistics.timing("scip"):
                 if self._child is None:
-                    self._child, work = (
-                        self._started(),
-                        effort.ADVISER_START_TICKS + effort.ADVISER_START_PER_TERM * size,
-                    )
+                    self._child = self._started()
+                    work = effort.ADVISER_START_TICKS + effort.ADVISER_START_PER_TERM * size
                 is_news = self._query.solution_count > self._known_solutions
                 self._child.send("run", self._next_nodes, self._query.best_floats() if is_news else None)
                 self._known_solutions = self._query.solution_count
@@ -72,10 +70,12 @@ class Adviser:
         self._next_nodes = max(1, min(2 * self._next_nodes, ticks * new_nodes // (searching + 1)))
         if has_ended:
             self.close()
-        before = self._relaxation.ticks if point else 0
-        has_succeeded = point is not None and self._relaxation.complete(point, self._context.stop)
+        if point is None:
+            return work + searching, False
+        before = self._relaxation.ticks
+        has_succeeded = self._relaxation.complete(point, self._context.stop)
         self._known_solutions += has_succeeded
-        return work + searching + (self._relaxation.ticks - before if point else 0), has_succeeded
+        return work + searching + self._relaxation.ticks - before, has_succeeded
 
     def _started(self) -> Child:
         terms, _, maximises = self._model.objective() or ([], 0, False)

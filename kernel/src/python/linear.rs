@@ -254,19 +254,12 @@ impl PyLinearModel {
 
     fn floats(&self) -> (Vec<Between<bool>>, Vec<FloatRow>) {
         let float = |number: &Rational| approximate(&number.to_big());
-        let ends = |range: &Range| {
-            (
-                range.lower.as_ref().map_or(f64::NEG_INFINITY, float),
-                range.upper.as_ref().map_or(f64::INFINITY, float),
-            )
-        };
-        let column = |column: &Column| (ends(&column.range).0, ends(&column.range).1, column.is_integer);
+        let lower = |range: &Range| range.lower.as_ref().map_or(f64::NEG_INFINITY, float);
+        let upper = |range: &Range| range.upper.as_ref().map_or(f64::INFINITY, float);
+        let column = |column: &Column| (lower(&column.range), upper(&column.range), column.is_integer);
         let row = |row: &Row| {
-            (
-                ends(&row.range).0,
-                ends(&row.range).1,
-                row.terms.iter().map(|term| (float(&term.0), term.1)).collect(),
-            )
+            let terms = row.terms.iter().map(|term| (float(&term.0), term.1)).collect();
+            (lower(&row.range), upper(&row.range), terms)
         };
         (self.model.columns.iter().map(column).collect(), self.model.rows.iter().map(row).collect())
     }
