@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from certihs._kernel import Point
 from certihs.api.progress import Progress
 from certihs.model.result import Result, Value, simplest
 from certihs.model.rounded import bounds_meet
@@ -10,27 +11,30 @@ from certihs.proof.checker import Verdict
 from certihs.search.interval import Interval
 
 
-def result_of(translation: Translation, interval: Interval) -> Result:
+def result_of(translation: Translation, interval: Interval, decodes: bool = True) -> Result:
+    """Unless it `decodes`, a mixed model's solution is left empty."""
     final = Progress.of(translation, interval, 0)
-    solution, objective = final.solution, None
     lower, upper = final.lower_bound, final.upper_bound
-    if solution is None or interval.solution is None:
+    solution, objective = None, None
+    if interval.solution is None:
         status = "infeasible" if interval.is_infeasible else "unknown"
     else:
         status = "optimal" if _is_optimal(translation, interval) else "satisfiable"
         upper_end = interval.upper if translation.has_objective else None
         value = None if upper_end is None else translation.user_value(upper_end)
-        judged = translation.decode_with_helpers(interval.solution) if _has_helpers(translation) else solution
-        objective = translation.reported(_confirmed_value(translation, judged, value, status == "optimal"))
+        if translation.mixed and isinstance(interval.solution, Point):
+            solution = translation.decode(interval.solution) if decodes else {}
+            what, amount = translation.mixed.model.evaluate_point(interval.solution)
+            true_value = amount if what is None else Violation(what, amount or 0)
+        else:
+            solution = translation.decode(interval.solution)
+            true_value = translation.source.evaluate(solution)
+        objective = translation.reported(_confirmed(translation, true_value, value, status == "optimal"))
     ray = None if interval.ray is None else translation.decode(interval.ray)
     if ray is not None:
         status = "unbounded"
     certified, tolerance = interval.certified, simplest(translation.tolerance)
     return Result(status, objective, lower, upper, certified, solution=solution, ray=ray, tolerance=tolerance)
-
-
-def _has_helpers(translation: Translation) -> bool:
-    return bool(translation.mixed and translation.mixed.model.helpers())
 
 
 def _is_optimal(translation: Translation, interval: Interval) -> bool:
@@ -49,14 +53,13 @@ def proves(verdict: Verdict, result: Result) -> bool:
     )
 
 
-def _confirmed_value(
-    translation: Translation, solution: dict[str, Value], value: Value | None, is_optimal: bool
+def _confirmed(
+    translation: Translation, true_value: Value | Violation | None, value: Value | None, is_optimal: bool
 ) -> Value | None:
-    """Evaluates a solution against the model as it was read, which guards against a faulty translation.
+    """Takes a solution's value in the model as it was read, which guards against a faulty translation.
 
-    The true value can be better than the formula's, where that pays for a soft constraint that holds.
+    That can be better than the formula's, where the formula pays for a soft constraint that holds.
     """
-    true_value = translation.source.evaluate(solution)
     if not isinstance(true_value, Violation):
         is_better = (
             true_value is not None and value is not None and (value - true_value) * translation.unit > 0

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from certihs._kernel import Log, MixedRelaxation, Stop
+from certihs._kernel import Log, MixedRelaxation, Point, Stop
 from certihs.api.checking import check_input
 from certihs.api.duals import Prices, linear_source, prices_of, with_prices
 from certihs.api.plugins import OwnParts
@@ -23,6 +23,7 @@ from certihs.api.stopping import Supervisor
 from certihs.model.errors import UsageError
 from certihs.model.expression import Number
 from certihs.model.faults import call_users
+from certihs.model.linear import LinearSource
 from certihs.model.options import Options, relative_gap
 from certihs.model.problem import Problem
 from certihs.model.result import Result, Value, exact_text, is_within_gap
@@ -123,6 +124,9 @@ class Run:
     tolerance: Fraction | None = None
     assume: Assumed = None
     duals: bool = False
+    only_prints: bool = False
+    """If so, a mixed model's solution is left empty in the result, and is `spelled` here."""
+    spelled: dict[str, int | str] | None = None
     claimed: Claimed | None = None
     started: float = field(default_factory=time.perf_counter)
     activity: Activity = field(default_factory=Activity)
@@ -230,7 +234,7 @@ class Run:
             return self.context
 
         def search_formula() -> Interval:
-            assert not isinstance(start, list)
+            assert start is None or isinstance(start, bytes)
             with Proof(given.problem, output, self.options.proof_buffer, stop) as proof:
                 context = new_context(proof.log)
                 context.list_ladders = translation.list_ladders
@@ -251,7 +255,7 @@ class Run:
             from certihs.proof.mixed import mixed_log
             from certihs.search.mixed import search_mixed
 
-            assert translation.mixed and not isinstance(start, bytes)
+            assert translation.mixed and (start is None or isinstance(start, list))
             with contextlib.ExitStack() as stack:
                 context = new_context(stack.enter_context(mixed_log(output, self.options, stop)))
                 asked = translation.mixed.model, start, self._report
@@ -276,7 +280,9 @@ class Run:
             self._failures.append(failure)
         assert self._last is not None and self.context is not None and self.given is not None
         final = self.given.translation
-        result = result_of(final, self._last)
+        if self.only_prints and isinstance(self._last.solution, Point) and type(final.source) is LinearSource:
+            self.spelled = final.source.by_name(self._last.solution.spelled())
+        result = result_of(final, self._last, decodes=self.spelled is None)
         self._finish_outputs(result, output, notes)
         result = self._with_details(result, final, self.context)
         return with_prices(result, final, self._prices) if self.duals else result

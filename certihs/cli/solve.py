@@ -77,6 +77,7 @@ def execute(arguments: argparse.Namespace) -> int:
             [arguments.plot],
         )
     spell = shown if stream is not None and stream.isatty() else exact_text
+    run.only_prints = spell is exact_text and arguments.solution is None
     early: list[Result] = []
     display = Display(run.activity, run, is_wanted=not arguments.quiet)
 
@@ -93,7 +94,8 @@ def execute(arguments: argparse.Namespace) -> int:
             [round(seconds, 3), *map(exact_text, both)] for seconds, *both in ends
         ]
         asked = dict.fromkeys(["duals", "reduced_costs"] if run.duals and result.duals is None else [])
-        return [json_line(result.to_json() | asked)]
+        solution = {} if run.spelled is None else {"solution": run.spelled}
+        return [json_line(result.to_json() | asked | solution)]
 
     def report(result: Result) -> None:
         display.summarise(result)
@@ -149,6 +151,7 @@ def _lines(
         source = run.given.translation.source
         # Only a linear model's own variables have long values.
         value_lines = partial(pair_lines, spell=spell) if type(source) is LinearSource else source.value_lines
-        yield from (f"v {line}" for line in value_lines(result.solution))
+        lines = value_lines(result.solution) if run.spelled is None else pair_lines(run.spelled)
+        yield from (f"v {line}" for line in lines)
         for name, values in result.further_values().items():
             yield from (f"c {name} {line}" for line in value_lines(values))

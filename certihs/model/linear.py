@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from certihs._kernel import LinearModel, ReadError
 from certihs.model.names import pair_lines, read_pairs
 from certihs.model.result import Value
 from certihs.model.translation import Mixed, NamedRow, Translation, Violation, values_of
+
+_Item = TypeVar("_Item")
 
 
 class Habits(NamedTuple):
@@ -68,6 +70,9 @@ class LinearSource:
         return set() if self.habits is None else set(self.model.free_rows())
 
     def named(self, values: Sequence[Value]) -> dict[str, Value]:
+        return self.by_name(values)
+
+    def by_name(self, values: Sequence[_Item]) -> dict[str, _Item]:
         named = dict(zip(self._listed_names, values, strict=True))
         for helper in self.helpers:
             del named[helper]

@@ -16,9 +16,10 @@ _ESCAPE = re.compile(r"\\(?:x[\da-f]{2}|u[\da-f]{4}|U00(?:0[\da-f]|10)[\da-f]{4}
 
 
 def pair_lines(
-    solution: Mapping[str, Value], spell: Callable[[Value], str | None] = exact_text
+    solution: Mapping[str, Value | str], spell: Callable[[Value], str | None] = exact_text
 ) -> Iterator[str]:
-    endings = {value: f"={spell(value)}" for value in set(solution.values())}
+    """A value that is text is spelled already."""
+    endings = {each: f"={each if isinstance(each, str) else spell(each)}" for each in set(solution.values())}
     names = spelled_names(solution)
     return wrapped(map(operator.add, names, map(endings.__getitem__, solution.values())), _PAIRS_A_LINE)
 

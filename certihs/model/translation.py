@@ -9,12 +9,12 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from certihs._kernel import Formula, LinearModel
+from certihs._kernel import Formula, LinearModel, Point
 from certihs.model.errors import UsageError
 from certihs.model.result import Value, simplest
 from certihs.model.rounded import marked, short_bounds, shortened
 
-Assignment = bytes | list[Value]
+Assignment = bytes | Point | list[Value]
 """Of the formula's variables, or of a mixed model's columns."""
 
 
@@ -152,14 +152,15 @@ class Translation:
         if isinstance(assignment, bytes):
             return self.source.decode(assignment)
         assert isinstance(self.form, Mixed)
-        return self.form.named(list(map(marked, assignment)) if self.tolerance else assignment)
+        values = _listed(assignment)
+        return self.form.named(list(map(marked, values)) if self.tolerance else values)
 
     def decode_with_helpers(self, assignment: Assignment) -> dict[str, Value]:
         """With the solver's own values for the helpers of a mixed model's general constraints."""
         solution = self.decode(assignment)
         if isinstance(self.form, Mixed) and (helpers := self.form.model.helpers()):
-            names = self.form.model.names()
-            solution |= {names[helper]: assignment[helper] for helper in helpers}
+            names, values = self.form.model.names(), _listed(assignment)
+            solution |= {names[helper]: values[helper] for helper in helpers}
         return solution
 
     def origin(self) -> dict[str, Value]:
@@ -185,6 +186,10 @@ class Translation:
     def reported(self, value: Value | None) -> Value | None:
         """The value of a solution, as a result gives it."""
         return shortened(value) if value is not None and self.tolerance else value
+
+
+def _listed(assignment: Assignment) -> Sequence[Value]:
+    return assignment.values() if isinstance(assignment, Point) else assignment
 
 
 def values_of(names: Collection[str], solution: Mapping[str, Value]) -> list[Value]:

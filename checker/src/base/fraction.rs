@@ -3,7 +3,7 @@
 //! The values of a vertex share most of one long denominator. The divisor that two of those have in common is
 //! found in a few steps, while that of a numerator and its denominator takes quadratic time.
 
-use dashu_base::Gcd;
+use dashu_base::{DivRem, Gcd};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
@@ -36,6 +36,12 @@ impl Fraction {
         }
         if *denominator == self.denominator {
             self.numerator += numerator;
+            return;
+        }
+        // Decimals soon have all their places in the sum.
+        let (times, remainder) = (&self.denominator).div_rem(denominator);
+        if remainder.is_zero() {
+            self.numerator += numerator * times;
             return;
         }
         let shared = (&self.denominator).gcd(denominator);

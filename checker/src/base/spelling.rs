@@ -13,7 +13,9 @@ const LEADING_ZEROS: i64 = 6;
 
 /// A decimal where the value is one, and otherwise a fraction.
 pub fn exact_text(value: &Rational) -> String {
-    let places = value.denominator.bits() as usize;
+    // Each place takes a factor of 2 and one of 5, which has over two bits.
+    let twos = value.denominator.to_big().trailing_zeros().unwrap_or(0);
+    let places = twos.max((value.denominator.bits() as usize - twos).div_ceil(2));
     let scale = power_of_ten(places as u32);
     if !scale.remainder(&value.denominator).is_zero() {
         return format!("{}/{}", value.numerator, value.denominator);

@@ -1,7 +1,8 @@
-//! The way to a first optimal basis: presolve, then the simplex or else the barrier, and the way back.
+//! The way to a first optimal basis: sifting, or else presolve, then the simplex or the barrier, and the way back.
 
 use super::barrier::{self, Plan};
 use super::presolve::{presolve, Solution};
+use super::sifting::Sifting;
 use super::simplex::{Pair, Simplex, Status};
 use super::{Line, Lp, Multipliers};
 use crate::base::effort::barrier as effort;
@@ -38,6 +39,14 @@ impl Lp {
     pub fn find_first_basis(&mut self, methods: Methods, stop: &Stop) -> Result<(), Iterate> {
         let race =
             Race { methods, most_pivots: self.most_pivots(), simplex_parts: effort::SIMPLEX_PARTS, stop };
+        if let Some(mut sifting) = Sifting::of(&mut self.simplex).filter(|_| methods.presolve) {
+            let is_solved = sifting.run(race.most_pivots, stop);
+            self.start.ticks += sifting.ticks;
+            self.start.pivots += sifting.pivots;
+            if is_solved {
+                return Ok(());
+            }
+        }
         let Some((mut smaller, postsolve)) =
             methods.presolve.then(|| presolve(&self.simplex, &mut self.start.ticks, stop)).flatten()
         else {

@@ -14,6 +14,7 @@ mod presolve;
 pub mod refinement;
 mod rows;
 mod scaling;
+mod sifting;
 mod simplex;
 #[cfg(test)]
 mod tests;

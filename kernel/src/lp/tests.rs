@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::barrier::{self, Plan};
+use super::sifting::Sifting;
 use super::{Columns, FloatRow, Line, Lp, Methods, Scaling, Status};
 use crate::base::stop::Stop;
 
@@ -149,4 +150,34 @@ fn strong_branching_on_a_large_program_leaves_no_trace() {
         }
         assert!(lp.pivots() > pivots);
     }
+}
+
+/// Each column covers a few rows, at a cost.
+fn wide_program(seed: u64) -> Lp {
+    let mut random = Rng::with_seed(seed);
+    let (count, sides) = (random.usize(600..900), [[3.0, INFINITY], [2.0, 2.0], [-INFINITY, 5.0]]);
+    let mut rows: Vec<Row> = (0..random.usize(3..12)).map(|row| Row(Vec::new(), sides[row % 3])).collect();
+    for column in 0..count {
+        for row in random.choose_multiple(0..rows.len(), 2) {
+            rows[row].0.push((column, random.i32(1..5).into()));
+        }
+    }
+    let costs: Vec<(usize, f64)> = (0..count).map(|column| (column, random.i32(1..200).into())).collect();
+    let mut lp = Lp::new(Columns::new((0..count).map(|_| None)), Scaling::Geometric, &costs, 0.0);
+    rows.iter().enumerate().for_each(|(name, row)| lp.add_row(name, row));
+    (0..count).for_each(|column| lp.set_range(column, [0.0, [0.25, INFINITY][random.usize(..2)]]));
+    lp
+}
+
+#[test]
+fn sifting_leaves_an_optimal_basis() {
+    let (stop, mut sifted) = (Stop::default(), 0);
+    for seed in 0..100 {
+        let (mut plain, mut lp) = (wide_program(seed), wide_program(seed));
+        if Sifting::of(&mut lp.simplex).expect("it is wide").run(u64::MAX, &stop) {
+            assert!(require_same_end(&mut lp, &mut plain, seed) <= 2, "seed {seed}");
+            sifted += 1;
+        }
+    }
+    assert!(sifted > 90, "{sifted}");
 }

@@ -11,6 +11,7 @@ use certihs_checker::models::linear::{
 use pyo3::prelude::*;
 
 use super::formula::PyFormula;
+use super::point::PyPoint;
 use super::require;
 use crate::linear::violations::{worst_violation, Allowance};
 use crate::linear::{completion, parts};
@@ -296,14 +297,19 @@ impl PyLinearModel {
     }
 
     fn evaluate(&self, values: Vec<Rational>) -> PyResult<Judgement> {
-        self.require_all(&values)?;
+        self.evaluate_point(&PyPoint(values))
+    }
+
+    fn evaluate_point(&self, point: &PyPoint) -> PyResult<Judgement> {
+        let values = &point.0;
+        self.require_all(values)?;
         let Some(tolerated) = self.tolerated() else {
-            return Ok(judgement(self.model.evaluate(&values)));
+            return Ok(judgement(self.model.evaluate(values)));
         };
         // A formula's solutions are just those of the widened model.
         let in_formula =
-            |value| if self.encodings.is_empty() { Ok(value) } else { self.model.evaluate(&values) };
-        Ok(judgement(tolerated.evaluate(&values).and_then(in_formula)))
+            |value| if self.encodings.is_empty() { Ok(value) } else { self.model.evaluate(values) };
+        Ok(judgement(tolerated.evaluate(values).and_then(in_formula)))
     }
 
     fn worst_violation(

@@ -10,6 +10,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::linear::PyLinearModel;
+use super::point::PyPoint;
 use super::proof::{output_to, PyLog};
 use super::require;
 use super::tools::PyStop;
@@ -60,8 +61,8 @@ impl PyMixedQuery {
         self.0.best().map_or(0, |best| best.number)
     }
 
-    fn best(&self) -> Option<(Rational, Vec<Rational>)> {
-        self.0.best().map(|best| (Rational::from(&best.value), values_of(&best.point)))
+    fn best(&self) -> Option<(Rational, PyPoint)> {
+        self.0.best().map(|best| (Rational::from(&best.value), PyPoint(values_of(&best.point))))
     }
 
     fn best_floats(&self) -> Option<Vec<f64>> {

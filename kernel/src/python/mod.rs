@@ -10,6 +10,7 @@ mod linear;
 mod mixed;
 mod neighbourhoods;
 mod network;
+mod point;
 mod presolve;
 mod proof;
 mod readers;
@@ -71,6 +72,8 @@ mod _kernel {
     use super::neighbourhoods::{PyConstruction, PyNeighbourhoodKinds, PyNeighbourhoods, PySubproblem};
     #[pymodule_export]
     use super::network::PyNetwork;
+    #[pymodule_export]
+    use super::point::PyPoint;
     #[pymodule_export]
     use super::presolve::{components, find_structure, presolve, PyExtension, PyParities, PyPresolved};
     #[pymodule_export]

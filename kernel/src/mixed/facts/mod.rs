@@ -12,6 +12,7 @@ pub mod witness;
 use std::sync::{Arc, Mutex};
 
 use certihs_checker::base::fraction::Fraction;
+use certihs_checker::base::integer::Int;
 use certihs_checker::base::rational::Rational;
 use certihs_checker::models::linear::{Model, Range, Terms as GivenTerms};
 use dashu_base::{Signed, UnsignedAbs};
@@ -119,13 +120,27 @@ impl Row {
         Row { factor: factor.to_f64().value(), ..row }
     }
 
+    /// The same for a model's numbers, most of which are short.
+    fn given(terms: &GivenTerms, ends: [Option<&Rational>; 2]) -> Row {
+        let (terms, factor) = cleared_terms(terms, ends.into_iter().flatten());
+        let row = Row::new(terms, ends.map(|end| end.map(|end| end.scaled(&factor).to_big())));
+        Row { factor: factor.to_big().to_f64().value(), ..row }
+    }
+
     /// The objective's column, less the costs, is the constant.
     pub fn objective_of(model: &Model) -> Row {
-        let sign = RBig::from(if model.maximises { -1 } else { 1 });
-        let costs = model.objective.iter().flat_map(numbered).map(|(column, cost)| (column, -cost * &sign));
-        let terms: Vec<_> = [(OBJECTIVE, RBig::ONE)].into_iter().chain(costs).collect();
-        let constant = Some(model.constant.to_big() * &sign);
-        Row::cleared(&terms, [constant.clone(), constant])
+        let costs = model.objective.as_deref().unwrap_or_default();
+        let (mut terms, factor) = cleared_terms(costs, [&model.constant].into_iter());
+        let mut constant = model.constant.scaled(&factor).to_big();
+        match model.maximises {
+            true => constant = -constant,
+            false => terms.iter_mut().for_each(|term| term.1 = -&term.1),
+        }
+        terms.insert(0, (OBJECTIVE, factor.to_big()));
+        Row {
+            factor: factor.to_big().to_f64().value(),
+            ..Row::new(terms, [Some(constant.clone()), Some(constant)])
+        }
     }
 
     /// Precondition: the row has the column.
@@ -144,9 +159,17 @@ pub fn value_of(terms: &[(usize, IBig)], point: &[RBig]) -> RBig {
     total.reduced()
 }
 
-/// The model's terms over the columns here.
-fn numbered(terms: &GivenTerms) -> Vec<(usize, RBig)> {
-    terms.iter().map(|(coefficient, column)| (*column as usize + 1, coefficient.to_big())).collect()
+/// The model's terms over the columns here, times the least factor that makes them and the `others` whole.
+fn cleared_terms<'a>(
+    terms: &'a [(Rational, u32)],
+    others: impl Iterator<Item = &'a Rational>,
+) -> (Terms, Int) {
+    let numbers = terms.iter().map(|term| &term.0).chain(others);
+    let factor = numbers.fold(Int::ONE, |factor, number| factor.lcm(&number.denominator));
+    let cleared = |(coefficient, column): &(Rational, u32)| {
+        (*column as usize + 1, coefficient.scaled(&factor).to_big())
+    };
+    (terms.iter().map(cleared).collect(), factor)
 }
 
 /// The side at which a term is largest.
@@ -214,7 +237,10 @@ impl Facts {
     /// Just what the model states. Precondition: it is tidy.
     pub fn of(model: &Model, log: Log) -> Facts {
         let ends = |range: &Range| [&range.lower, &range.upper].map(|end| end.as_ref().map(Rational::to_big));
-        let given = model.rows.iter().map(|row| Row::cleared(&numbered(&row.terms), ends(&row.range)));
+        let given = model
+            .rows
+            .iter()
+            .map(|row| Row::given(&row.terms, [&row.range.lower, &row.range.upper].map(Option::as_ref)));
         let mut rows: Vec<Row> = [Row::objective_of(model)].into_iter().chain(given).collect();
         for each in &model.indicators {
             rows[each.row + 1].condition =

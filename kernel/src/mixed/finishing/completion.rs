@@ -127,9 +127,9 @@ impl Oracle {
         };
         refinement.optimise(&program, lp, false, stop);
         (!stop.is_set()).then_some(())?;
-        let mut has_point = self.take_refined(facts, integers, &refinement.floats(lp), lp);
+        let mut has_point = self.take_refined(facts, integers, &refinement.floats(lp), lp, stop);
         if !has_point && !stop.is_set() && refinement.optimise(&program, lp, true, stop) == Status::Optimal {
-            has_point = self.take_refined(facts, integers, &refinement.floats(lp), lp);
+            has_point = self.take_refined(facts, integers, &refinement.floats(lp), lp, stop);
         }
         has_point.then_some(())?;
         let closes = |facts: &mut Facts, multipliers: &Multipliers, bounds: &Bounds| {

@@ -8,6 +8,7 @@ use certihs_checker::base::readable::{readable, with_digits, DOUBLE_DIGITS};
 use dashu_ratio::RBig;
 
 use super::{Finisher, Finishing};
+use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
 use crate::lp::exact::Solved;
 use crate::lp::{Line, Lp, Status};
@@ -66,7 +67,7 @@ impl Oracle {
         };
         facts.is_cut_off(&least) || self.take_from_narrower_lp(facts, integers, widened, &least, stop) || {
             let floats = facts.rough_way_back(widened.point.clone());
-            self.take_rounding(facts, integers, &floats, &shares(&floats, widened), &least)
+            self.take_rounding(facts, integers, &floats, &shares(&floats, widened), &least, stop)
         }
     }
 
@@ -85,7 +86,7 @@ impl Oracle {
             }
             let lp = finisher.solved(is_narrow, integers, widened, &mut facts.ticks, stop);
             lp.is_some_and(|lp| {
-                self.take_rounding(facts, integers, &lp.point, &shares(&lp.point, &lp), least)
+                self.take_rounding(facts, integers, &lp.point, &shares(&lp.point, &lp), least, stop)
             })
         })
     }
@@ -120,9 +121,11 @@ impl Oracle {
         integers: &Assignment,
         floats: &[f64],
         lp: &Lp,
+        stop: &Stop,
     ) -> bool {
         let Ok(least) = RBig::try_from(float_value(facts, floats)) else { return false };
-        facts.is_cut_off(&least) || self.take_rounding(facts, integers, floats, &shares(floats, lp), &least)
+        facts.is_cut_off(&least)
+            || self.take_rounding(facts, integers, floats, &shares(floats, lp), &least, stop)
     }
 
     /// Takes a point that is not optimal, if its decimals are a solution.
@@ -142,7 +145,10 @@ impl Oracle {
         let values =
             floats.enumerate().map(|(column, float)| self.within_bounds(column, short(float)).to_big());
         let mut point: Vec<RBig> = values.collect();
-        integers.iter().for_each(|(column, value)| point[*column] = value.clone().into());
+        // After a stop, the last values are missing.
+        for (column, value) in integers {
+            point.get_mut(*column).into_iter().for_each(|place| *place = value.clone().into());
+        }
         point
     }
 
@@ -187,7 +193,7 @@ impl Oracle {
             };
             if facts.is_cut_off(&least)
                 || self.take_from_narrower_lp(facts, integers, lp, &least, stop)
-                || self.take_rounding(facts, integers, &floats, &vec![1.0; floats.len()], &least)
+                || self.take_rounding(facts, integers, &floats, &vec![1.0; floats.len()], &least, stop)
                 || self.take_within_gap(facts, point.iter().map(shortened).collect(), &least)
             {
                 return;
@@ -204,7 +210,10 @@ impl Oracle {
         floats: &[f64],
         shares: &[f64],
         least: &RBig,
+        stop: &Stop,
     ) -> bool {
+        // A stop need not cost a small model its point.
+        let goes_on = || floats.len() <= effort::STOPPED_VALUES || !stop.is_set();
         if !floats.iter().all(|value| value.is_finite()) {
             return false;
         }
@@ -213,26 +222,27 @@ impl Oracle {
                 .iter()
                 .zip(shares)
                 .map(|(&float, &share)| if share < noise_share { 0.0 } else { float });
-            oracle.rounded(integers, kept, digits)
+            let point = oracle.rounded(integers, kept.take_while(|_| goes_on()), digits);
+            goes_on().then_some(point)
         };
         let precise: fn(f64) -> Rational = |value| with_digits(value, DOUBLE_DIGITS).into();
         let Finishing::Tolerant(finisher) = &self.finishing else {
-            return self.take_within_gap(facts, rounded(self, 0.0, precise), least);
+            return rounded(self, 0.0, precise)
+                .is_some_and(|point| self.take_within_gap(facts, point, least));
         };
         let flattery = FLATTERY * approximate(&finisher.tolerated.tolerance.to_big());
         let value = |oracle: &Oracle, point: &[RBig]| approximate(&oracle.query.value_at(point));
         let unflattered = float_value(facts, floats);
         for noise_share in NOISE_SHARES {
-            let point = rounded(self, noise_share, readable);
+            let Some(point) = rounded(self, noise_share, readable) else { return false };
             let is_fair = value(self, &point) >= unflattered - flattery * unflattered.abs();
-            if is_fair && self.take_within_gap(facts, point, least) {
+            if is_fair && goes_on() && self.take_within_gap(facts, point, least) {
                 return true;
             }
         }
-        NOISE_SHARES
-            .into_iter()
-            .chain([0.0])
-            .any(|share| self.take_within_gap(facts, rounded(self, share, precise), least))
+        NOISE_SHARES.into_iter().chain([0.0]).any(|share| {
+            rounded(self, share, precise).is_some_and(|point| self.take_within_gap(facts, point, least))
+        })
     }
 
     /// An exact bound holds exactly, so a value that rounding has taken past one goes back to it.
