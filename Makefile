@@ -33,6 +33,7 @@ soak: $(VENV)/installed
 	$(PYTHON) veripb_checks/soak.py 20000
 	$(PYTHON) veripb_checks/mixed_models.py 5000
 	$(PYTHON) veripb_checks/general_models.py 2000
+	$(PYTHON) veripb_checks/structured_models.py 2000
 	$(PYTHON) veripb_checks/goal_programs.py 1000
 	$(PYTHON) veripb_checks/free_models.py 3000
 	$(PYTHON) veripb_checks/lp_models.py 2000

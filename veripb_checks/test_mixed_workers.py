@@ -80,9 +80,9 @@ def test_the_engines_clauses_come_back_as_rows(tmp_path, megabytes):
 
 def test_a_proof_derives_the_integrality_that_it_uses(tmp_path):
     path = tmp_path / "model.lp"
-    rows = "total - 3 y - 2 z = 0\n 2 total + 2 w >= 15\n w - 0.25 y <= 0"
+    rows = "total - 3 y - 2 z = 0\n 2 total >= 15\n w - 0.25 y >= 0"
     path.write_text(f"Minimize\n total + 0.3 w\nSubject To\n {rows}\nGeneral\n y z\nEnd\n")
-    _, lines = solved(path)
+    _, lines = solved(path, presolve=("tightening",))
     assert "integral x1 : : 1 1" in lines
     proof = path.with_suffix(".pbp")
     proof.write_text(proof.read_text().replace("% integral x1 : : 1 1\n", ""))
@@ -173,7 +173,7 @@ def test_any_other_option_is_refused(tmp_path, name):
         certihs.solve(facilities(tmp_path / "model.lp", 0), **{name: getattr(Options, name)})
 
 
-@pytest.mark.parametrize("options", [{"hybrid": "alllb"}, {"presolve": "symmetry"}, {"workers": "sat"}])
+@pytest.mark.parametrize("options", [{"hybrid": "alllb"}, {"presolve": "parity"}, {"workers": "sat"}])
 def test_a_choice_that_a_mixed_model_lacks_is_refused(tmp_path, options):
     path = facilities(tmp_path / "model.lp", 0)
     with pytest.raises(certihs.UsageError, match=r"for a mixed model .* cannot be .*; the choices are"):

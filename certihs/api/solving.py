@@ -238,6 +238,8 @@ class Run:
             with Proof(given.problem, output, self.options.proof_buffer, stop) as proof:
                 context = new_context(proof.log)
                 context.list_ladders = translation.list_ladders
+                if isinstance(source := translation.source, LinearSource) and not translation.tolerance:
+                    context.written = source.solved if source.solved.has_continuous() else None
                 context.plugins = self.own.bind(translation)
                 if self.save_disputes is not None:
                     from certihs.api.disputes import DisputeWriter

@@ -72,7 +72,10 @@ MIXED_OPTIONS: dict[str, tuple[str, ...] | None] = {
     ),
     **dict.fromkeys(["cuts", "tree_cuts", "node_selection", "row_propagation", "lp_presolve", "barrier"]),
     "hybrid": ("none", "optlb"),
-    "presolve": ("tightening", "subsumption", "dominance", "elimination", "probing"),
+    "presolve": (
+        *("tightening", "subsumption", "dominance", "elimination", "probing"),
+        *("clique-merging", "symmetry", "components"),
+    ),
     "workers": ("branch-and-cut", "construction", "neighbourhoods"),
 }
 """Those that a mixed model's search obeys, each with the choices that it has, or None for all."""

@@ -11,7 +11,7 @@ from certihs.search.bounds import Bounds
 from certihs.search.decision import Decider
 from certihs.search.turns import Team, Worker
 from certihs.work import effort
-from certihs.work.context import Context
+from certihs.work.context import Context, Plugins
 
 _FURTHER_OPTIMIZERS = ("core-guided", "branch-and-cut", "reified-sis", "interleaved")
 
@@ -28,6 +28,8 @@ def portfolio(context: Context, bounds: Bounds, decider: Decider | None) -> list
         chosen.append(workers.direct(context.varied(optimizer="lookahead"), bounds, schedule.lookahead))
     if schedule is not effort.DECIDING_CLAUSES:
         chosen.append(workers.construction(bounds))
+    if context.written is not None and options.hybrid != "none" and context.plugins == Plugins():
+        chosen.append(workers.scip_on_written(bounds, context.written))
     # A CaDiCaL that has had the input simplifies it by itself.
     if options.presolve and decider is None:
         chosen.append(workers.presolve(bounds))

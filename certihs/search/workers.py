@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from certihs._kernel import Parities, RootPoint
+from certihs._kernel import LinearModel, Parities, RootPoint
 from certihs.cores.abstraction import Abstraction
 from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.engine_optimizer import EngineOptimizer
@@ -137,6 +137,15 @@ def presolve(bounds: Bounds) -> Worker:
         lambda _: effort.PRESOLVE_SHARE,
         effort.PRESOLVE_JOINS_AT_TICKS,
     )
+
+
+def scip_on_written(bounds: Bounds, model: LinearModel) -> Worker:
+    def start(budget: Budget) -> Steps[None]:
+        from certihs.search.mixed.written import find_first_solution
+
+        return find_first_solution(bounds, model, budget)
+
+    return Worker("construction", start, lambda _: effort.WRITTEN_SHARE, effort.ADVISER_JOINS_TICKS)
 
 
 def scip_heuristic(bounds: Bounds) -> Worker:

@@ -212,9 +212,8 @@ MIXED_SHARES = {
 }
 # That of conflict-driven search, where it can prove the bound.
 PROVING_CONFLICTS_SHARE = 1
-# A share grows by this for each success and fades by this for each call, within these factors.
-GAIN_BY_SUCCESS = 2
-LOSS_BY_CALL = 0.3
+# A share has the larger of these factors after a success, and fades towards the smaller.
+FADING_BY_FAILURE = 0.7
 SUCCESS_FACTORS = (0.2, 1.5)
 # Other threads join a tree that has had so many nodes.
 NODES_BEFORE_GUESTS = 4
@@ -223,6 +222,8 @@ NODES_BEFORE_GUESTS = 4
 ADVISER_JOINS_TICKS = 3_000_000_000
 ADVISER_ROOT_RATIO = 6
 ADVISER_BESIDE_TICKS = 200_000_000
+# Its share on the model behind a 0-1 translation, for as long as there is no solution.
+WRITTEN_SHARE = 8
 ADVISER_MOST_TERMS = 1_000_000
 ADVISER_TURN_TICKS = 200_000_000
 # What its start, each node and each pivot are charged, and what the model's size adds.

@@ -20,15 +20,14 @@ AfterTurn = Callable[[str | None], None]
 @dataclass
 class _Heuristic:
     search: MixedHeuristic | Adviser
-    calls: int = 0
-    successes: int = 0
+    failures: int = 0
+    """Since its last success."""
     ticks: int = 0
 
     @property
     def success_factor(self) -> float:
         least, most = effort.SUCCESS_FACTORS
-        rate = (1 + effort.GAIN_BY_SUCCESS * self.successes) / (1 + effort.LOSS_BY_CALL * self.calls)
-        return min(max(rate, least), most)
+        return max(least, most * effort.FADING_BY_FAILURE**self.failures)
 
 
 class MixedTeam:
@@ -127,8 +126,13 @@ class MixedTeam:
         for name in ("pumps", "conflict_searches"):
             if not self._has_solution:
                 self._run(name)
+        # With a solution in hand, other threads should not be kept waiting for the tree.
+        if is_first and not (self._has_solution and self.context.options.threads > 1):
+            self._search_neighbourhoods_at_root()
+
+    def _search_neighbourhoods_at_root(self) -> None:
         failures = 0
-        for _ in range(effort.MOST_ROOT_NEIGHBOURHOODS if is_first else 0):
+        for _ in range(effort.MOST_ROOT_NEIGHBOURHOODS):
             upper = self.upper
             self._run("neighbourhoods")
             failures += self.upper == upper
@@ -160,8 +164,7 @@ class MixedTeam:
                 has_succeeded = heuristic.search.run(self.relaxation, self.context.stop)
             statistics.counts[name] += 1
             work = self.relaxation.ticks - before
-        heuristic.calls += 1
-        heuristic.successes += has_succeeded
+        heuristic.failures = 0 if has_succeeded else heuristic.failures + 1
         heuristic.ticks += work
         # The node's LP says little once the cutoff has moved, and a call with no work would only repeat.
         self._is_at_start &= work > 0 and not has_succeeded

@@ -190,10 +190,13 @@ impl<'a> Checker<'a> {
         self.least_cutoff = self.least_cutoff.take().into_iter().chain([value]).min();
     }
 
-    /// A refutation says nothing of solutions at or above a cutoff.
+    /// A refutation says nothing of solutions at or above a cutoff, but the optimum may be known to lie on a step.
     fn conclude(self) -> Checked<Claims> {
+        let next_step = |cutoff: &RBig| Some(self.model.objective_steps()?.round_up(&cutoff.into()).to_big());
         let holds = match (&self.claims.lower, &self.least_cutoff) {
-            (Lower::AtLeast(claim), Some(cutoff)) => claim <= cutoff,
+            (Lower::AtLeast(claim), Some(cutoff)) => {
+                claim <= cutoff || next_step(cutoff).is_some_and(|step| *claim <= step)
+            }
             (Lower::Infinite, Some(_)) => false,
             (Lower::Nothing, _) | (_, None) => true,
         };

@@ -10,7 +10,7 @@ const LEAST_DISTANCE: f64 = 0.01;
 /// The activity at which conflicts add half of the most that they can.
 const HALF_BONUS_ACTIVITY: f64 = 2.0;
 
-/// Each search has its own: the 0-1 tree's values made a mixed tree twice as large.
+/// Each search has its own.
 pub struct Scoring {
     /// This share of the mean gain is added to each, so that a gain of 0 one way does not hide the other.
     pub gain_floor: f64,
@@ -24,6 +24,13 @@ struct Average {
     count: u32,
 }
 
+#[derive(Clone, Copy)]
+pub struct Observation {
+    key: usize,
+    way: usize,
+    gain: f64,
+}
+
 /// The rise of the bound for each unit that a branch moves a value.
 #[derive(Clone, Default)]
 pub struct PseudoCosts {
@@ -34,13 +41,15 @@ pub struct PseudoCosts {
     /// By the caller's key, and by way.
     gains: Vec<[Average; 2]>,
     overall: Average,
+    /// None until they have been asked for.
+    new: Option<Vec<Observation>>,
 }
 
 impl PseudoCosts {
     /// For a search whose keys are the places in `keys`.
     pub fn restricted(&self, keys: &[usize]) -> PseudoCosts {
         let gains = keys.iter().map(|&key| self.known(key)).collect();
-        PseudoCosts { gains, is_inherited: self.overall.count > 0, ..*self }
+        PseudoCosts { gains, is_inherited: self.overall.count > 0, new: None, ..*self }
     }
 
     fn known(&self, key: usize) -> [Average; 2] {
@@ -48,12 +57,24 @@ impl PseudoCosts {
     }
 
     pub fn record(&mut self, key: usize, way: usize, distance: f64, gain: f64) {
+        if gain.is_finite() {
+            let observation = Observation { key, way, gain: gain.max(0.0) / distance.max(LEAST_DISTANCE) };
+            self.count(observation);
+            self.new.iter_mut().for_each(|new| new.push(observation));
+        }
+    }
+
+    pub fn count(&mut self, Observation { key, way, gain }: Observation) {
         self.gains.resize(self.gains.len().max(key + 1), Default::default());
-        for average in [&mut self.gains[key][way], &mut self.overall].into_iter().filter(|_| gain.is_finite())
-        {
-            average.total += gain.max(0.0) / distance.max(LEAST_DISTANCE);
+        for average in [&mut self.gains[key][way], &mut self.overall] {
+            average.total += gain;
             average.count += 1;
         }
+    }
+
+    /// What it has recorded since the last call.
+    pub fn take_new(&mut self) -> Vec<Observation> {
+        self.new.replace(Vec::new()).unwrap_or_default()
     }
 
     /// Takes another solver's pseudo-cost, for as many observations as are still missing.

@@ -72,6 +72,8 @@ pub mod symmetry {
     /// A symmetry that is found earns so many times its work, up to a limit for either.
     pub const FIND_RATIO: u64 = 2;
     pub const MOST_TICKS: u64 = 400_000_000;
+    /// For the witnesses of a mixed model.
+    pub const MOST_WITNESS_TICKS: u64 = 50_000_000;
     pub const MOST_GENERATOR_TICKS: u64 = 100_000_000;
     /// For cutting planes before the chain, which get a conflict for each literal of the widest choice.
     pub const COUNTING_PER_EDGE_AND_CONFLICT: u64 = 2;
@@ -253,6 +255,11 @@ pub mod mixed {
     pub const PROBING_PER_TERM: u64 = 1000;
     pub const IDLE_PROBING_PARTS: u64 = 10;
     pub const PROBING_FIND_TICKS: u64 = 500_000;
+    /// Merging cliques at one root.
+    pub const MERGING_TICKS: u64 = 10_000_000;
+    pub const MERGING_PER_TERM: u64 = 500;
+    /// One component's search for its best solution may cost this, or its part of all work so far.
+    pub const COMPONENT_TICKS: u64 = 300_000_000;
     /// One search for columns that follow a 0-1 column, and what each that it finds adds to that.
     pub const IMPLICATION_TICKS: u64 = 5_000_000;
     pub const IMPLICATION_PER_TERM: u64 = 100;

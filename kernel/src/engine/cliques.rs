@@ -49,6 +49,28 @@ pub fn separate(
     cuts
 }
 
+/// A largest clique with these `literals`, which takes in those of the lowest `price` first. None unless they are a
+/// clique to propagation. Precondition: the engine is at the root, propagated.
+pub fn extended(
+    engine: &mut Engine,
+    literals: &[Literal],
+    price: impl Fn(Literal) -> Option<f64>,
+    exclusions: &mut Exclusions,
+    tick_limit: u64,
+) -> Option<Constraint> {
+    exclusions.make_room();
+    for (place, &literal) in literals.iter().enumerate() {
+        exclusions.probe(engine, literal);
+        let star = exclusions.star(literal).filter(|_| engine.statistics.ticks < tick_limit)?;
+        engine.statistics.ticks += literals.len() as u64;
+        literals[place + 1..].iter().all(|&other| star.excludes(other)).then_some(())?;
+    }
+    let mut members = literals.to_vec();
+    extend(engine, price, exclusions, &mut members, tick_limit);
+    let variables: FxHashSet<usize> = members.iter().map(|member| member.variable()).collect();
+    derive(engine, exclusions, &members).filter(|_| variables.len() == members.len())
+}
+
 /// Each with its weight, the heaviest first. It looks for about `budget` ticks.
 fn violated_cliques(
     exclusions: &Exclusions,

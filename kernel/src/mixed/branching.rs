@@ -10,7 +10,7 @@ use crate::lp::{Lp, Status};
 
 const _: () = assert!(UP == LOWER && DOWN == UPPER);
 
-const SCORING: Scoring = Scoring { gain_floor: 1e-6, conflict_bonus: 0.1 };
+const SCORING: Scoring = Scoring { gain_floor: 0.1, conflict_bonus: 0.1 };
 /// The least rise of the bound that means anything, as a multiple of that bound's error.
 const RESOLUTION_RATIO: f64 = 100.0;
 /// Each conflict weighs so many times the one before, until the weights are brought down from the limit.

@@ -41,6 +41,9 @@ impl TreeSearch {
         if relaxation.settings.node_selection {
             self.tree.select(relaxation.cutoff(), relaxation.settings.is_nested);
         }
+        if self.tree.plunge.len() == 1 {
+            self.swap_news(relaxation);
+        }
         let Some(node) = self.tree.plunge.last() else {
             // All that is open is in other workers' hands.
             std::thread::sleep(IDLE);
@@ -190,12 +193,8 @@ impl TreeSearch {
         }
         self.root.last_basis = node.basis.clone();
         relaxation.other_ticks += 20 * candidates.len() as u64 + relaxation.lp.line_count();
-        // Where some integers have no end, the others come first.
-        let has_bounds =
-            |&column: &usize| relaxation.prover.facts.range(column).iter().all(|end| end.is_finite());
-        let bounded: Vec<usize> =
-            candidates.iter().copied().filter(|column| self.root.is_endless && has_bounds(column)).collect();
-        let choice = relaxation.choose_branch(if bounded.is_empty() { candidates } else { &bounded }, stop);
+        let choice =
+            relaxation.choose_branch(&self.root.first_to_branch(&relaxation.prover.facts, candidates), stop);
         let (column, value) = (choice.candidate.subject, choice.candidate.value);
         let up = relaxation.prover.at_least(column, whole(value.ceil()));
         let child = |side: usize| {

@@ -4,12 +4,37 @@
 
 use std::sync::Arc;
 
+use super::facts::Row;
 use super::propagation::Propagator;
 use super::search::{Pause, Stage, TreeSearch};
 use super::{Relaxation, Settings};
+use crate::advice::branching::Observation;
 use crate::base::stop::Stop;
 
+/// What one prover has found that saves the others work.
+pub struct News {
+    /// By name. The basis of a node that changes hands has them.
+    cuts: Vec<(usize, Arc<Row>)>,
+    observations: Vec<Observation>,
+}
+
 impl TreeSearch {
+    pub(super) fn swap_news(&mut self, relaxation: &mut Relaxation) {
+        let (facts, costs) = (&mut relaxation.prover.facts, &mut relaxation.branching.adviser.costs);
+        let (cuts, observations) = (self.cuts.take_new(), costs.take_new());
+        if !self.tree.has_guests() {
+            return;
+        }
+        let cuts = cuts.into_iter().map(|name| (name, facts.rows[name].clone())).collect();
+        for news in self.tree.swap_news(News { cuts, observations }) {
+            news.observations.iter().for_each(|&observation| costs.count(observation));
+            for (name, row) in &news.cuts {
+                facts.adopt_row(*name, row.clone());
+                self.cuts.adopt(*name);
+            }
+        }
+    }
+
     /// A guest's search, with what it borrows. Precondition: the root is done.
     pub fn invite(&self, relaxation: &Relaxation, seed: u64) -> (TreeSearch, Relaxation) {
         let (mut facts, oracle) = (relaxation.prover.facts.clone(), &relaxation.oracle);

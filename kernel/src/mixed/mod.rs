@@ -32,6 +32,7 @@ mod search;
 pub mod support;
 mod switches;
 mod tree;
+mod weighing;
 
 pub use self::continuous::Claimed;
 pub use self::cuts::Separators;

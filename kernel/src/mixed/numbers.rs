@@ -16,6 +16,10 @@ const LARGEST_EXPONENT: i32 = 300;
 const MOST_PLACES: i32 = 1000;
 /// A multiplier outside this range is taken to be 0.
 const USABLE_SIZES: std::ops::Range<f64> = 1e-100..1e100;
+/// A short fraction's limits, and the share of its numerator that a float may be off by.
+const LARGEST_NUMERATOR: f64 = 1e9;
+const LARGEST_DENOMINATOR: f64 = 1e5;
+const FRACTION_NOISE: f64 = 1e-10;
 /// A total looks for a like denominator among so many.
 const SEARCHED_DENOMINATORS: usize = 64;
 
@@ -39,6 +43,23 @@ pub fn shifted(number: &IBig, shift: i32) -> f64 {
 /// The nearest integer.
 pub fn whole(value: f64) -> IBig {
     IBig::try_from(value.round()).unwrap_or_default()
+}
+
+/// The numerator and the denominator of the short fraction that a float is but for noise, by continued fractions.
+pub fn short_fraction(value: f64) -> Option<(i64, u64)> {
+    let (mut rest, mut denominators) = (value - value.floor(), [0.0, 1.0]);
+    while (1.0..=LARGEST_DENOMINATOR).contains(&denominators[1])
+        && (value * denominators[1]).abs() < LARGEST_NUMERATOR
+    {
+        let multiple = value * denominators[1];
+        if (multiple - multiple.round()).abs() <= FRACTION_NOISE * multiple.abs().max(1.0) {
+            return Some((multiple.round() as i64, denominators[1] as u64));
+        }
+        let quotient = (1.0 / rest + FRACTION_NOISE).floor();
+        rest = 1.0 / rest - quotient;
+        denominators = [denominators[1], quotient * denominators[1] + denominators[0]];
+    }
+    None
 }
 
 /// Precondition: the exponent is not negative.

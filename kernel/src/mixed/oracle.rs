@@ -59,7 +59,7 @@ impl Oracle {
     pub fn offer(&mut self, facts: &mut Facts, point: Vec<RBig>) -> bool {
         facts.ticks += 20 * facts.size() as u64;
         let value = self.query.value_at(&point);
-        let cutoff = self.finishing.cutoff_for(facts, &value);
+        let cutoff = self.query.lowered(self.finishing.cutoff_for(facts, &value));
         if facts.is_cut_off(&cutoff) || !self.finishing.accepts(facts, &point) {
             return false;
         }

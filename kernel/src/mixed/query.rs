@@ -3,7 +3,9 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-use certihs_checker::models::linear::Tolerated;
+use certihs_checker::base::rational::Rational;
+use certihs_checker::models::linear::{Model, Steps, Tolerated};
+use dashu_int::UBig;
 use dashu_ratio::RBig;
 
 use super::facts::{value_of, Facts, Row, LOWER};
@@ -11,9 +13,12 @@ use super::numbers::approximate;
 use super::presolve::round_cutoff;
 use crate::proof::lock;
 
+/// A cutoff is one part in so many of a step above the best value that is still wanted.
+const STEP_PARTS: u8 = 100;
+
 pub struct Solution {
     pub value: RBig,
-    /// The value, or under a tolerance a little less.
+    /// The value, or less: by nearly a step of the objective, or under a tolerance by a little.
     pub cutoff: RBig,
     /// By column. The objective's own means nothing.
     pub point: Vec<RBig>,
@@ -33,6 +38,7 @@ impl Solution {
 pub struct Query {
     /// The row that defines the objective's column.
     objective: Arc<Row>,
+    steps: Option<Steps>,
     best: Mutex<Option<Arc<Solution>>>,
     /// A direction in which the objective falls without end.
     pub ray: OnceLock<Vec<RBig>>,
@@ -41,8 +47,31 @@ pub struct Query {
 }
 
 impl Query {
-    pub fn new(objective: Arc<Row>) -> Query {
-        Query { objective, best: Mutex::default(), ray: OnceLock::new(), tolerated: OnceLock::new() }
+    pub fn new(objective: Arc<Row>, steps: Option<Steps>) -> Query {
+        Query { objective, steps, best: Mutex::default(), ray: OnceLock::new(), tolerated: OnceLock::new() }
+    }
+
+    /// Precondition: the model is tidy.
+    pub fn of(model: &Model) -> Query {
+        // An LP has no tree to cut short, and a solution under a tolerance may lie below its step.
+        let has_integers = model.columns.iter().any(|column| column.is_integer);
+        let steps = (has_integers && model.tolerated.is_none()).then(|| model.objective_steps()).flatten();
+        Query::new(Row::objective_of(model).into(), steps)
+    }
+
+    /// The least that the optimum can be, if it is at least `bound`.
+    pub fn round_up(&self, bound: RBig) -> RBig {
+        let Some(steps) = &self.steps else { return bound };
+        let rounded = steps.round_up(&Rational::from(&bound)).to_big();
+        self.best().map_or(rounded.clone(), |best| rounded.min(best.value.clone())).max(bound)
+    }
+
+    /// A cutoff that rules out as little of the optimum: just above the step below this one.
+    pub fn lowered(&self, cutoff: RBig) -> RBig {
+        let Some(steps) = &self.steps else { return cutoff };
+        let step = steps.step.to_big();
+        let below = steps.round_up(&Rational::from(&cutoff)).to_big() - &step;
+        cutoff.min(below + step / UBig::from(STEP_PARTS))
     }
 
     pub fn value_at(&self, point: &[RBig]) -> RBig {

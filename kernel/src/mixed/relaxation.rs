@@ -11,9 +11,10 @@ use super::finishing::precise::Precise;
 use super::finishing::SHORT_BITS;
 use super::oracle::Oracle;
 use super::propagation::Propagator;
-use super::prover::{Nogood, Prover, Weighed};
+use super::prover::{Nogood, Prover};
 use super::switches::Switches;
 use super::tree::Fork;
+use super::weighing::Weighed;
 use super::{Claimed, Finishing, Query, Settings, Statistics};
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
@@ -234,7 +235,7 @@ impl Relaxation {
 
     pub(super) fn conflict_by(&mut self, multipliers: Multipliers) -> Option<Slot> {
         let weighed = self.prover.weigh(multipliers)?;
-        self.prover.conflict(&weighed)
+        self.prover.conflict(&weighed).inspect(|_| self.prover.note_dual_proof(&weighed))
     }
 
     /// A conflict, if exact arithmetic confirms that the LP is infeasible, or past the cutoff.

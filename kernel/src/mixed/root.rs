@@ -5,9 +5,13 @@ use std::sync::Arc;
 use dashu_int::IBig;
 
 use super::bounding::bound_by_lp;
-use super::facts::Multipliers;
-use super::presolve::{implications, lattice, make_whole, presolve, probing, propagate, tighten_by, Start};
+use super::facts::{Facts, Multipliers};
+use super::presolve::{
+    cliques, components, implications, lattice, make_whole, presolve, probing, propagate, symmetry,
+    tighten_by, Start,
+};
 use super::propagation::Propagator;
+use super::prover::Prover;
 use super::relaxation::Verdict;
 use super::search::{Pause, Stage, TreeSearch};
 use super::switches::Switches;
@@ -62,7 +66,9 @@ pub struct Root {
     /// Whether it has been solved as an LP, and may have derived bounds for that.
     pub has_been_continuous: bool,
     /// Whether integers can go on without end, at no cost.
-    pub is_endless: bool,
+    is_endless: bool,
+    /// By column, if there are several: the place of its component in the order of branching.
+    components: Vec<usize>,
     has_sought_basis: bool,
     /// The ticks when presolve ended, from which the rounds of cuts tell what the first solve took.
     presolved_at: u64,
@@ -82,6 +88,15 @@ impl Root {
         } else {
             value - value.floor() > UP_FROM
         }
+    }
+
+    /// Of the fractional columns, those to choose a branch among.
+    pub fn first_to_branch(&self, facts: &Facts, fractional: &[usize]) -> Vec<usize> {
+        // Where some integers have no end, the others come first.
+        let is_endless = |column| self.is_endless && facts.range(column).iter().any(|end| end.is_infinite());
+        let place = |column: usize| (is_endless(column), self.components.get(column));
+        let first = fractional.iter().map(|&column| place(column)).min();
+        fractional.iter().copied().filter(|&column| Some(place(column)) == first).collect()
     }
 
     /// Draws the consequences of a new cutoff, or of other new bounds, for the whole search. Until then the
@@ -132,43 +147,55 @@ impl Root {
         }
     }
 
-    /// Reduces the facts, probes, and reduces them again if that has found something.
+    /// Reduces the facts, and again after each of the dearer steps that has found something.
     fn presolve(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
         let (steps, is_first) = (relaxation.settings.presolve, !std::mem::replace(&mut self.has_cores, true));
-        let facts = &mut relaxation.prover.facts;
-        if is_first && steps.dominance && facts.tests_witnesses() && !self.has_been_continuous {
-            make_whole(facts);
+        let is_whole = !relaxation.settings.is_nested;
+        let goes_on = |relaxation: &Relaxation| is_whole && !relaxation.prover.facts.is_empty();
+        let takes_witnesses = relaxation.prover.facts.tests_witnesses() && !self.has_been_continuous;
+        if is_first && steps.dominance && takes_witnesses {
+            make_whole(&mut relaxation.prover.facts);
+        }
+        if is_first && steps.symmetry && takes_witnesses && goes_on(relaxation) {
+            symmetry::break_symmetries(&mut relaxation.prover.facts, stop);
         }
         self.reduce(relaxation, stop);
-        let facts = &mut relaxation.prover.facts;
-        if is_first && steps.elimination && !relaxation.settings.is_nested && !facts.is_empty() {
-            let columns = facts.column_count();
-            self.is_endless = lattice::reformulate(facts, stop);
-            if facts.column_count() > columns {
-                relaxation.prover.atoms.reset(facts);
+        if is_first && steps.elimination && goes_on(relaxation) && self.change_basis(relaxation, stop) {
+            self.reduce(relaxation, stop);
+        }
+        if steps.probing
+            && goes_on(relaxation)
+            && implications::find_equalities(&mut relaxation.prover.facts, stop)
+        {
+            self.reduce(relaxation, stop);
+        }
+        if is_first && !relaxation.prover.facts.is_empty() {
+            relaxation.prover.add_rows(stop);
+        }
+        if steps.probing && goes_on(relaxation) && probing::probe(relaxation, stop) {
+            self.reduce(relaxation, stop);
+        }
+        if steps.clique_merging && goes_on(relaxation) && cliques::merge(relaxation, stop) {
+            self.reduce(relaxation, stop);
+        }
+        if steps.components && takes_witnesses && goes_on(relaxation) {
+            self.components = components::cut_off(relaxation, stop);
+            if !self.components.is_empty() {
                 self.reduce(relaxation, stop);
             }
         }
-        let facts = &mut relaxation.prover.facts;
-        if steps.probing && !relaxation.settings.is_nested && !facts.is_empty() {
-            let rows = facts.defining.len();
-            implications::find_equalities(facts, stop);
-            if facts.defining.len() > rows {
-                self.reduce(relaxation, stop);
-            }
+    }
+
+    /// Returns whether integers without bounds have made way for new ones.
+    fn change_basis(&mut self, relaxation: &mut Relaxation, stop: &Stop) -> bool {
+        let Prover { facts, atoms, .. } = &mut relaxation.prover;
+        let columns = facts.column_count();
+        self.is_endless = lattice::reformulate(facts, stop);
+        let has_new_columns = facts.column_count() > columns;
+        if has_new_columns {
+            atoms.reset(facts);
         }
-        let prover = &mut relaxation.prover;
-        if is_first && !prover.facts.is_empty() {
-            prover.add_rows(stop);
-        }
-        if steps.probing && !relaxation.settings.is_nested && !prover.facts.is_empty() {
-            let rows = prover.facts.defining.len();
-            relaxation.propagator = Propagator::new(&prover.facts);
-            probing::probe(relaxation, stop);
-            if relaxation.prover.has_new_units() || relaxation.prover.facts.defining.len() > rows {
-                self.reduce(relaxation, stop);
-            }
-        }
+        has_new_columns
     }
 
     fn reduce(&mut self, relaxation: &mut Relaxation, stop: &Stop) {

@@ -151,6 +151,14 @@ impl TreeSearch {
     }
 
     pub fn lower(&self, relaxation: &Relaxation) -> Lower {
+        match self.least_open_value(relaxation) {
+            Lower::AtLeast(bound) => Lower::AtLeast(relaxation.oracle.query.round_up(bound)),
+            other => other,
+        }
+    }
+
+    /// The same, before it is rounded to a step of the objective.
+    fn least_open_value(&self, relaxation: &Relaxation) -> Lower {
         let (query, facts) = (&relaxation.oracle.query, &relaxation.prover.facts);
         let cutoff = query.best().map(|best| best.cutoff.clone());
         if query.ray.get().is_some() && (cutoff.is_some() || self.tree.refutation().is_none()) {
@@ -199,8 +207,8 @@ impl TreeSearch {
         if !log.is_logging() {
             return Ok(());
         }
-        if let (Lower::AtLeast(bound), None) = (&lower, &self.tree.refutation()) {
-            self.close_all(relaxation, bound);
+        if let (Lower::AtLeast(bound), None) = (self.least_open_value(relaxation), self.tree.refutation()) {
+            self.close_all(relaxation, &bound);
         }
         let query = &relaxation.oracle.query;
         if let Some(best) = query.best() {

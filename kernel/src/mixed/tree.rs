@@ -5,7 +5,9 @@ use std::sync::{Arc, Mutex};
 use certihs_checker::base::literal::Literal;
 use dashu_ratio::RBig;
 
-use super::prover::{Implication, Nogood, ProvedBound};
+use super::guests::News;
+use super::prover::{Implication, Nogood};
+use super::weighing::ProvedBound;
 use crate::advice::nodes::{plunge_limit, Queue};
 use crate::base::effort::mixed as effort;
 use crate::lp::SavedBasis;
@@ -101,6 +103,8 @@ struct Common {
     starts: Vec<Option<Node>>,
     refutation: Option<Fact>,
     is_dismissed: bool,
+    /// Each with the seat that it came from.
+    news: Vec<(usize, Arc<News>)>,
 }
 
 /// One worker's view of a tree. That of seat 0 is its owner's, and the others are *guests*.
@@ -112,6 +116,8 @@ pub struct Tree {
     pub closed_in_plunge: usize,
     common: Arc<Mutex<Common>>,
     seat: usize,
+    /// How much of the news it has had.
+    heard: usize,
 }
 
 impl Tree {
@@ -123,6 +129,7 @@ impl Tree {
             closed_in_plunge: 0,
             common: Arc::new(Mutex::new(common)),
             seat: 0,
+            heard: 0,
         }
     }
 
@@ -135,11 +142,24 @@ impl Tree {
             closed_in_plunge: 0,
             common: self.common.clone(),
             seat: starts.len() - 1,
+            heard: 0,
         }
     }
 
     pub fn is_guest(&self) -> bool {
         self.seat > 0
+    }
+
+    pub fn has_guests(&self) -> bool {
+        lock(&self.common).starts.len() > 1
+    }
+
+    /// Returns what the others have told since the last time.
+    pub fn swap_news(&mut self, own: News) -> Vec<Arc<News>> {
+        let news = &mut lock(&self.common).news;
+        news.push((self.seat, Arc::new(own)));
+        let unheard = &news[std::mem::replace(&mut self.heard, news.len())..];
+        unheard.iter().filter(|entry| entry.0 != self.seat).map(|entry| entry.1.clone()).collect()
     }
 
     pub fn dismiss_guests(&self) {

@@ -327,6 +327,10 @@ impl PyLinearModel {
         self.model.rows.iter().enumerate().filter(|(_, row)| is_free(row)).map(|(place, _)| place).collect()
     }
 
+    fn has_continuous(&self) -> bool {
+        self.model.columns.iter().any(|column| !column.is_integer)
+    }
+
     fn has_integers(&self) -> bool {
         self.model.columns.iter().any(|column| column.is_integer)
     }

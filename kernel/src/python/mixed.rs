@@ -17,7 +17,7 @@ use super::tools::PyStop;
 use crate::lp::Methods;
 use crate::mixed::duals::find_duals;
 use crate::mixed::facts::text::Line;
-use crate::mixed::facts::{Facts, Row};
+use crate::mixed::facts::Facts;
 use crate::mixed::heuristics::{
     has_propagating_cutoff, ConflictSearch, Diving, Heuristic, Jumps, Neighbourhoods, Pump,
 };
@@ -48,7 +48,7 @@ pub struct PyMixedQuery(Arc<Query>);
 impl PyMixedQuery {
     #[new]
     fn new(model: &PyLinearModel) -> PyMixedQuery {
-        PyMixedQuery(Arc::new(Query::new(Row::objective_of(&model.model).into())))
+        PyMixedQuery(Arc::new(Query::of(&model.model)))
     }
 
     #[getter]
@@ -102,6 +102,9 @@ impl From<Options> for Settings {
                 dominance: has(&options.presolve, "dominance"),
                 elimination: has(&options.presolve, "elimination"),
                 probing: has(&options.presolve, "probing"),
+                clique_merging: has(&options.presolve, "clique-merging"),
+                symmetry: has(&options.presolve, "symmetry"),
+                components: has(&options.presolve, "components"),
             },
             first_basis: Methods { presolve: options.lp_presolve, barrier: options.barrier },
             separators: Separators {
@@ -148,7 +151,8 @@ impl PyMixedRelaxation {
             let finishing = model.tolerated().cloned().map_or(Finishing::Exact(overlong), Finishing::under);
             let mut settings = Settings::from(options);
             // A witness rests on the rows that are not there too.
-            settings.presolve.dominance &= !is_traced;
+            let Steps { dominance, symmetry, components, .. } = &mut settings.presolve;
+            [dominance, symmetry, components].into_iter().for_each(|step| *step &= !is_traced);
             let relaxation = Relaxation::new(facts, query.0.clone(), finishing, settings);
             PyMixedRelaxation { relaxation, markers }
         })

@@ -61,7 +61,7 @@ impl<'a> Mapper<'a> {
         }
     }
 
-    fn work(&self) -> u64 {
+    pub fn work(&self) -> u64 {
         self.ticks + self.sources.ticks + self.images.ticks + self.guesser.ticks + self.tester.ticks
     }
 

@@ -4,6 +4,7 @@
 //! The search for symmetries only advises. Each one is tested exactly against the rows and the objective.
 
 mod colours;
+pub mod columns;
 mod generators;
 mod graph;
 mod guessing;

@@ -64,6 +64,9 @@ fn minimise(model: &Model) -> (RBig, Statistics) {
             dominance: true,
             elimination: true,
             probing: true,
+            clique_merging: true,
+            symmetry: true,
+            components: true,
         },
         first_basis: Methods { presolve: true, barrier: true },
         separators: Separators {
@@ -81,7 +84,7 @@ fn minimise(model: &Model) -> (RBig, Statistics) {
         is_nested: false,
     };
     let facts = Facts::of(model, log);
-    let query = Arc::new(Query::new(facts.rows[OBJECTIVE].clone()));
+    let query = Arc::new(Query::new(facts.rows[OBJECTIVE].clone(), None));
     let (mut relaxation, mut search) =
         (Relaxation::new(facts, query, Finishing::Exact(Overlong::Solve), settings), TreeSearch::default());
     while !search.is_finished(&relaxation) {

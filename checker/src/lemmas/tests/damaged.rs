@@ -277,3 +277,26 @@ fn an_indicator_row_holds_only_under_its_literal() {
     assert_eq!(outcome(&flipped, "lemmas 2\nsolution 1 1\nray 1 0").unwrap_err().1, "a row is violated");
     assert!(outcome(&flipped, "lemmas 2\nsolution 1 0\nray 1 0").is_ok());
 }
+
+#[test]
+fn a_claim_may_pass_the_cutoff_only_up_to_the_next_step_of_the_objective() {
+    // Each model, a cutoff, and the most that can be claimed.
+    let cases = [
+        ("Min\n 2 n + 4 m + 0.5\nst\n n + m >= 1\nGeneral\n n m\nEnd", "1", "5/2"),
+        ("Max\n - 2 n + 0.5\nst\n n >= 1\nGeneral\n n\nEnd", "1", "3/2"),
+        ("Min\n y\nst\n 4 y - n >= 1\nGeneral\n n\nEnd", "1_10", "1/4"),
+        // A bound, a partner's row and a fixed column each make the steps finer.
+        ("Min\n y\nst\n y - n >= 0\nBounds\n y >= 0.2\nGeneral\n n\nEnd", "1_10", "1/5"),
+        ("Min\n y\nst\n y - z >= 0\n 3 z - n >= 1\nGeneral\n n\nEnd", "1_10", "1/3"),
+        ("Min\n y\nst\n y - z - n >= 0\nBounds\n z = 0.5\nGeneral\n n\nEnd", "1_10", "1/2"),
+        // The optimum is a half, though all numbers are whole.
+        ("Min\n y\nst\n y + z - n >= 1\n y - z >= 0\nGeneral\n n\nEnd", "1_10", "1/10"),
+    ];
+    for (model, cutoff, most) in cases {
+        let claiming = |claim: &str| outcome(model, &format!("lemmas 2\ncutoff x0_{cutoff}\nclaim {claim}"));
+        let (numerator, denominator) = most.split_once('/').unwrap();
+        assert!(claiming(most).is_ok(), "{model}");
+        let rejection = claiming(&format!("{numerator}001/{denominator}000")).expect_err(model);
+        assert_eq!(rejection.1, "a cutoff is below the claimed bound");
+    }
+}

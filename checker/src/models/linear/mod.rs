@@ -6,6 +6,7 @@ mod from_formula;
 mod general;
 mod implied;
 mod indicators;
+mod steps;
 mod tolerance;
 mod translate;
 
@@ -21,6 +22,7 @@ pub use domains::integral_columns;
 pub use general::{Affine, General, Logic, Point, Product};
 pub use implied::{Limit, Place};
 pub use indicators::{Indicator, Linearised};
+pub use steps::Steps;
 pub use tolerance::Tolerated;
 pub use translate::{translate, Encoding, Translated};
 

@@ -2,6 +2,7 @@
 
 mod aggregation;
 mod implied;
+mod proposal;
 mod rounding;
 mod zero_half;
 
@@ -11,11 +12,11 @@ use certihs_checker::base::literal::Literal;
 use dashu_int::IBig;
 use rustc_hash::FxHashSet;
 
+use self::aggregation::Rule;
+use self::proposal::{Proposal, NOISE};
 use self::rounding::{Rounder, INSIDE};
-use super::facts::splits::{Branch, Lemma, Split};
+use super::facts::splits::Lemma;
 use super::facts::{Facts, Row, LOWER, UPPER};
-use super::numbers::{power_of_ten, whole};
-use super::propagation::FloatSum;
 use super::prover::Prover;
 use super::Relaxation;
 use crate::advice::cuts::{scan_pool, select, tableau_rows};
@@ -35,20 +36,12 @@ const STALL_FACTOR: f64 = 0.1;
 /// A cut may have so many terms, and this share of the columns more.
 const LONGEST_CUT: usize = 100;
 const LONGEST_CUT_SHARE: f64 = 0.15;
-/// The digits of a cut's largest coefficient, and of its multipliers.
-const CUT_DIGITS: i32 = 9;
-const MULTIPLIER_DIGITS: i32 = 13;
-/// Smaller coefficients, as a share of the largest, are left to their columns' bounds. Not so if that costs more
-/// than the second share, and the coefficient is no noise.
-const NEGLIGIBLE: f64 = 1e-6;
-const NEGLIGIBLE_LOSS: f64 = 1e-3;
-const NOISE: f64 = 1e-9;
 /// A row of the tableau is also rounded as a sum of given rows, if it has at most so many.
 const LONGEST_ROUNDED_SUM: usize = 200;
 /// A cut that has had no multiplier for so many rounds leaves the LP for the pool.
 const CUT_LIFE: u64 = 3;
 /// The same in the tree, in nodes; and the most that come in at one.
-const TREE_CUT_LIFE: u64 = 30;
+const TREE_CUT_LIFE: u64 = 12;
 const TREE_CUTS: usize = 20;
 /// The 0-1 tree asks of a round what a branching gains. Here none counts as wasted: cuts that do little at their
 /// own node still keep the tree small.
@@ -71,49 +64,6 @@ pub struct Separators {
     /// The engine's clauses.
     pub learned: bool,
     pub in_tree: bool,
-}
-
-/// A split cut in floating point: `terms >= right` in both cases of `expression >= threshold`.
-pub struct Proposal {
-    terms: Vec<(usize, f64)>,
-    right: f64,
-    expression: Vec<(usize, f64)>,
-    threshold: f64,
-    /// For the case below the threshold and for the other: the multiplier of the case, and those of rows.
-    cases: [(f64, FloatSum); 2],
-}
-
-impl Proposal {
-    fn derive(&self, facts: &mut Facts) -> Option<Lemma> {
-        let largest = self.terms.iter().fold(0.0, |largest: f64, term| largest.max(term.1.abs()));
-        let places = CUT_DIGITS - largest.log10().ceil() as i32;
-        let is_kept = |&&(column, value): &&(usize, f64)| {
-            let [lower, upper] = facts.range(column);
-            value.abs() > NEGLIGIBLE * largest
-                || value.abs() * (upper - lower) > NEGLIGIBLE_LOSS * largest && value.abs() > NOISE * largest
-        };
-        let scale = if places >= 0 {
-            power_of_ten(places).to_f64().value()
-        } else {
-            1.0 / power_of_ten(-places).to_f64().value()
-        };
-        let terms = self
-            .terms
-            .iter()
-            .filter(is_kept)
-            .map(|&(column, value)| (column, whole(value * scale)))
-            .collect();
-        let branches = self.cases.each_ref().map(|(of_case, rows)| {
-            let (rows, mut extra) = facts.round(rows, &[(*of_case, 0), (1.0, places)], MULTIPLIER_DIGITS);
-            Branch {
-                of_negation: extra.pop().unwrap_or_default(),
-                of_branch: extra.pop().unwrap_or_default(),
-                rows,
-            }
-        });
-        let expression = self.expression.iter().map(|&(column, value)| (column, whole(value))).collect();
-        facts.derive(terms, Split { expression, threshold: whole(self.threshold), branches })
-    }
 }
 
 enum Cut {
@@ -153,6 +103,8 @@ impl FloatRow for Cut {
 pub struct Cuts {
     /// The rows of all cuts so far.
     pool: FxHashSet<usize>,
+    /// Those that other provers have not heard of.
+    new: Vec<usize>,
     /// The LP's bound before any of them.
     uncut_bound: f64,
     series: Series,
@@ -164,11 +116,19 @@ pub struct Cuts {
 
 impl Cuts {
     pub fn for_guest(&self) -> Cuts {
-        Cuts { tree: TreeRounds::default(), next_scan: 0, ..self.clone() }
+        Cuts { tree: TreeRounds::default(), next_scan: 0, new: Vec::new(), ..self.clone() }
     }
 
     pub fn has(&self, row: usize) -> bool {
         self.pool.contains(&row)
+    }
+
+    pub fn take_new(&mut self) -> Vec<usize> {
+        std::mem::take(&mut self.new).into_iter().filter(|&row| self.has(row)).collect()
+    }
+
+    pub fn adopt(&mut self, row: usize) {
+        self.pool.insert(row);
     }
 
     /// Starts after a first solve that took `first_solve`, with a `share` of the usual effort. If it `is_patient`, the
@@ -202,7 +162,7 @@ impl Cuts {
     fn exchange(&mut self, relaxation: &mut Relaxation, added: &[usize], life: u64) {
         relaxation.lp.remove_rows(|row, age| age >= life && self.has(row));
         added.iter().for_each(|&row| relaxation.lp.add_row(row, &*relaxation.prover.facts.rows[row]));
-        self.pool.extend(added);
+        self.new.extend(added.iter().filter(|&&row| self.pool.insert(row)));
         relaxation.statistics.cuts += added.len() as u64;
     }
 
@@ -294,20 +254,23 @@ impl Cuts {
             }
         }
         if settings.separators.rounding {
-            let (limit, follows_flows) = (rounder.work + 2 * budget, self.separations.is_multiple_of(2));
+            let other = if self.separations.is_multiple_of(2) { Rule::Flows } else { Rule::Inside };
             let rows: Vec<usize> = lp
                 .rows()
                 .iter()
                 .copied()
                 .filter(|&row| !self.has(row) && prover.facts.rows[row].condition.is_none())
                 .collect();
-            proposals.extend(aggregation::separate(
-                &mut rounder,
-                &rows,
-                follows_flows,
-                limit,
-                &mut prover.engine.random,
-            ));
+            for rule in [other, Rule::Staying] {
+                let limit = rounder.work + 2 * budget;
+                proposals.extend(aggregation::separate(
+                    &mut rounder,
+                    &rows,
+                    rule,
+                    limit,
+                    &mut prover.engine.random,
+                ));
+            }
         }
         if settings.separators.zero_half {
             proposals.extend(zero_half::separate(&mut rounder, lp.rows(), budget));

@@ -153,7 +153,11 @@ pub struct Rounder<'a> {
     /// By column. Invariant: all 0 between uses.
     scratch: Vec<f64>,
     pub work: u64,
+    /// Whether continuous columns that start at 0 are measured from there, however near their upper bounds are.
+    pub measures_from_lower: bool,
+    /// Both by row.
     is_given: Vec<bool>,
+    has_fractional: Vec<bool>,
 }
 
 impl<'a> Rounder<'a> {
@@ -166,7 +170,9 @@ impl<'a> Rounder<'a> {
             slacks,
             scratch: vec![0.0; columns],
             work: 0,
+            measures_from_lower: false,
             is_given: vec![false; facts.rows.len()],
+            has_fractional: vec![false; facts.rows.len()],
         };
         facts.defining.iter().for_each(|&row| rounder.is_given[row] = true);
         for &index in rows.iter().filter(|&&row| facts.rows[row].condition.is_none()) {
@@ -175,6 +181,9 @@ impl<'a> Rounder<'a> {
             let (above, below) = (activity - row.float_sides[LOWER], row.float_sides[UPPER] - activity);
             let slack = above.min(below).max(0.0);
             rounder.slacks[index] = (if above <= below { LOWER } else { UPPER }, slack);
+            rounder.has_fractional[index] = row.floats.iter().any(|&(column, _)| {
+                facts.kinds[column] == Kind::Integer && (point[column] - point[column].round()).abs() > INSIDE
+            });
             rounder.work += 3 * row.floats.len() as u64;
             if let Some((column, coefficient)) = rounder.bounded_by(index) {
                 let distance = slack / coefficient.abs();
@@ -209,6 +218,10 @@ impl<'a> Rounder<'a> {
         row.shift <= INTEGRAL_SLACK_SHIFT && row.terms.iter().all(|term| self.facts.is_integral(term.0))
     }
 
+    pub fn has_fractional(&self, row: usize) -> bool {
+        self.has_fractional[row]
+    }
+
     pub fn slack(&self, row: usize) -> (usize, f64) {
         self.slacks[row]
     }
@@ -216,7 +229,8 @@ impl<'a> Rounder<'a> {
     /// The nearest simple bound's side, and the distance to it.
     pub fn nearest_bound(&self, column: usize) -> (usize, f64) {
         let ([lower, upper], value) = (self.facts.range(column), self.point[column]);
-        if value - lower <= upper - value {
+        let is_flow = self.measures_from_lower && lower == 0.0 && self.facts.kinds[column] != Kind::Integer;
+        if value - lower <= upper - value || is_flow {
             (LOWER, (value - lower).max(0.0))
         } else {
             (UPPER, (upper - value).max(0.0))
@@ -313,12 +327,15 @@ impl<'a> Rounder<'a> {
         Some(equation)
     }
 
+    /// In its shortest spelling.
     pub fn gomory(&mut self, mut sum: FloatSum) -> Option<Proposal> {
         let largest = sum.iter().fold(0.0, |largest: f64, entry| largest.max(entry.1.abs()));
         sum.retain(|entry| entry.1.abs() > MULTIPLIER_NOISE * largest);
         let equation = self.equation(&sum)?;
         equation.fraction(1.0).filter(|fraction| fraction.min(1.0 - fraction) > LEAST_TABLEAU_FRACTION)?;
-        self.cut(&equation, 1.0, Spelling::Tableau)
+        let spellings = [Spelling::Tableau, Spelling::AsPositive, Spelling::AsNegative];
+        let cuts = spellings.into_iter().filter_map(|spelling| self.cut(&equation, 1.0, spelling));
+        cuts.min_by_key(|cut| cut.terms.len())
     }
 
     pub fn halve(&mut self, sum: &[(usize, f64)]) -> Option<Proposal> {
@@ -353,6 +370,20 @@ impl<'a> Rounder<'a> {
             proposals.extend(self.flow_cover(&flows, sign));
         }
         proposals
+    }
+
+    /// The same for `sign` times the sum, read as `terms <= right`.
+    pub fn round_one_way(&mut self, sum: &[(usize, f64)], sign: f64) -> Vec<Proposal> {
+        let [nearest, flows] =
+            [false, true].map(|takes_flows| self.with_variable_bounds(sum, sign, takes_flows));
+        if !flows.iter().any(|entry| self.has_fractional[entry.0]) {
+            return Vec::new();
+        }
+        let has_arcs = flows.len() > sum.len();
+        self.mixed_integer_rounding(&nearest)
+            .into_iter()
+            .chain(has_arcs.then(|| self.flow_cover(&flows, sign)).flatten())
+            .collect()
     }
 
     fn mixed_integer_rounding(&mut self, sum: &[(usize, f64)]) -> Option<Proposal> {

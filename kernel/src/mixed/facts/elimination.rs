@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::restating::BOTH_SIDES;
 use super::text::Line;
-use super::{only_value, value_of, Bound, Facts, Kind, Multipliers, Origin, Premises, Row, Terms, LOWER};
+use super::{value_of, Facts, Kind, Multipliers, Origin, Premises, Row, Terms, LOWER};
 use crate::mixed::numbers::{common_denominator, scaled};
 
 /// A sum that is smaller than this share of its terms is what cancelling has left of 0.
@@ -97,6 +97,17 @@ impl Facts {
             self.is_eliminated[column] = true;
         }
         self.defining = defining;
+    }
+
+    /// The row in which the equalities have taken the place of all eliminated columns.
+    pub fn without_eliminated(&mut self, mut row: usize) -> usize {
+        for place in 0..self.eliminations.len() {
+            let Solved { column, name, .. } = self.eliminations[place];
+            if self.rows[row].terms.binary_search_by_key(&column, |term| term.0).is_ok() {
+                row = self.without(row, &[(column, name)].into_iter().collect());
+            }
+        }
+        row
     }
 
     /// The row in which these columns' equalities have taken their place.
@@ -186,8 +197,7 @@ impl Facts {
         if !self.is_reduced() {
             return integers.to_vec();
         }
-        let value = |bounds: &[Option<Bound>; 2]| only_value(bounds).cloned().unwrap_or_default();
-        let mut point: Vec<RBig> = self.bounds.iter().map(value).collect();
+        let mut point = self.fixed_values();
         integers.iter().for_each(|(column, value)| point[*column] = value.clone().into());
         let solved =
             self.eliminations.iter().rev().filter(|solved| self.kinds[solved.column] == Kind::Integer);

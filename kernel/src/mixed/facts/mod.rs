@@ -182,6 +182,15 @@ pub fn best_side(coefficient: &IBig) -> usize {
     }
 }
 
+/// The side of a row that its column moves it towards, by going towards its own `side`. And the other way round.
+pub fn side_by(coefficient: f64, side: usize) -> usize {
+    if coefficient > 0.0 {
+        side
+    } else {
+        1 - side
+    }
+}
+
 /// 1 for a lower side, and -1 for an upper one: the multiplier that takes it.
 pub fn sign_of(side: usize) -> f64 {
     if side == LOWER {
@@ -424,10 +433,8 @@ impl Facts {
     /// Whether a point satisfies the given rows, bounds and integrality.
     pub fn admits(&self, point: &[RBig]) -> bool {
         let is_within = |column: usize| {
-            let value = &point[column];
-            self.given_bound(column, LOWER).is_none_or(|lower| value >= lower)
-                && self.given_bound(column, UPPER).is_none_or(|upper| value <= upper)
-                && (self.kinds[column] != Kind::Integer || value.denominator().is_one())
+            self.is_within_given_bounds(column, &point[column])
+                && (self.kinds[column] != Kind::Integer || point[column].denominator().is_one())
         };
         let holds = |row: &Arc<Row>| {
             let (activity, [lower, upper]) = (value_of(&row.terms, point), &row.sides);
@@ -438,6 +445,16 @@ impl Facts {
             |row: &&Arc<Row>| row.condition.is_none_or(|each| point[each.switch].is_zero() != each.value);
         (1..self.given_columns).all(is_within)
             && self.rows[1..self.given_rows].iter().filter(applies).all(holds)
+    }
+
+    fn is_within_given_bounds(&self, column: usize, value: &RBig) -> bool {
+        self.given_bound(column, LOWER).is_none_or(|lower| value >= lower)
+            && self.given_bound(column, UPPER).is_none_or(|upper| value <= upper)
+    }
+
+    /// By column, with 0 for those that are not fixed.
+    pub fn fixed_values(&self) -> Vec<RBig> {
+        self.bounds.iter().map(|bounds| only_value(bounds).cloned().unwrap_or_default()).collect()
     }
 
     /// Whether a ray keeps each of the model's conditional rows, and so is one from any solution.

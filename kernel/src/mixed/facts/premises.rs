@@ -10,7 +10,7 @@ use dashu_int::IBig;
 use rustc_hash::FxHashSet;
 
 use super::text::{Line, NamedLiteral};
-use super::{best_side, Facts, Multipliers, LOWER, UPPER};
+use super::{best_side, Facts, Multipliers, Row, LOWER, UPPER};
 use crate::proof::{lock, Fact};
 
 /// Why a row, a bound or a column's integrality holds. The default is that the model says so.
@@ -102,6 +102,12 @@ impl Facts {
         shared.row_count += 1;
         self.rows.resize(shared.row_count, self.no_row.clone());
         shared.row_count - 1
+    }
+
+    /// Takes another prover's row.
+    pub fn adopt_row(&mut self, name: usize, row: Arc<Row>) {
+        self.rows.resize(self.rows.len().max(name + 1), self.no_row.clone());
+        self.rows[name] = row;
     }
 
     /// The premises with the definition of their case.

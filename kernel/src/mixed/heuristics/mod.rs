@@ -5,12 +5,14 @@ mod construction;
 mod diving;
 mod jumps;
 mod neighbourhoods;
+mod nested;
 mod pump;
 
 pub use self::conflicts::{has_propagating_cutoff, ConflictSearch};
 pub use self::diving::Diving;
 pub use self::jumps::Jumps;
 pub use self::neighbourhoods::Neighbourhoods;
+pub use self::nested::Nested;
 pub use self::pump::Pump;
 use super::Relaxation;
 use crate::base::stop::Stop;

@@ -2,21 +2,19 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::Arc;
 
 use dashu_int::IBig;
 
-use super::{Diving, Heuristic};
+use super::{Heuristic, Nested};
 use crate::advice::neighbourhoods::Kinds;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
 use crate::lp::Status;
-use crate::mixed::facts::OBJECTIVE;
-use crate::mixed::numbers::{approximate, whole};
+use crate::mixed::numbers::whole;
 use crate::mixed::presolve::Restriction;
 use crate::mixed::prover::Prover;
 use crate::mixed::relaxation::FRACTIONAL;
-use crate::mixed::{Finishing, Pause, Query, Relaxation, Settings, TreeSearch};
+use crate::mixed::Relaxation;
 
 /// The kinds. RENS only rounds the LP's point. The others fix integers as the best solution has them: RINS where the LP
 /// agrees, the next where both are at a lower bound too, and the last far from some column, by way of the rows.
@@ -175,20 +173,6 @@ impl Neighbourhoods {
     }
 }
 
-/// Branch-and-cut with dives, until `last_tick`. Returns whether it has finished.
-fn search_briefly(nested: &mut Relaxation, last_tick: u64, stop: &Stop) -> bool {
-    let (mut search, mut diving, mut diving_ticks) = (TreeSearch::default(), Diving::default(), 0);
-    while nested.ticks() < last_tick && !search.is_finished(nested) && !stop.is_set() {
-        let (pause, before) = (search.step(nested, last_tick, stop), nested.ticks());
-        let is_paid = effort::NESTED_DIVING_PARTS * diving_ticks < before;
-        if nested.settings.diving && (pause == Pause::Root || pause == Pause::Node && is_paid) {
-            diving.run(nested, stop);
-            diving_ticks += nested.ticks() - before;
-        }
-    }
-    search.is_finished(nested)
-}
-
 impl Heuristic for Neighbourhoods {
     fn search(&mut self, relaxation: &mut Relaxation, stop: &Stop) -> bool {
         let (best, before) = (relaxation.best_point(), relaxation.ticks());
@@ -217,30 +201,9 @@ impl Heuristic for Neighbourhoods {
         let limit = effort::NEIGHBOURHOOD_TICKS
             + effort::NEIGHBOURHOOD_PER_TERM * facts.size() as u64
             + relaxation.ticks() / effort::ONE_NEIGHBOURHOOD_PARTS;
-        let settings = Settings {
-            seed: relaxation.settings.seed + self.searched,
-            is_nested: true,
-            ..relaxation.settings
-        };
-        let query = Arc::new(Query::new(restricted.rows[OBJECTIVE].clone()));
-        let mut nested = Relaxation::new(
-            restricted,
-            query.clone(),
-            relaxation.oracle.finishing.for_neighbourhood(),
-            settings,
-        );
-        nested.branching.adviser.costs = relaxation.branching.adviser.costs.restricted(&restriction.kept);
-        let is_finished = search_briefly(&mut nested, limit, stop);
-        relaxation.other_ticks += nested.ticks();
-        self.kinds.note(kind, relaxation.ticks() - before, query.best().is_some(), is_finished);
-        let Some(found) = query.best() else { return false };
-        let point = restriction.extend(&found.point);
-        match nested.oracle.finishing {
-            Finishing::Exact(_) => {
-                let point = relaxation.prover.facts.way_back(point, false);
-                relaxation.oracle.offer(&mut relaxation.prover.facts, point)
-            }
-            _ => relaxation.try_point(&point.iter().map(approximate).collect::<Vec<f64>>(), stop),
-        }
+        let nested = Nested::search(relaxation, restricted, &restriction.kept, self.searched, limit, stop);
+        self.kinds.note(kind, relaxation.ticks() - before, nested.best.is_some(), nested.is_finished);
+        let Some(found) = nested.best else { return false };
+        relaxation.take_nested_point(restriction.extend(&found.point), nested.is_exact, stop)
     }
 }

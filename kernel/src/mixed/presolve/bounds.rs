@@ -5,10 +5,12 @@ use std::collections::VecDeque;
 use dashu_ratio::RBig;
 
 use super::integrality;
-use super::matrix::{side_by, Activity};
+use super::matrix::Activity;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
-use crate::mixed::facts::{best_side, sign_of, Facts, Multipliers, Premises, LOWER, OBJECTIVE, UPPER};
+use crate::mixed::facts::{
+    best_side, side_by, sign_of, Facts, Multipliers, Premises, LOWER, OBJECTIVE, UPPER,
+};
 use crate::mixed::numbers::{approximate, power_of_ten, round_outwards};
 
 /// A continuous column's bound is rounded outwards to so many digits, which keeps sums short.

@@ -4,10 +4,10 @@
 use dashu_ratio::RBig;
 
 use super::duals::Reducer;
-use super::matrix::{side_by, Matrix};
+use super::matrix::Matrix;
 use crate::base::effort::mixed as effort;
 use crate::base::hashing::mix;
-use crate::mixed::facts::{Kind, LOWER, UPPER};
+use crate::mixed::facts::{side_by, Kind, LOWER, UPPER};
 
 /// A rate this small, as a share of its terms, is 0.
 const NOISE: f64 = 1e-12;

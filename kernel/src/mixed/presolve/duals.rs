@@ -6,12 +6,12 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::domination;
-use super::matrix::{is_within, side_by, Entry, Matrix};
+use super::matrix::{is_within, Entry, Matrix};
 use super::rows::absorb;
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
 use crate::mixed::facts::witness::{Shift, Shifter};
-use crate::mixed::facts::{sign_of, Facts, INFINITE, LOWER, UPPER};
+use crate::mixed::facts::{side_by, sign_of, Facts, INFINITE, LOWER, UPPER};
 use crate::mixed::numbers::{approximate, whole};
 
 /// A bound that leaves a column more than this share of its range is not worth a witness.

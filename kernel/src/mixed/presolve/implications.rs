@@ -33,8 +33,8 @@ struct Prober<'a> {
     is_equated: Vec<bool>,
 }
 
-/// Adds the rows to the defining ones.
-pub fn find_equalities(facts: &mut Facts, stop: &Stop) {
+/// Adds the rows to the defining ones, and returns whether there are any.
+pub fn find_equalities(facts: &mut Facts, stop: &Stop) -> bool {
     let mut is_linked = vec![false; facts.column_count()];
     for row in facts.defining.iter().map(|&row| &facts.rows[row]) {
         if row.terms.iter().any(|term| !facts.is_binary(term.0) && !facts.is_fixed(term.0)) {
@@ -44,7 +44,7 @@ pub fn find_equalities(facts: &mut Facts, stop: &Stop) {
     let switches: Vec<usize> =
         facts.open_columns().filter(|&column| is_linked[column] && facts.is_binary(column)).collect();
     if switches.is_empty() {
-        return;
+        return false;
     }
     let last_tick =
         facts.ticks + effort::IMPLICATION_TICKS + effort::IMPLICATION_PER_TERM * facts.size() as u64;
@@ -58,6 +58,7 @@ pub fn find_equalities(facts: &mut Facts, stop: &Stop) {
         prober.equate(switch);
         prober.facts.ticks += std::mem::take(&mut prober.propagator.work);
     }
+    prober.facts.defining.len() > rows
 }
 
 impl Prober<'_> {

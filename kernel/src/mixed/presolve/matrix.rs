@@ -1,6 +1,6 @@
 //! The defining rows by column, and how far each can reach, in floating point.
 
-use crate::mixed::facts::{Facts, Row, INFINITE, LOWER, UPPER};
+use crate::mixed::facts::{side_by, Facts, Row, INFINITE, LOWER, UPPER};
 
 /// Floats that differ by less than this share of their size are taken to be equal.
 const TIE: f64 = 1e-9;
@@ -12,15 +12,6 @@ pub fn is_within(value: f64, side: usize, limit: f64) -> bool {
         value >= limit - margin
     } else {
         value <= limit + margin
-    }
-}
-
-/// The side of a row that its column moves it towards, by going towards its own `side`. And the other way round.
-pub fn side_by(coefficient: f64, side: usize) -> usize {
-    if coefficient > 0.0 {
-        side
-    } else {
-        1 - side
     }
 }
 

@@ -4,6 +4,8 @@
 //! Mixed Integer Programming" (2020).
 
 mod bounds;
+pub mod cliques;
+pub mod components;
 mod domination;
 mod duals;
 pub mod implications;
@@ -15,6 +17,7 @@ pub mod probing;
 mod restriction;
 mod rows;
 mod substitution;
+pub mod symmetry;
 
 pub use self::bounds::{propagate, tighten_by, Start};
 pub use self::integrality::make_whole;
@@ -35,6 +38,10 @@ pub struct Steps {
     /// Substitution, and a lattice basis for integers without bounds.
     pub elimination: bool,
     pub probing: bool,
+    pub clique_merging: bool,
+    /// These two drop solutions as well.
+    pub symmetry: bool,
+    pub components: bool,
 }
 
 pub fn presolve(facts: &mut Facts, steps: Steps, stop: &Stop) {

@@ -10,11 +10,13 @@ use rustc_hash::FxHashSet;
 
 use crate::base::effort::mixed as effort;
 use crate::base::stop::Stop;
+use crate::mixed::propagation::Propagator;
 use crate::mixed::Relaxation;
 use crate::proof::constraint::Constraint;
 
-/// Preconditions: the engine is at the root, and the propagator has the defining rows.
-pub fn probe(relaxation: &mut Relaxation, stop: &Stop) {
+/// Returns whether it has found anything. Precondition: the engine is at the root.
+pub fn probe(relaxation: &mut Relaxation, stop: &Stop) -> bool {
+    relaxation.propagator = Propagator::new(&relaxation.prover.facts);
     let facts = &relaxation.prover.facts;
     let mut counts = vec![0_u32; facts.column_count()];
     facts.defining.iter().flat_map(|&row| &facts.rows[row].terms).for_each(|term| counts[term.0] += 1);
@@ -41,6 +43,7 @@ pub fn probe(relaxation: &mut Relaxation, stop: &Stop) {
     relaxation.propagator.is_eager = false;
     let rows = relaxation.prover.constraints_to_rows(&clauses);
     relaxation.prover.facts.defining.extend(rows);
+    !clauses.is_empty() || relaxation.prover.has_new_units()
 }
 
 /// Propagates at the root. Returns false once that is refuted.

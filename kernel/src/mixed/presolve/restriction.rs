@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use crate::mixed::facts::{only_value, Condition, Facts, Row};
+use crate::mixed::facts::{only_value, Bound, Condition, Facts, Row, OBJECTIVE};
 use crate::mixed::numbers::Total;
 use crate::proof::Log;
 
@@ -21,13 +21,38 @@ impl Restriction {
         for (column, ends) in ranges {
             bounds[*column] = ends.clone().map(|end| Some(RBig::from(end).into()));
         }
+        Restriction::within(whole, bounds, |_| true)
+    }
+
+    /// The rows that have no open column but these, which are in order. The others count as 0.
+    pub fn to_columns(whole: &Facts, columns: &[usize]) -> (Facts, Restriction) {
+        let is_left_out = |column: usize| {
+            column != OBJECTIVE && !whole.is_fixed(column) && columns.binary_search(&column).is_err()
+        };
+        let mut bounds = whole.bounds.clone();
+        // The cutoff is on all costs.
+        bounds[OBJECTIVE] = [None, None];
+        for column in (0..bounds.len()).filter(|&column| is_left_out(column)) {
+            bounds[column] = [Some(RBig::ZERO.into()), Some(RBig::ZERO.into())];
+        }
+        Restriction::within(whole, bounds, |row| !row.terms.iter().any(|term| is_left_out(term.0)))
+    }
+
+    fn within(
+        whole: &Facts,
+        bounds: Vec<[Option<Bound>; 2]>,
+        has: impl Fn(&Row) -> bool,
+    ) -> (Facts, Restriction) {
         let fixed: Vec<Option<RBig>> = bounds.iter().map(|bounds| only_value(bounds).cloned()).collect();
         let kept = (0..fixed.len())
             .filter(|&column| fixed[column].is_none() && !whole.is_eliminated(column))
             .collect();
         let restriction = Restriction { kept, fixed };
-        let names = [&whole.objective].into_iter().chain(&whole.defining).chain(&whole.conditional);
-        let rows = names.filter_map(|&row| restriction.reduced(&whole.rows[row]));
+        let names = whole.defining.iter().chain(&whole.conditional).filter(|&&row| has(&whole.rows[row]));
+        let rows = [&whole.objective]
+            .into_iter()
+            .chain(names)
+            .filter_map(|&row| restriction.reduced(&whole.rows[row]));
         let kinds = restriction.kept.iter().map(|&column| whole.kinds[column]).collect();
         let mut facts = Facts::new(Log::unlogged(), rows.collect(), kinds);
         facts.bounds = restriction.kept.iter().map(|&column| bounds[column].clone()).collect();

@@ -73,7 +73,7 @@ fn simplified(facts: &mut Facts, name: usize) -> Option<usize> {
 }
 
 /// Whether every point within the bounds satisfies this side.
-fn is_implied(facts: &Facts, row: &Row, side: usize) -> bool {
+pub fn is_implied(facts: &Facts, row: &Row, side: usize) -> bool {
     let ends = facts.reach(&row.terms, side).zip(row.sides[side].clone().map(RBig::from));
     ends.is_some_and(|(reach, end)| reach == end || (reach > end) == (side == LOWER))
 }

@@ -13,8 +13,9 @@ use std::sync::Arc;
 use self::explanation::Scratch;
 pub use self::ranges::Change;
 use super::atoms::side_of;
-use super::facts::{sign_of, Facts, Kind, Row, LOWER, OBJECTIVE, UPPER};
-use super::prover::{Prover, FEW_VALUES};
+use super::facts::{side_by, sign_of, Facts, Kind, Row, LOWER, OBJECTIVE, UPPER};
+use super::prover::Prover;
+use super::weighing::FEW_VALUES;
 use crate::base::effort::mixed as effort;
 use crate::engine::Slot;
 
@@ -88,11 +89,7 @@ pub struct Propagator {
 }
 
 fn best_side(coefficient: f64) -> usize {
-    if coefficient > 0.0 {
-        UPPER
-    } else {
-        LOWER
-    }
+    side_by(coefficient, UPPER)
 }
 
 impl Propagator {

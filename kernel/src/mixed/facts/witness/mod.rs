@@ -54,6 +54,17 @@ impl Facts {
         self.given_bounds.is_some()
     }
 
+    /// Row 0, the model's rows and those of the witnesses so far.
+    pub fn witness_targets(&self) -> impl Iterator<Item = usize> + use<> {
+        (0..self.given_rows).chain(self.witnessed.rows.clone())
+    }
+
+    /// Whether a map may give the column this value.
+    pub fn admits_value(&self, column: usize, value: &RBig) -> bool {
+        self.is_within_given_bounds(column, value)
+            && (value.denominator().is_one() || !self.is_integral(column))
+    }
+
     /// Preconditions: the rule `whole` takes these columns, and there has been no witness.
     pub fn make_whole(&mut self, columns: &[usize]) {
         self.witnessed.last = self.state(Premises::default(), None, |_| Line::whole(columns));

@@ -59,7 +59,7 @@ impl Shifter {
         if !facts.tests_witnesses() {
             return shifter;
         }
-        for row in (0..facts.given_rows).chain(facts.witnessed.rows.clone()) {
+        for row in facts.witness_targets() {
             shifter.list(facts, row);
         }
         for (place, solved) in facts.eliminations().iter().enumerate() {
@@ -118,7 +118,8 @@ impl Shifter {
                 if rate.is_negative() == (side == UPPER) {
                     goals.extend((shift.terms.len() > 1).then(|| moving_away(&obligation, &scale)));
                 } else {
-                    let shown = self.refute(facts, shift, &obligation).filter(|_| !is_costs)?;
+                    (!is_costs).then_some(())?;
+                    let shown = self.refute(facts, shift, &obligation)?;
                     premises.add_best_bounds(facts, &shown.sum.terms);
                     let scale = if side == LOWER { scale.clone() } else { -&scale };
                     let rows: Multipliers =
