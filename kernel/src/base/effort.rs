@@ -281,10 +281,12 @@ pub mod mixed {
     pub const STOPPED_VALUES: usize = 50_000;
     pub const STOPPED_TERMS: usize = 400_000;
     pub const STOPPED_SECONDS: f64 = 0.2;
-    /// Open nodes keep bases of their own up to so many rows in all. That is about 400 MB.
-    pub const SAVED_BASIS_ROWS: u64 = 40_000_000;
-    /// With so many open nodes the search goes depth first. That is about 600 MB, with their proofs.
-    pub const OPEN_NODES: usize = 300_000;
+    /// Open nodes keep bases of their own up to so many rows in all. That is about 250 MB.
+    pub const SAVED_BASIS_ROWS: u64 = 25_000_000;
+    /// With so many open nodes the search goes depth first. That is about 500 MB, with their proofs.
+    pub const OPEN_NODES: usize = 100_000;
+    /// The tree's cuts that are not in the LP keep at most so many terms. That is about 100 MB.
+    pub const POOL_TERMS: usize = 1_000_000;
     /// The rounds of cuts at one root may cost this, and so many times its first solve.
     pub const CUTS_TICKS: u64 = 600_000_000;
     pub const CUTS_FIRST_SOLVE_RATIO: u64 = 10;

@@ -331,6 +331,7 @@ impl TreeSearch {
         self.prove_bound(relaxation, &mut root, stop);
         self.tree.plunge[0] = root;
         self.root.point.clone_from(&relaxation.lp.point);
+        self.cuts.keep_all_so_far(&relaxation.prover.facts);
         if !relaxation.prover.facts.ignores_objective {
             self.root.duals = relaxation.rounded_duals(DIGITS);
         }

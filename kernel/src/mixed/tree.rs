@@ -103,8 +103,8 @@ struct Common {
     starts: Vec<Option<Node>>,
     refutation: Option<Fact>,
     is_dismissed: bool,
-    /// Each with the seat that it came from.
-    news: Vec<(usize, Arc<News>)>,
+    /// By seat: what it has not yet heard.
+    news: Vec<Vec<Arc<News>>>,
 }
 
 /// One worker's view of a tree. That of seat 0 is its owner's, and the others are *guests*.
@@ -116,8 +116,6 @@ pub struct Tree {
     pub closed_in_plunge: usize,
     common: Arc<Mutex<Common>>,
     seat: usize,
-    /// How much of the news it has had.
-    heard: usize,
 }
 
 impl Tree {
@@ -129,7 +127,6 @@ impl Tree {
             closed_in_plunge: 0,
             common: Arc::new(Mutex::new(common)),
             seat: 0,
-            heard: 0,
         }
     }
 
@@ -142,7 +139,6 @@ impl Tree {
             closed_in_plunge: 0,
             common: self.common.clone(),
             seat: starts.len() - 1,
-            heard: 0,
         }
     }
 
@@ -156,10 +152,12 @@ impl Tree {
 
     /// Returns what the others have told since the last time.
     pub fn swap_news(&mut self, own: News) -> Vec<Arc<News>> {
-        let news = &mut lock(&self.common).news;
-        news.push((self.seat, Arc::new(own)));
-        let unheard = &news[std::mem::replace(&mut self.heard, news.len())..];
-        unheard.iter().filter(|entry| entry.0 != self.seat).map(|entry| entry.1.clone()).collect()
+        let (Common { news, starts, .. }, own) = (&mut *lock(&self.common), Arc::new(own));
+        news.resize(starts.len(), Vec::new());
+        let unheard = std::mem::take(&mut news[self.seat]);
+        let others = news.iter_mut().enumerate().filter(|entry| entry.0 != self.seat);
+        others.for_each(|(_, waiting)| waiting.push(own.clone()));
+        unheard
     }
 
     pub fn dismiss_guests(&self) {

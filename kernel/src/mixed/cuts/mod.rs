@@ -105,6 +105,8 @@ pub struct Cuts {
     pool: FxHashSet<usize>,
     /// Those that other provers have not heard of.
     new: Vec<usize>,
+    /// The name from which on they were made in this tree.
+    first_of_tree: usize,
     /// The LP's bound before any of them.
     uncut_bound: f64,
     series: Series,
@@ -210,7 +212,26 @@ impl Cuts {
         let work = relaxation.ticks() - before + relaxation.prover.facts.size() as u64;
         self.next_scan = relaxation.lp.ticks() + effort::POOL_SCAN_WAIT_RATIO * work;
         self.exchange(relaxation, &added, TREE_CUT_LIFE);
+        self.thin_pool(&mut relaxation.prover.facts, &relaxation.lp);
         !added.is_empty() || relaxation.lp.rows().len() != rows
+    }
+
+    /// Those so far stay for good, since the root's duals have them.
+    pub fn keep_all_so_far(&mut self, facts: &Facts) {
+        self.first_of_tree = facts.rows.len();
+    }
+
+    /// Forgets the older half of the tree's cuts, once they take too much memory.
+    fn thin_pool(&mut self, facts: &mut Facts, lp: &Lp) {
+        let is_idle = |&row: &usize| row >= self.first_of_tree && !lp.has_row(row);
+        let mut idle: Vec<usize> = self.pool.iter().copied().filter(is_idle).collect();
+        if idle.iter().map(|&row| facts.rows[row].terms.len()).sum::<usize>() > effort::POOL_TERMS {
+            idle.sort_unstable_by_key(|&row| (lp.age(row), row));
+            for row in idle.split_off(idle.len() / 2) {
+                self.pool.remove(&row);
+                facts.forget(row);
+            }
+        }
     }
 
     pub fn judge_round_in_tree(&mut self, relaxation: &Relaxation) {
