@@ -8,6 +8,7 @@ import pytest
 import structured_models
 
 import certihs
+from certihs.work import effort
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -57,3 +58,30 @@ def test_each_component_gets_a_cutoff_whose_witness_is_a_solution(tmp_path):
     result = certihs.solve(problem, proof=tmp_path / "proof", check=True, **steps)
     assert result.verified and result.objective == sum(least for _, least in parts)
     assert re.search(r"^% witness .* : x\d+ = [01] , ", (tmp_path / "proof").read_text(), re.MULTILINE)
+
+
+def test_scip_gets_the_model_behind_a_translation_for_a_first_solution(monkeypatch):
+    problem = certihs.Problem()
+    items, slack = [problem.binary(f"item{each}") for each in range(6)], problem.continuous("slack", 0, 100)
+    problem.add(sum((17 + 9 * each) * item for each, item in enumerate(items)) + slack == 151)
+    problem.minimize(slack)
+    monkeypatch.setattr(effort, "ADVISER_JOINS_TICKS", 0)
+    options = {
+        "tuned": True,
+        "algorithm": "auto",
+        "workers": ("construction", "branch-and-cut"),
+        "presolve": (),
+    }
+    result = certihs.solve(problem, check=True, **options)
+    assert problem.translate().mixed is None and result.statistics["scip_calls"] == 1
+    assert (result.status, result.objective, result.verified) == ("optimal", 1, True)
+
+
+def test_the_witnesses_of_a_large_orbit_stay_small(tmp_path):
+    problem = certihs.Problem()
+    items, rest = [problem.binary(f"item{each}") for each in range(4000)], problem.continuous("rest", 0, None)
+    problem.add(2 * sum(items) + 3 * rest >= 7)
+    problem.minimize(sum(items) + 2 * rest)
+    result = certihs.solve(problem, proof=tmp_path / "proof", proof_buffer=0, check=True)
+    assert (result.objective, result.verified) == (Fraction(11, 3), True)
+    assert result.statistics["proof_bytes"] < 20_000_000

@@ -6,7 +6,7 @@ from certihs._kernel import Point
 from certihs.api.progress import Progress
 from certihs.model.result import Result, Value, simplest
 from certihs.model.rounded import bounds_meet
-from certihs.model.translation import Translation, Violation
+from certihs.model.translation import Assignment, Translation, Violation
 from certihs.proof.checker import Verdict
 from certihs.search.interval import Interval
 
@@ -22,19 +22,26 @@ def result_of(translation: Translation, interval: Interval, decodes: bool = True
         status = "optimal" if _is_optimal(translation, interval) else "satisfiable"
         upper_end = interval.upper if translation.has_objective else None
         value = None if upper_end is None else translation.user_value(upper_end)
-        if translation.mixed and isinstance(interval.solution, Point):
-            solution = translation.decode(interval.solution) if decodes else {}
-            what, amount = translation.mixed.model.evaluate_point(interval.solution)
-            true_value = amount if what is None else Violation(what, amount or 0)
-        else:
-            solution = translation.decode(interval.solution)
-            true_value = translation.source.evaluate(solution)
+        solution, true_value = _judged(translation, interval.solution, decodes)
         objective = translation.reported(_confirmed(translation, true_value, value, status == "optimal"))
     ray = None if interval.ray is None else translation.decode(interval.ray)
     if ray is not None:
         status = "unbounded"
     certified, tolerance = interval.certified, simplest(translation.tolerance)
     return Result(status, objective, lower, upper, certified, solution=solution, ray=ray, tolerance=tolerance)
+
+
+def _judged(
+    translation: Translation, assignment: Assignment, decodes: bool
+) -> tuple[dict[str, Value], Value | Violation | None]:
+    """The solution, and what the model as it was read says of it."""
+    mixed = translation.mixed
+    if mixed and isinstance(assignment, Point) and not decodes:
+        what, amount = mixed.model.evaluate_point(assignment)
+        return {}, amount if what is None else Violation(what, amount or 0)
+    solution = translation.decode(assignment)
+    whole = translation.decode_with_helpers(assignment) if mixed and mixed.model.helpers() else solution
+    return solution, translation.source.evaluate(whole)
 
 
 def _is_optimal(translation: Translation, interval: Interval) -> bool:

@@ -85,7 +85,8 @@ fn lead(mapper: &mut Mapper, leader: Vertex, breaker: &mut impl Breaker) -> u64 
     let (source, column) = (mapper.choose_source(leader), mapper.graph.literal(leader).variable());
     let (mut failures, mut ticks) = (0, 0);
     for image in images.into_iter().filter(|&image| image != leader) {
-        if failures == FAILURES || mapper.is_spent() {
+        // Each witness has a goal for each earlier one of its leader, so a large orbit is dear.
+        if failures == FAILURES || mapper.is_spent() || ticks > effort::MOST_WITNESS_TICKS {
             break;
         }
         let taken = mapper.map_to(&source, image).and_then(|symmetry| {

@@ -141,7 +141,10 @@ impl Breaker for Cutter<'_> {
             let row = &self.facts.rows[name];
             row.is_equality() && row.sides[LOWER].as_ref() == Some(row.coefficient(column))
         };
-        let is_open = self.facts.kinds[column] == Kind::Integer && !self.facts.is_fixed(column);
+        let fixes =
+            |&name: &usize| self.facts.rows[name].is_equality() && self.facts.rows[name].terms.len() == 1;
+        let is_fixed = self.facts.is_fixed(column) || self.rows_of[column].iter().any(fixes);
+        let is_open = self.facts.kinds[column] == Kind::Integer && !is_fixed;
         is_open.then(|| u8::from(self.rows_of[column].iter().any(is_choice)))
     }
 
