@@ -1,4 +1,4 @@
-//! Sifting, for a program with far more columns than rows (Bixby and others, 1992). It solves over a few columns, and
+//! Sifting, for a program with far more columns than rows. It solves over a few columns, and
 //! brings in those that the duals price best, until none would help.
 
 use super::simplex::{Entry, Simplex, Status};
@@ -30,14 +30,14 @@ impl<'a> Sifting<'a> {
     /// None unless the program is wide.
     pub fn of(whole: &'a mut Simplex) -> Option<Sifting<'a>> {
         let (columns, rows) = (whole.columns.len(), whole.rows.len());
+        (columns >= WIDE_RATIO * rows.max(1)).then_some(())?;
         // A boxed column that pays is as likely to end at its upper bound.
         let may_rest = |column: usize| {
             let (lower, upper) = whole.bounds(column);
             lower == 0.0 && (upper.is_infinite() || whole.true_costs[column] >= 0.0)
         };
-        let is_working = (0..columns).map(|column| !may_rest(column)).collect();
-        (columns >= WIDE_RATIO * rows.max(1)).then(|| Sifting {
-            is_working,
+        Some(Sifting {
+            is_working: (0..columns).map(|column| !may_rest(column)).collect(),
             is_basic: (0..columns + rows).map(|variable| variable >= columns).collect(),
             values: vec![0.0; columns + rows],
             ticks: 0,

@@ -194,7 +194,7 @@ impl Prover {
     }
 
     /// Keeps the linear core of an LP's conflict for the engine to learn too, if it is short. It holds at other
-    /// nodes than the clause does (Witzig, Berthold and Heinz 2017).
+    /// nodes than the clause does.
     pub fn note_dual_proof(&mut self, weighed: &Weighed) {
         let is_open = |term: &&(usize, IBig)| self.facts.is_binary(term.0) && !self.facts.is_fixed(term.0);
         if (1..=LONGEST_DUAL_PROOF).contains(&weighed.sum.terms.iter().filter(is_open).count()) {

@@ -1,4 +1,4 @@
-//! Symmetry breaking by Schreier-Sims cuts (Liberti and Ostrowski 2014, Salvagnin 2018): a *leader* is at least each
+//! Symmetry breaking by Schreier-Sims cuts: a *leader* is at least each
 //! column that it can be mapped to, by a symmetry that moves no earlier leader.
 //!
 //! The symmetry is the cut's witness. It has to keep the earlier cuts too, and is refused otherwise.
