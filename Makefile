@@ -39,6 +39,7 @@ soak: $(VENV)/installed
 	$(PYTHON) veripb_checks/lp_models.py 2000
 	$(PYTHON) veripb_checks/computed_models.py 500
 	$(PYTHON) veripb_checks/infeasible_models.py 1000
+	$(PYTHON) veripb_checks/related_questions.py 2000 500 500
 	CERTIHS_SEED=0 CERTIHS_PROOFS=1000000 cargo test --quiet --release --package certihs-checker --lib
 
 # For each target.

@@ -5,10 +5,11 @@ from certihs._kernel import Inequality as Inequality
 from certihs._kernel import Objective as Objective
 from certihs._kernel import Stop as Stop
 from certihs.api.checking import check as check
+from certihs.api.entry import solve as solve
+from certihs.api.incremental import Solver as Solver
 from certihs.api.progress import Progress as Progress
 from certihs.api.reading import convert as convert
 from certihs.api.reading import read as read
-from certihs.api.solving import solve as solve
 from certihs.claims.auditing import Audit as Audit
 from certihs.claims.auditing import audit as audit
 from certihs.explanations.explaining import explain as explain
@@ -26,6 +27,7 @@ from certihs.optimizers.protocol import Cutoff as Cutoff
 from certihs.optimizers.protocol import Goal as Goal
 from certihs.optimizers.protocol import Optimizer as Optimizer
 from certihs.proof.checker import Verdict as Verdict
+from certihs.proof.derivations import Derivations as Derivations
 from certihs.proof.log import Proof as Proof
 from certihs.work.context import Budget as Budget
 from certihs.work.context import Context as Context

@@ -10,9 +10,12 @@ from typing import IO, Any, Literal, Self, TypeAlias, final
 
 from typing_extensions import disjoint_base
 
+from certihs.model.objectives import Ranked
 from certihs.model.translation import ModelFile
 
 __all__ = [
+    "Aim",
+    "Author",
     "Builder",
     "Constraint",
     "Construction",
@@ -20,6 +23,7 @@ __all__ = [
     "Extension",
     "Formula",
     "Fractions",
+    "Growing",
     "Incidence",
     "Inequality",
     "Jump",
@@ -28,6 +32,7 @@ __all__ = [
     "Log",
     "Meter",
     "MixedHeuristic",
+    "MixedKept",
     "MixedQuery",
     "MixedRelaxation",
     "MixedTree",
@@ -42,6 +47,7 @@ __all__ = [
     "ReadError",
     "RootPoint",
     "Sat",
+    "Series",
     "Stop",
     "Subproblem",
     "TreeSettings",
@@ -108,7 +114,7 @@ class Constraint(Inequality):
     def id(self) -> int:
         """The constraint ID. Asking writes the derivation out. 0 when nothing is logged."""
     def __add__(self, other: Constraint, /) -> Constraint: ...
-    def __radd__(self, other: Constraint, /) -> Constraint: ...
+    def __radd__(self, other: Constraint | int, /) -> Constraint: ...
     def __mul__(self, factor: int, /) -> Constraint: ...
     def __rmul__(self, factor: int, /) -> Constraint: ...
     def divide(self, divisor: int) -> Constraint: ...
@@ -134,6 +140,7 @@ class Objective:
     def constant(self) -> int: ...
     @property
     def size(self) -> int: ...
+    def is_same(self, other: Objective) -> bool: ...
     def value(self, assignment: bytes) -> int: ...
     def false_terms(self, assignment: bytes) -> list[_Term]: ...
     def below(self, bound: int) -> Inequality: ...
@@ -154,14 +161,19 @@ class Formula:
     def inequalities(self) -> list[Inequality]: ...
     def count_binary_clauses_and_row_terms(self) -> tuple[int, int]:
         """A row is any inequality that is not a clause."""
+    def beyond(self, other: Formula) -> list[Inequality] | None:
+        """The inequalities that the other lacks. None unless this has all of the other's."""
+    @property
+    def objective_count(self) -> int: ...
     def first_violated(self, assignment: bytes) -> int | None: ...
     def violation(self, assignment: bytes, kind: str) -> tuple[str, int] | None:
         """The first violated row as the file has it, which is a `kind` such as "clause", and by how much."""
     def statements(self) -> list[tuple[str, int, int, int]]:
         """Each one's label or "", its line, and the start and end of its inequalities. The other inequalities
         define variables."""
-    def to_linear(self, names: Sequence[str], unit: _Value) -> LinearModel:
-        """A binary column for each variable, and a row for each inequality. The objective is times `unit`."""
+    def to_linear(self, names: Sequence[str], unit: _Value, unseen: Sequence[int]) -> LinearModel:
+        """A binary column for each variable, and a row for each inequality. The objective is times `unit`.
+        The `unseen` columns are no part of any variable of the user's."""
     @property
     def has_labels(self) -> bool: ...
     def to_opb(self) -> bytes: ...
@@ -229,6 +241,8 @@ class LinearModel:
     def add_row(
         self, name: str, terms: Sequence[tuple[_Value, int]], lower: _Value | None, upper: _Value | None
     ) -> None: ...
+    def add_clauses(self, clauses: Sequence[Sequence[int]]) -> None:
+        """Column `i` is the literal `i + 1`."""
     def add_indicator(self, row: int, column: int, value: bool) -> None:
         """The row has to hold only if the column has this value."""
     def add_set(self, name: str, members: Sequence[int], is_sos2: bool) -> None:
@@ -250,6 +264,16 @@ class LinearModel:
     def set_objective(
         self, terms: Sequence[tuple[_Value, int]], constant: _Value, maximises: bool
     ) -> None: ...
+    def set_objectives(self, objectives: Sequence[Ranked]) -> None: ...
+    @property
+    def objective_count(self) -> int: ...
+    def without_objective(self) -> LinearModel: ...
+    def without_generals(self) -> LinearModel:
+        """Their helpers and rows stay, as plain ones."""
+    def to_mps(self) -> str: ...
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and of columns."""
     def names(self) -> list[str]: ...
     def row_names(self) -> list[str]:
         """Empty for a row that has none."""
@@ -304,11 +328,67 @@ def short_bounds(lower: _Value | None, upper: _Value | None) -> tuple[_Value | N
 
 @final
 class Point:
-    """A mixed model's solution, by column."""
+    """A linear model's solution, by column."""
 
+    def __new__(cls, values: Sequence[_Value]) -> Self: ...
+    def bits(self, count: int) -> bytes:
+        """The first so many as an assignment, if they are a formula's variables."""
     def values(self) -> list[_Value]: ...
     def spelled(self) -> list[int | str]:
         """As JSON has them: those that are no short integers come as their exact text."""
+
+@final
+class Growing:
+    """The translation of a model that only grows. None stands for a model that has to be translated whole."""
+
+    @staticmethod
+    def of(model: LinearModel) -> tuple[Growing, Formula] | None: ...
+    @property
+    def variable_count(self) -> int: ...
+    def next_part(self, model: LinearModel) -> list[Inequality] | None: ...
+    def inequalities(
+        self, terms: Sequence[tuple[_Value, int]], lower: _Value | None, upper: _Value | None
+    ) -> list[Inequality] | None:
+        """Those that such a row would add."""
+    def objective(self, model: LinearModel) -> tuple[Objective | None, _Value]:
+        """With its unit."""
+    def decode(self, assignment: bytes) -> Point: ...
+
+@final
+class Aim:
+    """A model's objective as it once was."""
+
+    def __new__(cls, model: LinearModel) -> Self: ...
+    def is_that_of(self, model: LinearModel) -> bool: ...
+    def least_excess(self, model: LinearModel) -> _Value | None:
+        """The least by which its objective can exceed this one, both as minima. None is minus infinity."""
+
+@final
+class Series:
+    """`checker/src/series/` has the meanings. The aim is a number of solutions, or a word."""
+
+    def __new__(cls, model: LinearModel, aim: int | str, tolerance: _Value) -> Self: ...
+    @property
+    def question(self) -> LinearModel:
+        """Each solution changes it."""
+    def take_floor(self, floor: _Value | None) -> None:
+        """None is infinite."""
+    def take_unbounded(self) -> None: ...
+    def settles(self, point: Point) -> bool: ...
+    def is_best_with_its_integers(self, point: Point) -> bool: ...
+    def take_solution(self, point: Point) -> None: ...
+    def spelled(self, point: Point) -> str: ...
+    def row_that_ties(self, point: Point) -> tuple[list[tuple[_Value, int]], _Value | None]:
+        """The terms, and their upper side."""
+    def following(self) -> list[list[tuple[_Value, int]]]:
+        """For a front: the terms of each objective that the question does not minimise, as a minimum."""
+    @property
+    def leads_with_first(self) -> bool: ...
+    def headline_at(self, point: Point) -> _Value: ...
+    @property
+    def is_complete(self) -> bool: ...
+    def established(self) -> tuple[str, _Value | None, _Value | None, list[tuple[int, list[_Value]]], str]:
+        """The status, both bounds, the answer's solutions by place and values, and the conclusion."""
 
 @final
 class MixedQuery:
@@ -330,6 +410,12 @@ def lemma_log(descriptor: int | None, buffer_bytes: int, stop: Stop) -> Log:
     """A log for a mixed model."""
 
 @final
+class MixedKept:
+    """What a search leaves for the next question: cuts, pseudo-costs, and an LP's basis."""
+
+    def __new__(cls) -> Self: ...
+
+@final
 class MixedRelaxation:
     """One thread's facts, engine and LP, which its workers borrow. With no log it proves nothing."""
 
@@ -347,6 +433,8 @@ class MixedRelaxation:
         self, point: Sequence[float], is_basic: tuple[Sequence[bool], Sequence[bool]] | None
     ) -> None:
         """With no open integers: a point that is said to be optimal, and its basis by column and row."""
+    def inherit(self, kept: MixedKept) -> None:
+        """Which is left empty. Precondition: nothing else has been called."""
     def offer(self, values: Sequence[_Value]) -> bool:
         """Whether the values are a solution, and the best so far."""
     @property
@@ -384,6 +472,7 @@ class MixedTree:
     def find_hitting_set(self, ticks: int, stop: Stop) -> bool: ...
     def invite(self, seed: int) -> MixedTree:
         """Another thread's view of this tree, with a relaxation of its own. It is finished at a restart."""
+    def kept(self) -> MixedKept: ...
     def leave(self) -> None:
         """A guest gives its open nodes back."""
     @property
@@ -400,6 +489,8 @@ class MixedTree:
     def lower(self) -> _Value | float:
         """A float is an infinity."""
     def conclude(self, duals: Sequence[_Value] | None = None) -> None: ...
+    def conclude_with(self, solution: Point | None) -> None:
+        """In the best one's place."""
 
 def duals(
     model: LinearModel,
@@ -470,8 +561,39 @@ class Log:
     ) -> Constraint:
         """`claim`, whose negation added to `otherwise` leaves just `literal`, and then contradicts `then`."""
     def define(self, inequality: Inequality) -> tuple[int, Constraint, Constraint]: ...
-    def reduce(self, claim: Inequality, witness: Sequence[int]) -> Constraint: ...
+    def propagate(self, claim: Inequality, constraints: Sequence[Constraint]) -> Constraint | None:
+        """`claim`, if its negation does propagate to a conflict on them."""
+    def axiom(self, literal: int) -> Constraint: ...
+    @staticmethod
+    def retaining(formula: Formula, room: int) -> Log:
+        """One that outlives its questions, and writes nothing. The model may grow to `room` variables."""
+    def given(self, inequality: Inequality) -> Constraint:
+        """A further input of a retaining log."""
+    @property
+    def waiting_bytes(self) -> int: ...
+    def copy(self, constraint: Constraint) -> Constraint:
+        """From a retaining log, with its derivation. This formula has to have the inputs of that."""
     def comment(self, text: str) -> None: ...
+    def abandon(self) -> None: ...
+
+_Images = Sequence[tuple[int, int]]
+
+@final
+class Author:
+    """The steps that only a solver's author takes. A witness maps literals to truth values or literals."""
+
+    def __new__(cls, log: Log, rehearses: bool) -> Self: ...
+    @property
+    def is_in_subproof(self) -> bool: ...
+    def rup(self, claim: Inequality, hints: Sequence[Constraint] | None) -> Constraint: ...
+    def fresh(self) -> int: ...
+    def red(self, claim: Inequality, witness: _Images) -> Constraint: ...
+    def open(self, claim: Inequality, witness: _Images | None) -> Constraint:
+        """A subproof. Returns the claim's negation."""
+    def open_goal(self, goal: str | Constraint) -> Constraint | None:
+        """Returns the goal's negation, unless it goes without saying."""
+    def close(self, contradiction: Constraint | None) -> Constraint | None:
+        """Returns the claim, unless it was a goal."""
     def abandon(self) -> None: ...
 
 @final
@@ -481,7 +603,7 @@ class Query:
     def __new__(cls, log: Log) -> Self: ...
     def offer(self, assignment: bytes) -> tuple[int, Constraint] | None: ...
     def best(self) -> bytes | None: ...
-    def conclude(self, witness: Constraint | None) -> None: ...
+    def conclude(self, witness: Constraint | None, solution: bytes | None) -> None: ...
 
 @final
 class Engine:
@@ -539,6 +661,8 @@ class Engine:
     def ticks(self) -> int: ...
     def statistics(self) -> dict[str, int]: ...
     def attach_relaxation(self, objective: Objective, settings: TreeSettings) -> None: ...
+    def aim_at(self, objective: Objective) -> None:
+        """Gives its relaxation another objective, and no cutoff."""
     def attach_parities(self, parities: Parities) -> bool:
         """Gauss-Jordan elimination over the variables that it has now. Returns whether there is any to do."""
     def attach_lookahead(self) -> None:

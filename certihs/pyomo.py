@@ -113,7 +113,7 @@ def _results(model: Any, taken: TakenOver, result: Result, suffixes: Set[str]) -
     problem.lower_bound = -math.inf if result.lower_bound is None else float(result.lower_bound)
     problem.upper_bound = math.inf if result.upper_bound is None else float(result.upper_bound)
     problem.number_of_variables = len(taken.variables)
-    problem.number_of_objectives = int(translation.has_objective)
+    problem.number_of_objectives = translation.objective_count
     if result.solution is not None and result.status != "unbounded":
         solution = Solution()
         solution.status = SolutionStatus.optimal if ending == "optimal" else SolutionStatus.feasible

@@ -229,7 +229,7 @@ def test_continuous_columns_that_are_fixed_or_forced_to_be_integral(write):
         ("a.opb", "* only a comment\n", None, "neither an objective nor a constraint"),
         ("a.opb", SMALL.replace(">= 3", "=> 3"), 2, "found '> 3 ;'"),
         ("a.opb", SMALL[:-14], 4, "cut short"),
-        ("a.opb", SMALL + "min: +1 x1 ;\n", 5, "second objective"),
+        ("a.opb", SMALL + "min: +1 x1 ;\n" * 1000, 1004, "over 1000 objectives"),
         ("a.opb", SMALL + "+1 x1-1 x2 >= 1 ;\n", 5, "name or a difference"),
         ("a.opb", SMALL + "+1e3 x1 >= 1 ;\n", 5, "found"),
         ("a.opb", f"+{'9' * 4001} x1 >= 1 ;\n", 1, "4000 digits"),

@@ -141,7 +141,7 @@ def test_so_is_one_in_any_function(small, tmp_path, monkeypatch, name):
 
 
 def test_or_in_a_method(small, monkeypatch):
-    monkeypatch.setattr("certihs.proof.log.Log", panic)
+    monkeypatch.setattr("certihs.proof.opened.Log", panic)
     with pytest.raises(certihs.InternalError):
         certihs.Proof(certihs.read(small))
 

@@ -179,7 +179,6 @@ def test_pyomo_is_told_that_time_ran_out():
     ("part", "cause"),
     [
         (lambda count: pyomo.Constraint(expr=count["trucks"] * count["vans"] <= 3), "neither is binary"),
-        (lambda count: pyomo.Objective(expr=count["vans"]), "2 active objectives"),
     ],
 )
 def test_what_is_not_linear_is_refused(part, cause):

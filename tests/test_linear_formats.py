@@ -96,7 +96,7 @@ def test_mps(write, text, optimum, note):
         ("a.lp", "c1: 2 x >= 1;\n", 1, "lp_solve"),
         ("a", "// plan\nx + y >= 1;\n", 1, "lp_solve"),
         ("a", "max: 3 x;\nx <= 4;\nint x;\n", 3, "lp_solve"),
-        ("a.mps", MPS.replace(" N gain", " N gain 2 1 0 0"), 5, "several objectives"),
+        ("a.mps", MPS.replace(" N gain", " N gain 2 1 -1 0"), 5, "cannot be negative"),
         ("a.mps", MPS.replace("b 4\nEND", "b -1e30\nEND"), 22, "no finite value"),
     ],
 )

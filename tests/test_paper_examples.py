@@ -9,6 +9,7 @@ from certihs._kernel import Stop, split_by_variables
 from certihs.cores.extraction import Extractor
 from certihs.cores.oracle import CuttingPlanesOracle
 from certihs.model.options import Options
+from certihs.optimizers.counter import Counter
 from certihs.optimizers.protocol import Goal
 from certihs.optimizers.reformulation import Reformulation
 from certihs.optimizers.rounding import gain, round_core
@@ -55,7 +56,9 @@ def test_cutting_1_a_general_core_counts_past_the_hidden_variable():
     core = proof.constraints[0] + proof.constraints[1]
     assert (core.terms, core.degree) == ([(1, 1), (1, 2), (1, 3), (1, 4)], 2)
     reformulation = Reformulation(context, context.new_engine(), proof.objective)
-    assert sorted(reformulation.take(core)) == [1, 2, 3, 4] and reformulation.lower == 2
+    assert (
+        sorted(reformulation.apply(Counter(context.log, core))) == [1, 2, 3, 4] and reformulation.lower == 2
+    )
     result = certihs.solve(problem, algorithm="direct", optimizer="core-guided", check=True, **PLAIN)
     assert (result.objective, result.verified) == (2, True)
 

@@ -25,7 +25,12 @@ PACKERS = [gzip.compress, lzma.compress, bz2.compress, pyzstd.compress]
 
 
 def model_of(proof):
-    names = [f"{proof.stem.removesuffix('-2')}.lp", f"{proof.stem}.opb", f"model.{proof.stem}"]
+    names = [
+        f"{proof.stem.removesuffix('-2')}.lp",
+        f"{proof.stem}.opb",
+        f"model.{proof.stem}",
+        f"{proof.name}.mps",
+    ]
     return next(path for name in names if (path := proof.with_name(name)).exists())
 
 

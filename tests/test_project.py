@@ -31,7 +31,7 @@ KERNEL_FLOORS = [
 CHECKER_FLOORS = [
     ["base"],
     ["guards", "models"],
-    ["lemmas", "readers"],
+    ["lemmas", "readers", "series"],
     ["verdict"],
     ["main.rs", "python.rs"],
 ]

@@ -9,8 +9,8 @@ from functools import partial
 from typing import Any, TextIO
 
 from certihs._kernel import Stop
+from certihs.api.entry import solve
 from certihs.api.progress import Progress
-from certihs.api.solving import solve
 from certihs.libraries import TakenOver
 from certihs.model.errors import CheckerError, InputError, OutputError, printable
 from certihs.model.expression import Number, exact

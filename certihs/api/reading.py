@@ -153,6 +153,8 @@ def write_translation(
     translation = Input.of(problem, format, rationalize=rationalize, tolerance=tolerance).translation
     if translation.mixed and (path := path_of(problem)) is not None:
         raise InputError(os.fspath(path), translation.mixed.line, translation.mixed.refusal)
+    if translation.objective_count > 1:
+        raise UsageError("the model has several objectives, and a translation has room for one")
     with ExitStack() as stack:
         drafts = [stack.enter_context(Draft(output)).write([translation.formula.to_opb()])]
         if map is not None:

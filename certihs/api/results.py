@@ -51,12 +51,13 @@ def _is_optimal(translation: Translation, interval: Interval) -> bool:
 
 
 def proves(verdict: Verdict, result: Result) -> bool:
-    stated = verdict.status, verdict.lower_bound, verdict.upper_bound, verdict.tolerance
+    stated = verdict.status, verdict.lower_bound, verdict.upper_bound, verdict.tolerance, verdict.front
     return verdict.verified and stated == (
         result.status,
         result.lower_bound,
         result.upper_bound,
         result.tolerance,
+        result.front,
     )
 
 

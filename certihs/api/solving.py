@@ -1,15 +1,15 @@
-"""Solving a problem: from the arguments to a result, with the proof and the other outputs."""
+"""One solve: from the problem to a result, with the proof and the other outputs."""
 
 from __future__ import annotations
 
 import contextlib
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from certihs._kernel import Log, MixedRelaxation, Point, Stop
 from certihs.api.checking import check_input
@@ -20,21 +20,22 @@ from certihs.api.reading import Assumed, Given, Input, path_of
 from certihs.api.results import proves, result_of
 from certihs.api.saving import draft_translation, paths_beside, translation_note
 from certihs.api.stopping import Supervisor
+from certihs.model.changes import point_of
 from certihs.model.errors import UsageError
-from certihs.model.expression import Number
-from certihs.model.faults import call_users
+from certihs.model.expression import Comparison
 from certihs.model.linear import LinearSource
-from certihs.model.options import Options, relative_gap
+from certihs.model.options import Options
 from certihs.model.problem import Problem
 from certihs.model.result import Result, Value, exact_text, is_within_gap
-from certihs.model.rounded import DEFAULT_TOLERANCE, tolerance_of
+from certihs.model.rounded import DEFAULT_TOLERANCE, bounds_meet
 from certihs.model.tolerance import TOO_LONG_NOTE, TooLong
 from certihs.model.translation import Assignment, Translation
 from certihs.proof.header import name_tolerance
-from certihs.proof.log import Proof
+from certihs.proof.opened import OpenProof
 from certihs.proof.output import Output
 from certihs.search.interval import Interval
 from certihs.search.solve import search
+from certihs.search.warm.question import Question
 from certihs.system.activity import Activity
 from certihs.system.files import Path, is_stream, require_outputs, temporary_folder
 from certihs.system.memory import peak_megabytes
@@ -43,47 +44,11 @@ from certihs.work.context import Context
 if TYPE_CHECKING:
     from certihs.formats.solutions.keeping import SolutionOutput
     from certihs.search.mixed import Claimed
+    from certihs.search.mixed.memory import MixedMemory
 
 Callback = Callable[[Progress], object]
+Lazy = Callable[[dict[str, Value]], Iterable[Comparison] | Comparison | None]
 _Returned = TypeVar("_Returned")
-
-
-def solve(
-    problem: Given,
-    *,
-    proof: Path | None = None,
-    check: bool = False,
-    checker: Path | None = None,
-    time_limit: float | None = None,
-    memory_limit: float | None = None,
-    solution: Path | None = None,
-    initial_solution: Path | Mapping[str, Value] | None = None,
-    save_disputes: Path | None = None,
-    format: str | None = None,
-    on_solution: Callback | None = None,
-    on_bound: Callback | None = None,
-    stop: Stop | None = None,
-    gap: Number | str | None = None,
-    rationalize: bool = False,
-    tolerance: Number | str | None = None,
-    assume: Assumed = None,
-    duals: bool = False,
-    **options: Any,
-) -> Result:
-    """Solves a file, a `Problem`, PySAT's `CNF` or `WCNF`, or another library's model.
-
-    Each flag of `certihs solve`, and each `--set` name, is a keyword. `assume` fixes variables by name.
-    A limit, Ctrl-C or `stop.set()` ends the search, and the result and proof then have both bounds.
-    The callbacks run on a search thread. An error after the search has begun has its `.result`.
-    """
-    own = OwnParts.take_from(options, is_logged=proof is not None or check or checker is not None)
-    on_solution, on_bound = (each and partial(call_users, each) for each in (on_solution, on_bound))
-    run = Run(Options.of(options), Supervisor(time_limit, memory_limit, stop), on_solution, on_bound, own)
-    run.proof, run.check, run.checker = proof, check, checker
-    run.solution, run.initial_solution, run.save_disputes = solution, initial_solution, save_disputes
-    run.gap, run.rationalize, run.assume = relative_gap(gap), rationalize, assume
-    run.tolerance, run.duals = tolerance_of(tolerance), duals
-    return run.solve(problem, format)
 
 
 def solve_part(
@@ -124,21 +89,41 @@ class Run:
     tolerance: Fraction | None = None
     assume: Assumed = None
     duals: bool = False
+    solutions: int | None = None
+    objectives: str | None = None
+    lazy: Lazy | None = None
     only_prints: bool = False
     """If so, a mixed model's solution is left empty in the result, and is `spelled` here."""
     spelled: dict[str, int | str] | None = None
     claimed: Claimed | None = None
+    warm: Question | None = None
+    mixed_memory: MixedMemory | None = None
+    """Both have what earlier questions have left."""
+    floor: Value | None = None
+    """Their bound on the objective as a minimum. A solution that meets it ends the search."""
+    accepts: Callable[[Point], bool] | None = None
+    """A solution that it refuses still cuts the search off, but is never reported."""
+    saves_translation: bool = True
     started: float = field(default_factory=time.perf_counter)
     activity: Activity = field(default_factory=Activity)
     before_check: Callable[[Result], object] | None = None
     given: Input | None = None
+    stated: Problem | None = None
+    """The user's own, if that was given."""
     context: Context | None = None
     progress: Progress | None = None
-    _last: Interval | None = None
+    last: Interval | None = None
+    _screened: tuple[Assignment | None, bool] = None, True
+    """The search's last solution, and whether that was accepted."""
     _solution_output: SolutionOutput | None = None
     _prices: Prices | None = None
     _is_concluded: bool = False
     _failures: list[BaseException] = field(default_factory=list)
+
+    @property
+    def is_course(self) -> bool:
+        """Whether its answer takes many questions, whatever the model."""
+        return self.lazy is not None or self.solutions is not None or self.objectives is not None
 
     def read(self, problem: Given, format: str | None) -> Input | None:
         """None if the run is stopped first."""
@@ -154,15 +139,19 @@ class Run:
             raise UsageError("a proof that goes to a pipe cannot be checked here; pipe it to 'certihs check'")
         require_outputs([path_of(problem)], [self.proof, self.solution])
         require_outputs([path_of(self.initial_solution)], [self.proof])
+        self.stated = problem if isinstance(problem, Problem) else None
+        if self.lazy is not None and self.stated is None:
+            raise UsageError("'lazy' gives rows over the variables of a Problem; get one from 'certihs.read'")
         self.given = self.given or self.read(problem, format)
         if self.given is None:
             said = (*self.supervisor.notes, "stopped while reading")
             return Result("unknown", notes=said, stopped_by=self.supervisor.cause)
         if self.given.translation.mixed:
             self._require_mixed_options()
+        is_course = self.is_course or self.given.translation.objective_count > 1
         if self.duals:
             linear_source(self.given.translation)
-        start = self.tolerating(self._start)
+        start = None if is_course else self.tolerating(self._start)
         notes = list(self.given.translation.notes)
         with contextlib.ExitStack() as stack:
             proof = self.proof
@@ -171,12 +160,16 @@ class Run:
             output = None if proof is None else Output(proof)
             if output is not None:
                 stack.callback(output.discard)
+            if output is not None and self.saves_translation and not is_course:
                 notes += self._save_translation(self.given, path_of(problem), output, stack)
             if self.solution is not None:
                 from certihs.formats.solutions.keeping import SolutionOutput
 
                 self._solution_output = SolutionOutput(self.solution, self.given.translation, notes)
-            result = self._search(self.given, output, start, notes)
+            if is_course:
+                result = self._follow_course(path_of(problem), output, notes, stack)
+            else:
+                result = self._search(self.given, output, start, notes)
             if self._failures:
                 _attach(result, self._failures[0])
                 raise self._failures[0]
@@ -188,9 +181,9 @@ class Run:
         try:
             return work(self.given.translation)
         except TooLong:
-            return work(self._tolerate())
+            return work(self.tolerate())
 
-    def _tolerate(self) -> Translation:
+    def tolerate(self) -> Translation:
         assert self.given is not None
         given = self.given.under(DEFAULT_TOLERANCE)
         translation = replace(given.translation, notes=(*given.translation.notes, TOO_LONG_NOTE))
@@ -221,6 +214,26 @@ class Run:
         drafts = draft_translation(given.translation, self.proof, stack)
         return [translation_note(self.proof), *output.add_formula(drafts)]
 
+    def _follow_course(
+        self, source: Path | None, output: Output | None, notes: list[str], stack: contextlib.ExitStack
+    ) -> Result:
+        """For an answer that takes many questions, each with a run of its own."""
+        from certihs.api.courses import chosen_course
+
+        folder = stack.enter_context(temporary_folder()) if output else None
+        self.activity.begin("searching")
+        answer = self.supervisor.run(chosen_course(self, folder))
+        assert answer is not None
+        if output is not None:
+            with self._noting_failure():
+                notes += answer.save_model(self, source, output, stack)
+                output.write(answer.proof)
+                self._is_concluded = True
+        self._finish_outputs(answer.result, output, notes)
+        answer.result.statistics["seconds"]["total"] = time.perf_counter() - self.started
+        said = dict.fromkeys([*notes, *answer.result.notes, *self.supervisor.notes])
+        return replace(answer.result, notes=tuple(said))
+
     def _search(
         self, given: Input, output: Output | None, start: Assignment | None, notes: list[str]
     ) -> Result:
@@ -235,7 +248,7 @@ class Run:
 
         def search_formula() -> Interval:
             assert start is None or isinstance(start, bytes)
-            with Proof(given.problem, output, self.options.proof_buffer, stop) as proof:
+            with OpenProof(translation.formula, output, self.options.proof_buffer, stop) as proof:
                 context = new_context(proof.log)
                 context.list_ladders = translation.list_ladders
                 if isinstance(source := translation.source, LinearSource) and not translation.tolerance:
@@ -245,13 +258,15 @@ class Run:
                     from certihs.api.disputes import DisputeWriter
 
                     context.on_dispute = DisputeWriter(self.save_disputes, notes).save
-                bounds = search(context, proof.query, translation.formula, start, self._report)
+                bounds = search(context, proof.query, translation.formula, start, self._report, self.warm)
+                last = self._screen(Interval.of(bounds))
+                assert last.solution is None or isinstance(last.solution, bytes)
                 with context.statistics.timing("proof"), self._noting_failure():
-                    proof.conclude(bounds.whole_witness())
+                    proof.conclude(bounds.whole_witness(), last.solution)
                     self._is_concluded = True
                 context.engines.clear()
-                self._find_prices(Interval.of(bounds), None)
-                return Interval.of(bounds)
+                self._find_prices(last, None)
+                return last
 
         def search_model() -> Interval:
             from certihs.proof.mixed import mixed_log
@@ -261,30 +276,35 @@ class Run:
             with contextlib.ExitStack() as stack:
                 context = new_context(stack.enter_context(mixed_log(output, self.options, stop)))
                 asked = translation.mixed.model, start, self._report
-                prover, interval = search_mixed(
-                    context, *asked, False, translation.may_tolerate, self.claimed
+                prover, found = search_mixed(
+                    context, *asked, False, translation.may_tolerate, self.claimed, self.mixed_memory
                 )
+                interval = self._screen(found)
                 self._find_prices(interval, prover.relaxation)
                 with context.statistics.timing("proof"), self._noting_failure():
                     with stack.pop_all():
                         if interval.has_fallen_back:
                             name_tolerance(context.log, DEFAULT_TOLERANCE)
-                        prover.tree.conclude(self._prices and self._prices.duals)
+                        if interval.solution is found.solution:
+                            prover.tree.conclude(self._prices and self._prices.duals)
+                        else:
+                            assert interval.solution is None or isinstance(interval.solution, Point)
+                            prover.tree.conclude_with(interval.solution)
                     self._is_concluded = True
                 return interval
 
         try:
-            self._last = self.supervisor.run(search_model if translation.mixed else search_formula)
+            self.last = self.supervisor.run(search_model if translation.mixed else search_formula)
         except BaseException as failure:
-            if self._last is None or isinstance(failure, KeyboardInterrupt):
+            if self.last is None or isinstance(failure, KeyboardInterrupt):
                 raise
             # What was last reported had been checked or derived, and so it stands.
             self._failures.append(failure)
-        assert self._last is not None and self.context is not None and self.given is not None
+        assert self.last is not None and self.context is not None and self.given is not None
         final = self.given.translation
-        if self.only_prints and isinstance(self._last.solution, Point) and type(final.source) is LinearSource:
-            self.spelled = final.source.by_name(self._last.solution.spelled())
-        result = result_of(final, self._last, decodes=self.spelled is None)
+        if self.only_prints and isinstance(self.last.solution, Point) and type(final.source) is LinearSource:
+            self.spelled = final.source.by_name(self.last.solution.spelled())
+        result = result_of(final, self.last, decodes=self.spelled is None)
         self._finish_outputs(result, output, notes)
         result = self._with_details(result, final, self.context)
         return with_prices(result, final, self._prices) if self.duals else result
@@ -314,13 +334,31 @@ class Run:
             self._failures.append(failure)
             self.supervisor.stop.set()
 
+    def _screen(self, interval: Interval) -> Interval:
+        """With the last solution that was accepted, in place of one that is not."""
+        if self.accepts is None or interval.solution is None:
+            return interval
+        assert self.given is not None
+        if interval.solution != self._screened[0]:
+            self._screened = interval.solution, False
+            with self._noting_failure():
+                self._screened = (
+                    interval.solution,
+                    self.accepts(point_of(self.given.translation, interval.solution)),
+                )
+        if self._screened[1]:
+            return interval
+        accepted = self.last or Interval(None, None, True, None)
+        return interval._replace(upper=accepted.upper, solution=accepted.solution, ray=None)
+
     def _report(self, interval: Interval) -> None:
         assert self.given is not None
+        interval = self._screen(interval)
         if interval.has_fallen_back and self.given.translation.may_tolerate:
             assert self.context is not None
-            self._tolerate()
+            self.tolerate()
             self.context.notes.append(TOO_LONG_NOTE)
-        last, self._last = self._last, interval
+        last, self.last = self.last, interval
         progress = self.progress = Progress.of(
             self.given.translation, interval, time.perf_counter() - self.started
         )
@@ -337,8 +375,16 @@ class Run:
                 last is None or (interval.lower, interval.has_lower) != (last.lower, last.has_lower)
             ):
                 self.on_bound(progress)
-        if self._has_reached_gap(progress):
+        if self._has_reached_gap(progress) or self._has_reached_floor(interval):
             self.supervisor.stop.set()
+
+    def _has_reached_floor(self, interval: Interval) -> bool:
+        assert self.given is not None
+        if self.floor is None or interval.upper is None:
+            return False
+        translation = self.given.translation
+        upper = interval.upper * abs(translation.unit)
+        return bounds_meet(min(self.floor, upper), upper, translation.tolerance)
 
     def _has_reached_gap(self, progress: Progress | Result) -> bool:
         ends = progress.lower_bound, progress.upper_bound

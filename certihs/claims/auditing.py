@@ -111,6 +111,8 @@ def run_audit(problem: Given, format: str | None, request: Request, run: Run) ->
     run.check, run.given = True, run.read(problem, format)
     if run.given is None:
         return Audit("undecided", "stopped while reading", Result("unknown"))
+    if run.given.translation.objective_count > 1:
+        raise UsageError("an audit is of a claim about one objective, and the model has several objectives")
     try:
         if request.solver is not None:
             outcome = _audit_solver(request.solver, problem, gap, run)

@@ -10,6 +10,8 @@ from certihs.api.solving import Run
 from certihs.model.result import Result, Value, gap_between, shown
 from certihs.system.files import is_stream
 
+_POINTS = 5
+
 
 def gap_text(lower: Value | None, upper: Value | None) -> str:
     if lower is None or upper is None:
@@ -29,6 +31,12 @@ def closing_lines(result: Result, run: Run) -> Iterator[str]:
 
 
 def _outcome(result: Result) -> str:
+    if result.front and result.status != "unbounded":
+        points = ", ".join(
+            f"({', '.join(str(shown(value)) for value in values)})" for values in result.front[:_POINTS]
+        )
+        more = f", and {len(result.front) - _POINTS} more" if len(result.front) > _POINTS else ""
+        return f"{len(result.front)} found{'' if result.is_final else ' so far'}: {points}{more}"
     if result.is_final:
         return result.summary if result.certified else f"{result.summary}, on SCIP's word"
     if result.objective is not None:
@@ -60,6 +68,7 @@ def _proof(result: Result, run: Run) -> str:
         return f"{verdict}, and not kept; --proof PATH keeps it"
     if is_stream(run.proof):
         return f"{verdict}, sent to {os.fspath(run.proof)}"
-    about = f", about {paths_beside(run.proof)[0]}" if run.given.needs_saved_translation else ""
+    has_translation = run.given.needs_saved_translation and result.solutions is None
+    about = f", about {paths_beside(run.proof)[0]}" if has_translation else ""
     advice = "; 'certihs check' checks it" if result.verified is None else ""
     return f"{verdict}, in {os.fspath(run.proof)}{about}{advice}"

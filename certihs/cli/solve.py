@@ -16,6 +16,7 @@ from certihs.cli.output import json_line, say
 from certihs.model.errors import require_package
 from certihs.model.linear import LinearSource
 from certihs.model.names import pair_lines
+from certihs.model.objectives import MODES
 from certihs.model.options import relative_gap
 from certihs.model.result import Result, Value, exact_text, shown
 from certihs.system.files import require_outputs
@@ -28,6 +29,7 @@ _STATUS = {
     "unbounded": ("UNBOUNDED", 10),
     "unknown": ("UNKNOWN", 0),
 }
+_RUN_FLAGS = ("check", "solution", "initial_solution", "save_disputes", "duals", "solutions", "objectives")
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -53,6 +55,12 @@ def describe(parser: argparse.ArgumentParser) -> None:
     output.add_argument(
         "--duals", action="store_true", help="add duals and reduced costs, with the integers fixed"
     )
+    output.add_argument(
+        "--solutions", type=int, metavar="N", help="find the best N that differ in their integers"
+    )
+    output.add_argument(
+        "--objectives", choices=MODES, help="how several objectives are traded (default lexicographic)"
+    )
     output.add_argument("--initial-solution", metavar="PATH", help="go on from this solution")
     output.add_argument(
         "--save-disputes", metavar="DIR", help="save the hitting-set problems that SCIP got wrong"
@@ -67,7 +75,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     stream = sys.stderr if arguments.proof == "-" else sys.stdout
     run, history = flags.run_of(arguments), list[Progress]()
-    for name in ("check", "solution", "initial_solution", "save_disputes", "duals"):
+    for name in _RUN_FLAGS:
         setattr(run, name, getattr(arguments, name))
     run.gap = relative_gap(arguments.gap)
     if arguments.plot is not None:
@@ -138,7 +146,8 @@ def execute(arguments: argparse.Namespace) -> int:
 def _lines(
     result: Result, run: Run, history: list[Progress], is_quiet: bool, spell: _Spelling
 ) -> Iterator[str]:
-    if history and result.objective != history[-1].objective:
+    last_shown = history[-1].objective if history else None
+    if result.objective not in (None, last_shown):
         yield f"o {spell(result.objective)}"
     if not is_quiet or result.verified is False:
         yield from (f"c {note}" for note in result.notes)
@@ -155,3 +164,8 @@ def _lines(
         yield from (f"v {line}" for line in lines)
         for name, values in result.further_values().items():
             yield from (f"c {name} {line}" for line in value_lines(values))
+        listed = zip(result.solutions or (), result.front or (), strict=True)
+        for place, (solution, point) in enumerate(listed, 1):
+            yield " ".join([f"c solution {place}:", *(spell(value) or "" for value in point)])
+            if place > 1:
+                yield from (f"c v {line}" for line in value_lines(solution))

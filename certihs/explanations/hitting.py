@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
 
-from certihs.api.solving import solve
+from certihs.api.entry import solve
 from certihs.explanations.oracle import Members
 from certihs.explanations.parts import PartSolver, Stopped
 from certihs.model.problem import Problem

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from certihs._kernel import LinearModel, Stop
-from certihs.api.solving import solve
+from certihs.api.entry import solve
 from certihs.model.linear import translate_linear
 from certihs.model.problem import Problem
 from certihs.model.result import Result

@@ -12,7 +12,7 @@ from certihs.model.options import suggestion
 from certihs.model.translation import ModelFile, Source, Translation
 from certihs.system.activity import Activity
 
-FORMATS = ("opb", "wbo", "cnf", "wcnf", "mps", "lp", "wcsp", "cfn")
+FORMATS = ("opb", "wbo", "cnf", "wcnf", "mcnf", "mps", "lp", "wcsp", "cfn")
 
 
 def format_named(name: str | None) -> str | None:

@@ -14,6 +14,7 @@ from certihs.formats.solutions.record import SolutionFile
 from certihs.model.errors import UsageError
 from certihs.model.expression import exact
 from certihs.model.infinity import HugeLimits, huge_ends
+from certihs.model.objectives import Ranked
 from certihs.model.result import Value
 
 Terms = Iterable[tuple[Any, int]]
@@ -78,6 +79,10 @@ class Copy:
 
     def set_objective(self, terms: Terms, constant: Any, maximises: bool) -> None:
         self.linear.set_objective(self._terms(terms), self.exact(constant), maximises)
+
+    def ranked(self, terms: Terms, constant: Any, maximises: bool, priority: int) -> Ranked:
+        """One of several objectives."""
+        return Ranked(self._terms(terms), self.exact(constant), maximises, priority)
 
 
 def exact_values(values: Mapping[str, Any]) -> dict[str, Fraction]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import compress, pairwise
@@ -12,6 +13,7 @@ import highspy
 from certihs.formats.solutions.record import SolutionFile
 from certihs.libraries.copying import Copy, exact_values, unsupported
 from certihs.model.errors import UsageError
+from certihs.model.objectives import NO_PRODUCTS, Ranked
 
 HAS_OWN_INFINITY = True
 
@@ -23,8 +25,6 @@ def copy_model(highs: Any, copy: Copy) -> None:
             f"highspy {highs.version()} does not tell whether a model has a list of objectives; "
             "install highspy 1.12 or later"
         )
-    if getattr(highs, "getNumLinearObjectives", int)():
-        raise unsupported("the model has a list of objectives")
     lp = model.lp_
     kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * lp.num_col_
     columns = zip(_names(lp.col_names_, "c", lp.num_col_), lp.col_lower_, lp.col_upper_, kinds, strict=True)
@@ -38,6 +38,23 @@ def copy_model(highs: Any, copy: Copy) -> None:
     costs = [(cost, column) for column, cost in enumerate(lp.col_cost_)]
     copy.set_objective(costs, lp.offset_, lp.sense_ == highspy.ObjSense.kMaximize)
     copy.add_products(_products(model.hessian_), is_of_objective=True)
+    count = getattr(highs, "getNumLinearObjectives", int)()
+    if listed := [highs.getLinearObjective(place) for place in range(count)]:
+        if model.hessian_.dim_:
+            raise unsupported(NO_PRODUCTS)
+        blends = highs.getOptionValue("blend_multi_objectives")[1]
+        copy.linear.set_objectives([_ranked(objective, blends, copy) for objective in listed])
+
+
+def _ranked(objective: Any, blends: bool, copy: Copy) -> Ranked:
+    """The list takes the place of the costs and the sense. HiGHS passes over a tolerance that is negative."""
+    costs = [(cost, column) for column, cost in enumerate(objective.coefficients)]
+    ranked = copy.ranked(costs, objective.offset, False, 0 if blends else objective.priority)
+    absolute, relative = (
+        copy.exact(each) if 0 <= each < math.inf else None
+        for each in (objective.abs_tolerance, objective.rel_tolerance)
+    )
+    return ranked._replace(weight=copy.exact(objective.weight), absolute=absolute, relative=relative)
 
 
 def _products(hessian: Any) -> Iterator[tuple[float, int, int]]:

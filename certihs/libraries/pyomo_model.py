@@ -12,6 +12,7 @@ from pyomo.repn import generate_standard_repn
 from certihs.formats.solutions.record import SolutionFile
 from certihs.libraries.copying import Copy, loaded_solution, unsupported
 from certihs.model.errors import UsageError
+from certihs.model.objectives import NO_PRODUCTS
 
 HAS_OWN_INFINITY = False
 # Any other kind that can be active, such as a disjunct, restricts the solutions.
@@ -46,12 +47,14 @@ def copy_model(model: Any, copy: Copy) -> None:
         )
 
     objectives = list(model.component_data_objects(Objective, active=True))
-    if len(objectives) > 1:
-        raise unsupported(f"the model has {len(objectives)} active objectives")
-    for objective in objectives:
+    ranked = []
+    for place, objective in enumerate(objectives):
         terms, products, constant = parts(objective.expr, objective.name)
-        copy.set_objective(terms, constant, objective.sense == maximize)
+        if products and len(objectives) > 1:
+            raise unsupported(NO_PRODUCTS)
+        ranked.append(copy.ranked(terms, constant, objective.sense == maximize, -place))
         copy.add_products(products, is_of_objective=True)
+    copy.linear.set_objectives(ranked)
     for row in model.component_data_objects(Constraint, active=True):
         terms, products, constant = parts(row.body, row.name)
         copy.add_row(row.name, terms, row.lb, row.ub, constant)

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from certihs._kernel import LinearModel
-from certihs.model.linear import LinearSource, translate_linear, translate_source
+from certihs._kernel import LinearModel, Point
+from certihs.model.linear import LinearSource, translate_source
 from certihs.model.result import Value
-from certihs.model.translation import NamedRow, Translation, Violation
+from certihs.model.translation import Assignment, NamedRow, Translation, Violation
 
 
 def helper_name(variable: int) -> str:
@@ -24,21 +24,41 @@ def linear_model(translation: Translation) -> LinearModel:
         return source.model.as_written()
     formula = translation.formula
     names = [helper_name(variable) for variable in range(1, formula.variable_count + 1)]
+    unseen = set(range(formula.variable_count))
     for name in translation.origin():
-        match source.terms_of(name):
+        terms = source.terms_of(name)
+        unseen.difference_update(variable - 1 for _, variable in terms)
+        match terms:
             case [(1, variable)]:
                 names[variable - 1] = name
-    return formula.to_linear(names, translation.unit)
+    return formula.to_linear(names, translation.unit, sorted(unseen))
+
+
+def changed_source(model: LinearModel, read: Translation | None) -> LinearSource:
+    """`model` is `linear_model(read)` with further columns and rows."""
+    if read is None:
+        return LinearSource(model, None)
+    source = read.source
+    if isinstance(source, ChangedSource):
+        return ChangedSource(model, source.read)
+    return (
+        LinearSource(model, source.habits) if isinstance(source, LinearSource) else ChangedSource(model, read)
+    )
+
+
+def point_of(translation: Translation, assignment: Assignment) -> Point:
+    """A solution, by column of `linear_model(translation)`."""
+    if not isinstance(assignment, bytes):
+        return assignment if isinstance(assignment, Point) else Point(assignment)
+    source = translation.source
+    return Point(source.solved.decode(assignment) if isinstance(source, LinearSource) else [*assignment[1:]])
 
 
 def translate_changed(
     model: LinearModel, read: Translation, keeps_objective: bool, notes: Sequence[str]
 ) -> Translation:
-    """`model` is `linear_model(read)` with further columns and rows."""
-    if isinstance(read.source, LinearSource):
-        changed = translate_linear(model, [*read.notes, *notes], read.source.habits)
-    else:
-        changed = translate_source(ChangedSource(model, read), [*read.notes, *notes])
+    """The same holds of `model`."""
+    changed = translate_source(changed_source(model, read), [*read.notes, *notes])
     # The formula's variables keep their numbers, since each is one binary digit.
     ladders = read.list_ladders if keeps_objective else tuple
     return replace(changed, rounding_hint=read.rounding_hint, list_ladders=ladders)
@@ -84,6 +104,13 @@ class ChangedSource(LinearSource):
     def named(self, values: Sequence[Value]) -> dict[str, Value]:
         assignment = bytes([0, *map(int, values[: self.read_columns])])
         return self.read.source.decode(assignment) | {name: values[self.names[name]] for name in self._added}
+
+    def named_point(self, point: Point) -> dict[str, Value]:
+        return (
+            super().named_point(point)
+            if self._added
+            else self.read.source.decode(point.bits(self.read_columns))
+        )
 
     def evaluate(self, solution: Mapping[str, Value]) -> Value | Violation | None:
         violation = None if self._has_helpers(solution) else self._read_violation(solution)

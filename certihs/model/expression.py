@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -20,7 +19,7 @@ Number = int | float | Fraction | Decimal
 
 def exact(number: object) -> Value:
     """A float stands for the decimal that it prints as, so that 0.1 is one tenth. A long one is rounded."""
-    if isinstance(number, Rounded):
+    if type(number) is int or isinstance(number, Rounded):
         return number
     if isinstance(number, numbers.Integral):
         return int(number)
@@ -49,32 +48,42 @@ class Expression:
 
     def flattened(self) -> tuple[list[tuple[Value, Variable | Product]], Value]:
         """The terms, in which a variable may repeat, and the constant."""
-        order = list(self._post_order())
-        factors: dict[int, Value] = {id(self): 1}
         terms: list[tuple[Value, Variable | Product]] = []
         constant: Value = 0
-        for node in reversed(order):
-            factor = factors[id(node)]
-            constant += factor * node._constant
-            if isinstance(node, Variable | Product):
+        uses, factors = self._count_uses(), dict[int, Value]()
+        # An expression is taken apart once all that it is a part of have given it their factors.
+        ready: list[tuple[Value, Expression]] = [(1, self)]
+        while ready:
+            factor, node = ready.pop()
+            if node._constant:
+                constant += factor * node._constant
+            if not node._parts and isinstance(node, _ATOMS):
                 terms.append((factor, node))
             for weight, part in node._parts:
-                factors[id(part)] = factors.get(id(part), 0) + factor * weight
-        return terms, constant
+                if (key := id(part)) not in uses:
+                    ready.append((factor * weight, part))
+                    continue
+                factors[key], uses[key] = factors.get(key, 0) + factor * weight, uses[key] - 1
+                if not uses[key]:
+                    ready.append((factors[key], part))
+        return terms[::-1], constant
 
-    def _post_order(self) -> Iterator[Expression]:
-        seen: set[int] = set()
-        stack: list[tuple[Expression, bool]] = [(self, False)]
+    def _count_uses(self) -> dict[int, int]:
+        """Of the sums that are a part of it more than once, by their identity."""
+        seen, uses, stack = set[int](), dict[int, int](), [self]
         while stack:
-            node, is_done = stack.pop()
-            if is_done:
-                yield node
-            elif id(node) not in seen:
-                seen.add(id(node))
-                stack += [(node, True), *((part, False) for _, part in node._parts)]
+            for _, part in stack.pop()._parts:
+                if not part._parts:
+                    continue
+                if (key := id(part)) in seen:
+                    uses[key] = uses.get(key, 1) + 1
+                else:
+                    seen.add(key)
+                    stack.append(part)
+        return uses
 
     def __add__(self, other: Expression | Number) -> Expression:
-        return Expression(((1, self), (1, Expression.of(other))))
+        return Expression(((1, self), (1, other if isinstance(other, Expression) else Expression.of(other))))
 
     __radd__ = __add__
 
@@ -161,6 +170,9 @@ class Product(Expression):
         self.factors = first, second
 
 
+_ATOMS = (Variable, Product)
+
+
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """`lower <= expression <= upper`."""
@@ -170,6 +182,10 @@ class Comparison:
     upper: Value | None
     huge_sides: tuple[float, ...] = ()
     """Those that were given as floats which stand for infinity."""
+
+    def sides_less(self, constant: Value) -> tuple[Value | None, Value | None]:
+        lower, upper = (None if end is None else end - constant for end in (self.lower, self.upper))
+        return lower, upper
 
     def __bool__(self) -> NoReturn:
         raise UsageError("a comparison of expressions has no truth value; add a <= x <= b as two constraints")

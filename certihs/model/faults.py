@@ -12,7 +12,7 @@ from collections.abc import Callable
 from types import FunctionType
 from typing import Any, ParamSpec, TypeVar
 
-from certihs.model.errors import Error, InternalError, OutOfMemoryError, OutputError
+from certihs.model.errors import Error, InternalError, OutOfMemoryError, OutputError, UsageError
 
 _Arguments = ParamSpec("_Arguments")
 _Returned = TypeVar("_Returned")
@@ -54,9 +54,31 @@ def with_guarded_methods(kind: _Class) -> _Class:
     def is_fault(failure: BaseException) -> bool:
         return _is_panic(failure) or isinstance(failure, AssertionError)
 
+    return _with_wrapped_methods(kind, lambda method: _converting(method, is_fault))
+
+
+def with_misuse_as_error(kind: _Class) -> _Class:
+    """The same, and an argument of the wrong type or size raises a `UsageError`."""
+
+    def refusing(method: FunctionType) -> Callable[..., object]:
+        @functools.wraps(method)
+        def refuse(*arguments: object, **keywords: object) -> object:
+            try:
+                return method(*arguments, **keywords)
+            except (TypeError, ValueError, OverflowError) as failure:
+                if not _is_fault(failure):
+                    raise
+                raise UsageError(f"{method.__name__.strip('_')}: {failure}") from None
+
+        return refuse
+
+    return _with_wrapped_methods(with_guarded_methods(kind), refusing)
+
+
+def _with_wrapped_methods(kind: _Class, wrap: Callable[[FunctionType], object]) -> _Class:
     for name, member in list(vars(kind).items()):
         if isinstance(member, FunctionType) and (name == "__init__" or not name.startswith("_")):
-            setattr(kind, name, _converting(member, is_fault))
+            setattr(kind, name, wrap(member))
     return kind
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
-from certihs._kernel import LinearModel, ReadError
+from certihs._kernel import LinearModel, Point, ReadError
 from certihs.model.names import pair_lines, read_pairs
 from certihs.model.result import Value
 from certihs.model.translation import Mixed, NamedRow, Translation, Violation, values_of
@@ -71,6 +71,10 @@ class LinearSource:
 
     def named(self, values: Sequence[Value]) -> dict[str, Value]:
         return self.by_name(values)
+
+    def named_point(self, point: Point) -> dict[str, Value]:
+        """The point may have further columns."""
+        return self.named(point.values()[: len(self._listed_names)])
 
     def by_name(self, values: Sequence[_Item]) -> dict[str, _Item]:
         named = dict(zip(self._listed_names, values, strict=True))

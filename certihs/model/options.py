@@ -65,6 +65,8 @@ RUN_KEYWORDS = (
     "rationalize",
     "tolerance",
     "duals",
+    "solutions",
+    "objectives",
 )
 MIXED_OPTIONS: dict[str, tuple[str, ...] | None] = {
     **dict.fromkeys(

@@ -7,6 +7,7 @@ import itertools
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
+from typing import Any
 
 from certihs._kernel import LinearModel, ReadError
 from certihs.model.changes import helper_name, linear_model, translate_changed
@@ -15,11 +16,21 @@ from certihs.model.expression import Comparison, Expression, Number, Product, Va
 from certihs.model.faults import with_guarded_methods
 from certihs.model.infinity import HugeLimits, huge_ends
 from certihs.model.linear import translate_linear
+from certihs.model.objectives import NO_PRODUCTS, Ranked
 from certihs.model.result import Value
 from certihs.model.translation import Translation
 
 _Terms = list[tuple[Value, int]]
+_Row = tuple[str, _Terms, Value | None, Value | None]
 _Products = list[tuple[Value, int, int]]
+
+
+def _comparison(constraint: Comparison | bool) -> Comparison:
+    if isinstance(constraint, bool):  # An empty sum compares like this.
+        return Expression() >= int(not constraint)
+    if not isinstance(constraint, Comparison):
+        raise UsageError("a constraint compares expressions with <=, >= or ==")
+    return constraint
 
 
 @with_guarded_methods
@@ -38,13 +49,13 @@ class Problem:
     """
 
     def __init__(self) -> None:
-        self._rows: list[tuple[str, _Terms, Value | None, Value | None]] = []
+        self._rows: list[_Row] = []
         self._indicators: list[tuple[int, int, bool]] = []
         self._generals: list[Callable[[LinearModel], None]] = []
         self._products: dict[int | None, _Products] = {}
         """By added row, and under None the objective's."""
         self._huge = HugeLimits()
-        self._objective: tuple[_Terms, Value, bool] | None = None
+        self._objectives: list[Ranked] = []
         self._translation: Translation | None = None
         self._read: Translation | None = None
 
@@ -200,14 +211,9 @@ class Problem:
         With `when`, a binary variable or its negation, it has to hold only if that is true.
         """
         self._change()
-        if isinstance(constraint, bool):  # An empty sum compares like this.
-            constraint = Expression() >= int(not constraint)
-        if not isinstance(constraint, Comparison):
-            raise UsageError("a constraint compares expressions with <=, >= or ==")
+        constraint = _comparison(constraint)
         terms, products, constant = self._sum(constraint.expression)
-        lower, upper = (
-            None if end is None else end - constant for end in (constraint.lower, constraint.upper)
-        )
+        lower, upper = constraint.sides_less(constant)
         if when is not None:
             self._indicators.append((len(self._rows), *self._literal(when)))
         if products:
@@ -217,25 +223,41 @@ class Problem:
         default = f"added {number}" if self._read else str(number)
         self._rows.append((default if name is None else str(name), terms, lower, upper))
 
-    def minimize(self, expression: Expression | Number) -> None:
-        self._set_objective(expression, maximises=False)
+    def row_of(self, constraint: Comparison | bool) -> tuple[_Terms, Value | None, Value | None]:
+        """Its terms by column, and its two sides. It is not added."""
+        terms, constant = self._terms(_comparison(constraint).expression)
+        return terms, *_comparison(constraint).sides_less(constant)
 
-    def maximize(self, expression: Expression | Number) -> None:
-        self._set_objective(expression, maximises=True)
+    def minimize(self, expression: Expression | Number, *later: Expression | Number) -> None:
+        """Sets the objective, or several with the most important first."""
+        self._set_objectives([expression, *later], maximises=False)
 
-    def _set_objective(self, expression: Expression | Number, maximises: bool) -> None:
+    def maximize(self, expression: Expression | Number, *later: Expression | Number) -> None:
+        self._set_objectives([expression, *later], maximises=True)
+
+    def _set_objectives(self, expressions: list[Expression | Number], maximises: bool) -> None:
+        sums = [self._sum(expression) for expression in expressions]
+        if len(sums) > 1 and any(products for _, products, _ in sums):
+            raise UsageError(f"{NO_PRODUCTS}; give that a variable of its own")
         self._change()
-        terms, self._products[None], constant = self._sum(expression)
-        self._objective = terms, constant, maximises
+        self._products[None] = sums[0][1]
+        self._objectives = [
+            Ranked(terms, constant, maximises, -place) for place, (terms, _, constant) in enumerate(sums)
+        ]
+
+    def _take_parts(self, other: Problem) -> None:
+        """Makes it a copy, with the same variables."""
+        self._objectives, self._translation, self._read = other._objectives, other._translation, other._read
+        self._variables, self._rows = dict(other._variables), list(other._rows)
+        self._indicators, self._huge = list(other._indicators), copy.deepcopy(other._huge)
+        self._generals, self._products = list(other._generals), dict(other._products)
 
     def assuming(self, values: Mapping[str, Number]) -> Problem:
         """A copy in which these variables have these values, each by a row `assume NAME`."""
         if not isinstance(values, Mapping):
             raise UsageError(f"'assume' takes a dictionary from names to values, not {type(values).__name__}")
         fixed = copy.copy(self)
-        fixed._variables, fixed._rows = dict(self._variables), list(self._rows)
-        fixed._indicators, fixed._huge = list(self._indicators), copy.deepcopy(self._huge)
-        fixed._generals, fixed._products = list(self._generals), dict(self._products)
+        fixed._take_parts(self)
         for name, value in values.items():
             fixed.add(fixed.variable(name) == exact(value), f"assume {name}")
         return fixed
@@ -243,13 +265,10 @@ class Problem:
     def translate(self) -> Translation:
         """What is solved, and what proofs are about: a 0-1 formula, unless the model is mixed."""
         if self._translation is None:
-            model, keeps_objective = self._linear_model(), self._objective is None
-            first_row = len(model.row_lines()) - len(self._rows)
+            model, notes = self._written_model()
             try:
-                self._add_generals(model, first_row)
-                notes = self._huge.open_in(model, first_row)
                 self._translation = (
-                    translate_changed(model, self._read, keeps_objective, notes)
+                    translate_changed(model, self._read, not self._objectives, notes)
                     if self._read
                     else translate_linear(model, notes)
                 )
@@ -257,18 +276,31 @@ class Problem:
                 raise UsageError(error.args[1]) from None
         return self._translation
 
-    def _linear_model(self) -> LinearModel:
+    def _written_model(self) -> tuple[LinearModel, list[str]]:
+        """With the notes."""
         model = linear_model(self._read) if self._read else LinearModel()
-        read_columns, read_rows = len(model.names()), len(model.row_lines())
-        for variable in itertools.islice(self._variables.values(), read_columns, None):
+        first_row, first_column = model.shape
+        self._extend(
+            model, first_column, self._rows, [(first_row + row, *rest) for row, *rest in self._indicators]
+        )
+        if self._objectives:
+            model.set_objectives(self._objectives)
+        try:
+            self._add_generals(model, first_row)
+            return model, self._huge.open_in(model, first_row)
+        except ReadError as error:
+            raise UsageError(error.args[1]) from None
+
+    def _extend(
+        self, model: LinearModel, first_column: int, rows: list[_Row], indicators: Iterable[Any]
+    ) -> None:
+        """Gives it the columns from that one on, and these rows and indicators."""
+        for variable in itertools.islice(self._variables.values(), first_column, None):
             model.add_column(variable.name, variable.lower, variable.upper, variable.is_integer, 0)
-        for row in self._rows:
+        for row in rows:
             model.add_row(*row)
-        for place, column, value in self._indicators:
-            model.add_indicator(read_rows + place, column, value)
-        if self._objective is not None:
-            model.set_objective(*self._objective)
-        return model
+        for indicator in indicators:
+            model.add_indicator(*indicator)
 
     def _add_generals(self, model: LinearModel, first_row: int) -> None:
         for add_to in self._generals:
@@ -293,12 +325,12 @@ class Problem:
 
     def _sum(self, expression: Expression | Number) -> tuple[_Terms, _Products, Value]:
         parts, constant = Expression.of(expression).flattened()
-        terms, products = [], []
+        terms, products, variables = [], [], self._variables
         for size, part in parts:
             if isinstance(part, Product):
                 products.append((size, self._column(part.factors[0]), self._column(part.factors[1])))
             else:
-                terms.append((size, self._column(part)))
+                terms.append((size, part.index if variables.get(part.name) is part else self._column(part)))
         return terms, products, constant
 
     def _columns(self, variables: Iterable[Variable]) -> list[int]:

@@ -166,11 +166,20 @@ class Result:
     reduced_costs: dict[str, Value] | None = field(default=None, repr=False)
     """And by variable, its cost less its terms times those."""
 
+    solutions: list[dict[str, Value]] | None = field(default=None, repr=False)
+    """If several were asked for, or the model has several objectives: the best first."""
+    front: list[tuple[Value, ...]] | None = field(default=None, repr=False)
+    """For each of those, the value of each objective."""
+    failed: dict[str, Value] | None = field(default=None, repr=False)
+    """If a `Solver` finds that there is no solution: the assumptions that are to blame."""
+
     __repr__ = exact_repr
 
     @property
     def is_final(self) -> bool:
         """Whether more time would change nothing."""
+        if self.solutions is not None and self.stopped_by:
+            return False
         return self.status != "unknown" and (self.status != "satisfiable" or self.objective is None)
 
     @property
@@ -195,9 +204,15 @@ class Result:
             "verified": self.verified,
             "solution": self.solution and json_values(self.solution),
             **{name: json_values(values) for name, values in self.further_values().items()},
+            **({} if self.solutions is None else {"solutions": list(map(json_values, self.solutions))}),
+            **({} if self.front is None else {"front": json_front(self.front)}),
             "statistics": self.statistics,
             "notes": list(self.notes),
         }
+
+
+def json_front(front: list[tuple[Value, ...]]) -> list[list[str | None]]:
+    return [list(map(exact_text, values)) for values in front]
 
 
 def json_values(values: dict[str, Value]) -> dict[str, int | str | None]:

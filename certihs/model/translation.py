@@ -144,6 +144,11 @@ class Translation:
         )
 
     @property
+    def objective_count(self) -> int:
+        model = getattr(self.source, "model", None)
+        return (model if isinstance(model, LinearModel) else self.formula).objective_count
+
+    @property
     def asked_tolerance(self) -> Fraction | None:
         """What a solve of a part of it is given."""
         return None if self.may_tolerate else self.tolerance

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from certihs._kernel import Constraint, Engine, Objective
+from certihs.optimizers.counter import Counter
 from certihs.optimizers.engine_optimizer import EngineOptimizer
 from certihs.optimizers.keys import Key
 from certihs.optimizers.minimisation import Minimiser
@@ -26,14 +27,21 @@ class CoreGuided(EngineOptimizer):
 
     def __init__(self, context: Context, objective: Objective) -> None:
         super().__init__(context, objective)
-        self.reformulation = Reformulation(context, self.engine, objective)
         self.minimiser = Minimiser(self.engine)
-        self.threshold: float = math.inf if context.options.stratification else 0
+        self._probing_ticks = 0
+        self._start_strata()
+
+    def start_over(self, objective: Objective) -> None:
+        super().start_over(objective)
+        self._start_strata()
+
+    def _start_strata(self) -> None:
+        self.reformulation = Reformulation(self.context, self.engine, self.objective)
+        self.threshold: float = math.inf if self.context.options.stratification else 0
         self.assumed: dict[int, None] | None = None
         """The assumptions in order, while cores are extracted under them."""
         self._hardened: tuple[int, int, int] | None = None
         self._probed_threshold: float | None = None
-        self._probing_ticks = 0
 
     def new_engine(self, **settings: bool) -> Engine | SatEngine:
         options = self.context.options
@@ -59,6 +67,10 @@ class CoreGuided(EngineOptimizer):
             if not self.reformulation.waiting:
                 self._lower_threshold()
             self.assumed = None
+
+    def reformulate(self, core: Constraint) -> list[int]:
+        """Returns the literals that are left without weight."""
+        return self.reformulation.apply(Counter(self.context.log, core))
 
     def drop_assumptions(self) -> None:
         """The next search for a core hardens and assumes its stratum afresh."""
@@ -116,7 +128,7 @@ class CoreGuided(EngineOptimizer):
             if outcome == "refuted":
                 break
             if outcome == "core":
-                self.reformulation.take(self.engine.cores()[0].tighten())
+                self.reformulate(self.engine.cores()[0].tighten())
                 self.lower = max(self.lower, self.reformulation.lower)
                 self.context.statistics.counts["exhausted_counts"] += 1
                 variables += self.reformulation.extend_counters(budget)
@@ -127,7 +139,7 @@ class CoreGuided(EngineOptimizer):
         allowance = effort.PROBING_TICKS + before // effort.PROBING_PARTS - self._probing_ticks
         if allowance > 0:
             for core in self.engine.at_most_one_cores(self._stratum(), allowance):
-                self.reformulation.take(core)
+                self.reformulate(core)
                 self.context.statistics.counts["soft_at_most_ones"] += 1
             self.lower = max(self.lower, self.reformulation.lower)
             ticks = (
@@ -151,7 +163,7 @@ class CoreGuided(EngineOptimizer):
             )
             self.engine.assume(list(self.assumed))
             self.minimiser.charge(effort.REASSUMING_PER_LITERAL * len(self.assumed), budget)
-        spent = self.reformulation.take(core)
+        spent = self.reformulate(core)
         released = [-literal for literal in (spent if options.weight_aware else core.literals)]
         self.engine.retract(released)
         for literal in released:

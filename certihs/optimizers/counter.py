@@ -10,8 +10,8 @@ from certihs._kernel import Constraint, Inequality, Log
 
 
 class Counter:
-    def __init__(self, log: Log, core: Constraint, weight: int) -> None:
-        self.log, self.weight = log, weight
+    def __init__(self, log: Log, core: Constraint) -> None:
+        self.log, self.literals, self.degree = log, core.literals, core.degree
         self.terms, self.count = core.terms, core.degree
         self.most = core.size
         """The highest count that a solution below the cutoff can have."""

@@ -38,6 +38,17 @@ class EngineOptimizer(ABC):
         engine.prefer([-literal for literal in self.objective.literals])
         return engine
 
+    def start_over(self, objective: Objective) -> None:
+        """Forgets its bound and its best solution, but not what its engine has learned.
+
+        Precondition: it has had no cutoff.
+        """
+        if not objective.is_same(self.objective):
+            self.engine.aim_at(objective)
+        self.objective, self.best, self.best_cost = objective, None, math.inf
+        self.bound, self.lower = None, objective.constant
+        self.engine.prefer([-literal for literal in objective.literals])
+
     def add(self, constraints: Sequence[Constraint]) -> None:
         self.engine.add(constraints)
         if self.best is not None and first_violated(constraints, self.best) is not None:

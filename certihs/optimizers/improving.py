@@ -35,6 +35,11 @@ class ReifiedSearch(EngineOptimizer):
         super().__init__(context, objective)
         self.improving: ImprovingConstraint | None = None
 
+    def start_over(self, objective: Objective) -> None:
+        self.withdraw_improving()
+        self.engine.remove(Key.IMPROVING)
+        super().start_over(objective)
+
     def install_cutoff(self, cutoff: Cutoff) -> None:
         """The LP takes one bound on the objective, and keeps the improving constraint while there is one."""
         if self.improving is None:

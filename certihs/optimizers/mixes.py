@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from certihs._kernel import Constraint, Objective
 from certihs.optimizers.core_guided import CoreGuided
-from certihs.optimizers.improving import ReifiedSearch
+from certihs.optimizers.improving import ImprovingConstraint, ReifiedSearch
 from certihs.optimizers.keys import Key
 from certihs.work import effort
 from certihs.work.context import Budget, Context
@@ -18,6 +18,11 @@ class CoresAndImprovement(CoreGuided, ReifiedSearch):
     def __init__(self, context: Context, objective: Objective) -> None:
         super().__init__(context, objective)
         self._is_improving = False
+
+    def start_over(self, objective: Objective) -> None:
+        super().start_over(objective)
+        self._is_improving = False
+        self.engine.remove(Key.REFORMULATED_IMPROVING)
 
     @property
     def forces_phase(self) -> bool:
@@ -45,10 +50,11 @@ class CoresAndImprovement(CoreGuided, ReifiedSearch):
         improving = self.improving
         self.aim(budget)
         if self.improving and self.improving is not improving:
-            self.engine.replace(
-                Key.REFORMULATED_IMPROVING, self.improving.forward + self.reformulation.link(budget)
-            )
+            self.reformulate_improving(self.improving, budget)
         self.seek_better(budget, at_most)
+
+    def reformulate_improving(self, improving: ImprovingConstraint, budget: Budget) -> None:
+        self.engine.replace(Key.REFORMULATED_IMPROVING, improving.forward + self.reformulation.link(budget))
 
     def drop_cutoffs(self) -> None:
         if not self._is_improving:
@@ -80,9 +86,16 @@ class Interleaved(CoresAndImprovement):
 
     def __init__(self, context: Context, objective: Objective) -> None:
         super().__init__(context, objective)
+        self._start_turns()
+
+    def start_over(self, objective: Objective) -> None:
+        super().start_over(objective)
+        self._start_turns()
+
+    def _start_turns(self) -> None:
         self._wants_cores = True
         self._turn = self._left = (
-            effort.INTERLEAVED_TURN_TICKS + effort.INTERLEAVED_TURN_PER_COST * objective.size
+            effort.INTERLEAVED_TURN_TICKS + effort.INTERLEAVED_TURN_PER_COST * self.objective.size
         )
 
     def step(self, budget: Budget) -> None:

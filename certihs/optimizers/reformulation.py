@@ -23,12 +23,13 @@ class Reformulation:
         self.weights = {literal: weight for weight, literal in objective.terms}
         self.lower = objective.constant
         self.counters: list[Counter] = []
+        self._counter_weights: list[int] = []
         self.waiting: list[int] = []
         """Counters that need their next variable. Until they have it, cores are independent of them."""
         self.ceiling: Constraint | None = None
         """The cutoff, said of the reformulated objective as it was when last hardened."""
         # A totalizer counts upwards only, and a bound on its count would need all its outputs.
-        is_clausal = isinstance(engine, SatEngine)
+        is_clausal = context.options.engine == "sat"
         self._encoding = "totalizer" if is_clausal else context.options.encoding
         self._limits_counts = context.options.core_upper_bounds and not is_clausal
         self._gap = 0
@@ -39,35 +40,41 @@ class Reformulation:
         """The counting variables that `take_news` has not explained, with their counters and places."""
         self._link: Constraint | None = None
 
-    def take(self, core: Constraint) -> list[int]:
-        """Moves a cardinality core's weight to the lower bound. Returns the literals left without any."""
-        literals = core.literals
-        weight = min(self.weights[literal] for literal in literals)
-        self.lower += weight * core.degree
-        counter = Counter(self.context.log, core, weight)
-        if self.ceiling is not None and self._limits_counts and core.size > core.degree + 1:
-            self._limit_count(counter, literals, self.ceiling)
-        self.waiting.append(len(self.counters))
+    def apply(self, counter: Counter) -> list[int]:
+        """Moves a cardinality core's weight to the lower bound. Returns the literals left without any.
+
+        The counter may have variables already, from another objective or question.
+        """
+        weights, literals, index = self.weights, counter.literals, len(self.counters)
+        weight = min(map(weights.__getitem__, literals))
+        self.lower += weight * counter.degree
+        if self.ceiling is not None and self._limits_counts and len(literals) > counter.degree + 1:
+            self._limit_count(counter, weight, self.ceiling)
+        for variable in counter.variables:
+            weights[variable] = weight
+        if counter.variables:
+            self._owners[counter.variables[-1]] = index
+        elif not counter.is_complete:
+            self.waiting.append(index)
         self.counters.append(counter)
-        self._size += core.size + 10
-        self._link = None
+        self._counter_weights.append(weight)
+        self._size += len(literals) + 10
+        self._link, spent = None, []
         for literal in literals:
-            self.weights[literal] -= weight
-        spent = [literal for literal in literals if not self.weights[literal]]
-        for literal in spent:
-            del self.weights[literal]
-            if literal in self._owners:
-                self.waiting.append(self._owners.pop(literal))
+            weights[literal] -= weight
+            if not weights[literal]:
+                del weights[literal]
+                spent.append(literal)
+                if literal in self._owners:
+                    self.waiting.append(self._owners.pop(literal))
         return spent
 
-    def _limit_count(self, counter: Counter, literals: list[int], ceiling: Constraint) -> None:
+    def _limit_count(self, counter: Counter, weight: int, ceiling: Constraint) -> None:
         """Cutting's core upper bound: no more of the literals can be true than the gap pays for."""
-        if counter.weight * len(literals) <= self._gap or not all(
-            ceiling.coefficient(-each) for each in literals
-        ):
+        literals = counter.literals
+        if weight * len(literals) <= self._gap or not all(ceiling.coefficient(-each) for each in literals):
             return
-        negations = Objective([(counter.weight, -literal) for literal in literals])
-        limit = ceiling.bound(negations).divide(counter.weight)
+        limit = ceiling.bound(Objective([(weight, -literal) for literal in literals])).divide(weight)
         if limit.degree > 0:
             counter.most = len(literals) - limit.degree
             self.engine.add([limit], relax=False)
@@ -80,7 +87,7 @@ class Reformulation:
             is_eager = self._encoding == "eager-sum" and len(counter.terms) <= _EAGER_LIMIT
             before = len(counter.variables)
             while not counter.is_complete and (is_eager or len(counter.variables) == before):
-                self._add_variable(counter, budget)
+                self._add_variable(counter, self._counter_weights[index], budget)
             if len(counter.variables) > before:
                 self._owners[counter.variables[-1]] = index
                 newest.append(counter.variables[-1])
@@ -91,11 +98,11 @@ class Reformulation:
         self.waiting.clear()
         return newest
 
-    def _add_variable(self, counter: Counter, budget: Budget) -> None:
+    def _add_variable(self, counter: Counter, weight: int, budget: Budget) -> None:
         (forward, backward), order = counter.extend()
         definition = {"lazy-reified": [forward, backward], "totalizer": [backward]}.get(self._encoding, [])
         self.engine.add(definition + order, relax=False)
-        self.weights[counter.variables[-1]] = counter.weight
+        self.weights[counter.variables[-1]] = weight
         self._untold[counter.variables[-1]] = counter, len(counter.variables) - 1
         budget.spend(effort.COUNTING_VARIABLE_TICKS)
         budget.spend(effort.COUNTING_VARIABLE_PER_LITERAL * len(counter.terms))
@@ -116,9 +123,8 @@ class Reformulation:
     def link(self, budget: Budget) -> Constraint:
         """The objective less the reformulated one, as `>= 0`."""
         if self._link is None:
-            self._link = self.context.log.combine(
-                [(counter.weight, counter.link) for counter in self.counters]
-            )
+            links = (counter.link for counter in self.counters)
+            self._link = self.context.log.combine(list(zip(self._counter_weights, links, strict=True)))
             budget.spend(effort.LINK_PER_LITERAL * self._size)
         return self._link
 

@@ -39,6 +39,10 @@ class SatEngine:
     def statistics(self) -> dict[str, int]:
         return Counter(self.root.statistics()) + Counter(self.sat.statistics())
 
+    def aim_at(self, objective: Objective) -> None:
+        self.objective, self._followed = objective, None
+        self.sat.freeze(objective.literals)
+
     def add(self, constraints: Sequence[Constraint], *, relax: bool = True) -> None:
         """Those that an LP would go without are the counters', whose bounds move."""
         self.root.add(constraints)

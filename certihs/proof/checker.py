@@ -15,7 +15,15 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple
 from certihs import _kernel, formats
 from certihs.model.errors import CheckerError, Error, InputError, OutputError, UsageError
 from certihs.model.linear import LinearSource
-from certihs.model.result import Value, exact_repr, exact_text, exact_value, simplest, tolerance_text
+from certihs.model.result import (
+    Value,
+    exact_repr,
+    exact_text,
+    exact_value,
+    json_front,
+    simplest,
+    tolerance_text,
+)
 from certihs.model.rounded import marked
 from certihs.model.translation import ModelFile, Translation
 from certihs.proof.checker_process import SUBJECT_FILE
@@ -51,6 +59,8 @@ class Verdict:
     notes: tuple[str, ...] = ()
     tolerance: Value = 0
     """What the proof names, and the verdict holds under."""
+    front: list[tuple[Value, ...]] | None = None
+    """Of a series: as in a result."""
 
     __repr__ = exact_repr
 
@@ -63,6 +73,7 @@ class Verdict:
             "lower_bound": exact_text(self.lower_bound),
             "upper_bound": exact_text(self.upper_bound),
             "tolerance": tolerance_text(self.tolerance),
+            **({} if self.front is None else {"front": json_front(self.front)}),
             "notes": list(self.notes),
         }
 
@@ -101,9 +112,10 @@ class Checker(NamedTuple):
         if "failure" in answer:
             raise _error_of(subject, proof, *answer["failure"])
         verdict = _verdict_of(answer)
-        if self.binary and verdict.verified:
-            rejection = self._ask_binary(self.binary, proof, *answer["run"])
-            verdict = Verdict(False, rejection, tolerance=verdict.tolerance) if rejection else verdict
+        for run in answer.get("runs", []):
+            if rejection := self.binary and self._ask_binary(self.binary, proof, *run):
+                verdict = Verdict(False, rejection, tolerance=verdict.tolerance)
+                break
         return replace(verdict, seconds=time.perf_counter() - start)
 
     def _ask_child(self, subject: Subject, proof: Proof) -> dict[str, Any]:
@@ -150,7 +162,10 @@ def _verdict_of(answer: dict[str, Any]) -> Verdict:
         return verdict
     ends = [None if end is None else simplest(exact_value(end)) for end in answer["bounds"]]
     lower, upper = (marked(end) if end and tolerance else end for end in ends)
-    return replace(verdict, status=answer["status"], lower_bound=lower, upper_bound=upper)
+    front = answer["front"] and [
+        tuple(simplest(exact_value(each)) for each in row) for row in answer["front"]
+    ]
+    return replace(verdict, status=answer["status"], lower_bound=lower, upper_bound=upper, front=front)
 
 
 def _error_of(subject: Subject, proof: Proof, fault: str, line: int, cause: str) -> Error:

@@ -13,7 +13,9 @@ from certihs.model.result import Value, exact_value
 from certihs.system.files import Draft, Path
 from certihs.system.outputs import head_of, is_occupied, put
 
-FORMULA_ENDING, MAP_ENDING = ".opb", ".map.json"
+FORMULA_ENDING, MAP_ENDING, MODEL_ENDING = ".opb", ".map.json", ".mps"
+SERIES_OPENING = b"certihs series 1\n"
+_MODEL_OPENING = b"* Written by certihs"
 CORES_OPENING = b"* the cores of a mixed model's proof, saved by certihs\n"
 _PROOF_OPENING, _PROOF_END = b"pseudo-Boolean proof", b"\nend pseudo-Boolean proof"
 _FORMULA_OPENING = re.compile(rb"\* #variable= \d+ #constraint= \d+\n")
@@ -69,11 +71,14 @@ def put_proof(proof: Draft, beside: Sequence[Draft], is_final: bool) -> list[str
     An earlier proof that is kept takes its formula with it.
     """
     formula, map_path = proof.name + FORMULA_ENDING, proof.name + MAP_ENDING
-    if head_of(proof.name).startswith(_PROOF_OPENING):
-        endings = []
+    if (head := head_of(proof.name)).startswith((_PROOF_OPENING, SERIES_OPENING)):
+        endings = [MODEL_ENDING] if _is_saved_model(proof.name + MODEL_ENDING) else []
         if _is_saved_formula(formula, map_path):
-            endings = [FORMULA_ENDING] if _is_cores(formula) else [FORMULA_ENDING, MAP_ENDING]
-        supersedes = is_final or _Ending.of(proof.path).covers(_Ending.of(proof.name))
+            endings += [FORMULA_ENDING] if _is_cores(formula) else [FORMULA_ENDING, MAP_ENDING]
+        if head.startswith(SERIES_OPENING):
+            supersedes = is_final and head_of(proof.path).splitlines()[:2] == head.splitlines()[:2]
+        else:
+            supersedes = is_final or _Ending.of(proof.path).covers(_Ending.of(proof.name))
         notes = put(proof, supersedes, "a proof that may show more", endings)
     else:
         notes = put(proof, supersedes=False)
@@ -88,6 +93,8 @@ def put_formula(drafts: Sequence[Draft], map_path: Path | None) -> list[str]:
     if not drafts:
         return []
     formula, *maps = drafts
+    if formula.name.endswith(MODEL_ENDING) and not maps and _is_saved_model(formula.path):
+        return put(formula, _is_saved_model(formula.name))
     notes = put(formula, _is_saved_formula(formula.name, map_path))
     for each in maps:
         notes += put(each, _is_map(each.name))
@@ -139,6 +146,10 @@ def _looks_like_translation(path: str, map_path: Path) -> bool:
 
 def _is_map(path: Path) -> bool:
     return _MAP_OPENING.match(head_of(path)) is not None
+
+
+def _is_saved_model(path: str) -> bool:
+    return head_of(path).startswith(_MODEL_OPENING)
 
 
 def _is_cores(path: str) -> bool:

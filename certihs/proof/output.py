@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from certihs.model.errors import OutputError
@@ -55,6 +55,16 @@ class Output:
         except OSError as error:
             raise OutputError.of(self.name, error) from None
         return self._descriptor
+
+    def write(self, blocks: Iterable[bytes]) -> None:
+        """The whole proof, in place of the kernel."""
+        try:
+            with open(self.open(), "wb") as file:
+                file.writelines(blocks)
+        except OSError as error:
+            self.close()
+            raise OutputError.of(self.name, error) from None
+        self.close()
 
     def release(self) -> None:
         os.close(self._descriptor)

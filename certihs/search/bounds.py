@@ -100,10 +100,14 @@ class Bounds:
             return True
 
     def raise_lower(self, bound: Constraint | None, prover: str) -> None:
+        self.raise_lower_of(self.problem, bound, prover)
+
+    def raise_lower_of(self, problem: Reduced, bound: Constraint | None, prover: str) -> None:
+        """The bound is in the terms of that problem, which may be an earlier one."""
         with self._lock:
-            if (value := value_of_bound(self.problem.objective, bound)) > self.lower and not self._is_frozen:
+            if (value := value_of_bound(problem.objective, bound)) > self.lower and not self._is_frozen:
                 self._credit(prover, value)
-                self.lower, self._witness = value, (self.problem, bound)
+                self.lower, self._witness = value, (problem, bound)
                 self._changed()
 
     def claim_lower(self, value: float) -> None:

@@ -13,7 +13,7 @@ from certihs.search.bounds import Bounds
 from certihs.search.fixing import chosen_fixers
 from certihs.search.hitting_sets import FullySeeded, HittingSets
 from certihs.work import effort
-from certihs.work.context import Budget, Context, Steps
+from certihs.work.context import Budget, Context, OwnOracle, Steps
 from certihs.work.feed import Feed
 
 WeightedCores = list[tuple[int, Constraint]]
@@ -33,7 +33,9 @@ class ImplicitHittingSets:
             context, self.oracle, budget, bounds.offer, bounds.cores, abstraction.next_rung
         )
         seeds = problem.seeds if self.options.seeding else []
-        self.is_fully_seeded = len(seeds) == len(constraints) and context.plugins.nogood is None
+        self.own_oracle = context.plugins.oracle(context.log) if context.plugins.oracle else None
+        is_built_in = context.plugins.nogood is None and self.own_oracle is None
+        self.is_fully_seeded = len(seeds) == len(constraints) and is_built_in
         kind = FullySeeded if self.is_fully_seeded and self.options.tuned else HittingSets
         self.hitting_sets = kind(context, bounds, budget)
         self.hitting_sets.add(seeds)
@@ -66,6 +68,11 @@ class ImplicitHittingSets:
     def _extract_cores(self, hitting_set: bytes | None) -> Steps[WeightedCores]:
         """With no hitting set yet, this finds a first solution. It is dropped once the hitting set is no
         longer below the upper bound, and so cannot be one that has to be ruled out."""
+        if self.own_oracle is not None:
+            own = self._ask_own_oracle(self.own_oracle, hitting_set)
+            if own is not None:
+                yield from self.budget.pause()
+                return [(0, core) for core in own]
         with self.abstraction.lock:
             self.oracle.define(self._rungs.take())
             false_terms = self.abstraction.false_terms(hitting_set) if hitting_set else []
@@ -77,6 +84,19 @@ class ImplicitHittingSets:
             if core.is_contradiction:
                 self.bounds.raise_lower(core, "oracle")
         return cores
+
+    def _ask_own_oracle(self, oracle: OwnOracle, hitting_set: bytes | None) -> list[Constraint] | None:
+        """None, if it has neither cores nor a solution, leaves the hitting set to the built-in oracle."""
+        if hitting_set is None:
+            return []
+        self.budget.spend(effort.OWN_ORACLE_PER_COST * self.objective.size)
+        if cores := oracle.cores(hitting_set):
+            self.bounds.cores += cores
+            self.bounds.context.statistics.counts["cores"] += len(cores)
+            return cores
+        if (solution := oracle.complete(hitting_set)) is not None:
+            self.bounds.offer_whole(solution)
+        return [] if self.bounds.upper <= self.objective.value(hitting_set) else None
 
     def _fix_by_bounds(self, cores: WeightedCores) -> Steps[None]:
         for fixer in self.fixers:

@@ -12,7 +12,7 @@ from certihs.work.context import Budget, Steps
 def presolve_again(bounds: Bounds, budget: Budget) -> Steps[None]:
     """The others get its fixings. The rest is worth their starting again only if it is much smaller."""
     context, problem = bounds.context, bounds.problem
-    step_ticks, known_units, overdrawn = first_step_ticks(problem), 0, 0
+    step_ticks, known_units, overdrawn = first_step_ticks(problem.size), 0, 0
     while True:
         # It saves up for a call, so that it is at hand when the fixings come.
         many_units = known_units + effort.MANY_FIXINGS_PART * (problem.open_variables - known_units)

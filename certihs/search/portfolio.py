@@ -16,7 +16,7 @@ from certihs.work.context import Context, Plugins
 _FURTHER_OPTIMIZERS = ("core-guided", "branch-and-cut", "reified-sis", "interleaved")
 
 
-def portfolio(context: Context, bounds: Bounds, decider: Decider | None) -> list[Team]:
+def portfolio(context: Context, bounds: Bounds, decider: Decider | None, guests: list[Worker]) -> list[Team]:
     """The team of each thread. The first two threads have the same one."""
     options = context.options
     schedule = _schedule(bounds, decider)
@@ -38,7 +38,7 @@ def portfolio(context: Context, bounds: Bounds, decider: Decider | None) -> list
         chosen.append(workers.parity(context, bounds, parities))
     chosen += _tree_and_neighbourhoods(context, bounds, schedule)
     chosen.append(_sat(context, bounds, schedule, decider))
-    chosen = [worker for worker in chosen if worker.name in options.workers]
+    chosen = [worker for worker in chosen if worker.name in options.workers] + guests
     if bounds.problem.breaking:
         chosen.append(workers.breaking(bounds))
     teams = [Team(chosen)] * min(2, options.threads)

@@ -143,7 +143,7 @@ def presolve(
     if not steps:
         return replace(Reduced.whole(context, formula, context.log.inputs()), breaking=breaking)
     whole = Reduced.whole(context, formula, [])
-    ticks = first_step_ticks(whole)
+    ticks = first_step_ticks(whole.size)
     presolved = _kernel.presolve(context.log, None, whole.objective, steps, ticks, context.stop, breaking)
     if presolved is None:
         return None
@@ -151,8 +151,8 @@ def presolve(
     return without_components(context, whole.after(context.log, presolved), steps)
 
 
-def first_step_ticks(problem: Reduced) -> int:
-    ticks = effort.PRESOLVE_STEP_TICKS + effort.PRESOLVE_STEP_PER_TERM * problem.size
+def first_step_ticks(terms: int) -> int:
+    ticks = effort.PRESOLVE_STEP_TICKS + effort.PRESOLVE_STEP_PER_TERM * terms
     return min(ticks, effort.LONGEST_PRESOLVE_STEP_TICKS)
 
 

@@ -17,6 +17,8 @@ from certihs.search.interval import Interval
 from certihs.search.presolve import Reduced, presolve, without_components
 from certihs.search.teams import teams
 from certihs.search.turns import take_turns
+from certihs.search.warm.guest import guest
+from certihs.search.warm.question import Question
 from certihs.work import effort
 from certihs.work.context import Context
 
@@ -50,7 +52,7 @@ def _presolve(context: Context, formula: Formula, opening: Opening | None) -> Re
     return presolved
 
 
-def _search_reduced(context: Context, bounds: Bounds, decider: Decider | None) -> None:
+def _search_reduced(context: Context, bounds: Bounds, decider: Decider | None, warm: Question | None) -> None:
     problem = bounds.problem
     if not problem.constraints and context.plugins.nogood is None:
         values = bytearray(problem.variable_count + 1)
@@ -60,8 +62,8 @@ def _search_reduced(context: Context, bounds: Bounds, decider: Decider | None) -
     elif problem.is_refuted:
         bounds.raise_lower(problem.constraints[0], "presolve")
     if not context.stop.is_set():
-        works = [partial(take_turns, team, bounds, context.stop) for team in teams(context, bounds, decider)]
-        context.in_parallel(works)
+        chosen = teams(context, bounds, decider, [guest(warm, bounds)] if warm else [])
+        context.in_parallel([partial(take_turns, team, bounds, context.stop) for team in chosen])
 
 
 def _end_workers(context: Context) -> None:
@@ -73,8 +75,10 @@ def _end_workers(context: Context) -> None:
             context.statistics.counts.update(engine.statistics())
 
 
-def _search_with_restarts(context: Context, bounds: Bounds, decider: Decider | None) -> None:
-    _search_reduced(context, bounds, decider)
+def _search_with_restarts(
+    context: Context, bounds: Bounds, decider: Decider | None, warm: Question | None
+) -> None:
+    _search_reduced(context, bounds, decider, warm)
     while bounds.successor is not None and not context.stop.is_set():
         _end_workers(context)
         context.engines.clear()
@@ -82,16 +86,53 @@ def _search_with_restarts(context: Context, bounds: Bounds, decider: Decider | N
         finish = partial(without_components, context, bounds.successor, context.options.presolve)
         for problem in context.in_parallel([finish]):
             bounds.move_to(problem)
-            _search_reduced(context, bounds, decider)
+            _search_reduced(context, bounds, decider, warm)
     context.statistics.counts["eliminated"] = bounds.problem.eliminated
 
 
+def _open_warm(
+    context: Context, warm: Question, start: bytes | None, report: Callable[[Interval], None]
+) -> bytes | None:
+    """The warm searches alone, for their opening. Returns the best solution."""
+    if start is not None:
+        report(Interval(warm.objective.constant, warm.objective.value(start), True, start))
+        warm.offer(start)
+    with context.statistics.timing("warm"):
+        context.in_parallel([partial(warm.work, warm.opening_ticks, context.stop)])
+    if (best := warm.best) is not None:
+        report(Interval(warm.objective.constant, warm.objective.value(best), True, best))
+    if warm.is_closed:
+        context.stop.set()
+    return best
+
+
+def _close_warm(context: Context, warm: Question, bounds: Bounds, formula: Formula) -> None:
+    if warm.best is not None:
+        bounds.offer_whole(warm.best)
+    if bounds.cutoff is not None:
+        warm.offer(bounds.cutoff.solution)
+    if warm.bound is not None and warm.lower > bounds.lower and not bounds.is_closed:
+        with context.statistics.timing("proof"):
+            bound = context.log.copy(warm.bound)
+        bounds.raise_lower_of(Reduced.whole(context, formula, []), bound, f"warm {warm.prover or 'start'}")
+
+
 def search(
-    context: Context, query: Query, formula: Formula, start: bytes | None, report: Callable[[Interval], None]
+    context: Context,
+    query: Query,
+    formula: Formula,
+    start: bytes | None,
+    report: Callable[[Interval], None],
+    warm: Question | None = None,
 ) -> Bounds:
-    """Searches until the bounds meet or `context.stop` is set, from the solution `start` if there is one."""
+    """Searches until the bounds meet or `context.stop` is set, from the solution `start` if there is one.
+
+    `warm` is the same question, as it is put to searches that have answered others.
+    """
     try:
-        is_clausal = starts_with_cadical(context, formula)
+        if warm is not None:
+            start = _open_warm(context, warm, start, report)
+        is_clausal = starts_with_cadical(context, formula) and not (warm and warm.is_closed)
         if start is None and (is_clausal or formula.term_count >= effort.EARLY_SOLUTION_TERMS):
             start = _early_solution(context, formula, report)
         opening = open_with_cadical(context, formula) if is_clausal and start is None else None
@@ -107,7 +148,9 @@ def search(
             decider.conclude(bounds)
         report(Interval.of(bounds))
         if presolved:
-            _search_with_restarts(context, bounds, decider)
+            _search_with_restarts(context, bounds, decider, warm)
+        if warm is not None:
+            _close_warm(context, warm, bounds, formula)
         bounds.freeze()
         return bounds
     finally:

@@ -12,11 +12,14 @@ from certihs.work import effort
 from certihs.work.context import Context, Plugins
 
 
-def teams(context: Context, bounds: Bounds, decider: Decider | None) -> list[Team]:
-    """The team of each thread. `decider` is a CaDiCaL that has been at the problem before presolve."""
+def teams(context: Context, bounds: Bounds, decider: Decider | None, guests: list[Worker]) -> list[Team]:
+    """The team of each thread. `decider` is a CaDiCaL that has been at the problem before presolve.
+
+    Only `auto` has `guests`.
+    """
     options = context.options
     if options.algorithm == "auto":
-        return portfolio(context, bounds, decider)
+        return portfolio(context, bounds, decider, guests)
     bounds.breaking += bounds.problem.breaking
     if options.algorithm == "direct":
         seeds = range(options.seed, options.seed + options.threads)

@@ -87,12 +87,21 @@ class Statistics:
             self.calls[phase] += 1
 
 
+class OwnOracle(Protocol):
+    def cores(self, hitting_set: bytes) -> list[Constraint]:
+        """Derived constraints, of which the hitting set violates at least one. Or none."""
+
+    def complete(self, hitting_set: bytes) -> bytes | None:
+        """A solution, if it knows one."""
+
+
 class Plugins(NamedTuple):
     """The user's own parts. `docs/python.md` describes them."""
 
     optimizer: Callable[[Context, Objective], Any] | None = None
     nogood: Callable[[bytes], Sequence[int] | None] | None = None
     """For a solution that it refuses, the variables whose values cannot all stay."""
+    oracle: Callable[[Log], OwnOracle] | None = None
 
 
 @dataclass

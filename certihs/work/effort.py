@@ -295,3 +295,31 @@ PATIENCE = 2
 BOUND_DECISION_SECONDS = 3.0
 # How often the rows that a proof uses are solved, with more each time, to confirm them as a conflict.
 SUPPORT_CONFIRMATIONS = 4
+
+# The warm searches of an incremental solver, each with its least share. The winner of a question gets the
+# winner's share on top, which falls to this part with each later question.
+WARM_CLAUSES = {"interleaved": 1.0, "sat": 0.6, "branch-and-cut": 0.3, "lookahead": 0.3}
+WARM_ROWS = {"branch-and-cut": 1.0, "interleaved": 0.6, "sat": 0.1, "lookahead": 0.1}
+WINNER_SHARE = 1.5
+WINS_KEPT = 0.8
+# Each of them waits for so long after the one before.
+WARM_HEAD_START_TICKS = 10_000_000
+WARM_HEAD_START_PER_TERM = 200
+# A fresh search joins them after so long, and after so many times the work of their dearest recent answer.
+WARM_OPENING_TICKS = 30_000_000
+WARM_OPENING_PER_TERM = 1000
+WARM_WIN_RATIO = 3
+# Their share beside its workers. Within these, it doubles when they answer, and halves when it does.
+WARM_SHARE = 2.5
+WARM_TRUSTS = (1 / 16, 4.0)
+# What they keep. A core goes once so many questions in a row have had no use for it.
+KEPT_SOLUTIONS, KEPT_SOLUTIONS_A_QUESTION, KEPT_BOUNDS = 16, 3, 32
+KEPT_CORE_QUESTIONS = 50
+# They start afresh once the model has outgrown its spare variables, their steps fill so many of the proof's
+# buffers, or they have defined so many variables.
+SPARE_VARIABLES, SPARE_PARTS = 1000, 4
+RETAINED_BUFFERS = 8
+MOST_DEFINED, DEFINED_A_TERM = 500_000, 10
+# What a call of the user's own oracle is charged.
+OWN_ORACLE_PER_COST = 300
+KEPT_MIXED_SOLUTIONS = 3

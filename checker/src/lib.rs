@@ -10,6 +10,7 @@ pub mod models;
 pub mod lemmas;
 pub mod readers;
 
+pub mod series;
 pub mod verdict;
 
 #[cfg(feature = "python")]

@@ -97,7 +97,7 @@ fn run(arguments: &Arguments) -> Result<ExitCode, Failure> {
     })?;
     let mut notes = verdict.notes;
     if let (Ok(accepted), Some(path)) = (&verdict.outcome, elaborate) {
-        notes.extend(save_elaborated(&accepted.run, path)?);
+        notes.extend(save_elaborated(&accepted.runs[0], path)?);
     }
     // Standard output is the one verdict line, which scripts compare.
     let line = verdict.outcome.as_ref().map_or("s NOT VERIFIED", |accepted| &accepted.line);

@@ -15,6 +15,7 @@ from certihs.model.rounded import DEFAULT_TOLERANCE
 from certihs.search.interval import Interval
 from certihs.search.mixed.adviser import Adviser
 from certihs.search.mixed.guests import Guest
+from certihs.search.mixed.memory import MixedMemory
 from certihs.search.mixed.team import MixedTeam
 from certihs.system.threads import in_parallel
 from certihs.work import effort
@@ -37,6 +38,7 @@ def search_mixed(
     is_traced: bool = False,
     may_tolerate: bool = False,
     claimed: Claimed | None = None,
+    memory: MixedMemory | None = None,
 ) -> tuple[MixedTeam, Interval]:
     """Searches until it has the answer, or `context.stop` is set. A failure joins `context.failures`."""
     options, query = context.options, MixedQuery(model)
@@ -44,12 +46,14 @@ def search_mixed(
     relaxation = MixedRelaxation(model, query, context.log, options, is_traced, fallback)
     if claimed is not None:
         relaxation.start_from(*claimed)
-    if start is not None:
-        relaxation.offer(start)
     has_guests = options.threads > 1 and model.has_integers()
     seeds = range(options.seed + 1, options.seed + options.threads) if has_guests else range(0)
     wants_adviser = options.hybrid == "optlb" and options.tuned and model.has_integers() and not is_traced
     new_relaxation = partial(MixedRelaxation, model, query, None, options, fallback=fallback)
+    if memory is not None:
+        memory.recall(model, relaxation, new_relaxation, context.stop)
+    if start is not None:
+        relaxation.offer(start)
     adviser = Adviser(context, model, query, new_relaxation) if wants_adviser else None
     prover = MixedTeam(context, query, MixedTree(relaxation), None if seeds else adviser)
     guests = [Guest(context, prover, seed, adviser if seed == seeds[0] else None) for seed in seeds]
@@ -73,6 +77,8 @@ def search_mixed(
         if adviser is not None:
             adviser.close()
     reporter.report(prover.name)
+    if memory is not None:
+        memory.remember(query, prover.tree)
     for counts in (relaxation.statistics(), *(guest.counts for guest in guests)):
         context.statistics.counts.update(counts)
     context.statistics.gave_up = _reasons_for_giving_up(prover, model, reporter.last)

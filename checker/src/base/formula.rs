@@ -6,6 +6,10 @@ use std::sync::Arc;
 use crate::base::inequality::{Inequality, Objective, Term};
 use crate::base::integer::Int;
 use crate::base::literal::Literal;
+use crate::base::rational::Rational;
+
+/// A series has a row for each objective in each question.
+pub const OBJECTIVE_LIMIT: usize = 1000;
 
 /// Variable names, packed. Invariant: each is a name that VeriPB reads as one variable.
 #[derive(Clone, Debug, Default)]
@@ -146,6 +150,8 @@ pub struct Formula {
     pub names: Names,
     pub inequalities: Vec<Arc<Inequality>>,
     pub objective: Option<Objective>,
+    /// VeriPB sees none of these. Each comes with the user's value of one of its units.
+    pub later_objectives: Vec<(Objective, Rational)>,
     pub places: Places,
 }
 

@@ -1,6 +1,7 @@
 //! Short decimals for values that hold only under a tolerance.
 
 use crate::base::decimal::{Decimal, ROUNDED_DIGITS};
+use crate::base::integer::Int;
 use crate::base::rational::Rational;
 use crate::base::spelling::{shifted, whole_digits};
 
@@ -57,6 +58,14 @@ pub fn short_bounds(
         upper.iter().cloned().fold(short, Rational::min)
     };
     (lower.map(below), upper)
+}
+
+/// Whether a lower bound shows that a value is the least.
+pub fn bounds_meet(lower: &Rational, upper: &Rational, is_tolerant: bool) -> bool {
+    /// Under a tolerance, it may be one part in so many of the value below it.
+    const OPTIMALITY_PARTS: i64 = 10_000_000;
+    lower >= upper
+        || is_tolerant && &(upper - lower) * &Int::from(OPTIMALITY_PARTS).into() <= upper.magnitude()
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ mod format2;
 mod format3;
 mod guard;
 mod holes;
-mod panics;
+pub mod panics;
 mod tokens;
 
 use std::fs::File;

@@ -35,6 +35,7 @@ use crate::base::spelling::tolerance_in;
 use crate::models::linear::{Model, Tolerated};
 use facts::Facts;
 use limits::Allowance;
+pub use solutions::numbers;
 use witness::Witnesses;
 use words::{rational, require, Checked};
 

@@ -1,4 +1,4 @@
-//! CNF, and WCNF in the old and the 2022 dialect, in VeriPB's own encoding.
+//! CNF, WCNF in the old and the 2022 dialect, and MCNF, in VeriPB's own encoding.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use super::fractions::Fractions;
 use super::{lines, words};
 use crate::base::decimal::integer;
 use crate::base::decimal::{power_of_ten, Decimal};
-use crate::base::formula::Formula;
+use crate::base::formula::{Formula, OBJECTIVE_LIMIT};
 use crate::base::inequality::{Inequality, Objective};
 use crate::base::input::{fail, quote, ReadError};
 use crate::base::integer::Int;
@@ -31,6 +31,8 @@ struct Soft {
     /// None for the empty clause.
     violated: Option<Literal>,
     line: usize,
+    /// From 0.
+    objective: usize,
 }
 
 #[derive(Default)]
@@ -48,6 +50,8 @@ struct Reader {
     /// The open clause: its weight (None if hard) and its literals.
     open: Option<Option<Decimal>>,
     open_line: usize,
+    /// MCNF's `o2` before a weight, from 0.
+    open_objective: Option<usize>,
     literals: Vec<Literal>,
 }
 
@@ -81,7 +85,7 @@ pub fn read(
             }
         }
     }
-    if reader.open.is_some() {
+    if reader.open.is_some() || reader.open_objective.is_some() {
         return fail(last_line, "the last clause has no closing 0; the file may be cut short");
     }
     Ok(reader.finish(fractions))
@@ -134,9 +138,12 @@ impl Reader {
             self.open_line = line;
         }
         if self.open.is_none() && self.weighted {
+            if let ([b'o' | b'O', number @ ..], None) = (word, self.open_objective) {
+                return self.name_objective(number, line);
+            }
             self.unusual |= word != b"h" && !word.iter().all(u8::is_ascii_digit);
             self.open = Some(match Decimal::parse(word) {
-                _ if word.eq_ignore_ascii_case(b"h") => None,
+                _ if word.eq_ignore_ascii_case(b"h") && self.open_objective.is_none() => None,
                 Some(weight) if weight.digits.is_negative() => {
                     return fail(line, "a weight cannot be negative")
                 }
@@ -175,18 +182,32 @@ impl Reader {
         Ok(())
     }
 
+    /// MCNF numbers its objectives from 1, and a number that is passed over is an empty one.
+    fn name_objective(&mut self, number: &[u8], line: usize) -> Result<(), ReadError> {
+        let place = integer(number).and_then(|number| usize::try_from(number.to_i64()?).ok()?.checked_sub(1));
+        (self.open_objective, self.unusual) = (place.filter(|&place| place < OBJECTIVE_LIMIT), true);
+        if self.open_objective.is_none() {
+            let found = quote(&[b"o", number].concat());
+            return fail(
+                line,
+                format!("expected a weight, 'h', or 'o1' to 'o{OBJECTIVE_LIMIT}', found {found}"),
+            );
+        }
+        Ok(())
+    }
+
     fn close_clause(&mut self) {
         self.clauses += 1;
-        let line = self.open_line;
+        let (line, objective) = (self.open_line, self.open_objective.take().unwrap_or(0));
         self.formula.places.push(self.formula.inequalities.len(), line, None);
         if let Some(weight) = self.open.take().flatten() {
             if self.literals.len() < 2 {
                 let violated = self.literals.pop().map(|literal| !literal);
-                return self.soft.push(Soft { weight, violated, line });
+                return self.soft.push(Soft { weight, violated, line, objective });
             }
             let violated = Literal::new(self.formula.names.push(&format!("_b{}", self.clauses)), false);
             self.literals.push(violated);
-            self.soft.push(Soft { weight, violated: Some(violated), line });
+            self.soft.push(Soft { weight, violated: Some(violated), line, objective });
         }
         self.literals.sort_unstable();
         self.literals.dedup();
@@ -195,11 +216,12 @@ impl Reader {
         self.formula.inequalities.push(Arc::new(Inequality::cardinality(self.literals.drain(..), 1)));
     }
 
-    /// The objective, and the factor that made its weights whole: a power of ten, times any denominators.
-    fn objective(&self, fractions: &mut Fractions) -> (Objective, Int) {
+    /// An objective, and the factor that made its weights whole: a power of ten, times any denominators.
+    fn objective(&self, place: usize, fractions: &mut Fractions) -> (Objective, Int) {
+        let own = || self.soft.iter().filter(|soft| soft.objective == place);
         let replacements: Vec<Option<Rational>> =
-            self.soft.iter().map(|soft| fractions.replacement(&soft.weight, soft.line)).collect();
-        let weights = || self.soft.iter().zip(&replacements);
+            own().map(|soft| fractions.replacement(&soft.weight, soft.line)).collect();
+        let weights = || own().zip(&replacements);
         let decimals = weights().filter(|(_, fraction)| fraction.is_none());
         let places = decimals.map(|(soft, _)| soft.weight.places).max().unwrap_or(0);
         let factor =
@@ -220,7 +242,11 @@ impl Reader {
     }
 
     fn finish(mut self, fractions: &mut Fractions) -> Dimacs {
-        let (objective, scale) = self.objective(fractions);
+        let (objective, scale) = self.objective(0, fractions);
+        for place in 1..=self.soft.iter().map(|soft| soft.objective).max().unwrap_or(0) {
+            let (later, scale) = self.objective(place, fractions);
+            self.formula.later_objectives.push((later, Rational::new(Int::ONE, scale)));
+        }
         self.formula.objective = self.weighted.then_some(objective);
         let miscount = self.declared_clauses.filter(|count| *count != self.clauses.into());
         let unusual = self.unusual || miscount.is_some() || !(self.weighted || self.has_header);

@@ -10,6 +10,8 @@ pub enum Format {
     Opb,
     Wbo,
     Cnf,
+    /// With MCNF, which names an objective before each weight.
+    #[value(alias = "mcnf")]
     Wcnf,
     Mps,
     Lp,
@@ -22,7 +24,7 @@ const LINE_BYTES: usize = 2000;
 /// How that line starts, in any case.
 const OPENINGS: [(Format, &str); 6] = [
     (Format::Cnf, r"p\s+cnf\s"),
-    (Format::Wcnf, r"p\s+wcnf\s|h(\s+-?\d+)+$"),
+    (Format::Wcnf, r"p\s+wcnf\s|(h|o\d+\s+[\d.]+)(\s+-?\d+)+$"),
     (Format::Cfn, r#"[{\[]\s*($|"?problem\b|[{\[])"#),
     (Format::Opb, r"(min|max|soft)\s*:"),
     (Format::Mps, r"NAME(\s+[^\s<>=;:]+)*$|ROWS$|OBJSENSE\b"),

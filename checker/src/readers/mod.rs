@@ -10,6 +10,7 @@ mod logic;
 pub mod lp;
 mod mps;
 pub mod opb;
+mod ranks;
 pub mod reading;
 pub mod text;
 mod unicode;

@@ -96,7 +96,7 @@ pub fn read(
     if text.is_empty() && format != Format::Wcnf {
         return fail(0, "the file is empty");
     }
-    if text.data.starts_with(b"pseudo-Boolean proof") {
+    if text.data.starts_with(b"pseudo-Boolean proof") || text.data.starts_with(b"certihs series ") {
         return fail(1, "this is a proof, not a problem; the problem's file comes first");
     }
     let (mut fractions, mut notes) = (Fractions::new(rationalizes), Vec::new());

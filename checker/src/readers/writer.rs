@@ -3,9 +3,12 @@
 
 /// A writer's marks are within so many bytes of the start.
 const HEAD_BYTES: usize = 1000;
+pub const OWN_MARK: &str = "* Written by certihs, in its format 1";
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Writer {
+    /// Its numbers mean just what they say, and its objective is no row.
+    Certihs,
     /// COIN-OR's library, through which CBC and python-mip write.
     Coin,
     Cplex,
@@ -35,7 +38,8 @@ const LP_MARKS: [(&str, Writer); 9] = [
     ("\\ SCIP STATISTICS", Writer::Scip),
     ("\\* Source Pyomo", Writer::Pyomo),
 ];
-const MPS_MARKS: [(&str, Writer); 9] = [
+const MPS_MARKS: [(&str, Writer); 10] = [
+    (OWN_MARK, Writer::Certihs),
     ("* Source: Pyomo", Writer::Pyomo),
     ("* Non-zeros:", Writer::Glpk),
     ("*<meta creator='lp_solve", Writer::LpSolve),
@@ -96,6 +100,7 @@ impl Writer {
     /// Empty if it is unknown.
     pub fn name(self) -> &'static str {
         match self {
+            Writer::Certihs => "certihs",
             Writer::Coin => "python-mip or CBC",
             Writer::Cplex => "CPLEX",
             Writer::Docplex => "DOcplex",

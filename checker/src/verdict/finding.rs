@@ -2,13 +2,14 @@
 
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
-use crate::base::readable::short_bounds;
+use crate::base::readable::{bounds_meet, short_bounds};
 use crate::base::spelling::{exact_text, shown};
 use crate::guards::Conclusion;
 use crate::lemmas::{Claims, Lower};
+use crate::series::Established;
 
-/// Under a tolerance, a mixed model's bounds that meet within one part in so many of the value make it optimal.
-const OPTIMALITY_PARTS: i64 = 10_000_000;
+/// Ends the verdict on a mixed model.
+pub(super) const BY_BOTH: &str = " BY THE LEMMA CHECKER AND VERIPB";
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Status {
@@ -62,19 +63,32 @@ impl Finding {
         let lower =
             if let Lower::AtLeast(value) = &claims.lower { Some(Rational::from(value)) } else { None };
         let upper = claims.upper.as_ref().map(Rational::from);
-        let meet = |lower: &Rational, upper: &Rational| match is_tolerant {
-            true => &(upper - lower) * &Int::from(OPTIMALITY_PARTS).into() <= upper.magnitude(),
-            false => lower == upper,
-        };
         let status = match (&lower, &upper) {
             (_, None) if matches!(claims.lower, Lower::Infinite) => Status::Infeasible,
             (_, None) => Status::Unknown,
             _ if claims.is_unbounded => Status::Unbounded,
-            (Some(lower), Some(upper)) if has_objective && meet(lower, upper) => Status::Optimal,
+            (Some(lower), Some(upper)) if has_objective && bounds_meet(lower, upper, is_tolerant) => {
+                Status::Optimal
+            }
             _ => Status::Satisfiable,
         };
         let (lower, upper) = if has_objective { (lower, upper) } else { (None, None) };
         Finding { status, lower, upper }
+    }
+
+    /// In the user's terms.
+    pub fn of_series(established: &Established, is_tolerant: bool) -> Finding {
+        let has_values = established.answer.iter().any(|entry| !entry.1.is_empty());
+        let status = match (established.is_complete, established.answer.is_empty()) {
+            _ if established.is_unbounded => Status::Unbounded,
+            (true, true) => Status::Infeasible,
+            (false, true) => Status::Unknown,
+            (true, false) if has_values => Status::Optimal,
+            (_, false) => Status::Satisfiable,
+        };
+        let minimised =
+            Finding { status, lower: established.lower.clone(), upper: established.upper.clone() };
+        minimised.in_terms_of(&Int::from(if established.maximises { -1_i64 } else { 1 }).into(), is_tolerant)
     }
 
     /// In the manner of VeriPB's verdicts, and never to be taken for one of VeriPB alone.
@@ -91,7 +105,7 @@ impl Finding {
             Status::Infeasible => "UNSATISFIABLE".into(),
             _ => "NO CONCLUSION".to_string(),
         };
-        format!("s VERIFIED {claim} BY THE LEMMA CHECKER AND VERIPB")
+        format!("s VERIFIED {claim}{BY_BOTH}")
     }
 
     /// From the minimised objective to the user's, of which one of its units is worth `unit`.

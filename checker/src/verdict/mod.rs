@@ -2,6 +2,7 @@
 
 mod finding;
 mod proof_file;
+mod series_file;
 mod subject;
 
 use std::fs::{self, File};
@@ -51,7 +52,10 @@ pub struct Accepted {
     pub line: String,
     /// In the sense and scale of the user's model.
     pub finding: Finding,
-    pub run: Run,
+    /// For a series: the values of each solution in its answer.
+    pub front: Option<Vec<Vec<Rational>>>,
+    /// One, unless it is a series.
+    pub runs: Vec<Run>,
 }
 
 /// What VeriPB was given, and what it made of that.
@@ -99,46 +103,65 @@ struct Checker<'a> {
     elaborates: bool,
     shows_progress: bool,
     is_tolerant: bool,
+    /// If so, VeriPB's memory is never freed, since the end of the process does that faster.
+    is_last: bool,
 }
 
-/// VeriPB's memory is never freed, since the end of the process does that faster.
 pub fn check(request: Request) -> Result<Verdict, Failure> {
     let Request { folder, elaborates, shows_progress, .. } = request;
-    let (mut problem, remarks) = request.subject.read(request.meter)?;
+    let proof = ProofFile::of(request.proof, request.proof_path, folder);
+    let is_series = proof.as_ref().is_ok_and(|proof| proof.is_series().unwrap_or(false));
+    let (mut problem, remarks) = request.subject.read(request.meter, is_series)?;
     request.meter.set(1.0);
-    let proof = ProofFile::of(request.proof, request.proof_path, folder)?;
-    let (tolerance, mut notes) = (proof.tolerance()?, remarks.notes);
-    if let Problem::Linear(model) = &mut problem {
-        prepare(model, tolerance.as_ref(), &mut notes)?;
-    }
-    let checker = Checker { proof, folder, elaborates, shows_progress, is_tolerant: tolerance.is_some() };
-    let checked = checker.check(problem)?;
+    let (proof, mut notes) = (proof?, remarks.notes);
+    let mut tolerance = proof.tolerance()?;
+    let checker = Checker {
+        proof,
+        folder,
+        elaborates,
+        shows_progress,
+        is_tolerant: tolerance.is_some(),
+        is_last: true,
+    };
+    notes.extend(problem.notes(tolerance.as_ref(), is_series));
+    let mut own_notes = Vec::new();
+    let mut outcome = match &mut problem {
+        Problem::Linear(model) if is_series => series_file::check(&checker, model, tolerance.as_ref())?,
+        _ => {
+            if let Problem::Linear(model) = &mut problem {
+                prepare(model, tolerance.as_ref())?;
+            }
+            checker.check(problem)?.map(|checked| {
+                tolerance = tolerance.take().or(checked.late_tolerance.clone());
+                checked.in_users_terms(tolerance.is_some(), &mut own_notes)
+            })
+        }
+    };
     if checker.proof.has_changed() {
         let cause = format!("{}: the proof changed while it was being checked", checker.proof.path.display());
         return Err(Failure::NoVerdict(cause));
     }
     // A rejected proof may be about the model that `rationalizes` gives.
-    if !checked.as_ref().is_ok_and(|checked| checked.accepted.finding.status != Status::Infeasible) {
+    if !outcome.as_ref().is_ok_and(|accepted| accepted.finding.status != Status::Infeasible) {
         notes.extend(remarks.hint);
     }
-    let tolerance = tolerance.or_else(|| checked.as_ref().ok()?.late_tolerance.clone());
-    let outcome = checked.map(|checked| checked.in_users_terms(tolerance.as_ref(), &mut notes));
+    notes.extend(own_notes);
+    if let (Ok(accepted), Some(tolerance)) = (&mut outcome, &tolerance) {
+        // So that it is never taken for a verdict about the model as written.
+        accepted.line = format!("{} UNDER TOLERANCE {}", accepted.line, tolerance_text(tolerance));
+    }
     Ok(Verdict { outcome, tolerance, notes })
 }
 
 /// Makes it the model that a proof under this tolerance is about.
-fn prepare(model: &mut Model, tolerance: Option<&Rational>, notes: &mut Vec<String>) -> Result<(), Failure> {
+fn prepare(model: &mut Model, tolerance: Option<&Rational>) -> Result<(), Failure> {
     model.linearise_indicators().map_err(|error| Failure::Usage(error.cause))?;
     model.tidy();
     let Some(tolerance) = tolerance else { return Ok(()) };
-    let under = format!("under the tolerance {}", tolerance_text(tolerance));
-    if model.has_rounded_numbers() {
-        notes.push(format!(
-            "the model has rounded numbers, so this holds {under}; --tolerance 0 takes them exactly"
-        ));
-    }
     *model = model.widened(tolerance.clone());
-    model.linearise_indicators().map_err(|error| Failure::Usage(format!("{} {under}", error.cause)))
+    let under =
+        |error: ReadError| format!("{} under the tolerance {}", error.cause, tolerance_text(tolerance));
+    model.linearise_indicators().map_err(|error| Failure::Usage(under(error)))
 }
 
 impl Checker<'_> {
@@ -185,7 +208,7 @@ impl Checker<'_> {
         Ok(self.run_veripb(path, dialect, native.is_some())?.map(|run| {
             let finding = Finding::of_formula(&run.conclusion);
             let has_bound = finding.lower > least;
-            let accepted = Accepted { line: run.conclusion.line(), finding, run };
+            let accepted = Accepted { line: run.conclusion.line(), finding, front: None, runs: vec![run] };
             Checked { accepted, unit, has_bound, late_tolerance: None }
         }))
     }
@@ -213,7 +236,7 @@ impl Checker<'_> {
             let finding = Finding::of_lemmas(&claims, has_objective, is_tolerant);
             let (line, has_bound) = (finding.mixed_line(has_objective, is_tolerant), finding.lower.is_some());
             Ok(Checked {
-                accepted: Accepted { line, finding, run },
+                accepted: Accepted { line, finding, front: None, runs: vec![run] },
                 unit,
                 has_bound,
                 late_tolerance: claims.late_tolerance,
@@ -234,7 +257,9 @@ impl Checker<'_> {
         };
         let reason = match guards::check(request) {
             Ok((verifier, conclusion)) => {
-                std::mem::forget(verifier);
+                if self.is_last {
+                    std::mem::forget(verifier);
+                }
                 return Ok(Ok(Run { formula, dialect, is_native, proof, elaborated, conclusion }));
             }
             Err(guards::Failure::NoVerdict(reason)) => return Err(Failure::NoVerdict(reason)),
@@ -251,13 +276,8 @@ impl Checker<'_> {
 }
 
 impl Checked {
-    fn in_users_terms(self, tolerance: Option<&Rational>, notes: &mut Vec<String>) -> Accepted {
-        let Accepted { mut line, finding, run } = self.accepted;
-        let finding = finding.in_terms_of(&self.unit, tolerance.is_some());
-        if let Some(tolerance) = tolerance {
-            // So that it is never taken for a verdict about the model as written.
-            line = format!("{line} UNDER TOLERANCE {}", tolerance_text(tolerance));
-        }
+    fn in_users_terms(self, is_tolerant: bool, notes: &mut Vec<String>) -> Accepted {
+        let finding = self.accepted.finding.in_terms_of(&self.unit, is_tolerant);
         if finding.status == Status::Unknown && !self.has_bound {
             notes.push(
                 "the proof is accepted, but it states nothing: no solution, and no bound that needs one"
@@ -269,6 +289,6 @@ impl Checked {
                 finding.summary(self.unit.is_negative())
             ));
         }
-        Accepted { line, finding, run }
+        Accepted { finding, ..self.accepted }
     }
 }

@@ -44,7 +44,16 @@ impl ProofFile {
             Some(kind) => spool(kind.unpack(whole).map_err(unreadable)?, &path)?,
             None => spool(whole, &path)?,
         }
-        Ok(ProofFile { path, in_place: None })
+        Ok(ProofFile::private(path))
+    }
+
+    /// One that nothing else knows of.
+    pub fn private(path: PathBuf) -> ProofFile {
+        ProofFile { path, in_place: None }
+    }
+
+    pub fn is_series(&self) -> Result<bool, Failure> {
+        Ok(self.head()?.starts_with(b"certihs series "))
     }
 
     pub fn has_changed(&self) -> bool {

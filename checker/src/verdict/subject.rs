@@ -8,6 +8,7 @@ use crate::base::input::quote;
 use crate::base::integer::Int;
 use crate::base::meter::Meter;
 use crate::base::rational::Rational;
+use crate::base::spelling::tolerance_text;
 use crate::models::linear::{Model, Range, Row, Terms};
 use crate::readers::format::Format;
 use crate::readers::reading::{self, Content, Encoded, Remarks, Source};
@@ -24,7 +25,7 @@ pub enum Subject<'a> {
         assumed: Vec<(String, Rational)>,
     },
     /// One that is in no file, with its indicator rows as they were written.
-    Model(Model, Remarks),
+    Model(Box<Model>, Remarks),
 }
 
 #[allow(clippy::large_enum_variant, reason = "there is one at a time")]
@@ -32,6 +33,26 @@ pub(super) enum Problem<'a> {
     Linear(Model),
     /// With its text.
     Encoded(Encoded, &'a [u8]),
+}
+
+impl Problem<'_> {
+    /// What a proof of this kind and tolerance does not say of it.
+    pub(super) fn notes(&self, tolerance: Option<&Rational>, is_series: bool) -> Vec<String> {
+        let (has_several, is_rounded) = match self {
+            Problem::Linear(model) => {
+                (model.levels().len() > 1, tolerance.is_some() && model.has_rounded_numbers())
+            }
+            Problem::Encoded(encoded, _) => (!encoded.formula.later_objectives.is_empty(), false),
+        };
+        let under = |tolerance| {
+            let holds = format!("this holds under the tolerance {}", tolerance_text(tolerance));
+            format!("the model has rounded numbers, so {holds}; --tolerance 0 takes them exactly")
+        };
+        let first = "the model has several objectives, and this proof is only about the first";
+        let notes =
+            [tolerance.filter(|_| is_rounded).map(under), (has_several && !is_series).then(|| first.into())];
+        notes.into_iter().flatten().collect()
+    }
 }
 
 impl<'a> Subject<'a> {
@@ -44,15 +65,18 @@ impl<'a> Subject<'a> {
             .map_err(|error| Failure::NoVerdict(format!("the model is damaged: {error}")))
     }
 
-    pub(super) fn read(self, meter: &Meter) -> Result<(Problem<'a>, Remarks), Failure> {
+    /// If it has `to_be_linear`, a formula becomes a model.
+    pub(super) fn read(self, meter: &Meter, to_be_linear: bool) -> Result<(Problem<'a>, Remarks), Failure> {
         let (text, format, rationalizes, assumed) = match self {
-            Subject::Model(model, remarks) => return Ok((Problem::Linear(model), remarks)),
+            Subject::Model(model, remarks) => return Ok((Problem::Linear(*model), remarks)),
             Subject::File { text, format, rationalizes, assumed } => (text, format, rationalizes, assumed),
         };
         let read = reading::read(text, format, rationalizes, meter).map_err(Failure::Model)?;
         let problem = match read.content {
             Content::Program(program) if assumed.is_empty() => Problem::Linear(program.model),
-            Content::Encoded(encoded) if assumed.is_empty() => Problem::Encoded(encoded, text.data),
+            Content::Encoded(encoded) if assumed.is_empty() && !to_be_linear => {
+                Problem::Encoded(encoded, text.data)
+            }
             content => Problem::Linear(assuming(content, assumed)?),
         };
         Ok((problem, read.remarks))
@@ -69,7 +93,12 @@ fn assuming(content: Content, assumed: Vec<(String, Rational)>) -> Result<Model,
         }
         Content::Encoded(encoded @ Encoded { formula, unit, .. }) => {
             let names = formula.names.iter().map(Box::from).collect();
-            (Model::of_formula(formula, names, unit), encoded.variables())
+            let (mut model, variables) = (Model::of_formula(formula, names, unit), encoded.variables());
+            let mut is_seen = vec![false; model.columns.len()];
+            let seen = variables.iter().flat_map(|variable| terms_of(&content, variable.1));
+            seen.for_each(|term| is_seen[term.1 as usize] = true);
+            model.unseen = (0..is_seen.len() as u32).filter(|&column| !is_seen[column as usize]).collect();
+            (model, variables)
         }
     };
     let variables: rustc_hash::FxHashMap<String, usize> = variables.into_iter().collect();

@@ -242,6 +242,13 @@ pub mod diving {
 
 /// Branch-and-cut on mixed models. A term is a column, or a term of a row.
 pub mod mixed {
+    /// Between questions: names that are left for the model's new rows, beyond as many as it has, and the name
+    /// from which on cuts are not kept, so that the table of rows stays short.
+    pub const SPARE_ROWS: usize = 1000;
+    pub const KEPT_NAMES: usize = 2_000_000;
+    /// An earlier question's basis gets so many pivots, and one for each so many rows.
+    pub const RESUMED_PIVOTS: u64 = 200;
+    pub const RESUMED_PIVOTS_PARTS: u64 = 2;
     /// Presolve goes round at most so often, and only while that takes out this part of the rows and columns.
     pub const PRESOLVE_ROUNDS: usize = 12;
     pub const PRESOLVE_PARTS: usize = 200;

@@ -41,7 +41,7 @@ pub fn work_out(model: &Model, values: &mut [Option<Rational>]) {
 
 /// A copy in which each column that has a value is held to it, within its own bounds. Helpers are plain columns there.
 pub fn with_fixed(model: &Model, values: &[Option<Rational>]) -> Model {
-    let mut fixed = Model { generals: Vec::new(), ..model.clone() };
+    let mut fixed = Model { generals: Vec::new(), ranked: Vec::new(), ..model.clone() };
     for (column, value) in fixed.columns.iter_mut().zip(values) {
         let Some(value) = value else { continue };
         let Range { lower, upper } = std::mem::take(&mut column.range);

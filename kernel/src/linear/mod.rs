@@ -2,6 +2,9 @@
 
 pub mod completion;
 pub mod elastic;
+pub mod floors;
+pub mod growing;
+pub mod mps;
 pub mod parts;
 pub mod rotation;
 pub mod violations;

@@ -60,13 +60,14 @@ impl Relaxation {
 impl TreeSearch {
     /// Closes the root, unless it is stopped or the LP is ill-posed. The usual root then goes on from its basis.
     pub(super) fn solve_continuous(&mut self, relaxation: &mut Relaxation, stop: &Stop) {
-        let Relaxation { prover, oracle, settings, claimed, .. } = relaxation;
+        let Relaxation { prover, oracle, settings, claimed, inherited, .. } = relaxation;
         oracle.query.impose_cutoff(&mut prover.facts);
         let written = oracle.finishing.written();
         let mut lp = fixed_lp(written.as_deref().unwrap_or(&prover.facts), NO_INTEGERS, 1.0);
-        let started = match claimed.take() {
-            Some(claimed) => claimed.start(&mut lp, settings.first_basis, stop),
-            None => lp.find_first_basis(settings.first_basis, stop),
+        let started = match (claimed.take(), inherited.basis.take()) {
+            (Some(claimed), _) => claimed.start(&mut lp, settings.first_basis, stop),
+            (None, Some(basis)) if resumes(&mut lp, &basis, stop) => Ok(()),
+            (None, _) => lp.find_first_basis(settings.first_basis, stop),
         };
         let multipliers = started.is_ok().then(|| self.finish(relaxation, &mut lp, stop)).flatten();
         if let Some(conflict) = multipliers.and_then(|multipliers| {
@@ -186,6 +187,16 @@ impl TreeSearch {
         }
         self.raise_bound(relaxation, vec![(objective, IBig::ONE)]);
     }
+}
+
+/// Whether an earlier question's basis leads to the answer in fewer pivots than a fresh start is likely to cost.
+fn resumes(lp: &mut Lp, basis: &SavedBasis, stop: &Stop) -> bool {
+    lp.load_basis(basis);
+    let pivots = effort::RESUMED_PIVOTS + lp.rows().len() as u64 / effort::RESUMED_PIVOTS_PARTS;
+    matches!(
+        lp.optimise(f64::INFINITY, pivots, u64::MAX, stop),
+        Status::Optimal | Status::Infeasible | Status::Unbounded
+    )
 }
 
 /// Precondition: the LP has ended as infeasible.

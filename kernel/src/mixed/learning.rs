@@ -118,9 +118,9 @@ impl Prover {
         let column = self.facts.column_count() + definition;
         let equality: Terms =
             terms.iter().map(|term| (term.0, -&term.1)).chain([(column, IBig::ONE)]).collect();
-        let origin = self
-            .facts
-            .state(Premises::default(), Some(definition), |_| Line::define(column, definition, &equality));
+        let origin = self.facts.state(Premises::default().passing(), Some(definition), |_| {
+            Line::define(column, definition, &equality)
+        });
         let atom = atom(column, &right.clone().into());
         // Without the atom too many of the literals are false. The constraint itself then leaves just the atom.
         let falsified: Vec<(i64, Literal)> = clause.literals().map(|literal| (1, !literal)).collect();

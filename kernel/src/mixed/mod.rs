@@ -18,6 +18,7 @@ mod finishing;
 mod guests;
 pub mod heuristics;
 pub mod hitting_sets;
+mod kept;
 mod learning;
 mod lp;
 pub mod numbers;
@@ -37,6 +38,7 @@ mod weighing;
 pub use self::continuous::Claimed;
 pub use self::cuts::Separators;
 pub use self::finishing::{Finishing, Overlong};
+pub use self::kept::Kept;
 pub use self::presolve::Steps;
 pub use self::query::Query;
 pub use self::relaxation::Relaxation;
@@ -60,6 +62,8 @@ pub struct Settings {
 pub struct Statistics {
     pub nodes: u64,
     pub cuts: u64,
+    /// Those that came from an earlier question.
+    pub kept_cuts: u64,
     pub restarts: u64,
     pub lp_solves: u64,
     pub lp_pivots: u64,

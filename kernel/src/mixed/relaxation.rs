@@ -9,6 +9,7 @@ use super::facts::{Facts, Kind, Multipliers, OBJECTIVE, UPPER};
 use super::finishing::completion::{bound_by, safe_duals};
 use super::finishing::precise::Precise;
 use super::finishing::SHORT_BITS;
+use super::kept::Inherited;
 use super::oracle::Oracle;
 use super::propagation::Propagator;
 use super::prover::{Nogood, Prover};
@@ -54,6 +55,7 @@ pub struct Relaxation {
     pub branching: Branching,
     /// Where a model without integers starts.
     pub claimed: Option<Claimed>,
+    pub(super) inherited: Inherited,
     /// The decisions on the engine's levels.
     pub(super) path: Vec<Literal>,
     /// Whether `evaluate` has left the LP half solved, and whether that is its second attempt.
@@ -77,6 +79,7 @@ impl Relaxation {
             exclusions: Exclusions::default(),
             branching: Branching::new(facts.column_count()),
             claimed: None,
+            inherited: Inherited::default(),
             prover: Prover::new(facts, settings.seed),
             path: Vec::new(),
             is_paused: false,

@@ -318,7 +318,10 @@ impl TreeSearch {
             );
             return Pause::FirstLp;
         }
-        if self.cuts.round(relaxation, &candidates, stop) > 0 || stop.is_set() {
+        if self.cuts.take_inherited(relaxation)
+            || self.cuts.round(relaxation, &candidates, stop) > 0
+            || stop.is_set()
+        {
             return Pause::Elsewhere;
         }
         self.end_rounds(relaxation, stop)

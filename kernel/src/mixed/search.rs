@@ -196,12 +196,13 @@ impl TreeSearch {
         }
     }
 
-    /// Ends the proof with `lower`, and the best solution with any `duals`. Precondition: no search of the query is
-    /// running.
+    /// Ends the proof with `lower`, and the best solution with any `duals`. If there is a `substitute`, that takes
+    /// the solution's place, or leaves it empty. Precondition: no search of the query is running.
     pub fn conclude(
         &mut self,
         relaxation: &mut Relaxation,
         duals: Option<&[Rational]>,
+        substitute: Option<Option<Vec<RBig>>>,
     ) -> std::io::Result<()> {
         let (log, lower) = (relaxation.prover.facts.log.clone(), self.lower(relaxation));
         if !log.is_logging() {
@@ -211,7 +212,9 @@ impl TreeSearch {
             self.close_all(relaxation, &bound);
         }
         let query = &relaxation.oracle.query;
-        if let Some(best) = query.best() {
+        if let Some(substitute) = substitute {
+            substitute.iter().for_each(|point| log.comment(&Line::point("solution", point).0));
+        } else if let Some(best) = query.best() {
             log.comment(&Line::point("solution", &best.point).0);
             duals.into_iter().for_each(|duals| log.comment(&Line::duals(duals).0));
             query.ray.get().into_iter().for_each(|ray| log.comment(&Line::point("ray", ray).0));

@@ -42,6 +42,8 @@ impl Span {
 struct Entry {
     sum: Span,
     degree: Int,
+    /// Whether only an author's own `red` steps say what it is. It has no sum then, and no halves.
+    is_free: bool,
     /// Once it is written: the IDs of the half that the variable implies, and of the other.
     ids: Option<[u64; 2]>,
 }
@@ -66,6 +68,29 @@ impl Definitions {
         self.entries.len()
     }
 
+    pub fn last_variable(&self) -> usize {
+        self.first + self.entries.len() - 1
+    }
+
+    /// What the variable is defined as, if it is.
+    pub fn meaning(&self, variable: usize) -> Option<(&[Term], &Int)> {
+        self.entries.get(variable.checked_sub(self.first)?).map(|entry| (entry.sum.terms(), &entry.degree))
+    }
+
+    pub fn add_free(&mut self) -> Literal {
+        let literal = self.add(Span::of(Vec::new()), Int::ONE);
+        self.entries.last_mut().expect("it has just been added").is_free = true;
+        literal
+    }
+
+    /// Gives the variables past the end of `values`, up to this one, what their definitions dictate.
+    pub fn evaluate_up_to(&self, variable: usize, values: &mut Vec<u8>) {
+        while values.len() <= variable {
+            let meaning = self.meaning(values.len());
+            values.push(meaning.is_some_and(|(terms, degree)| value_of(terms, values) >= *degree).into());
+        }
+    }
+
     /// Bounds on one objective come in long runs, which share their terms.
     pub fn span_of(&self, terms: &[Term]) -> Span {
         let last = self.entries.last().map(|last| &last.sum).filter(|last| last.terms() == terms);
@@ -75,13 +100,13 @@ impl Definitions {
     pub fn add(&mut self, sum: Span, degree: Int) -> Literal {
         let variable = self.first + self.entries.len();
         assert!(variable <= VARIABLE_LIMIT, "too many variables");
-        self.entries.push(Entry { sum, degree, ids: None });
+        self.entries.push(Entry { sum, degree, is_free: false, ids: None });
         Literal::new(variable, true)
     }
 
     fn is_waiting(&self, literal: Literal) -> bool {
         let entry = literal.variable().checked_sub(self.first).and_then(|index| self.entries.get(index));
-        entry.is_some_and(|entry| entry.ids.is_none())
+        entry.is_some_and(|entry| entry.ids.is_none() && !entry.is_free)
     }
 
     /// Writes the definition of the literal's variable if that is waiting, after those that it is over.
@@ -111,11 +136,14 @@ impl Definitions {
         ids[usize::from(!literal.is_positive())]
     }
 
-    /// The literals of an assignment to the input's variables, and those that the written definitions dictate.
+    /// The literals of an assignment to at least the input's variables, and those that the written definitions
+    /// after them dictate.
     pub fn extend(&self, assignment: &[u8]) -> Vec<Literal> {
         let mut values = assignment.to_vec();
-        values.resize(self.first, 0);
-        for run in self.entries.chunk_by(|left, right| left.sum.is_same(&right.sum)) {
+        values.resize(self.first.max(assignment.len()), 0);
+        for run in
+            self.entries[values.len() - self.first..].chunk_by(|left, right| left.sum.is_same(&right.sum))
+        {
             let is_needed = run.iter().any(|entry| entry.ids.is_some());
             let value = if is_needed { value_of(run[0].sum.terms(), &values) } else { Int::ZERO };
             values.extend(run.iter().map(|entry| u8::from(value >= entry.degree)));

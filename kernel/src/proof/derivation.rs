@@ -8,6 +8,7 @@ use super::fact::Fact;
 const TAG_BITS: u32 = 4;
 const PREMISE: u32 = 0;
 const NEGATED_CLAIM: u32 = 1;
+const AXIOM: u32 = 2;
 const ADD: u32 = 3;
 const ADD_AXIOM: u32 = 4;
 const MULTIPLY: u32 = 5;
@@ -21,6 +22,7 @@ pub enum Operation {
     /// Pushes the next premise.
     Premise,
     NegatedClaim,
+    Axiom(Literal),
     Add,
     AddAxiom(Literal, Int),
     Multiply(Int),
@@ -40,6 +42,24 @@ impl Code {
         size_of_val(&*self.words) + size_of_val(&*self.large)
     }
 
+    /// With each literal replaced by its new name, which has the same sign.
+    pub fn renamed(&self, mut name_of: impl FnMut(Literal) -> Literal) -> Code {
+        let (mut code, mut place) = (self.clone(), 0);
+        while let Some(word) = code.words.get_mut(place) {
+            let (tag, operand) = (*word & ((1 << TAG_BITS) - 1), *word >> TAG_BITS);
+            match tag {
+                AXIOM | ADD_AXIOM => *word = name_of(Literal(operand)).0 << TAG_BITS | tag,
+                WEAKEN => {
+                    *word =
+                        (name_of(Literal::new(operand as usize, true)).variable() as u32) << TAG_BITS | tag
+                }
+                _ => (),
+            }
+            place += 1 + usize::from(matches!(tag, ADD_AXIOM | MULTIPLY | DIVIDE));
+        }
+        code
+    }
+
     pub fn operations(&self) -> impl Iterator<Item = Operation> + '_ {
         let (mut words, mut large) = (self.words.iter().copied(), self.large.iter());
         std::iter::from_fn(move || {
@@ -52,6 +72,7 @@ impl Code {
             Some(match word & ((1 << TAG_BITS) - 1) {
                 PREMISE => Operation::Premise,
                 NEGATED_CLAIM => Operation::NegatedClaim,
+                AXIOM => Operation::Axiom(Literal(operand)),
                 ADD => Operation::Add,
                 ADD_AXIOM => Operation::AddAxiom(Literal(operand), number()?),
                 MULTIPLY => Operation::Multiply(number()?),
@@ -119,6 +140,11 @@ impl Derivation {
             self.premises.push(fact.clone());
         }
         self.emit(PREMISE, 0)
+    }
+
+    /// Pushes `literal >= 0`.
+    pub fn push_axiom(&mut self, literal: Literal) -> &mut Derivation {
+        self.emit(AXIOM, literal.0)
     }
 
     /// Only inside a proof by contradiction.

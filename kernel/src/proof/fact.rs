@@ -38,6 +38,8 @@ pub enum Rule {
     AtMostOne(Box<[Literal]>, Box<[u32]>),
     /// The objective is below this value, which a known solution has.
     Cutoff(Int, Arc<Mutex<Incumbent>>),
+    /// A row that a retaining log is given. A proof that takes it in has it among its inputs.
+    Given(Arc<Inequality>),
     /// A line for the lemma checker alone, with the row that it names.
     Lemma(Box<str>, Option<usize>),
     /// A core of a mixed model, with the text of its sum. To VeriPB it is an input.
@@ -58,7 +60,7 @@ impl Step {
             Rule::Contradiction(claim, code) => size_of_val(&*claim.terms) + code.bytes(),
             Rule::AtMostOne(members, counts) => size_of_val(&**members) + size_of_val(&**counts),
             // The literals are their finder's.
-            Rule::Exclusion(..) | Rule::Cutoff(..) => 0,
+            Rule::Exclusion(..) | Rule::Cutoff(..) | Rule::Given(_) => 0,
             Rule::Lemma(line, _) => line.len(),
             Rule::Core(statement, sum) => statement.len() + sum.len(),
         };
@@ -73,6 +75,9 @@ pub struct Ledger {
     /// Written constraints that nothing refers to any more.
     pub forgotten: Mutex<Vec<u64>>,
 }
+
+/// The ID of a constraint that has ended with its subproof.
+pub(super) const ENDED: u64 = u64::MAX;
 
 /// Invariant: `id` is 0 exactly until the step has been taken out and written.
 pub struct Node {
@@ -93,6 +98,14 @@ impl Node {
         Fact::Derived(Arc::new(node))
     }
 
+    pub(super) fn written(id: u64, ledger: &Arc<Ledger>) -> Fact {
+        Fact::Derived(Arc::new(Node {
+            id: AtomicU64::new(id),
+            step: Mutex::new(None),
+            ledger: ledger.clone(),
+        }))
+    }
+
     pub(super) fn take_step(&self) -> Option<Step> {
         let step = lock(&self.step).take()?;
         self.ledger.pending_bytes.fetch_sub(step.bytes(), Ordering::Relaxed);
@@ -104,7 +117,7 @@ impl Drop for Node {
     /// Iterative, since a chain of unwritten steps can be deeper than the stack.
     fn drop(&mut self) {
         let id = *self.id.get_mut();
-        if id != 0 {
+        if id != 0 && id != ENDED {
             lock(&self.ledger.forgotten).push(id);
         }
         let Some(step) = self.take_step() else { return };
@@ -128,6 +141,10 @@ impl Fact {
 
     pub fn is_written(&self) -> bool {
         self.id() != 0
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.id() == ENDED
     }
 
     /// The proof ID, or 0 while there is none. Only the journal knows that of a `Defined`.

@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::sync::Arc;
 
+use super::authoring::Authored;
 use super::definitions::Definitions;
 use super::fact::{lock, Fact, Ledger, Node, Rule, Step};
 use super::reductions::Reductions;
@@ -16,10 +17,14 @@ pub struct Journal {
     pub ledger: Arc<Ledger>,
     pub definitions: Definitions,
     pub reductions: Reductions,
+    pub authored: Authored,
 }
 
 impl Journal {
     pub fn write_deletions(&mut self, at_least: usize) {
+        if self.authored.is_in_subproof() {
+            return;
+        }
         let mut forgotten = lock(&self.ledger.forgotten);
         if let Some(writer) = self.writer.as_mut().filter(|_| forgotten.len() >= at_least.max(1)) {
             writer.delete(&forgotten);
@@ -72,6 +77,7 @@ impl Journal {
             Rule::Contradiction(claim, code) => writer.contradiction(claim, code, &step.premises),
             Rule::Exclusion(literal, excluded) => writer.exclusion(*literal, excluded, &step.premises),
             Rule::AtMostOne(members, counts) => writer.at_most_one(members, counts, &step.premises),
+            Rule::Given(_) => unreachable!("a retaining log writes nothing"),
             Rule::Core(statement, sum) => writer.core(statement, sum),
             Rule::Lemma(line, row) => writer.lemma(line, *row),
             Rule::Cutoff(value, incumbent) => {

@@ -4,13 +4,17 @@
 //! nothing came to depend on are never written, which saves both writing and checking them.
 
 pub mod at_most_one;
+mod authoring;
 pub mod constraint;
 mod definitions;
 mod derivation;
 mod fact;
 mod journal;
+pub mod propagating;
 mod query;
 mod reductions;
+mod rehearsal;
+mod retaining;
 mod word_limits;
 mod writer;
 
@@ -26,6 +30,8 @@ use certihs_checker::base::literal::Literal;
 use crate::base::digits::{whole_integers, Digits};
 use crate::base::stop::Stop;
 use crate::proof::constraint::{Constraint, Draft};
+use authoring::Authored;
+pub use authoring::{Goal, Refusal};
 pub use definitions::Span;
 use definitions::{halves, Definitions};
 pub use derivation::Derivation;
@@ -34,7 +40,7 @@ use fact::{Ledger, Node, Rule, Step};
 use journal::Journal;
 pub use query::{Offer, Query};
 use reductions::Reductions;
-pub use reductions::{checking_ticks, Comparison, Witness};
+pub use reductions::{checking_ticks, Comparison, Image, Witness};
 pub use writer::Conclusion;
 use writer::Writer;
 
@@ -46,6 +52,8 @@ struct Shared {
     ledger: Arc<Ledger>,
     journal: Mutex<Journal>,
     is_holding: AtomicBool,
+    /// Whether a solver's author writes it, through `authoring.rs`.
+    is_authored: AtomicBool,
     is_concluded: AtomicBool,
 }
 
@@ -78,30 +86,37 @@ impl Log {
         stop: Stop,
     ) -> Log {
         let writer = output.map(|output| Writer::new(output, Some(formula.clone()), stop));
-        Log::with_writer(formula, writer, buffer_bytes)
+        Log::with_writer(formula, writer, Some(buffer_bytes))
     }
 
     /// For a mixed model. The formula is made of the cores, over variables that get their names as they come.
     pub fn with_lemmas(output: Option<Box<dyn Write + Send>>, buffer_bytes: usize, stop: Stop) -> Log {
-        Log::with_writer(Arc::default(), output.map(|output| Writer::new(output, None, stop)), buffer_bytes)
+        Log::with_writer(
+            Arc::default(),
+            output.map(|output| Writer::new(output, None, stop)),
+            Some(buffer_bytes),
+        )
     }
 
-    fn with_writer(formula: Arc<Formula>, writer: Option<Writer>, buffer_bytes: usize) -> Log {
-        let (ledger, logging) = (Arc::<Ledger>::default(), writer.is_some());
+    /// With no limit on the buffer it is logging, whether it has a writer or not.
+    fn with_writer(formula: Arc<Formula>, writer: Option<Writer>, buffer_bytes: Option<usize>) -> Log {
+        let (ledger, logging) = (Arc::<Ledger>::default(), writer.is_some() || buffer_bytes.is_none());
         let journal = Mutex::new(Journal {
             writer,
             ledger: ledger.clone(),
             definitions: Definitions::after(formula.names.count()),
             reductions: Reductions::default(),
+            authored: Authored::default(),
         });
         Log(Arc::new(Shared {
             formula,
             integers: OnceLock::new(),
             logging,
-            buffer_bytes,
+            buffer_bytes: buffer_bytes.unwrap_or(usize::MAX),
             ledger,
             journal,
             is_holding: AtomicBool::new(false),
+            is_authored: AtomicBool::new(false),
             is_concluded: AtomicBool::new(false),
         }))
     }
@@ -137,7 +152,7 @@ impl Log {
     }
 
     pub fn variable_count(&self) -> usize {
-        self.formula().names.count() + lock(&self.0.journal).definitions.count()
+        lock(&self.0.journal).definitions.last_variable()
     }
 
     pub fn input(&self, index: usize) -> Constraint {
@@ -232,10 +247,10 @@ impl Log {
         journal.write_deletions(1);
         let mut written = |half: Inequality, cause: Literal| Constraint {
             inequality: Arc::new(half),
-            fact: if self.is_logging() {
-                Fact::Fixed(journal.force(&Fact::Defined(cause)))
-            } else {
-                Fact::Unlogged
+            fact: match (self.is_logging(), &journal.writer) {
+                (false, _) => Fact::Unlogged,
+                (true, None) => Fact::Defined(cause),
+                (true, Some(_)) => Fact::Fixed(journal.force(&Fact::Defined(cause))),
             },
         };
         let [forward, backward] = halves(&inequality, literal);

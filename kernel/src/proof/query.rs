@@ -15,7 +15,7 @@ use super::Log;
 
 struct Solution {
     value: Int,
-    /// Covers the input's variables only.
+    /// Covers the input's variables, and any fresh ones that a reduction has looked at.
     assignment: Vec<u8>,
 }
 
@@ -98,25 +98,29 @@ impl Query {
 
     /// The best solution's assignment to the input's variables.
     pub fn best(&self) -> Option<Vec<u8>> {
-        lock(&self.incumbent).best.as_ref().map(|best| best.assignment.clone())
+        let inputs = ..=self.log.formula().names.count();
+        lock(&self.incumbent).best.as_ref().map(|best| best.assignment[inputs].to_vec())
     }
 
-    /// Ends the proof with the best solution and the lower bound that `witness` states, which is either
-    /// a contradiction or the objective's terms with a degree.
-    pub fn conclude(&self, witness: Option<&Constraint>) -> std::io::Result<()> {
+    /// Ends the proof with a solution of the input, and the lower bound that `witness` states, which is either
+    /// a contradiction or the objective's terms with a degree. The solution need not be the best.
+    pub fn conclude(&self, witness: Option<&Constraint>, solution: Option<Vec<u8>>) -> std::io::Result<()> {
         let trivial = self.log.propagation(Inequality::default(), Vec::new());
         let witness = witness.unwrap_or(&trivial);
-        let best =
-            lock(&self.incumbent).best.as_ref().map(|best| (best.value.clone(), best.assignment.clone()));
+        let least = lock(&self.incumbent).best.as_ref().map(|best| best.value.clone());
         let is_refuted = witness.is_contradiction();
-        self.log.conclude(match (self.objective(), best) {
-            (Some(objective), best) => {
+        self.log.conclude(match (self.objective(), solution) {
+            (Some(objective), solution) => {
                 let derived = (!is_refuted).then(|| &objective.constant + &witness.degree);
-                let lower = derived.into_iter().chain(best.as_ref().map(|best| best.0.clone())).min();
-                Conclusion::Bounds { lower, witness: witness.fact.clone(), best }
+                let best = solution.map(|solution| (objective.value(&solution), solution));
+                Conclusion::Bounds {
+                    lower: derived.into_iter().chain(least).min(),
+                    witness: witness.fact.clone(),
+                    best,
+                }
             }
-            (None, Some((_, assignment))) => Conclusion::Satisfiable(assignment),
-            (None, None) if is_refuted => Conclusion::Unsatisfiable(witness.fact.clone()),
+            (None, Some(solution)) => Conclusion::Satisfiable(solution),
+            (None, None) if is_refuted && least.is_none() => Conclusion::Unsatisfiable(witness.fact.clone()),
             (None, None) => Conclusion::Nothing,
         })
     }

@@ -8,6 +8,7 @@ use certihs_checker::base::integer::Int;
 use certihs_checker::base::literal::Literal;
 
 use super::constraint::Constraint;
+use super::definitions::Definitions;
 use super::fact::{lock, Fact};
 use super::Log;
 use crate::base::permutation::Permutation;
@@ -19,6 +20,14 @@ pub enum Witness {
     /// Makes these true.
     Literals(Vec<Literal>),
     Symmetry(Permutation),
+    /// Gives each of these variables its image, all at once.
+    Mapping(Vec<(usize, Image)>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Image {
+    Value(bool),
+    Literal(Literal),
 }
 
 impl Witness {
@@ -28,6 +37,14 @@ impl Witness {
                 literals.iter().for_each(|each| assignment[each.variable()] = each.is_positive().into());
             }
             Witness::Symmetry(symmetry) => symmetry.substitute_in(assignment),
+            Witness::Mapping(images) => {
+                let value = |image: Image| match image {
+                    Image::Value(value) => value,
+                    Image::Literal(literal) => literal.holds(assignment),
+                };
+                let values: Vec<bool> = images.iter().map(|each| value(each.1)).collect();
+                images.iter().zip(values).for_each(|(each, value)| assignment[each.0] = value.into());
+            }
         }
     }
 }
@@ -52,8 +69,8 @@ pub struct Comparison {
 
 #[derive(Default)]
 pub struct Reductions {
-    /// Each witness keeps all the claims before its own.
-    redundant: Vec<(Arc<Inequality>, Witness)>,
+    /// Each witness keeps all the claims before its own. With it comes the last variable that there was then.
+    redundant: Vec<(Arc<Inequality>, Witness, usize)>,
     /// They come last. Each witness keeps the redundant claims, and moves a solution up in the order.
     dominating: Vec<(Arc<Inequality>, Witness)>,
     /// A later step could remove a solution that has been mapped.
@@ -61,27 +78,31 @@ pub struct Reductions {
 }
 
 impl Reductions {
+    pub fn add(&mut self, claim: Arc<Inequality>, witness: Witness, definitions: &Definitions) {
+        self.redundant.push((claim, witness, definitions.last_variable()));
+    }
+
     /// Maps a solution of the input to one, no worse, that obeys all claims.
-    fn repair(&mut self, assignment: &mut [u8]) {
+    fn repair(&mut self, assignment: &mut Vec<u8>, definitions: &Definitions) {
         self.has_mapped = true;
-        let mut mend = |steps: &[(Arc<Inequality>, Witness)]| {
-            let mut has_changed = false;
-            for (claim, witness) in steps {
-                if !claim.holds(assignment) {
-                    witness.apply(assignment);
-                    has_changed = true;
-                }
-            }
-            has_changed
+        let mend = |claim: &Inequality, witness: &Witness, assignment: &mut [u8]| {
+            let is_violated = !claim.holds(assignment);
+            is_violated.then(|| witness.apply(assignment));
+            is_violated
         };
-        mend(&self.redundant);
-        while mend(&self.dominating) {}
+        for (claim, witness, last_variable) in &self.redundant {
+            definitions.evaluate_up_to(*last_variable, assignment);
+            mend(claim, witness, assignment);
+        }
+        while self.dominating.iter().filter(|(claim, witness)| mend(claim, witness, assignment)).count() > 0 {
+        }
     }
 }
 
 impl Log {
-    pub(super) fn map_to_kept(&self, solution: &mut [u8]) {
-        lock(&self.0.journal).reductions.repair(solution);
+    pub(super) fn map_to_kept(&self, solution: &mut Vec<u8>) {
+        let journal = &mut *lock(&self.0.journal);
+        journal.reductions.repair(solution, &journal.definitions);
     }
 
     /// Whether solutions may still be removed.
@@ -101,11 +122,11 @@ impl Log {
     ///
     /// Precondition: claim and witness are over input variables, and the log accepts reductions.
     pub fn reduce(&self, claim: Inequality, witness: Witness) -> Constraint {
-        let mut journal = lock(&self.0.journal);
+        let journal = &mut *lock(&self.0.journal);
         journal.write_deletions(1);
         let id = journal.writer.as_mut().map(|writer| writer.redundant(&claim, &witness));
         let constraint = Constraint::new(claim, id.map_or(Fact::Unlogged, Fact::Fixed));
-        journal.reductions.redundant.push((constraint.inequality.clone(), witness));
+        journal.reductions.add(constraint.inequality.clone(), witness, &journal.definitions);
         constraint
     }
 

@@ -8,7 +8,7 @@ use certihs_checker::base::literal::Literal;
 use pyo3::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::require;
+use super::{argument, misuse};
 use crate::base::terms::coefficient;
 use crate::proof::constraint::{Constraint, Draft};
 use crate::proof::Log;
@@ -19,8 +19,9 @@ pub struct PyInequality(pub Arc<Inequality>);
 #[pymethods]
 impl PyInequality {
     #[new]
-    fn new(terms: Vec<Term>, degree: Int) -> PyInequality {
-        PyInequality(Arc::new(Inequality::new(terms, degree)))
+    fn new(terms: &Bound<PyAny>, degree: &Bound<PyAny>) -> PyResult<PyInequality> {
+        let terms = argument(terms, "pairs of an integer and a literal other than 0")?;
+        Ok(PyInequality(Arc::new(Inequality::new(terms, argument(degree, "an integer")?))))
     }
 
     #[getter]
@@ -53,8 +54,8 @@ impl PyInequality {
         self.0.is_contradiction()
     }
 
-    fn coefficient(&self, literal: Literal) -> Int {
-        coefficient(&self.0.terms, literal).cloned().unwrap_or_default()
+    fn coefficient(&self, literal: &Bound<PyAny>) -> PyResult<Int> {
+        Ok(coefficient(&self.0.terms, argument(literal, "a literal")?).cloned().unwrap_or_default())
     }
 
     fn holds(&self, assignment: &[u8]) -> bool {
@@ -79,7 +80,12 @@ pub struct PyConstraint {
 
 pub type Handle = Py<PyConstraint>;
 
+pub fn allowed(condition: bool, otherwise: &str) -> PyResult<()> {
+    condition.then_some(()).ok_or_else(|| misuse(otherwise))
+}
+
 pub fn wrap(py: Python<'_>, log: &Log, inner: Constraint) -> PyResult<Handle> {
+    log.note_held(&inner.fact);
     let base = PyInequality(inner.inequality.clone());
     Py::new(py, (PyConstraint { log: log.clone(), inner }, base))
 }
@@ -91,8 +97,8 @@ pub fn wrap_all(py: Python<'_>, log: &Log, constraints: Vec<Constraint>) -> PyRe
 /// An unlogged proof takes constraints from anywhere, since it makes no claim about them.
 pub fn unwrap<'a>(log: &Log, handle: &'a Handle) -> PyResult<&'a Constraint> {
     let constraint = handle.get();
-    require(!log.is_logging() || log.is_same(&constraint.log), "the constraint belongs to another proof")?;
-    Ok(&constraint.inner)
+    allowed(!log.is_logging() || log.is_same(&constraint.log), "the constraint belongs to another proof")?;
+    constraint.alive()
 }
 
 pub fn unwrap_all(log: &Log, handles: &[Handle]) -> PyResult<Vec<Constraint>> {
@@ -100,34 +106,50 @@ pub fn unwrap_all(log: &Log, handles: &[Handle]) -> PyResult<Vec<Constraint>> {
 }
 
 impl PyConstraint {
+    fn alive(&self) -> PyResult<&Constraint> {
+        allowed(!self.inner.fact.has_ended(), "the constraint has ended with its subproof")
+            .map(|()| &self.inner)
+    }
+
     fn derive(&self, py: Python<'_>, steps: impl FnOnce(Draft) -> Draft) -> PyResult<Handle> {
-        wrap(py, &self.log, steps(self.inner.draft(&self.log)).finish(&self.log))
+        wrap(py, &self.log, steps(self.alive()?.draft(&self.log)).finish(&self.log))
     }
 }
 
 #[pymethods]
 impl PyConstraint {
     #[getter]
-    fn id(&self) -> u64 {
-        self.log.identify(&self.inner.fact)
+    fn id(&self) -> PyResult<u64> {
+        Ok(self.log.identify(&self.alive()?.fact))
     }
 
-    fn __add__(&self, py: Python<'_>, other: Handle) -> PyResult<Handle> {
-        let parts = [(Int::ONE, &self.inner), (Int::ONE, unwrap(&self.log, &other)?)];
+    fn __add__(&self, py: Python<'_>, other: &Bound<PyAny>) -> PyResult<Handle> {
+        // `sum` starts from 0.
+        if other.extract::<i64>().is_ok_and(|number| number == 0) {
+            return wrap(py, &self.log, self.alive()?.clone());
+        }
+        let other: Handle = argument(other, "a derived constraint")?;
+        let parts = [(Int::ONE, self.alive()?), (Int::ONE, unwrap(&self.log, &other)?)];
         wrap(py, &self.log, Draft::sum(&self.log, parts).finish(&self.log))
     }
 
-    fn __mul__(&self, py: Python<'_>, factor: Int) -> PyResult<Handle> {
-        require(!factor.is_negative(), "a factor cannot be negative")?;
-        wrap(py, &self.log, Draft::sum(&self.log, [(factor, &self.inner)]).finish(&self.log))
+    fn __radd__(&self, py: Python<'_>, other: &Bound<PyAny>) -> PyResult<Handle> {
+        self.__add__(py, other)
     }
 
-    fn __rmul__(&self, py: Python<'_>, factor: Int) -> PyResult<Handle> {
+    fn __mul__(&self, py: Python<'_>, factor: &Bound<PyAny>) -> PyResult<Handle> {
+        let factor: Int = argument(factor, "an integer as the factor")?;
+        allowed(!factor.is_negative(), "a factor cannot be negative")?;
+        wrap(py, &self.log, Draft::sum(&self.log, [(factor, self.alive()?)]).finish(&self.log))
+    }
+
+    fn __rmul__(&self, py: Python<'_>, factor: &Bound<PyAny>) -> PyResult<Handle> {
         self.__mul__(py, factor)
     }
 
-    fn divide(&self, py: Python<'_>, divisor: Int) -> PyResult<Handle> {
-        require(divisor.is_positive(), "a divisor must be positive")?;
+    fn divide(&self, py: Python<'_>, divisor: &Bound<PyAny>) -> PyResult<Handle> {
+        let divisor: Int = argument(divisor, "an integer as the divisor")?;
+        allowed(divisor.is_positive(), "a divisor must be positive")?;
         self.derive(py, |draft| draft.divide(&divisor))
     }
 
@@ -139,13 +161,14 @@ impl PyConstraint {
         self.derive(py, Draft::tighten)
     }
 
-    fn weaken(&self, py: Python<'_>, literals: Vec<Literal>) -> PyResult<Handle> {
+    fn weaken(&self, py: Python<'_>, literals: &Bound<PyAny>) -> PyResult<Handle> {
+        let literals: Vec<Literal> = argument(literals, "a list of literals")?;
         let variables: FxHashSet<usize> = literals.iter().map(|literal| literal.variable()).collect();
         self.derive(py, |draft| draft.weaken(|_, literal| variables.contains(&literal.variable())))
     }
 
     fn to_cardinality(&self, py: Python<'_>) -> PyResult<Handle> {
-        require(!self.inner.is_trivial() && !self.inner.is_contradiction(), "the constraint is constant")?;
+        allowed(!self.inner.is_trivial() && !self.inner.is_contradiction(), "the constraint is constant")?;
         self.derive(py, Draft::round_to_cardinality)
     }
 
@@ -183,6 +206,10 @@ impl PyObjective {
     #[getter]
     fn size(&self) -> usize {
         self.0.terms.len()
+    }
+
+    fn is_same(&self, other: &PyObjective) -> bool {
+        self.0 == other.0
     }
 
     fn value(&self, assignment: &[u8]) -> Int {

@@ -9,7 +9,7 @@ use certihs_checker::base::input::ReadError;
 use certihs_checker::base::rational::Rational;
 use certihs_checker::base::spelling::exact_text;
 use certihs_checker::readers::reading::Remarks;
-use certihs_checker::verdict::{self, Accepted, Failure, Request, Subject};
+use certihs_checker::verdict::{self, Accepted, Failure, Request, Run, Subject};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
@@ -36,7 +36,7 @@ pub fn model_subject<'py>(
 ) -> Bound<'py, PyBytes> {
     PyBytes::new(
         py,
-        &py.detach(|| Subject::Model(model.model.as_written(), Remarks { notes, hint }).to_bytes()),
+        &py.detach(|| Subject::Model(model.model.as_written().into(), Remarks { notes, hint }).to_bytes()),
     )
 }
 
@@ -74,13 +74,23 @@ pub fn check_proof<'py>(
     answer.set_item("notes", verdict.notes)?;
     match verdict.outcome {
         Err(reason) => answer.set_item("line", reason)?,
-        Ok(Accepted { line, finding, run }) => {
+        Ok(Accepted { line, finding, front, runs }) => {
             answer.set_item("line", line)?;
             answer.set_item("status", finding.status.name())?;
             answer
                 .set_item("bounds", [finding.lower, finding.upper].map(|end| end.as_ref().map(exact_text)))?;
-            let (formula, proof) = (run.formula.into_os_string(), run.proof.into_os_string());
-            answer.set_item("run", (run.dialect.name(), formula, proof, run.conclusion.line()))?;
+            let spelled = |values: Vec<Rational>| values.iter().map(exact_text).collect::<Vec<_>>();
+            answer
+                .set_item("front", front.map(|front| front.into_iter().map(spelled).collect::<Vec<_>>()))?;
+            let parts = |run: Run| {
+                (
+                    run.dialect.name(),
+                    run.formula.into_os_string(),
+                    run.proof.into_os_string(),
+                    run.conclusion.line(),
+                )
+            };
+            answer.set_item("runs", runs.into_iter().map(parts).collect::<Vec<_>>())?;
         }
     }
     Ok(answer)

@@ -325,6 +325,12 @@ impl PyEngine {
         self.relaxation = Some(relaxation);
     }
 
+    fn aim_at(&mut self, objective: &PyObjective) {
+        if let Some(relaxation) = &mut self.relaxation {
+            relaxation.aim_at(&mut self.engine, objective.0.clone());
+        }
+    }
+
     fn attach_lookahead(&mut self) -> PyResult<()> {
         require(self.relaxation.is_none(), "an engine takes a relaxation or a lookahead, not both")?;
         self.engine.settings.clausal_learning = true;

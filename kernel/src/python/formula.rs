@@ -12,6 +12,7 @@ use certihs_checker::readers;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
+use rustc_hash::FxHashSet;
 
 use super::algebra::{PyInequality, PyObjective};
 use super::linear::PyLinearModel;
@@ -65,6 +66,18 @@ impl PyFormula {
         self.0.inequalities.iter().cloned().map(PyInequality).collect()
     }
 
+    fn beyond(&self, other: &PyFormula) -> Option<Vec<PyInequality>> {
+        let [own, others]: [FxHashSet<_>; 2] = [self, other].map(|each| each.0.inequalities.iter().collect());
+        let is_wider = own.is_superset(&others) && self.0.names.count() >= other.0.names.count();
+        let further = self.0.inequalities.iter().filter(|each| !others.contains(each));
+        is_wider.then(|| further.cloned().map(PyInequality).collect())
+    }
+
+    #[getter]
+    fn objective_count(&self) -> usize {
+        self.0.objective.iter().count() + self.0.later_objectives.len()
+    }
+
     fn first_violated(&self, assignment: &[u8]) -> Option<usize> {
         self.0.first_violated(assignment)
     }
@@ -87,10 +100,17 @@ impl PyFormula {
         (0..places.count()).map(parts).collect()
     }
 
-    fn to_linear(&self, py: Python<'_>, names: Vec<String>, unit: Rational) -> PyResult<PyLinearModel> {
+    fn to_linear(
+        &self,
+        py: Python<'_>,
+        names: Vec<String>,
+        unit: Rational,
+        unseen: Vec<u32>,
+    ) -> PyResult<PyLinearModel> {
         require(names.len() == self.0.names.count(), "one name for each variable is needed")?;
+        require(unseen.iter().all(|&column| (column as usize) < names.len()), "unknown column")?;
         let names = names.into_iter().map(Box::from).collect();
-        Ok(py.detach(|| Model::of_formula(&self.0, names, &unit)).into())
+        Ok(Model { unseen, ..py.detach(|| Model::of_formula(&self.0, names, &unit)) }.into())
     }
 
     #[getter]

@@ -3,16 +3,19 @@
 use std::sync::Arc;
 
 use certihs_checker::base::input::{fail, quote, ReadError};
+use certihs_checker::base::integer::Int;
+use certihs_checker::base::literal::Literal;
 use certihs_checker::base::rational::Rational;
 use certihs_checker::models::linear::{
-    translate, Affine, Column, Encoding, General, Indicator, Logic, Model, Point, Product, Range, Row, Terms,
-    Tolerated, Translated, Violation,
+    translate, Affine, Column, Combined, Criterion, Encoding, General, Indicator, Leeway, Logic, Model,
+    Point, Product, Range, Ranked, Row, Terms, Tolerated, Translated, Violation,
 };
 use pyo3::prelude::*;
 
 use super::formula::PyFormula;
 use super::point::PyPoint;
 use super::require;
+use crate::linear::mps::to_mps;
 use crate::linear::violations::{worst_violation, Allowance};
 use crate::linear::{completion, parts};
 use crate::mixed::numbers::approximate;
@@ -27,6 +30,18 @@ pub fn judgement(outcome: Result<Option<Rational>, (String, Rational)>) -> Judge
 type Between<T> = (f64, f64, T);
 type FloatRow = Between<Vec<(f64, u32)>>;
 type Bounded<T> = (Option<Rational>, Option<Rational>, T);
+
+/// One of several, as `certihs.model.objectives.Ranked` has it.
+#[derive(FromPyObject)]
+struct Objective {
+    terms: Terms,
+    constant: Rational,
+    maximises: bool,
+    priority: Rational,
+    weight: Rational,
+    absolute: Option<Rational>,
+    relative: Option<Rational>,
+}
 
 #[pyclass(name = "LinearModel", module = "certihs._kernel")]
 #[derive(Default)]
@@ -129,6 +144,18 @@ impl PyLinearModel {
         Ok(())
     }
 
+    /// Column `i` is the literal `i + 1`.
+    fn add_clauses(&mut self, clauses: Vec<Vec<Literal>>) -> PyResult<()> {
+        for clause in clauses {
+            let sign = |literal: Literal| Int::from(if literal.is_positive() { 1_i64 } else { -1 });
+            let terms =
+                clause.iter().map(|&literal| (sign(literal).into(), literal.variable() as u32 - 1)).collect();
+            let negated = clause.iter().filter(|literal| !literal.is_positive()).count();
+            self.add_row("", terms, Some(Int::from(1 - negated as i64).into()), None)?;
+        }
+        Ok(())
+    }
+
     fn add_indicator(&mut self, row: usize, column: u32, value: bool) -> PyResult<()> {
         require(
             row < self.model.rows.len() && (column as usize) < self.model.columns.len(),
@@ -222,8 +249,48 @@ impl PyLinearModel {
     fn set_objective(&mut self, terms: Terms, constant: Rational, maximises: bool) -> PyResult<()> {
         self.require_known(&terms)?;
         let model = self.changed();
-        (model.objective, model.constant, model.maximises) = (Some(terms), constant, maximises);
+        model.aim_at(Criterion { terms, constant, maximises });
+        model.ranked.clear();
         Ok(())
+    }
+
+    fn set_objectives(&mut self, objectives: Vec<Objective>) -> PyResult<()> {
+        let ranked = |Objective { terms, constant, maximises, priority, weight, absolute, relative }| {
+            self.require_known(&terms)?;
+            let combined =
+                if absolute.is_some() && relative.is_some() { Combined::Smaller } else { Combined::Larger };
+            let leeway = Leeway {
+                absolute: absolute.unwrap_or_default(),
+                relative: relative.unwrap_or_default(),
+                combined,
+            };
+            Ok(Ranked::weighted(Criterion { terms, constant, maximises }, priority, &weight, leeway))
+        };
+        let ranked = objectives.into_iter().map(ranked).collect::<PyResult<_>>()?;
+        self.changed().rank(ranked);
+        Ok(())
+    }
+
+    #[getter]
+    fn objective_count(&self) -> usize {
+        self.model.ranked.len().max(self.model.objective.iter().count())
+    }
+
+    fn without_objective(&self) -> PyLinearModel {
+        Model { objective: None, ranked: Vec::new(), ..self.model.as_written() }.into()
+    }
+
+    fn without_generals(&self) -> PyLinearModel {
+        Model { generals: Vec::new(), ..self.model.as_written() }.into()
+    }
+
+    fn to_mps(&self, py: Python<'_>) -> String {
+        py.detach(|| to_mps(&self.model.as_written()).expect("text takes any write"))
+    }
+
+    #[getter]
+    fn shape(&self) -> (usize, usize) {
+        (self.model.rows.len(), self.model.columns.len())
     }
 
     fn names(&self) -> Vec<&str> {

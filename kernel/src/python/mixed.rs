@@ -24,8 +24,8 @@ use crate::mixed::heuristics::{
 use crate::mixed::numbers::approximate;
 use crate::mixed::support::Markers;
 use crate::mixed::{
-    hitting_sets, Claimed, Finishing, Lower, Overlong, Pause, Query, Relaxation, Separators, Settings, Steps,
-    TreeSearch,
+    hitting_sets, Claimed, Finishing, Kept, Lower, Overlong, Pause, Query, Relaxation, Separators, Settings,
+    Steps, TreeSearch,
 };
 use crate::proof::Log;
 
@@ -39,6 +39,11 @@ pub fn lemma_log(descriptor: Option<i32>, buffer_bytes: usize, stop: &PyStop) ->
 /// Without the objective's column.
 fn values_of(point: &[RBig]) -> Vec<Rational> {
     point[1..].iter().map(Rational::from).collect()
+}
+
+/// With the objective's column.
+fn point_of(values: &[Rational]) -> Vec<RBig> {
+    [RBig::ZERO].into_iter().chain(values.iter().map(Rational::to_big)).collect()
 }
 
 #[pyclass(name = "MixedQuery", module = "certihs._kernel", frozen)]
@@ -124,6 +129,19 @@ impl From<Options> for Settings {
     }
 }
 
+/// It can be handed to one relaxation.
+#[pyclass(name = "MixedKept", module = "certihs._kernel")]
+#[derive(Default)]
+pub struct PyMixedKept(Kept);
+
+#[pymethods]
+impl PyMixedKept {
+    #[new]
+    fn new() -> PyMixedKept {
+        PyMixedKept::default()
+    }
+}
+
 #[pyclass(name = "MixedRelaxation", module = "certihs._kernel")]
 pub struct PyMixedRelaxation {
     relaxation: Relaxation,
@@ -158,13 +176,15 @@ impl PyMixedRelaxation {
         })
     }
 
+    fn inherit(&mut self, py: Python<'_>, kept: &mut PyMixedKept) {
+        let kept = std::mem::take(&mut kept.0);
+        py.detach(|| kept.hand_to(&mut self.relaxation));
+    }
+
     fn offer(&mut self, values: Vec<Rational>) -> PyResult<bool> {
         let Relaxation { oracle, prover, .. } = &mut self.relaxation;
         require(values.len() + 1 == prover.facts.column_count(), "one value for each column is needed")?;
-        Ok(oracle.offer(
-            &mut prover.facts,
-            [RBig::ZERO].into_iter().chain(values.iter().map(Rational::to_big)).collect(),
-        ))
+        Ok(oracle.offer(&mut prover.facts, point_of(&values)))
     }
 
     fn start_from(&mut self, point: Vec<f64>, is_basic: Option<(Vec<bool>, Vec<bool>)>) -> PyResult<()> {
@@ -227,6 +247,7 @@ impl PyMixedRelaxation {
             ("open_columns", prover.facts.open_columns().count() as u64),
             ("nodes", counts.nodes),
             ("cuts", counts.cuts),
+            ("kept_cuts", counts.kept_cuts),
             ("restarts", counts.restarts),
             ("lp_solves", counts.lp_solves),
             ("lp_pivots", counts.lp_pivots),
@@ -334,6 +355,10 @@ impl PyMixedTree {
         Ok(PyMixedTree { search, relaxation: Py::new(py, PyMixedRelaxation { relaxation, markers: None })? })
     }
 
+    fn kept(&mut self, py: Python<'_>) -> PyMixedKept {
+        PyMixedKept(self.work(py, |search, relaxation| Kept::of(search, relaxation)))
+    }
+
     fn leave(&mut self) {
         self.search.leave();
     }
@@ -371,7 +396,12 @@ impl PyMixedTree {
 
     #[pyo3(signature = (duals = None))]
     fn conclude(&mut self, py: Python<'_>, duals: Option<Vec<Rational>>) -> PyResult<()> {
-        Ok(self.work(py, |search, relaxation| search.conclude(relaxation, duals.as_deref()))?)
+        Ok(self.work(py, |search, relaxation| search.conclude(relaxation, duals.as_deref(), None))?)
+    }
+
+    fn conclude_with(&mut self, py: Python<'_>, solution: Option<&PyPoint>) -> PyResult<()> {
+        let point = solution.map(|solution| point_of(&solution.0));
+        Ok(self.work(py, |search, relaxation| search.conclude(relaxation, None, Some(point)))?)
     }
 }
 

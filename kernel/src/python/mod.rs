@@ -1,11 +1,13 @@
 //! The extension module `certihs._kernel`. No other part of the kernel knows of Python.
 
 mod algebra;
+mod authoring;
 mod checker;
 mod engine;
 mod explanations;
 mod formula;
 mod fractions;
+mod growing;
 mod linear;
 mod mixed;
 mod neighbourhoods;
@@ -15,6 +17,7 @@ mod presolve;
 mod proof;
 mod readers;
 mod sat;
+mod series;
 mod statements;
 mod tools;
 
@@ -28,6 +31,19 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn require(condition: bool, message: &'static str) -> PyResult<()> {
     condition.then_some(()).ok_or_else(|| PyValueError::new_err(message))
+}
+
+/// A call that makes no sense, on a class that users hold.
+fn misuse(message: impl Into<String>) -> PyErr {
+    pyo3::import_exception!(certihs.model.errors, UsageError);
+    UsageError::new_err(message.into())
+}
+
+/// An argument of such a call, which should be `what`.
+fn argument<'py, T: FromPyObject<'py>>(given: &Bound<'py, PyAny>, what: &str) -> PyResult<T> {
+    const SHOWN_CHARACTERS: usize = 60;
+    let shown = || format!("{given:?}").chars().take(SHOWN_CHARACTERS).collect::<String>();
+    given.extract().map_err(|_| misuse(format!("expected {what}, not {}", shown())))
 }
 
 /// Releases the interpreter's lock for work on many items. Taking it back can cost more than a few do.
@@ -55,6 +71,8 @@ mod _kernel {
     #[pymodule_export]
     use super::algebra::{PyConstraint, PyInequality, PyObjective};
     #[pymodule_export]
+    use super::authoring::PyAuthor;
+    #[pymodule_export]
     use super::checker::{check_proof, file_subject, model_subject};
     #[pymodule_export]
     use super::engine::{PyEngine, PyRootPoint, PyTreeSettings};
@@ -65,9 +83,13 @@ mod _kernel {
     #[pymodule_export]
     use super::fractions::{short_bounds, shortened, PyFractions};
     #[pymodule_export]
+    use super::growing::{PyAim, PyGrowing};
+    #[pymodule_export]
     use super::linear::PyLinearModel;
     #[pymodule_export]
-    use super::mixed::{duals, lemma_log, PyMixedHeuristic, PyMixedQuery, PyMixedRelaxation, PyMixedTree};
+    use super::mixed::{
+        duals, lemma_log, PyMixedHeuristic, PyMixedKept, PyMixedQuery, PyMixedRelaxation, PyMixedTree,
+    };
     #[pymodule_export]
     use super::neighbourhoods::{PyConstruction, PyNeighbourhoodKinds, PyNeighbourhoods, PySubproblem};
     #[pymodule_export]
@@ -82,6 +104,8 @@ mod _kernel {
     use super::readers::{load_text, open_huge_limits, read_model};
     #[pymodule_export]
     use super::sat::PySat;
+    #[pymodule_export]
+    use super::series::PySeries;
     #[pymodule_export]
     use super::statements::PyWritten;
     #[pymodule_export]

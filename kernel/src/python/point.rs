@@ -19,6 +19,18 @@ enum Spelled {
 
 #[pymethods]
 impl PyPoint {
+    #[new]
+    fn new(values: Vec<Rational>) -> PyPoint {
+        PyPoint(values)
+    }
+
+    /// The first so many as an assignment, if they are a formula's variables.
+    fn bits(&self, count: usize) -> Vec<u8> {
+        [0].into_iter()
+            .chain(self.0.iter().take(count).map(|value| value.numerator.is_one().into()))
+            .collect()
+    }
+
     fn values(&self) -> Vec<Rational> {
         self.0.clone()
     }

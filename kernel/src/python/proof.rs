@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::Write;
 use std::os::fd::BorrowedFd;
+use std::sync::Arc;
 
 use certihs_checker::base::inequality::Inequality;
 use certihs_checker::base::integer::Int;
@@ -11,12 +12,13 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use super::algebra::{unwrap, unwrap_all, wrap, wrap_all, Handle, PyInequality};
+use super::algebra::{unwrap, unwrap_all, wrap, wrap_all, Handle, PyConstraint, PyInequality};
 use super::formula::PyFormula;
 use super::require;
 use super::tools::PyStop;
-use crate::proof::constraint::Draft;
-use crate::proof::{Log, Offer, Query, Witness};
+use crate::proof::constraint::{Constraint, Draft};
+use crate::proof::propagating::hints_for;
+use crate::proof::{Log, Offer, Query};
 
 #[pyclass(name = "Log", module = "certihs._kernel", frozen)]
 pub struct PyLog(pub Log);
@@ -31,7 +33,7 @@ pub fn output_to(descriptor: Option<i32>) -> PyResult<Option<Box<dyn Write + Sen
 }
 
 impl PyLog {
-    fn claim(&self, claim: &PyInequality) -> PyResult<Inequality> {
+    pub fn claim(&self, claim: &PyInequality) -> PyResult<Inequality> {
         require(claim.0.last_variable() <= self.0.variable_count(), "the proof has no such variable")?;
         Ok((*claim.0).clone())
     }
@@ -99,11 +101,43 @@ impl PyLog {
         ))
     }
 
-    fn reduce(&self, py: Python<'_>, claim: &PyInequality, witness: Vec<Literal>) -> PyResult<Handle> {
-        require(self.0.accepts_reductions(), "reductions must come before definitions and solutions")?;
-        let known = witness.iter().all(|literal| literal.variable() <= self.0.variable_count());
-        require(known, "the proof has no such variable")?;
-        wrap(py, &self.0, self.0.reduce(self.claim(claim)?, Witness::Literals(witness)))
+    /// `claim`, if it propagates on the constraints. Only those that have a part in that are its hints.
+    fn propagate(
+        &self,
+        py: Python<'_>,
+        claim: &PyInequality,
+        constraints: Vec<Handle>,
+    ) -> PyResult<Option<Handle>> {
+        let (claim, constraints) = (self.claim(claim)?, unwrap_all(&self.0, &constraints)?);
+        let inequalities: Vec<&Inequality> = constraints.iter().map(|each| &**each).collect();
+        let Some(used) = hints_for(&claim, &inequalities) else { return Ok(None) };
+        let hints = used.into_iter().map(|place| constraints[place].fact.clone()).collect();
+        wrap(py, &self.0, self.0.propagation(claim, hints)).map(Some)
+    }
+
+    fn axiom(&self, py: Python<'_>, literal: Literal) -> PyResult<Handle> {
+        let axiom = self.claim(&PyInequality(Arc::new(Inequality::cardinality([literal], 0))))?;
+        wrap(py, &self.0, Constraint::new(axiom, self.0.polish(self.0.derivation().push_axiom(literal))))
+    }
+
+    #[staticmethod]
+    fn retaining(formula: &PyFormula, room: usize) -> PyResult<PyLog> {
+        require(room >= formula.0.names.count(), "there is no room for the variables")?;
+        Ok(PyLog(Log::retaining(formula.0.clone(), room)))
+    }
+
+    fn given(&self, py: Python<'_>, inequality: &PyInequality) -> PyResult<Handle> {
+        wrap(py, &self.0, self.0.given(inequality.0.clone()))
+    }
+
+    #[getter]
+    fn waiting_bytes(&self) -> usize {
+        self.0.waiting_bytes()
+    }
+
+    fn copy(&self, py: Python<'_>, constraint: Handle) -> PyResult<Handle> {
+        let PyConstraint { log, inner } = constraint.get();
+        wrap(py, &self.0, py.detach(|| self.0.copy_from(log, inner)))
     }
 
     fn comment(&self, text: &str) {
@@ -139,12 +173,12 @@ impl PyQuery {
         self.0.best().map(|assignment| PyBytes::new(py, &assignment))
     }
 
-    fn conclude(&self, py: Python<'_>, witness: Option<Handle>) -> PyResult<()> {
+    fn conclude(&self, py: Python<'_>, witness: Option<Handle>, solution: Option<Vec<u8>>) -> PyResult<()> {
         let witness = witness.as_ref().map(|handle| unwrap(&self.0.log, handle)).transpose()?;
         let objective = self.0.objective();
         let is_bound = |terms| objective.is_none_or(|objective| objective.terms == terms);
         let fits = witness.is_none_or(|witness| witness.is_contradiction() || is_bound(&witness.terms[..]));
         require(fits, "the witness is neither a contradiction nor a bound on the objective")?;
-        Ok(py.detach(|| self.0.conclude(witness))?)
+        Ok(py.detach(|| self.0.conclude(witness, solution))?)
     }
 }

@@ -102,7 +102,7 @@ fn minimise(formula: &Arc<Formula>, policy: Option<Box<dyn Policy>>, mode: Optio
             tree.iter_mut().for_each(|tree| tree.set_cutoff(&mut engine, Some(cutoff.clone())));
         }
     }
-    query.conclude(engine.refutation.as_ref()).unwrap();
+    query.conclude(engine.refutation.as_ref(), query.best()).unwrap();
     super::assert_verified(opb, pbp);
     let tree = tree.map(|tree| tree.statistics()).unwrap_or_default();
     Solved { optimum: optimum.expect("a solution was planted"), engine: engine.statistics, tree }

@@ -87,6 +87,16 @@ impl BranchAndCut {
         tree
     }
 
+    /// Keeps its rows, cuts, basis and pseudo-costs.
+    pub fn aim_at(&mut self, engine: &mut Engine, objective: Objective) {
+        self.set_cutoff(engine, None);
+        self.set_mode(engine, self.mode);
+        self.frontier.bound = None;
+        let last = objective.terms.last().map_or(0, |term| term.1.variable());
+        engine.activate(objective.terms.iter().map(|term| term.1), last);
+        self.relaxation.aim_at(objective);
+    }
+
     /// The tree will branch on their values. Precondition: nothing has been solved.
     pub fn set_integers(&mut self, integers: Vec<Digits>) {
         self.relaxation.set_integers(integers);

@@ -75,6 +75,23 @@ pub fn domains(model: &Model) -> Vec<Domain> {
     domains_within(model, model.columns.iter().map(domain).collect())
 }
 
+/// A bound on the minimised objective, if these columns have these values.
+pub fn least_with_fixed(model: &Model, fixed: &[u32], values: &[Rational]) -> Option<Rational> {
+    let open = |column: &super::Column| Domain {
+        range: column.range.clone(),
+        is_integral: column.is_integer,
+        improvements_left: [IMPROVEMENTS; 2],
+    };
+    let mut domains: Vec<Domain> = model.columns.iter().map(open).collect();
+    for &column in fixed {
+        let (domain, value) = (&mut domains[column as usize], Some(values[column as usize].clone()));
+        (domain.range, domain.improvements_left) = (Range { lower: value.clone(), upper: value }, [0, 0]);
+    }
+    let criterion = model.criterion();
+    let best = reach(&criterion.terms, criterion.maximises, &domains_within(model, domains))?;
+    Some(criterion.signed(&(&best + &criterion.constant)))
+}
+
 /// An indicator row implies nothing.
 pub fn domains_within(model: &Model, mut domains: Vec<Domain>) -> Vec<Domain> {
     if !domains.iter().any(Domain::is_open) {

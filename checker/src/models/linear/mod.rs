@@ -6,6 +6,7 @@ mod from_formula;
 mod general;
 mod implied;
 mod indicators;
+mod ranking;
 mod steps;
 mod tolerance;
 mod translate;
@@ -18,13 +19,14 @@ use serde::{Deserialize, Serialize};
 use crate::base::fraction::Fraction;
 use crate::base::integer::Int;
 use crate::base::rational::Rational;
-pub use domains::integral_columns;
+pub use domains::{integral_columns, least_with_fixed};
 pub use general::{Affine, General, Logic, Point, Product};
 pub use implied::{Limit, Place};
 pub use indicators::{Indicator, Linearised};
+pub use ranking::{Combined, Criterion, Leeway, Level, Ranked};
 pub use steps::Steps;
 pub use tolerance::Tolerated;
-pub use translate::{translate, Encoding, Translated};
+pub use translate::{inequalities_of, objective_of, translate, Encoding, Translated};
 
 pub type Terms = Vec<(Rational, u32)>;
 /// What is violated, and by how much.
@@ -38,6 +40,10 @@ pub struct Range {
 }
 
 impl Range {
+    pub fn binary() -> Range {
+        Range { lower: Some(Int::ZERO.into()), upper: Some(Int::ONE.into()) }
+    }
+
     pub fn end(&self, is_upper: bool) -> Option<&Rational> {
         if is_upper { &self.upper } else { &self.lower }.as_ref()
     }
@@ -61,7 +67,7 @@ impl Range {
         self.passed(value).next().map(|(_, distance)| distance)
     }
 
-    fn ends(&self) -> impl Iterator<Item = &Rational> {
+    pub fn ends(&self) -> impl Iterator<Item = &Rational> {
         self.lower.iter().chain(&self.upper)
     }
 
@@ -117,6 +123,10 @@ pub struct Row {
 }
 
 impl Row {
+    pub fn has_rounded_numbers(&self) -> bool {
+        self.terms.iter().map(|term| &term.0).chain(self.range.ends()).any(Rational::is_rounded)
+    }
+
     /// As the user sees it.
     pub fn description(&self) -> String {
         if self.name.is_empty() {
@@ -140,6 +150,10 @@ pub struct Model {
     pub objective: Option<Terms>,
     pub constant: Rational,
     pub maximises: bool,
+    /// All its objectives if it has several, by falling priority.
+    pub ranked: Vec<Ranked>,
+    /// Columns that a reader's encoding has added. They are no part of any variable of the user's.
+    pub unseen: Vec<u32>,
     /// What it was widened from, if it was. That judges its solutions.
     #[serde(skip)]
     pub tolerated: Option<Arc<Tolerated>>,
@@ -153,17 +167,33 @@ pub fn summing(values: &[Rational]) -> impl Fn(&Terms) -> Rational + '_ {
         values.iter().map(|value| is_binary(value).then(|| value.numerator.is_one())).collect();
     move |terms| {
         // The usual terms are summed with no branch on the value. 2^64 of them could not overflow.
-        let (mut small, mut rest) = (0i128, Fraction::default());
+        let (mut small, mut rest) = (0i128, None::<Fraction>);
         for (size, column) in terms {
             match (size.numerator.to_i64().filter(|_| size.is_whole()), bits[*column as usize]) {
                 (Some(size), Some(bit)) => small += i128::from(size * i64::from(bit)),
                 (_, Some(false)) => (),
-                _ => rest.add_product(size, &values[*column as usize]),
+                _ => rest.get_or_insert_default().add_product(size, &values[*column as usize]),
             }
         }
+        if let (None, Ok(small)) = (&rest, i64::try_from(small)) {
+            return Int::from(small).into();
+        }
+        let mut rest = rest.unwrap_or_default();
         rest.add(small.into(), &UBig::ONE);
         Rational::from(&rest.reduced())
     }
+}
+
+/// Adds up the terms of one column, and drops those that are 0.
+pub fn tidy(terms: &mut Terms) {
+    terms.sort_by_key(|term| term.1);
+    terms.dedup_by(|next, kept| {
+        if next.1 == kept.1 {
+            kept.0 = &kept.0 + &next.0;
+        }
+        next.1 == kept.1
+    });
+    terms.retain(|term| !term.0.numerator.is_zero());
 }
 
 impl Model {
@@ -176,14 +206,7 @@ impl Model {
 
     pub fn tidy(&mut self) {
         for terms in self.rows.iter_mut().map(|row| &mut row.terms).chain(&mut self.objective) {
-            terms.sort_by_key(|term| term.1);
-            terms.dedup_by(|next, kept| {
-                if next.1 == kept.1 {
-                    kept.0 = &kept.0 + &next.0;
-                }
-                next.1 == kept.1
-            });
-            terms.retain(|term| !term.0.numerator.is_zero());
+            tidy(terms);
             // Rows that grew column by column lie scattered. Copies made in order are much faster to read.
             *terms = terms.clone();
         }

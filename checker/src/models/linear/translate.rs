@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::domains::{domains, Domain, RANGE_BITS};
-use super::{Column, Model, Terms};
+use super::{Column, Model, Row, Terms};
 use crate::base::formula::Formula;
 use crate::base::inequality::{Inequality, Objective, Term};
 use crate::base::input::{fail, quote, ReadError};
@@ -27,6 +27,9 @@ impl Encoding {
     }
 
     pub fn decode(&self, assignment: &[u8]) -> Rational {
+        if self.digits == 1 && self.offset.numerator.is_zero() {
+            return Int::from(i64::from(Literal::new(self.first, true).holds(assignment))).into();
+        }
         let number = self
             .terms(Int::ONE)
             .filter(|term| term.1.holds(assignment))
@@ -121,21 +124,29 @@ pub fn translate(model: &mut Model) -> Result<Translated, ReadError> {
     if let Some(indicator) = model.indicators.first() {
         return fail(model.rows[indicator.row].line, "an indicator row has no big M");
     }
-    for row in &model.rows {
-        let (terms, factor, constant) = expand(&row.terms, &encodings, None);
-        let scaled = |end: &Rational| &(end - &constant) * &factor;
-        let lower =
-            row.range.lower.as_ref().map(|lower| Inequality::new(terms.clone(), scaled(lower).ceiling()));
-        let upper = row.range.upper.as_ref().map(|upper| Inequality::at_most(terms, &scaled(upper).floor()));
-        formula.inequalities.extend(lower.into_iter().chain(upper).map(Arc::new));
-    }
-    let mut unit = Rational::from(Int::ONE);
-    if let Some(terms) = &model.objective {
-        let (mut terms, factor, constant) = expand(terms, &encodings, Some(&model.constant));
-        let sign = Rational::from(Int::from(if model.maximises { -1_i64 } else { 1 }));
-        terms.iter_mut().for_each(|term| term.0 = &term.0 * &sign.numerator);
-        unit = sign.over(&factor);
-        formula.objective = Some(Objective::new(terms, constant.over(&unit).floor()));
-    }
+    formula
+        .inequalities
+        .extend(model.rows.iter().flat_map(|row| inequalities_of(row, &encodings)).map(Arc::new));
+    let (objective, unit) = objective_of(model, &encodings);
+    formula.objective = objective;
     Ok(Translated { formula, encodings, unit })
+}
+
+/// One for each side, the lower first. Precondition, here and below: the terms are tidy.
+pub fn inequalities_of(row: &Row, encodings: &[Encoding]) -> impl Iterator<Item = Inequality> {
+    let (terms, factor, constant) = expand(&row.terms, encodings, None);
+    let scaled = |end: &Rational| &(end - &constant) * &factor;
+    let lower = row.range.lower.as_ref().map(|lower| Inequality::new(terms.clone(), scaled(lower).ceiling()));
+    let upper = row.range.upper.as_ref().map(|upper| Inequality::at_most(terms, &scaled(upper).floor()));
+    lower.into_iter().chain(upper)
+}
+
+/// With the model's value of one of its units.
+pub fn objective_of(model: &Model, encodings: &[Encoding]) -> (Option<Objective>, Rational) {
+    let Some(terms) = &model.objective else { return (None, Int::ONE.into()) };
+    let (mut terms, factor, constant) = expand(terms, encodings, Some(&model.constant));
+    let sign = Rational::from(Int::from(if model.maximises { -1_i64 } else { 1 }));
+    terms.iter_mut().for_each(|term| term.0 = &term.0 * &sign.numerator);
+    let unit = sign.over(&factor);
+    (Some(Objective::new(terms, constant.over(&unit).floor())), unit)
 }

@@ -127,6 +127,8 @@ pub struct Written {
     renamed: Vec<(usize, usize)>,
     /// How many constraints the file has before these statements.
     constraints_before: usize,
+    /// Whether it has no objective before them.
+    has_first_objective: bool,
 }
 
 impl Written {
@@ -177,7 +179,7 @@ impl Written {
         for statement in &self.statements.list {
             let sum = self.statements.sum(statement, assignment);
             match &statement.kind {
-                Kind::Minimise | Kind::Maximise => value = Some(sum),
+                Kind::Minimise | Kind::Maximise => value = value.or(self.has_first_objective.then_some(sum)),
                 Kind::Top(limit) => (value, top) = (Some(value.unwrap_or_default()), limit.as_ref()),
                 Kind::Constraint(Condition { comparison, right, weight, .. }) => {
                     match (comparison.accepts(sum.cmp(right)), weight) {

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Comparison, Condition, Kind, Meaning, Statement, Statements, Written};
 use crate::base::builder::{Builder, Relation};
+use crate::base::formula::OBJECTIVE_LIMIT;
 use crate::base::inequality::{Inequality, Objective, Term};
 use crate::base::input::{fail, ReadError};
 use crate::base::integer::Int;
@@ -23,7 +24,7 @@ struct Translator<'a> {
 }
 
 /// Goes on with the builder that has the file's plain beginning. Also returns the user's value of one unit
-/// of the objective, if that is among these statements.
+/// of the first objective, if that is among these statements.
 pub fn translate(
     mut statements: Statements,
     builder: &mut Builder,
@@ -37,26 +38,32 @@ pub fn translate(
         soft: Vec::new(),
     };
     let renamed = translator.bind_names(&mut statements)?;
-    let (mut goal, mut first_soft) = (None, None);
+    let (mut goals, mut first_soft) = (Vec::new(), None);
     let has_objective = translator.builder.formula.objective.is_some();
     for (index, statement) in statements.list.iter().enumerate() {
         if let Kind::Constraint(condition) = &statement.kind {
             translator.constrain(&statements, index, condition)?;
             first_soft = first_soft.or(condition.weight.as_ref().map(|_| statement.line));
-        } else if has_objective || goal.replace(statement).is_some() {
-            return fail(statement.line, "this is a second objective; several objectives are not supported");
+        } else if goals.len() + usize::from(has_objective) == OBJECTIVE_LIMIT {
+            return fail(statement.line, format!("there are over {OBJECTIVE_LIMIT} objectives"));
+        } else {
+            goals.push(statement);
         }
     }
-    let unit = match (goal, first_soft) {
-        (Some(Statement { kind: Kind::Top(top), line, .. }), _) => {
+    let first_top = goals.iter().find(|goal| matches!(goal.kind, Kind::Top(_))).map(|top| top.line);
+    let unit = match (&goals[..], first_soft.or(first_top)) {
+        ([Statement { kind: Kind::Top(top), line, .. }], _) if !has_objective => {
             Some(translator.minimise_violations(top.as_ref().map(|top| (top, *line))))
         }
-        (None, Some(_)) if !has_objective => Some(translator.minimise_violations(None)),
+        ([], Some(_)) if !has_objective => Some(translator.minimise_violations(None)),
+        ([.., last], _) if goals.len() > 1 && goals.iter().all(|goal| matches!(goal.kind, Kind::Top(_))) => {
+            return fail(last.line, "this is a second 'soft:'")
+        }
         (_, Some(line)) => return fail(line, "a soft constraint cannot be mixed with 'min:' or 'max:'"),
-        (Some(objective), None) => Some(translator.minimise(&statements, objective)?),
-        (None, None) => None,
+        (_, None) => translator.minimise(&statements, &goals)?,
     };
-    Ok((Written { added: translator.added, statements, renamed, constraints_before }, unit))
+    let (added, has_first_objective) = (translator.added, !has_objective);
+    Ok((Written { added, statements, renamed, constraints_before, has_first_objective }, unit))
 }
 
 impl Translator<'_> {
@@ -189,17 +196,29 @@ impl Translator<'_> {
         self.builder.push(Inequality::new(terms, degree));
     }
 
-    /// Returns the unit.
-    fn minimise(&mut self, statements: &Statements, objective: &Statement) -> Result<Rational, ReadError> {
-        let (mut terms, mut constant, mut factor) =
-            self.linearise(statements, objective, &Rational::default())?;
-        if matches!(objective.kind, Kind::Maximise) {
-            for number in terms.iter_mut().map(|term| &mut term.0).chain([&mut constant, &mut factor]) {
-                *number = -&*number;
+    /// Returns the unit of the file's first objective, if that is among them.
+    fn minimise(
+        &mut self,
+        statements: &Statements,
+        goals: &[&Statement],
+    ) -> Result<Option<Rational>, ReadError> {
+        let mut first_unit = None;
+        for goal in goals {
+            let (mut terms, mut constant, mut factor) =
+                self.linearise(statements, goal, &Rational::default())?;
+            if matches!(goal.kind, Kind::Maximise) {
+                for number in terms.iter_mut().map(|term| &mut term.0).chain([&mut constant, &mut factor]) {
+                    *number = -&*number;
+                }
+            }
+            let (objective, unit) = (Objective::new(terms, constant), Rational::new(Int::ONE, factor));
+            let formula = &mut self.builder.formula;
+            match formula.objective {
+                Some(_) => formula.later_objectives.push((objective, unit)),
+                None => (formula.objective, first_unit) = (Some(objective), Some(unit)),
             }
         }
-        self.builder.formula.objective = Some(Objective::new(terms, constant));
-        Ok(Rational::new(Int::ONE, factor))
+        Ok(first_unit)
     }
 
     /// `top` comes with its line. Returns the unit.

@@ -3,6 +3,7 @@
 mod columns;
 mod headings;
 mod logic;
+mod objectives;
 mod rows;
 mod scanner;
 
@@ -208,7 +209,7 @@ impl<'a> Reader<'a> {
                 if !is_first && self.model.objective.is_none() {
                     return fail(heading.line, "the objective has to come first");
                 }
-                self.objective(section == Section::Maximise)?;
+                self.objectives(section == Section::Maximise)?;
                 Expecting::Other
             }
             Section::Rows | Section::Cuts => Expecting::Row,

@@ -1,4 +1,4 @@
-//! Sums: the objective and the rows.
+//! Sums and rows.
 
 use super::headings::Expecting;
 use super::scanner::Scanner;
@@ -10,8 +10,6 @@ use crate::base::rational::Rational;
 use crate::models::linear::{Range, Row, Terms};
 use crate::readers::logic::is_set_kind;
 
-const SEVERAL_OBJECTIVES: &str = "several objectives are not supported";
-
 pub struct Comparison {
     pub row: Row,
     /// The sides before the sum's constant moved them. An equality has none, since it is never open.
@@ -19,31 +17,6 @@ pub struct Comparison {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn objective(&mut self, maximises: bool) -> Result<(), ReadError> {
-        let is_several = self.scanner.word().eq_ignore_ascii_case(b"multi-objectives");
-        if is_several || self.model.objective.is_some() {
-            return fail(self.scanner.last_line, SEVERAL_OBJECTIVES);
-        }
-        if self.heading(Expecting::Objective).is_none() {
-            self.take_label();
-        }
-        let (terms, constant) = self.sum(Expecting::Objective)?;
-        (self.model.objective, self.model.constant) = (Some(terms), constant);
-        self.model.maximises = maximises;
-        if self.is_at_entry(Expecting::Other) {
-            if self.scanner.label().is_some() || self.scanner.peek() == Some(b':') {
-                return fail(self.scanner.line, format!("expected 'Subject To' here; {SEVERAL_OBJECTIVES}"));
-            }
-            // Xpress gives each of several objectives a priority and a weight.
-            if memchr::memmem::find(self.scanner.rest_of_line(), b" Weight=").is_some() {
-                return fail(self.scanner.line, SEVERAL_OBJECTIVES);
-            }
-            self.refuse_mistyped_heading()?;
-            return self.expected("a sign or 'Subject To'");
-        }
-        Ok(())
-    }
-
     /// `[label:] [column = value ->] [number relation] sum relation number`, which ends its line.
     pub(super) fn row(&mut self) -> Result<(Comparison, Option<(u32, bool)>), ReadError> {
         let line = self.scanner.line;
@@ -140,7 +113,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The terms and the constant of a sum, which may be empty.
-    fn sum(&mut self, expecting: Expecting) -> Result<(Terms, Rational), ReadError> {
+    pub(super) fn sum(&mut self, expecting: Expecting) -> Result<(Terms, Rational), ReadError> {
         let (mut terms, mut constant) = (Terms::new(), Rational::default());
         let mut sign = self.scanner.take_signs();
         let is_empty = sign.is_none() && (self.scanner.is_at_relation() || !self.is_at_entry(expecting));

@@ -22,7 +22,7 @@ impl<'a> Reader<'a> {
     /// None if it is infinite.
     fn bound_value(&mut self, word: &[u8]) -> Result<Option<Rational>, ReadError> {
         Ok(match self.end(word)? {
-            End::At(value) if !is_huge(&value) => Some(value),
+            End::At(value) if self.is_own() || !is_huge(&value) => Some(value),
             _ => None,
         })
     }

@@ -2,11 +2,13 @@
 
 mod bounds;
 mod logic;
+mod own;
 mod sides;
 
 use super::fractions::Fractions;
 use super::infinity::{is_infinity_word, open_huge_limits, End};
 use super::logic::Waiting;
+use super::ranks::{Attributes, NO_PRODUCTS};
 use super::writer::{Head, Writer};
 use super::{lines, words, Notes, Program};
 use crate::base::input::{fail, quote, text_of, ReadError};
@@ -61,6 +63,8 @@ struct Reader<'a> {
     columns: NameMap,
     last_column: Option<(&'a [u8], u32)>,
     objective_name: Option<&'a [u8]>,
+    /// The rows that have a priority.
+    objectives: Vec<(usize, Attributes)>,
     is_integer: bool,
     bounded: Vec<Bounded>,
     waiting: Waiting,
@@ -195,7 +199,9 @@ impl<'a> Reader<'a> {
     }
 
     fn number(&mut self, word: &[u8]) -> Result<Rational, ReadError> {
-        match self.fractions.number(word, self.line) {
+        let (bare, is_marked) = self.without_mark(word);
+        match self.fractions.number(bare, self.line) {
+            Some(number) if is_marked => Ok(number.marked(true)),
             Some(number) => Ok(number),
             None => self.expected("a number, with an exponent of at most 1000", &[word]),
         }
@@ -237,9 +243,18 @@ impl<'a> Reader<'a> {
             (Section::Rows | Section::Cuts, [[kind], name]) if b"NLGEnlge".contains(kind) => {
                 self.new_row(kind.to_ascii_uppercase(), name)?
             }
-            // A priority, a weight and two tolerances follow the name.
-            (Section::Rows, [b"N" | b"n", _, _, _, _, _]) => {
-                return fail(self.line, "several objectives are not supported")
+            (Section::Rows, [b"N" | b"n", name, priority, weight, absolute, relative]) => {
+                let [priority, weight, absolute, relative] =
+                    [priority, weight, absolute, relative].map(|word| self.number(word));
+                let attributes = Attributes {
+                    line: self.line,
+                    priority: priority?,
+                    weight: weight?,
+                    absolute: absolute?,
+                    relative: relative?,
+                };
+                self.objectives.push((self.sides.len(), attributes));
+                self.new_row(b'N', name)?
             }
             (Section::Rows | Section::Cuts, _) => {
                 return self.expected("N, L, G or E and a row's name", fields)
@@ -341,6 +356,20 @@ impl<'a> Reader<'a> {
         first == name
     }
 
+    fn rank_objectives(&mut self) -> Result<(), ReadError> {
+        let mut ranked = Vec::new();
+        for (row, attributes) in std::mem::take(&mut self.objectives) {
+            if let Some(product) =
+                self.waiting.products.iter().find(|each| each.row.is_none_or(|own| own == row))
+            {
+                return fail(product.line, NO_PRODUCTS);
+            }
+            ranked.push(attributes.rank(self.take_objective(row, false)?, self.writer, &mut self.notes)?);
+        }
+        self.model.rank(ranked);
+        Ok(())
+    }
+
     fn finish(mut self, head: &Head<'_>) -> Result<Program, ReadError> {
         if let Some(line) = self.maximum_comment.filter(|_| !self.has_sense) {
             self.model.maximises = true;
@@ -353,13 +382,19 @@ impl<'a> Reader<'a> {
                 .add(1, "sense", || "lp_solve wrote this maximum as the minimum of its negation".into());
         }
         let first_free = self.sides.iter().position(|sides| sides.kind == b'N');
-        if let Some(row) = self.objective_name.map(|name| self.row(name)).transpose()?.or(first_free) {
-            self.set_objective(row, was_maximum)?;
+        let named = self.objective_name.map(|name| self.row(name)).transpose()?;
+        let objective_row = named.or(first_free).filter(|_| self.objectives.is_empty());
+        self.rank_objectives()?;
+        if let Some(row) = objective_row {
+            let criterion = self.take_objective(row, was_maximum)?;
+            self.model.aim_at(criterion);
             self.waiting.products.iter_mut().for_each(|product| _ = product.row.take_if(|own| *own == row));
         }
         self.settle_negative_uppers();
         let mut huge = Vec::new();
-        for (index, (row, sides)) in self.model.rows.iter_mut().zip(self.sides).enumerate() {
+        for (index, (row, sides)) in
+            self.model.rows.iter_mut().zip(std::mem::take(&mut self.sides)).enumerate()
+        {
             let Some(range) = sides.into_range(index, &mut huge) else {
                 return fail(
                     row.line,
@@ -367,6 +402,10 @@ impl<'a> Reader<'a> {
                 );
             };
             row.range = range;
+        }
+        if let Some(row) = objective_row.filter(|_| self.is_own() && self.waiting.products.is_empty()) {
+            self.drop_objective_row(row, head);
+            huge.clear();
         }
         self.waiting.add_to(&mut self.model)?;
         open_huge_limits(&mut self.model, &huge, self.writer, &mut self.notes);

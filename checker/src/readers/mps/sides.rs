@@ -3,7 +3,7 @@
 use super::{Reader, Section};
 use crate::base::input::{fail, quote, ReadError};
 use crate::base::rational::Rational;
-use crate::models::linear::{Place, Range};
+use crate::models::linear::{Criterion, Place, Range};
 use crate::readers::infinity::{End, HugeLimit};
 use crate::readers::writer::Writer;
 
@@ -16,6 +16,8 @@ pub struct Sides {
     pub kind: u8,
     pub right: Option<End>,
     pub range: Option<End>,
+    /// In place of a range, in a file of our own.
+    pub upper: Option<Rational>,
     pub is_cut: bool,
     pub has_indicator: bool,
 }
@@ -25,6 +27,9 @@ impl Sides {
     pub fn into_range(self, index: usize, huge: &mut Vec<HugeLimit>) -> Option<Range> {
         if self.is_cut || self.kind == b'N' {
             return Some(Range::default());
+        }
+        if let (Some(End::At(lower)), upper @ Some(_)) = (&self.right, self.upper) {
+            return Some(Range { lower: Some(lower.clone()), upper });
         }
         let zero = End::At(Rational::default());
         let goes_up = self.kind == b'G' || (self.kind == b'E' && self.range.as_ref() >= Some(&zero));
@@ -59,6 +64,9 @@ impl<'a> Reader<'a> {
         for pair in pairs.chunks(2) {
             let (row, value) = (self.row(pair[0])?, self.end(pair[1])?);
             if self.is_in_first_set(set.first().copied()) {
+                if self.is_own() && self.section == Section::Ranges {
+                    self.sides[row].upper = Some(self.own_upper_side(row, pair[1])?);
+                }
                 let sides = &mut self.sides[row];
                 let given = if self.section == Section::Right { &mut sides.right } else { &mut sides.range };
                 if given.replace(value).is_some() {
@@ -69,13 +77,13 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Makes a row the objective. To most solvers its right side is minus the constant.
-    pub(super) fn set_objective(&mut self, row: usize, was_maximum: bool) -> Result<(), ReadError> {
+    /// Leaves an objective's row empty. To most solvers its right side is minus the constant.
+    pub(super) fn take_objective(&mut self, row: usize, was_maximum: bool) -> Result<Criterion, ReadError> {
         let line = self.model.rows[row].line;
-        self.model.objective = Some(std::mem::take(&mut self.model.rows[row].terms));
+        let terms = std::mem::take(&mut self.model.rows[row].terms);
         self.sides[row].kind = b'N';
         let right = match self.sides[row].right.take() {
-            None => return Ok(()),
+            None => Rational::default(),
             Some(End::At(right)) => right,
             Some(_) => return fail(line, "the objective's constant is infinite"),
         };
@@ -91,7 +99,7 @@ impl<'a> Reader<'a> {
                 format!("the objective's right side is its constant, as {writer} means it; most solvers negate it")
             });
         }
-        self.model.constant = if is_constant { right } else { -&right };
-        Ok(())
+        let constant = if is_constant { right } else { -&right };
+        Ok(Criterion { terms, constant, maximises: self.model.maximises })
     }
 }

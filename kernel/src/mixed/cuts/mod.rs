@@ -107,6 +107,8 @@ pub struct Cuts {
     new: Vec<usize>,
     /// The name from which on they were made in this tree.
     first_of_tree: usize,
+    /// Those in the root's LP when its rounds last ended.
+    pub tight_at_root: Vec<usize>,
     /// The LP's bound before any of them.
     uncut_bound: f64,
     series: Series,
@@ -158,7 +160,20 @@ impl Cuts {
         }
         relaxation.lp.count_solve();
         self.exchange(relaxation, &added, if added.is_empty() { 0 } else { CUT_LIFE });
+        if added.is_empty() {
+            self.tight_at_root = relaxation.lp.rows().iter().copied().filter(|&row| self.has(row)).collect();
+        }
         added.len()
+    }
+
+    /// Gives the LP those of an earlier question, once it is solved without them. Returns whether there were any.
+    pub fn take_inherited(&mut self, relaxation: &mut Relaxation) -> bool {
+        let inherited = std::mem::take(&mut relaxation.inherited.cuts);
+        let facts = &mut relaxation.prover.facts;
+        let cuts: Vec<usize> = inherited.into_iter().map(|row| facts.without_eliminated(row)).collect();
+        self.exchange(relaxation, &cuts, u64::MAX);
+        self.tight_at_root.clone_from(&cuts);
+        !cuts.is_empty()
     }
 
     fn exchange(&mut self, relaxation: &mut Relaxation, added: &[usize], life: u64) {

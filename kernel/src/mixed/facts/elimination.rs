@@ -144,7 +144,9 @@ impl Facts {
         equality.sort_unstable_by_key(|term| term.0);
         let name =
             self.add_row(Row::new(equality, [Some(IBig::ZERO), Some(IBig::ZERO)]), |facts, name, row| {
-                facts.state(Premises::default(), Some(name), |_| Line::define(column, name, &row.terms))
+                facts.state(Premises::default().passing(), Some(name), |_| {
+                    Line::define(column, name, &row.terms)
+                })
             });
         let (rows, mut premises) = (vec![(name, IBig::ONE)], Premises::default());
         terms.iter().for_each(|term| _ = premises.add_integrality(self, term.0));

@@ -3,6 +3,7 @@
 mod combination;
 mod elimination;
 mod premises;
+pub mod recipes;
 mod restating;
 mod row;
 pub mod splits;
@@ -132,6 +133,7 @@ pub struct Facts {
     /// The model's own, if it has integers. Without them no witness is taken.
     given_bounds: Option<Arc<Vec<[Option<RBig>; 2]>>>,
     witnessed: Witnessed,
+    has_recipes: bool,
     /// In order. An equality has no column that was eliminated before.
     eliminations: Vec<Solved>,
     is_eliminated: Vec<bool>,
@@ -187,6 +189,7 @@ impl Facts {
             is_restriction: false,
             given_bounds: None,
             witnessed: Witnessed::default(),
+            has_recipes: false,
             eliminations: Vec::new(),
             is_eliminated: vec![false; kinds.len()],
             definitions: Vec::new(),

@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex};
 use dashu_int::IBig;
 use rustc_hash::FxHashSet;
 
+use super::recipes::{Lasting, Recipe};
 use super::text::{Line, NamedLiteral};
 use super::{best_side, Facts, Multipliers, Row, LOWER, UPPER};
 use crate::proof::{lock, Fact};
@@ -17,12 +18,13 @@ use crate::proof::{lock, Fact};
 #[derive(Clone, Default)]
 pub struct Origin {
     pub fact: Fact,
-    case: usize,
+    pub(super) case: usize,
+    pub lasting: Lasting,
 }
 
 impl From<Fact> for Origin {
     fn from(fact: Fact) -> Origin {
-        Origin { fact, case: 0 }
+        Origin { fact, ..Origin::default() }
     }
 }
 
@@ -52,13 +54,28 @@ pub struct Premises {
     facts: Vec<Fact>,
     addresses: FxHashSet<usize>,
     case: usize,
+    recipes: Vec<Arc<Recipe>>,
+    is_passing: bool,
 }
 
 impl Premises {
+    /// Those of a fact that holds in this question only.
+    pub fn passing(mut self) -> Premises {
+        self.is_passing = true;
+        self
+    }
+
     pub fn add(&mut self, origin: &Origin) -> &mut Premises {
         self.case = self.case.max(origin.case);
         if origin.fact.address().is_some_and(|address| self.addresses.insert(address)) {
             self.facts.push(origin.fact.clone());
+        }
+        match &origin.lasting {
+            Lasting::By(recipe) if !self.is_passing && self.addresses.insert(Arc::as_ptr(recipe).addr()) => {
+                self.recipes.push(recipe.clone());
+            }
+            Lasting::Not => self.is_passing = true,
+            _ => (),
         }
         self
     }
@@ -104,6 +121,12 @@ impl Facts {
         shared.row_count - 1
     }
 
+    /// Leaves out the names below this one.
+    pub fn skip_names(&mut self, end: usize) {
+        let mut shared = lock(&self.shared);
+        shared.row_count = shared.row_count.max(end);
+    }
+
     /// Takes another prover's row.
     pub fn adopt_row(&mut self, name: usize, row: Arc<Row>) {
         self.rows.resize(self.rows.len().max(name + 1), self.no_row.clone());
@@ -117,12 +140,22 @@ impl Facts {
     }
 
     /// A fact for the lemma checker alone. `line` spells it in a case, and `row` is the one that it names.
-    pub fn state(&self, premises: Premises, row: Option<usize>, line: impl FnOnce(usize) -> Line) -> Origin {
-        if !self.log.is_logging() {
-            return Origin::default();
-        }
-        let case = premises.case;
-        Origin { fact: self.log.lemma(line(case).0, row, self.all_of(premises)), case }
+    pub fn state(
+        &self,
+        mut premises: Premises,
+        row: Option<usize>,
+        line: impl FnOnce(usize) -> Line,
+    ) -> Origin {
+        let (case, lasts) = (premises.case, self.has_recipes && !premises.is_passing);
+        let text = if lasts || self.log.is_logging() { line(case).0 } else { String::new() };
+        let recipes = std::mem::take(&mut premises.recipes);
+        let recipe = lasts.then(|| Arc::new(Recipe::Line { text: text.clone(), row, premises: recipes }));
+        let fact = if self.log.is_logging() {
+            self.log.lemma(text, row, self.all_of(premises))
+        } else {
+            Fact::Unlogged
+        };
+        Origin { fact, case, lasting: recipe.map_or(Lasting::Not, Lasting::By) }
     }
 
     /// A core of this `degree`. VeriPB's formula has it under the literal of its case, and a step takes that off,
@@ -147,7 +180,7 @@ impl Facts {
     /// Opens the case that these literals hold. Each comes with VeriPB's unit for it.
     pub fn assume(&mut self, literals: &[(NamedLiteral, Fact)], mut premises: Premises) -> Origin {
         if !self.log.is_logging() {
-            return Origin::default();
+            return Origin { lasting: Lasting::Not, ..Origin::default() };
         }
         let cases = &mut lock(&self.shared).cases;
         let (parent, case) = (cases.len() - 1, cases.len());
@@ -159,6 +192,6 @@ impl Facts {
         let mut derivation = self.log.derivation();
         derivation.push(&definition).add_sum(units.map(|unit| (1_i64.into(), unit)));
         cases.push(Case { definition, unit: self.log.polish_on_demand(&mut derivation) });
-        Origin { fact: Fact::Unlogged, case }
+        Origin { fact: Fact::Unlogged, case, lasting: Lasting::Not }
     }
 }

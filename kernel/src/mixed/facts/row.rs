@@ -11,7 +11,7 @@ use super::{Origin, Terms, INFINITE, LOWER, OBJECTIVE, UPPER};
 use crate::mixed::numbers::{common_denominator, magnitude, scaled, shifted};
 
 /// That a 0-1 column has a value.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Condition {
     pub switch: usize,
     pub value: bool,
@@ -34,7 +34,7 @@ impl Condition {
 }
 
 /// `sides[LOWER] <= terms <= sides[UPPER]`, and for advice the same in floats, divided by `10^shift`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Row {
     pub terms: Terms,
     pub sides: [Option<IBig>; 2],

@@ -106,6 +106,11 @@ impl Relaxation {
         self.program.atoms = Atoms::over(integers);
     }
 
+    /// The next rebuild takes it, with the cuts and the basis that there are. Precondition: there is no cutoff.
+    pub fn aim_at(&mut self, objective: Objective) {
+        (self.objective, self.root, self.phase) = (objective, root::Root::default(), Phase::Unbuilt);
+    }
+
     pub fn set_cutoff(&mut self, engine: &mut Engine, cutoff: Option<Constraint>) {
         engine.derive_root_units();
         let built = cutoff.as_ref().filter(|_| self.phase != Phase::Unbuilt);

@@ -30,10 +30,7 @@ pub struct Tolerated {
 
 impl Model {
     pub fn has_rounded_numbers(&self) -> bool {
-        let in_row = |row: &Row| {
-            row.terms.iter().map(|term| &term.0).chain(row.range.ends()).any(Rational::is_rounded)
-        };
-        self.rows.iter().any(in_row)
+        self.rows.iter().any(Row::has_rounded_numbers)
             || self.columns.iter().flat_map(|column| column.range.ends()).any(Rational::is_rounded)
     }
 

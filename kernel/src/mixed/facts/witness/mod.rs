@@ -67,7 +67,7 @@ impl Facts {
 
     /// Preconditions: the rule `whole` takes these columns, and there has been no witness.
     pub fn make_whole(&mut self, columns: &[usize]) {
-        self.witnessed.last = self.state(Premises::default(), None, |_| Line::whole(columns));
+        self.witnessed.last = self.state(Premises::default().passing(), None, |_| Line::whole(columns));
         self.witnessed.is_made_whole = vec![false; self.given_columns];
         for &column in columns {
             self.witnessed.is_made_whole[column] = true;
@@ -80,7 +80,7 @@ impl Facts {
         goals.iter().for_each(|goal| _ = premises.add_rows(self, &goal.rows));
         premises.add(&self.witnessed.last);
         let name = self.add_row(row, |facts, name, row| {
-            facts.state(premises, Some(name), |case| Line::witness(name, case, row, map, goals))
+            facts.state(premises.passing(), Some(name), |case| Line::witness(name, case, row, map, goals))
         });
         self.witnessed.last = self.rows[name].origin.clone();
         self.witnessed.rows.push(name);

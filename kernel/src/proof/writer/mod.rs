@@ -1,5 +1,7 @@
 //! The only module that spells VeriPB's proof syntax (format 3.0).
 
+mod authored;
+
 use std::io::Write;
 use std::sync::Arc;
 
@@ -10,9 +12,11 @@ use certihs_checker::base::literal::Literal;
 
 use super::derivation::{Code, Operation};
 use super::fact::Fact;
-use super::reductions::{Comparison, Witness};
+use super::reductions::{Comparison, Image, Witness};
+use super::rehearsal::Rehearsal;
 use super::word_limits::{fills_a_word, WideSums};
 use crate::base::stop::Stop;
+pub use authored::Mark;
 
 const FLUSH_BYTES: usize = 1 << 16;
 /// Marks the ID of a core. Cores and derived steps are counted apart.
@@ -52,6 +56,9 @@ pub struct Writer {
     padding_unit: Option<u64>,
     /// Found at the first step with a witness.
     wide_sums: Option<WideSums>,
+    rehearsal: Option<Rehearsal>,
+    /// How many marks are open. Until all are released, what is written can be taken back.
+    marks: usize,
     pub bytes: u64,
     /// The first write error. It sets `stop`, and later output is dropped.
     pub error: Option<std::io::Error>,
@@ -74,6 +81,8 @@ impl Writer {
             growing,
             padding_unit: None,
             wide_sums: None,
+            rehearsal: None,
+            marks: 0,
             bytes: 0,
             error: None,
             stop,
@@ -192,7 +201,7 @@ impl Writer {
 
     fn end_line(&mut self) {
         self.text("\n");
-        if self.buffer.len() >= FLUSH_BYTES {
+        if self.buffer.len() >= FLUSH_BYTES && self.marks == 0 {
             self.flush();
         }
     }
@@ -205,6 +214,9 @@ impl Writer {
     }
 
     pub fn flush(&mut self) {
+        if let Err(reason) = self.catch_up() {
+            self.error.get_or_insert(std::io::Error::other(reason));
+        }
         if self.error.is_none() {
             self.bytes += self.buffer.len() as u64;
             if let Err(error) = self.output.write_all(&self.buffer) {
@@ -229,6 +241,7 @@ impl Writer {
             match operation {
                 Operation::Premise => self.id(premises.next().map_or(0, Fact::id)),
                 Operation::NegatedClaim => self.id(negated_claim),
+                Operation::Axiom(literal) => self.literal(literal),
                 Operation::Add => self.text(" +"),
                 Operation::AddAxiom(literal, factor) if factor.is_one() => self.literal(literal).text(" +"),
                 Operation::AddAxiom(literal, factor) => self.literal(literal).number(&factor).text(" * +"),
@@ -314,6 +327,16 @@ impl Writer {
             Witness::Symmetry(symmetry) => {
                 symmetry.moves().iter().for_each(|&(source, image)| _ = self.literal(source).literal(image));
             }
+            Witness::Mapping(images) => {
+                for &(variable, image) in images {
+                    match image {
+                        Image::Value(value) => self.make_true(Literal::new(variable, value)),
+                        Image::Literal(image) => {
+                            self.literal(Literal::new(variable, true)).text(" ->").literal(image)
+                        }
+                    };
+                }
+            }
         }
         self
     }
@@ -329,7 +352,7 @@ impl Writer {
         let wide_sums = self.wide_sums.get_or_insert_with(|| WideSums::of(&self.formula));
         let goals = match witness {
             Witness::Literals(literals) => wide_sums.goals(&self.formula, literals),
-            Witness::Symmetry(_) => Vec::new(),
+            Witness::Symmetry(_) | Witness::Mapping(_) => Vec::new(),
         };
         if goals.is_empty() {
             return self.claim("red", claim, |writer, _| writer.witness(witness).end_rule());
@@ -431,6 +454,7 @@ impl Writer {
 
     /// `witness` is the ID of the conclusion's fact.
     pub fn conclude(&mut self, conclusion: &Conclusion, witness: u64) {
+        self.rehearsal = None;
         self.text("output NONE;\nconclusion");
         match conclusion {
             Conclusion::Nothing => self.text(" NONE"),
@@ -454,6 +478,7 @@ impl Writer {
 
     /// Closes the output, so that a reader of a pipe sees its end.
     pub fn close(&mut self) {
+        self.rehearsal = None;
         self.flush();
         self.output = Box::new(std::io::sink());
     }
