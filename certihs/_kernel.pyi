@@ -301,6 +301,8 @@ class LinearModel:
     def work_out(self, values: Sequence[_Value | None]) -> list[_Value | None]:
         """Fills in each None that its bounds fix, or that an equality leaves no choice for."""
     def with_fixed(self, values: Sequence[_Value | None]) -> LinearModel: ...
+    def grow_to(self, later: LinearModel) -> bool:
+        """Becomes the later model, if that only has further columns and rows, or another objective."""
     def as_written(self) -> LinearModel:
         """A copy whose indicators are not linearised."""
     def with_rows(self, rows: Sequence[int]) -> LinearModel:

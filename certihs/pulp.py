@@ -6,6 +6,7 @@ import copy
 from typing import Any, Self
 
 from certihs.api.backend import opened_log, solve_taken_over
+from certihs.api.successive import Successive
 from certihs.libraries import take_over
 from certihs.model.errors import Error, require_package
 from certihs.model.faults import guarded
@@ -55,13 +56,14 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         )
         self.rationalize, self.settings = rationalize, settings
         self.result: Result | None = None
+        self._successive = Successive()
 
     def available(self) -> bool:
         return True
 
     def copy(self) -> Self:
         twin = copy.copy(self)
-        twin.optionsDict = dict(self.optionsDict)
+        twin.optionsDict, twin._successive = dict(self.optionsDict), Successive()
         return twin
 
     def actualSolve(self, lp: Any) -> int:
@@ -89,7 +91,7 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
                 if file or self.msg:
                     print(f"certihs: {line}", file=file, flush=True)
 
-            result = solve_taken_over(taken, start, given.get("gapAbs"), log, settings)
+            result = solve_taken_over(self._successive, taken, start, given.get("gapAbs"), log, settings)
         self.result = lp.solverModel = result
         _load(lp, result)
         lp.assignStatus(*_STATUSES[result.status])

@@ -9,6 +9,7 @@ from typing import Any
 
 import certihs
 from certihs.api.backend import opened_log, solve_taken_over
+from certihs.api.successive import Successive
 from certihs.libraries import TakenOver, take_over
 from certihs.model.errors import require_package
 from certihs.model.faults import guarded
@@ -55,6 +56,7 @@ class Solver(OptSolver):  # type: ignore[misc]
         self._capabilities.linear = self._capabilities.integer = True
         self._capabilities.sos1 = self._capabilities.sos2 = True
         self.result: Result | None = None
+        self._successive = Successive()
 
     def _get_version(self) -> tuple[int, ...]:
         return (*map(int, re.findall(r"\d+", certihs.__version__)[:3]), 0)
@@ -93,7 +95,9 @@ class Solver(OptSolver):  # type: ignore[misc]
                 if file:
                     print(f"certihs: {line}", file=file, flush=True)
 
-            result = self.result = solve_taken_over(taken, start, absolute_gap, log, settings)
+            result = self.result = solve_taken_over(
+                self._successive, taken, start, absolute_gap, log, settings
+            )
         results = _results(model, taken, result, wanted)
         if load_solutions and len(results.solution):
             model.solutions.load_from(results)

@@ -3,11 +3,14 @@
 import random
 from pathlib import Path
 
+import pulp
 import pytest
 from pysat.examples import rc2
 from pysat.formula import WCNF, WCNFPlus
 
 import certihs
+import certihs.pulp
+from certihs.libraries.pulp_model import constraints_of
 from certihs.pysat import RC2
 
 STORED = Path(__file__).parent / "stored"
@@ -115,3 +118,42 @@ def test_rc2_takes_cardinality_constraints():
     for literal in (1, 2, -3):
         formula.append([literal], weight=abs(literal))
     assert (solver := RC2(formula, check=True)).compute() == [-1, -2, -3] and solver.cost == 3
+
+
+@pytest.mark.parametrize("category", ["Binary", "Integer", "Continuous"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_back_end_that_is_used_again_follows_every_change(seed, category):
+    chance, model, again = random.Random(seed), pulp.LpProblem(), certihs.pulp.Solver(msg=False)
+    variables = [pulp.LpVariable(f"x{index}", 0, 3, category) for index in range(8)]
+    model += pulp.lpSum(variables) <= 20, "all"
+
+    def add_row():
+        model.addConstraint(
+            pulp.lpSum(chance.randint(1, 4) * each for each in chance.sample(variables, 4)) >= 4
+        )
+
+    def aim():
+        model.setObjective(pulp.lpSum(chance.randint(1, 9) * each for each in variables))
+
+    def loosen():
+        chance.choice(list(constraints_of(model).values())).changeRHS(chance.randint(2, 12))
+
+    def narrow():
+        chance.choice(variables).lowBound = chance.randint(0, 1)
+
+    for change in [aim, add_row, add_row, aim, add_row, loosen, add_row, aim, narrow, aim, add_row, loosen]:
+        change()
+        model.solve(fresh := certihs.pulp.Solver(msg=False))
+        model.solve(again)
+        assert (again.result.status, again.result.objective) == (fresh.result.status, fresh.result.objective)
+        assert again.result.verified
+
+
+def test_a_back_end_that_is_used_again_keeps_what_it_has_learned():
+    model, again = pulp.LpProblem(), certihs.pulp.Solver(msg=False)
+    a, b, c = (pulp.LpVariable(name, cat="Binary") for name in "abc")
+    model += a + 2 * b + 3 * c
+    for row in (a + b + c >= 1, b + c >= 1, a + c >= 1):
+        model += row
+        model.solve(again)
+    assert again.result.objective == 3 and again.result.statistics["proved_by"].startswith("warm")

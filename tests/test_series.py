@@ -51,6 +51,7 @@ FILES = {
     "m.mcnf": "c three\nh 1 2 3 0\no1 1 -1 0\no1 2 -2 0\no1 4 -3 0\no2 5 -1 0\no2 3 -2 -2 0\no2 1 -3 0\n",
     "gurobi.lp": lp(),
     "xpress.lp": lp(head="Minimize"),
+    "cplex.lp": lp().replace("a + 2 b + 4 c", "b + 3 c + 1"),
     "m.mps": mps(),
 }
 

@@ -9,8 +9,8 @@ from functools import partial
 from typing import Any, TextIO
 
 from certihs._kernel import Stop
-from certihs.api.entry import solve
 from certihs.api.progress import Progress
+from certihs.api.successive import Successive
 from certihs.libraries import TakenOver
 from certihs.model.errors import CheckerError, InputError, OutputError, printable
 from certihs.model.expression import Number, exact
@@ -27,6 +27,7 @@ def opened_log(path: Path | None) -> AbstractContextManager[TextIO | None]:
 
 
 def solve_taken_over(
+    solver: Successive,
     taken: TakenOver,
     start: dict[str, Any] | None,
     absolute_gap: Number | None,
@@ -56,12 +57,12 @@ def solve_taken_over(
     settings = {"check": True, **settings, "stop": stop, "on_solution": on_solution, "on_bound": on_bound}
     values = start and {name: exact(value) for name, value in start.items() if value is not None}
     try:
-        result = solve(taken.problem, initial_solution=values or None, **settings)
+        result = solver.solve(taken.problem, initial_solution=values or None, **settings)
     except InputError as error:
         if not values:
             raise
         log(printable(f"the warm start is passed over: {error.cause}"))
-        result = solve(taken.problem, **settings)
+        result = solver.solve(taken.problem, **settings)
     for line in (*result.notes, result.summary):
         log(printable(line))
     if result.verified is False:

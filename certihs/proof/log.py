@@ -25,8 +25,8 @@ Goals = Mapping[Constraint | str, Callable[[Constraint, Constraint], Constraint]
 class Proof(Derivations):
     """A VeriPB proof about a problem's translation. With no `path` all works the same, unlogged.
 
-    Up to `buffer` megabytes of steps wait, and are written only if used. With `check`, each step is checked at
-    its call. One that it rejects raises `UsageError`, and leaves the proof as it was.
+    Up to `buffer` megabytes of steps wait, and are written only if used. With `check`, each step is checked
+    at its call. One that it rejects raises `UsageError`, and leaves the proof as it was.
     """
 
     def __init__(

@@ -4,12 +4,14 @@
 //! variables. That takes columns whose digits no row has a say in: integers with both bounds given. It also
 //! takes exact numbers, since under a tolerance a new row can change how another is widened.
 
+use std::iter::zip;
+
 use certihs_checker::base::formula::Formula;
 use certihs_checker::base::inequality::{Inequality, Objective};
 use certihs_checker::base::literal::Literal;
 use certihs_checker::base::rational::Rational;
 use certihs_checker::models::linear::{
-    inequalities_of, objective_of, tidy, translate, Column, Encoding, Indicator, Model, Row,
+    inequalities_of, objective_of, tidy, translate, Column, Encoding, Indicator, Model, Range, Row,
 };
 
 #[derive(Default)]
@@ -23,6 +25,31 @@ pub struct Growing {
 
 fn has_own_digits(column: &Column) -> bool {
     column.is_integer && column.range.ends().filter(|end| !end.is_rounded()).count() == 2
+}
+
+/// Whether the model is the earlier one with further columns and rows at its end, whatever their objectives.
+pub fn extends(model: &Model, earlier: &Model) -> bool {
+    let is_same = |new: &Rational, old: &Rational| new == old && new.is_rounded() == old.is_rounded();
+    let same_ends = |new: &Range, old: &Range| {
+        new.lower == old.lower
+            && new.upper == old.upper
+            && zip(new.ends(), old.ends()).all(|(new, old)| is_same(new, old))
+    };
+    let same_column =
+        |new: &Column, old: &Column| new.is_integer == old.is_integer && same_ends(&new.range, &old.range);
+    let same_term = |new: &(Rational, u32), old: &(Rational, u32)| new.1 == old.1 && is_same(&new.0, &old.0);
+    let same_row = |new: &Row, old: &Row| {
+        new.terms.len() == old.terms.len()
+            && starts_with(&new.terms, &old.terms, same_term)
+            && same_ends(&new.range, &old.range)
+    };
+    [model, earlier].iter().all(|each| each.generals.is_empty() && each.indicators.is_empty())
+        && starts_with(&model.columns, &earlier.columns, same_column)
+        && starts_with(&model.rows, &earlier.rows, same_row)
+}
+
+fn starts_with<T>(list: &[T], start: &[T], is_same: impl Fn(&T, &T) -> bool) -> bool {
+    list.len() >= start.len() && zip(list, start).all(|(new, old)| is_same(new, old))
 }
 
 impl Growing {

@@ -448,6 +448,14 @@ impl PyLinearModel {
         self.model.as_written().into()
     }
 
+    fn grow_to(&mut self, later: &PyLinearModel) -> bool {
+        let is_extended = crate::linear::growing::extends(&later.model, &self.model);
+        if is_extended {
+            *self = later.as_written();
+        }
+        is_extended
+    }
+
     fn with_rows(&self, rows: Vec<usize>) -> PyResult<PyLinearModel> {
         require(rows.iter().all(|&row| row < self.model.rows.len()), "unknown row")?;
         Ok(parts::with_rows(&self.model, &rows).into())

@@ -137,6 +137,11 @@ impl<'a> Reader<'a> {
         Ok((terms, constant))
     }
 
+    /// Such as that of the next objective, after a constant.
+    fn is_at_next_label(&self) -> bool {
+        self.scanner.indent.is_some() && self.scanner.label().is_some()
+    }
+
     /// An unsigned term: its size, and its column unless it is a constant.
     #[inline]
     fn term(&mut self) -> Result<(Rational, Option<u32>), ReadError> {
@@ -146,8 +151,9 @@ impl<'a> Reader<'a> {
             self.scanner.advance(1);
         }
         let may_be_constant = size.is_some() && !has_times;
-        let is_at_heading = may_be_constant && self.heading(Expecting::Other).is_some();
-        let column = if is_at_heading { None } else { self.take_column() };
+        let ends_sum =
+            may_be_constant && (self.heading(Expecting::Other).is_some() || self.is_at_next_label());
+        let column = if ends_sum { None } else { self.take_column() };
         match self.scanner.peek() {
             Some(b'[' | b'^' | b'*') => {
                 fail(self.scanner.line, "products have to be in square brackets, as in '+ [ 2 x * y ]'")
