@@ -46,7 +46,7 @@ class RC2:
         """Each soft clause's weight, and the literal that implies it."""
         self._relaxed: list[tuple[int, list[int]]] = []
         """The soft clauses that do not yet imply their literals."""
-        self._is_aimed = False
+        self._is_aimed, self._values = False, b""
         for variable in range(1, formula.nv + 1):
             self._name(variable)
         self._linear.add_clauses([self._literals(clause) for clause in formula.hard])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -153,7 +153,7 @@ class Solver(Problem):
         )
 
 
-def _listed(assume: Assumed) -> Any:
+def _listed(assume: Assumed) -> Iterable[tuple[str, Number]]:
     if not isinstance(assume, Mapping | None):
         raise UsageError(f"'assume' takes a dictionary from names to values, not {type(assume).__name__}")
     return (assume or {}).items()
@@ -164,7 +164,9 @@ def _is_quiet(keywords: Mapping[str, object], run: Run) -> bool:
     return given <= _QUIET_KEYWORDS | run.options.given
 
 
-def _needed(has_no_solution: Any, kept: list[Row], candidates: list[Row], has_grown: bool) -> list[Row]:
+def _needed(
+    has_no_solution: Callable[[list[Row]], bool], kept: list[Row], candidates: list[Row], has_grown: bool
+) -> list[Row]:
     """By halves: as few of the candidates as leave no solution beside the kept rows, as all of them do."""
     if not candidates or (has_grown and has_no_solution(kept)):
         return []

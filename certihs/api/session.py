@@ -164,16 +164,13 @@ class Session:
         }
         if question.best is None:
             return Reply(Result("infeasible", statistics=statistics), None, None, is_hurried=True)
-        if (
-            run.accepts is not None
-            and not [run.accepts(self._growing.decode(each)) for each in question.solutions][-1]
-        ):
-            return Reply(
-                Result("unknown", statistics=statistics),
-                None,
-                int(question.lower) * abs(Fraction(unit)),
-                is_hurried=True,
-            )
+        # The user's function sees them all, since each may give it rows.
+        verdicts = (
+            [run.accepts(self._growing.decode(each)) for each in question.solutions] if run.accepts else []
+        )
+        floor = simplest(int(question.upper) * abs(Fraction(unit)))
+        if verdicts and not verdicts[-1]:
+            return Reply(Result("unknown", statistics=statistics), None, floor, is_hurried=True)
         point = self._growing.decode(question.best)
         violated, value = self.model.evaluate_point(point)
         assumed = [assumption.row for assumption in question.assumptions.values()]
@@ -188,7 +185,7 @@ class Session:
         result = Result(
             "optimal", value, value, value, statistics=statistics, tolerance=simplest(run.tolerance or 0)
         )
-        return Reply(result, point, simplest(int(question.upper) * abs(Fraction(unit))), is_hurried=True)
+        return Reply(result, point, floor, is_hurried=True)
 
 
 def _reply_of(run: Run, result: Result) -> Reply:

@@ -342,10 +342,8 @@ class Run:
         if interval.solution != self._screened[0]:
             self._screened = interval.solution, False
             with self._noting_failure():
-                self._screened = (
-                    interval.solution,
-                    self.accepts(point_of(self.given.translation, interval.solution)),
-                )
+                point = point_of(self.given.translation, interval.solution)
+                self._screened = interval.solution, self.accepts(point)
         if self._screened[1]:
             return interval
         accepted = self.last or Interval(None, None, True, None)

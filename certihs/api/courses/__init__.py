@@ -35,11 +35,8 @@ def _aim_of(run: Run, has_several: bool) -> int | str:
         raise UsageError(f"'{name}' is for one solution under one objective")
     if run.solutions is None:
         return (run.objectives or MODES[0]) if has_several else 1
-    if (
-        isinstance(run.solutions, bool)
-        or not hasattr(run.solutions, "__index__")
-        or not 0 < run.solutions < 2**40
-    ):
+    is_whole = hasattr(run.solutions, "__index__") and not isinstance(run.solutions, bool)
+    if not is_whole or not 0 < run.solutions < 2**40:
         raise UsageError(f"solutions must be a whole number from 1 to 2^40, not {run.solutions!r}")
     if has_several or run.objectives == "pareto":
         raise UsageError("'solutions' is for a model with one objective")

@@ -64,12 +64,8 @@ class Course:
         )
         whole = self.run
         run = Run(whole.options, Supervisor(None, None, whole.supervisor.stop), own=whole.own, **settings)
-        run.proof, run.tolerance, run.saves_translation, run.started = (
-            path,
-            self.tolerance,
-            False,
-            whole.started,
-        )
+        run.proof, run.saves_translation = path, False
+        run.tolerance, run.started = self.tolerance, whole.started
         reply = self.session.ask(run, asked)
         self._counts["hurried_questions"] += reply.is_hurried
         return reply, None if reply.is_hurried else path

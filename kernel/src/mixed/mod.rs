@@ -42,7 +42,7 @@ pub use self::kept::Kept;
 pub use self::presolve::Steps;
 pub use self::query::Query;
 pub use self::relaxation::Relaxation;
-pub use self::search::{Lower, Pause, TreeSearch};
+pub use self::search::{Listed, Lower, Pause, TreeSearch};
 use crate::lp::Methods;
 
 #[derive(Clone, Copy)]

@@ -76,6 +76,16 @@ impl Default for TreeSearch {
     }
 }
 
+/// The solution that a proof ends with.
+pub enum Listed {
+    Best {
+        duals: Option<Vec<Rational>>,
+    },
+    /// These two are for when the user has refused the best one.
+    Other(Vec<RBig>),
+    Nothing,
+}
+
 impl TreeSearch {
     pub(super) fn note_unbounded(&mut self, column: usize, nodes: u64) {
         self.unbounded_integer = Some(column);
@@ -196,14 +206,8 @@ impl TreeSearch {
         }
     }
 
-    /// Ends the proof with `lower`, and the best solution with any `duals`. If there is a `substitute`, that takes
-    /// the solution's place, or leaves it empty. Precondition: no search of the query is running.
-    pub fn conclude(
-        &mut self,
-        relaxation: &mut Relaxation,
-        duals: Option<&[Rational]>,
-        substitute: Option<Option<Vec<RBig>>>,
-    ) -> std::io::Result<()> {
+    /// Ends the proof with `lower`. Precondition: no search of the query is running.
+    pub fn conclude(&mut self, relaxation: &mut Relaxation, listed: Listed) -> std::io::Result<()> {
         let (log, lower) = (relaxation.prover.facts.log.clone(), self.lower(relaxation));
         if !log.is_logging() {
             return Ok(());
@@ -212,12 +216,14 @@ impl TreeSearch {
             self.close_all(relaxation, &bound);
         }
         let query = &relaxation.oracle.query;
-        if let Some(substitute) = substitute {
-            substitute.iter().for_each(|point| log.comment(&Line::point("solution", point).0));
-        } else if let Some(best) = query.best() {
-            log.comment(&Line::point("solution", &best.point).0);
-            duals.into_iter().for_each(|duals| log.comment(&Line::duals(duals).0));
-            query.ray.get().into_iter().for_each(|ray| log.comment(&Line::point("ray", ray).0));
+        match (listed, query.best()) {
+            (Listed::Best { duals }, Some(best)) => {
+                log.comment(&Line::point("solution", &best.point).0);
+                duals.into_iter().for_each(|duals| log.comment(&Line::duals(&duals).0));
+                query.ray.get().into_iter().for_each(|ray| log.comment(&Line::point("ray", ray).0));
+            }
+            (Listed::Other(point), _) => log.comment(&Line::point("solution", &point).0),
+            _ => (),
         }
         let claim = match &lower {
             Lower::Nothing => return log.conclude(Conclusion::Nothing),

@@ -24,8 +24,8 @@ use crate::mixed::heuristics::{
 use crate::mixed::numbers::approximate;
 use crate::mixed::support::Markers;
 use crate::mixed::{
-    hitting_sets, Claimed, Finishing, Kept, Lower, Overlong, Pause, Query, Relaxation, Separators, Settings,
-    Steps, TreeSearch,
+    hitting_sets, Claimed, Finishing, Kept, Listed, Lower, Overlong, Pause, Query, Relaxation, Separators,
+    Settings, Steps, TreeSearch,
 };
 use crate::proof::Log;
 
@@ -396,12 +396,12 @@ impl PyMixedTree {
 
     #[pyo3(signature = (duals = None))]
     fn conclude(&mut self, py: Python<'_>, duals: Option<Vec<Rational>>) -> PyResult<()> {
-        Ok(self.work(py, |search, relaxation| search.conclude(relaxation, duals.as_deref(), None))?)
+        Ok(self.work(py, |search, relaxation| search.conclude(relaxation, Listed::Best { duals }))?)
     }
 
     fn conclude_with(&mut self, py: Python<'_>, solution: Option<&PyPoint>) -> PyResult<()> {
-        let point = solution.map(|solution| point_of(&solution.0));
-        Ok(self.work(py, |search, relaxation| search.conclude(relaxation, None, Some(point)))?)
+        let listed = solution.map_or(Listed::Nothing, |solution| Listed::Other(point_of(&solution.0)));
+        Ok(self.work(py, |search, relaxation| search.conclude(relaxation, listed))?)
     }
 }
 

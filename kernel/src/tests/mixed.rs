@@ -94,7 +94,7 @@ fn minimise(model: &Model) -> (RBig, Statistics) {
             _ => false,
         };
     }
-    search.conclude(&mut relaxation, None, None).unwrap();
+    search.conclude(&mut relaxation, crate::mixed::Listed::Best { duals: None }).unwrap();
     let proof = BufReader::new(File::open(&pbp).unwrap());
     let claims = lemmas::check(model, proof, &mut File::create(&opb).unwrap()).unwrap();
     super::assert_verified(opb, pbp);
