@@ -172,3 +172,16 @@ def test_a_mid_sized_covering_agrees_with_fresh_solves(seed, threads):
             step % 3 > 0 or None,
         )
         last = [variable for variable in taken if warm.solution[variable.name]]
+
+
+def test_a_later_objective_is_not_unbounded_by_giving_up_an_earlier_one(tmp_path):
+    problem = certihs.Problem()
+    first, free = problem.binary("first"), problem.continuous("free")
+    problem.add(free <= 5, when=first)
+    problem.maximize(free)
+    assert certihs.solve(problem, proof=tmp_path / "part").status == "unbounded"
+    problem.maximize(first, free)
+    assert certihs.solve(problem, check=True).front == [(1, 5)]
+    part = (tmp_path / "part").read_text()
+    lines = ["certihs series 1\n", "aim lexicographic\n", "solution 0 0\n", part, "conclusion UNBOUNDED\n"]
+    assert "SOME POINTS" in with_claim_of_its_own(problem, tmp_path / "p", lines).line

@@ -138,7 +138,9 @@ impl Series {
 
     /// Precondition: the question is proved to be unbounded.
     pub fn take_unbounded(&mut self) {
-        self.is_unbounded = true;
+        // A later objective counts only among the solutions that are optimal in those before it.
+        self.is_unbounded =
+            self.aim != Aim::Lexicographic || self.entries.iter().all(|entry| entry.is_settled);
     }
 
     fn meets(&self, floor: &Floor, value: &Rational) -> bool {
