@@ -38,6 +38,7 @@ _ENDINGS = {
     "gap": (SolverStatus.ok, TerminationCondition.optimal),
     "time limit": (SolverStatus.aborted, TerminationCondition.maxTimeLimit),
     "memory limit": (SolverStatus.aborted, TerminationCondition.resourceInterrupt),
+    "proof limit": (SolverStatus.aborted, TerminationCondition.resourceInterrupt),
     "interrupt": (SolverStatus.aborted, TerminationCondition.userInterrupt),
     None: (SolverStatus.aborted, TerminationCondition.other),
 }

@@ -89,6 +89,20 @@ def test_the_memory_limit_stops_like_a_time_limit(hard):
     assert result.verified and "memory limit" in result.notes[0]
 
 
+@pytest.mark.parametrize("keywords", [{}, {"proof_buffer": 0}, {"solutions": 3}, {"lazy": lambda _: None}])
+def test_so_does_the_proof_limit(hard, tmp_path, keywords):
+    result = certihs.solve(certihs.read(hard), proof=tmp_path / "p", proof_limit=2, check=True, **keywords)
+    assert (result.stopped_by, result.verified) == ("proof limit", True)
+    assert "stopped at the proof limit of 2 MB" in result.notes
+
+
+def test_it_counts_the_solutions_of_a_series_and_nothing_without_a_proof(cli, write, hard):
+    write("free.opb", f"min: {' '.join(f'+1 x{index}' for index in range(1, 2001))} ;\n")
+    printed = cli("solve", "free.opb", "--solutions", 10**9, "--proof", "p", "--proof-limit", 0.2).stdout
+    assert "stopped at the proof limit" in printed and cli("check", "free.opb", "p").returncode == 0
+    assert certihs.solve(hard, proof_limit=0, time_limit=0.5).stopped_by == "time limit"
+
+
 def test_memory_is_what_the_process_and_its_children_hold_now():
     script = "held = b'x' * (300 << 20); print(flush=True); input()"
     before = megabytes()

@@ -38,6 +38,7 @@ def run_of(
     checker: Path | None = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
+    proof_limit: float | None = None,
     solution: Path | None = None,
     initial_solution: Path | Mapping[str, Value] | None = None,
     save_disputes: Path | None = None,
@@ -56,7 +57,8 @@ def run_of(
 ) -> Run:
     own = OwnParts.take_from(options, is_logged=proof is not None or check or checker is not None)
     on_solution, on_bound = (each and partial(call_users, each) for each in (on_solution, on_bound))
-    run = Run(Options.of(options), Supervisor(time_limit, memory_limit, stop), on_solution, on_bound, own)
+    supervisor = Supervisor(time_limit, memory_limit, stop, proof_limit)
+    run = Run(Options.of(options), supervisor, on_solution, on_bound, own)
     run.proof, run.check, run.checker = proof, check, checker
     run.solution, run.initial_solution, run.save_disputes = solution, initial_solution, save_disputes
     run.gap, run.rationalize, run.assume = relative_gap(gap), rationalize, assume

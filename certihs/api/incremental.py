@@ -19,7 +19,9 @@ from certihs.model.faults import guarded, with_guarded_methods
 from certihs.model.problem import Problem
 from certihs.model.result import Result
 
-_QUIET_KEYWORDS = frozenset(["assume", "time_limit", "memory_limit", "stop", "tolerance", "gap"])
+_QUIET_KEYWORDS = frozenset(
+    ["assume", "time_limit", "memory_limit", "proof_limit", "stop", "tolerance", "gap"]
+)
 """A solve with only these, and options of the search, has nothing to give but its result."""
 
 

@@ -39,6 +39,7 @@ from certihs.search.warm.question import Question
 from certihs.system.activity import Activity
 from certihs.system.files import Path, is_stream, require_outputs, temporary_folder
 from certihs.system.memory import peak_megabytes
+from certihs.work import effort
 from certihs.work.context import Context
 
 if TYPE_CHECKING:
@@ -124,6 +125,11 @@ class Run:
     def is_course(self) -> bool:
         """Whether its answer takes many questions, whatever the model."""
         return self.lazy is not None or self.solutions is not None or self.objectives is not None
+
+    def proof_bytes(self) -> int:
+        """With room for the steps that wait, any of which the conclusion may need."""
+        log = self.context and self.context.log
+        return log.bytes_written + effort.TEXT_A_WAITING_BYTE * log.waiting_bytes if log else 0
 
     def read(self, problem: Given, format: str | None) -> Input | None:
         """None if the run is stopped first."""
@@ -239,6 +245,7 @@ class Run:
     ) -> Result:
         stop, translation = Stop(parent=self.supervisor.stop), given.translation
         self.activity.begin("searching")
+        self.supervisor.measure_proof(self.proof_bytes)
 
         def new_context(log: Log) -> Context:
             name_tolerance(log, translation.tolerance)

@@ -70,6 +70,7 @@ def audit(
     checker: Path | None = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
+    proof_limit: float | None = None,
     format: str | None = None,
     stop: Stop | None = None,
     gap: Number | str | None = None,
@@ -89,7 +90,8 @@ def audit(
     >>> certihs.audit(problem, optimum=3).verdict, certihs.audit(problem, optimum=2).verdict
     ('refuted', 'confirmed')
     """
-    run = Run(Options.of(options), Supervisor(time_limit, memory_limit, stop), proof=proof, checker=checker)
+    supervisor = Supervisor(time_limit, memory_limit, stop, proof_limit)
+    run = Run(Options.of(options), supervisor, proof=proof, checker=checker)
     run.rationalize, run.tolerance = rationalize, tolerance_of(tolerance)
     return run_audit(problem, format, Request(solution, optimum, infeasible, solver, witness, gap), run)
 
@@ -164,7 +166,7 @@ def _audit_stated(
 
     def audit_variant(claim: Claim, variant: Translation) -> Audit:
         """In a run of its own, since the first one's stop is set once that has decided."""
-        limits = Supervisor(None, supervisor.memory_limit, supervisor.limits)
+        limits = Supervisor(None, supervisor.memory_limit, supervisor.limits, supervisor.proof_limit)
         other, changed = Run(run.options, limits, check=True, checker=run.checker), Problem.of(variant)
         other.tolerance = variant.asked_tolerance
         other.given = None if supervisor.cause else other.read(changed, None)

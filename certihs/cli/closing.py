@@ -53,8 +53,9 @@ def _gap(result: Result) -> str:
 def _cause(stopped_by: str, run: Run) -> str:
     if stopped_by == "time limit":
         return f"the time limit of {run.supervisor.time_limit:g} s ran out"
-    causes = {"gap": "the bounds are within --gap", "memory limit": "the memory limit was reached"}
-    return causes.get(stopped_by, "by Ctrl-C or a signal")
+    if stopped_by.endswith("limit"):
+        return f"the {stopped_by} was reached"
+    return "the bounds are within --gap" if stopped_by == "gap" else "by Ctrl-C or a signal"
 
 
 def _proof(result: Result, run: Run) -> str:

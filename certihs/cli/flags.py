@@ -78,6 +78,9 @@ def add_limits(parser: argparse.ArgumentParser, at_limit: str) -> argparse._Argu
 def add_search(parser: argparse.ArgumentParser, gap: str) -> None:
     """`gap` is the help for that flag."""
     limits = add_limits(parser, "then stop, with both bounds proved")
+    limits.add_argument(
+        "--proof-limit", type=float, metavar="MEGABYTES", help="the same for the proof's size"
+    )
     limits.add_argument("--gap", metavar="FRACTION", help=gap)
     group = parser.add_argument_group("search")
     for name in _FLAGS:
@@ -117,7 +120,8 @@ def run_of(arguments: argparse.Namespace) -> Run:
 def supervisor_of(arguments: argparse.Namespace, activity: Activity) -> Supervisor:
     """A signal stops its search as a time limit does, and its check. A second Ctrl-C ends the program."""
     stop, seen = Stop(), set[int]()
-    supervisor = Supervisor(arguments.time_limit, arguments.memory_limit, stop)
+    proof_limit = getattr(arguments, "proof_limit", None)
+    supervisor = Supervisor(arguments.time_limit, arguments.memory_limit, stop, proof_limit)
 
     def end(number: int) -> None:
         # The system repeats SIGXCPU every second, so that alone does not mean that the user is impatient.

@@ -58,6 +58,7 @@ PROVING_WORKERS = ("branch-and-cut", "interleaved", "sat", "lookahead", "ihs")
 RUN_KEYWORDS = (
     "time_limit",
     "memory_limit",
+    "proof_limit",
     "gap",
     "proof",
     "check",

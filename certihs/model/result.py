@@ -157,7 +157,7 @@ class Result:
     ray: dict[str, Value] | None = field(default=None, repr=False)
     """If `unbounded`: any whole multiple of it, added to the solution, gives a better one."""
     stopped_by: str | None = field(default=None, repr=False)
-    """If the answer is not final: `time limit`, `memory limit`, `gap` or `interrupt`."""
+    """If the answer is not final: `time limit`, `memory limit`, `proof limit`, `gap` or `interrupt`."""
     tolerance: Value = field(default=0, repr=False)
     """What the answer holds under. If it is not 0, values are short decimals."""
 

@@ -323,3 +323,5 @@ MOST_DEFINED, DEFINED_A_TERM = 500_000, 10
 # What a call of the user's own oracle is charged.
 OWN_ORACLE_PER_COST = 300
 KEPT_MIXED_SOLUTIONS = 3
+# A limit on the proof's size leaves so much room for each byte of the steps that wait in memory.
+TEXT_A_WAITING_BYTE = 2

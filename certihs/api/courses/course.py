@@ -55,6 +55,14 @@ class Course:
         self.session = Session(model, written, run.options)
         self._source = changed_source(linear_model(written), written)
         self._counts: Counter[str] = Counter()
+        self.kept_bytes = 0
+        """What the whole's proof has from the questions that are over."""
+        self._asking: Run | None = None
+        run.supervisor.measure_proof(self._proof_bytes)
+
+    def _proof_bytes(self) -> int:
+        asking = self._asking
+        return self.kept_bytes + (asking.proof_bytes() if asking else 0)
 
     def ask(self, asked: Asked, is_proved: bool = True, **settings: Any) -> tuple[Reply, str | None]:
         """With the path of its proof, if it has one. The `settings` are those of its run."""
@@ -66,7 +74,9 @@ class Course:
         run = Run(whole.options, Supervisor(None, None, whole.supervisor.stop), own=whole.own, **settings)
         run.proof, run.saves_translation = path, False
         run.tolerance, run.started = self.tolerance, whole.started
+        self._asking = run
         reply = self.session.ask(run, asked)
+        self._asking = None
         self._counts["hurried_questions"] += reply.is_hurried
         return reply, None if reply.is_hurried else path
 

@@ -5,6 +5,7 @@ The checker's own `Series` says what to ask, and what the answers so far establi
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -44,7 +45,7 @@ class _Search:
         self.points: list[Point] = []
         self.floor: Value | None = None
         """The series's own bound on the question's objective."""
-        self._items: list[_Part | Point] = []
+        self._items: list[_Part | bytes] = []
         self._last_part: _Part | None = None
         self._is_certified = True
 
@@ -108,15 +109,19 @@ class _Search:
         if path is not None:
             if self._last_part is not None and not self._last_part.is_needed:
                 self._items.remove(self._last_part)
+                self.course.kept_bytes -= os.path.getsize(self._last_part.path)
             self._last_part = _Part(path, is_needed=not self.points)
             self._items.append(self._last_part)
+            self.course.kept_bytes += os.path.getsize(path)
 
     def _take_solution(self, point: Point) -> None:
         if self._last_part is not None and not self._last_part.is_needed:
             self._last_part.is_needed = not self.series.is_best_with_its_integers(point)
         self.series.take_solution(point)
         self.points.append(point)
-        self._items.append(point)
+        if self.is_logging:
+            self._items.append(line := f"solution {self.series.spelled(point)}\n".encode())
+            self.course.kept_bytes += len(line)
         if self.aim == "lexicographic":
             self.floor = None
 
@@ -167,8 +172,5 @@ class _Search:
         if tolerance := Fraction(self.translation.tolerance):
             yield f"% tolerance {tolerance_text(tolerance)}\n".encode()
         for item in self._items:
-            if isinstance(item, _Part):
-                yield from blocks_of(item.path)
-            else:
-                yield f"solution {self.series.spelled(item)}\n".encode()
+            yield from blocks_of(item.path) if isinstance(item, _Part) else [item]
         yield f"conclusion {self.series.established()[-1]}\n".encode()
