@@ -143,6 +143,22 @@ def test_a_finished_proof_is_kept_with_its_translation(write, tmp_path, name):
     assert certihs.check(f"{path}.bak.opb", f"{path}.bak").status == "optimal"
 
 
+@pytest.mark.parametrize(("ending", "keywords"), [(".opb", {}), (".mps", {"lazy": lambda _: None})])
+def test_a_saved_model_that_is_solved_again_stays_where_it_is(write, tmp_path, ending, keywords):
+    problem, path = certihs.read(write("model.opb.gz", gzip.compress(SMALL.encode()))), tmp_path / "p"
+    certihs.solve(problem, proof=path, **keywords)
+    saved = (model := tmp_path / f"p{ending}").read_bytes()
+    stopped(model, POOR, proof=path)
+    assert model.read_bytes() == saved == (tmp_path / f"p.bak{ending}").read_bytes()
+
+
+@pytest.mark.parametrize("first", [{}, {"solutions": 2}])
+def test_a_stopped_series_keeps_an_earlier_proof(small, tmp_path, first):
+    certihs.solve(small, proof=tmp_path / "p", **first)
+    stopped(small, POOR, proof=tmp_path / "p", solutions=2)
+    assert certihs.check(small, tmp_path / "p.bak").status == "optimal"
+
+
 def test_so_is_a_mixed_models(tmp_path):
     certihs.solve(MIXED, proof=tmp_path / "p")
     stopped(MIXED, STORED / "mixed.solution", proof=tmp_path / "p")

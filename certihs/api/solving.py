@@ -163,7 +163,7 @@ class Run:
             proof = self.proof
             if self.check and proof is None:
                 proof = os.path.join(stack.enter_context(temporary_folder()), "proof")
-            output = None if proof is None else Output(proof)
+            output = None if proof is None else Output(proof, path_of(problem))
             if output is not None:
                 stack.callback(output.discard)
             if output is not None and self.saves_translation and not is_course:

@@ -65,7 +65,7 @@ class _Ending(NamedTuple):
         return is_same_kind and earlier_lower <= lower and upper <= earlier_upper
 
 
-def put_proof(proof: Draft, beside: Sequence[Draft], is_final: bool) -> list[str]:
+def put_proof(proof: Draft, beside: Sequence[Draft], is_final: bool, source: Path | None = None) -> list[str]:
     """Returns the notes. A proof that `is_final` supersedes any, and another only one that proves no more.
 
     An earlier proof that is kept takes its formula with it.
@@ -79,7 +79,7 @@ def put_proof(proof: Draft, beside: Sequence[Draft], is_final: bool) -> list[str
             supersedes = is_final and head_of(proof.path).splitlines()[:2] == head.splitlines()[:2]
         else:
             supersedes = is_final or _Ending.of(proof.path).covers(_Ending.of(proof.name))
-        notes = put(proof, supersedes, "a proof that may show more", endings)
+        notes = put(proof, supersedes, "a proof that may show more", endings, source)
     else:
         notes = put(proof, supersedes=False)
     return [*notes, *put_formula(beside, map_path)]

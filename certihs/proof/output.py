@@ -28,8 +28,9 @@ class Output:
     Where a file stands, the proof is a draft until it is kept. Otherwise it can be watched as it grows.
     """
 
-    def __init__(self, path: Path) -> None:
-        self.name = os.fspath(path)
+    def __init__(self, path: Path, source: Path | None = None) -> None:
+        """The `source` is the file that is solved, which may have been saved beside an earlier proof."""
+        self.name, self._source = os.fspath(path), source
         self._draft = Draft(path) if is_occupied(path) else None
         self._beside: Sequence[Draft] = ()
         self._packer: Popen[bytes] | None = None
@@ -80,7 +81,7 @@ class Output:
     def keep(self, is_final: bool) -> list[str]:
         """Returns the notes. A draft that cannot take its name is left under its own."""
         draft, self._draft = self._draft, None
-        return [] if draft is None else put_proof(draft, self._beside, is_final)
+        return [] if draft is None else put_proof(draft, self._beside, is_final, self._source)
 
     def discard(self) -> None:
         """Unless it has been kept."""

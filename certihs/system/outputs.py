@@ -32,16 +32,25 @@ def head_of(path: Path) -> bytes:
         return b""
 
 
-def put(draft: Draft, supersedes: bool, held: str = "another file", beside: Sequence[str] = ()) -> list[str]:
-    """Gives a finished draft its name. Returns the notes. `held` and `beside` are as for `set_aside`."""
+def put(
+    draft: Draft,
+    supersedes: bool,
+    held: str = "another file",
+    beside: Sequence[str] = (),
+    source: Path | None = None,
+) -> list[str]:
+    """Gives a finished draft its name. Returns the notes. The last three are as for `set_aside`."""
     is_safe = supersedes or not is_occupied(draft.name) or draft.changes_nothing()
-    notes = [] if is_safe else [set_aside(draft.name, held, beside)]
+    notes = [] if is_safe else [set_aside(draft.name, held, beside, source)]
     draft.place()
     return notes
 
 
-def set_aside(path: Path, held: str, beside: Sequence[str] = ()) -> str:
-    """Returns the note, in which `held` says what the file is. Those with the endings `beside` go with it."""
+def set_aside(path: Path, held: str, beside: Sequence[str] = (), source: Path | None = None) -> str:
+    """Returns the note, in which `held` says what the file is. Those with the endings `beside` go with it.
+
+    One that is the `source` of the run stays too.
+    """
     import shutil
 
     name, endings = os.fspath(path), ["", *beside]
@@ -49,7 +58,11 @@ def set_aside(path: Path, held: str, beside: Sequence[str] = ()) -> str:
     backup = next(each for each in names if not any(os.path.lexists(each + ending) for ending in endings))
     try:
         for ending in endings:
-            shutil.move(os.path.realpath(name + ending), backup + ending)
+            real = os.path.realpath(name + ending)
+            if source is not None and real == os.path.realpath(source):
+                shutil.copy2(real, backup + ending)
+            else:
+                shutil.move(real, backup + ending)
     except OSError as error:
         raise OutputError.of(backup, error) from None
     return f"{name} held {held}, which is kept as {backup}"
