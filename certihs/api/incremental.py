@@ -31,6 +31,7 @@ class _Extent(NamedTuple):
     columns: int
     rows: int
     indicators: int
+    objectives: object
     others: object
     """Of the parts that cannot be added to it."""
 
@@ -120,7 +121,7 @@ class Solver(Problem):
         # Helpers come after all the user's columns, so a new one of those would move them.
         columns = len(self._variables) if self._generals or products else None
         others = len(self._generals), products, columns, len(self._huge.rows), len(self._huge.columns)
-        return _Extent(len(self._variables), len(self._rows), len(self._indicators), others)
+        return _Extent(len(self._variables), len(self._rows), len(self._indicators), self._objectives, others)
 
     def _current_session(self, run: Run) -> Session:
         extent, settings = self._present_extent(), (run.options, run.tolerance)
@@ -131,7 +132,7 @@ class Solver(Problem):
             self._notes = (*(self._read.notes if self._read else ()), *notes)
         else:
             self._catch_up(self._session, extent)
-        self._extent, self._aimed_at = extent, self._objectives
+        self._extent = extent
         return self._session
 
     def _catch_up(self, session: Session, extent: _Extent) -> None:
@@ -139,7 +140,7 @@ class Solver(Problem):
         shift = model.shape[0] - had.rows
         indicators = [(shift + row, *rest) for row, *rest in self._indicators[had.indicators :]]
         self._extend(model, had.columns, self._rows[had.rows :], indicators)
-        if self._objectives is not self._aimed_at:
+        if extent.objectives is not had.objectives:
             model.set_objectives(self._objectives)
         if extent.columns > had.columns:
             self._source = changed_source(model, self._read)

@@ -20,7 +20,6 @@ from certihs.model.linear import translate_source
 from certihs.model.options import Options
 from certihs.model.problem import Problem
 from certihs.model.result import Result, Value, simplest
-from certihs.model.rounded import bounds_meet
 from certihs.model.translation import Translation
 from certihs.search.warm import Memory
 from certihs.search.warm.question import Question
@@ -195,12 +194,8 @@ def _reply_of(run: Run, result: Result) -> Reply:
     floor: Value | None = None
     if last.lower is not None and translation.has_objective:
         floor = last.lower * abs(translation.unit)
-    if run.floor is not None and last.upper is not None and result.status == "satisfiable":
-        upper = last.upper * abs(translation.unit)
-        if bounds_meet(known := min(run.floor, upper), upper, translation.tolerance):
-            ends = translation.user_bounds(known / abs(translation.unit), last.upper)
-            floor, result = (
-                known,
-                replace(result, status="optimal", lower_bound=ends[0], upper_bound=ends[1], stopped_by=None),
-            )
+    if result.status == "satisfiable" and (reached := run.reached_floor(last)) is not None:
+        floor = reached
+        lower, upper = translation.user_bounds(floor / abs(translation.unit), last.upper)
+        result = replace(result, status="optimal", lower_bound=lower, upper_bound=upper, stopped_by=None)
     return Reply(result, point, floor)

@@ -380,16 +380,18 @@ class Run:
                 last is None or (interval.lower, interval.has_lower) != (last.lower, last.has_lower)
             ):
                 self.on_bound(progress)
-        if self._has_reached_gap(progress) or self._has_reached_floor(interval):
+        if self._has_reached_gap(progress) or self.reached_floor(interval) is not None:
             self.supervisor.stop.set()
 
-    def _has_reached_floor(self, interval: Interval) -> bool:
+    def reached_floor(self, interval: Interval) -> Value | None:
+        """The known bound, if the best solution meets it. Under a tolerance it is at most that value."""
         assert self.given is not None
         if self.floor is None or interval.upper is None:
-            return False
+            return None
         translation = self.given.translation
         upper = interval.upper * abs(translation.unit)
-        return bounds_meet(min(self.floor, upper), upper, translation.tolerance)
+        floor = min(self.floor, upper)
+        return floor if bounds_meet(floor, upper, translation.tolerance) else None
 
     def _has_reached_gap(self, progress: Progress | Result) -> bool:
         ends = progress.lower_bound, progress.upper_bound

@@ -225,8 +225,9 @@ class Problem:
 
     def row_of(self, constraint: Comparison | bool) -> tuple[_Terms, Value | None, Value | None]:
         """Its terms by column, and its two sides. It is not added."""
-        terms, constant = self._terms(_comparison(constraint).expression)
-        return terms, *_comparison(constraint).sides_less(constant)
+        comparison = _comparison(constraint)
+        terms, constant = self._terms(comparison.expression)
+        return terms, *comparison.sides_less(constant)
 
     def minimize(self, expression: Expression | Number, *later: Expression | Number) -> None:
         """Sets the objective, or several with the most important first."""
