@@ -141,6 +141,10 @@ def test_opb_as_people_write_it(write, text, optimum):
     [
         ("p wcnf 1 2\n3 1 0\n4 -1 0\n", 3),
         ("p wcnf 1 3 10\n11 1 0\n4 -1 0\n0 -1 0\n", 4),
+        ("p wcnf 2 3 1\n1 1 0\n1 2 0\n3 -1 -2 0\n", 1),
+        ("p wcnf 2 3 1\n2 1 0\n5 2 0\n9 -1 -2 0\n", 2),
+        ("p wcnf 2 3 1\n1 1 0\n1 2 0\n1.0 -1 -2 0\n", None),
+        ("p wcnf 2 3 2\n2 1 0\n2 2 0\n3 -1 -2 0\n", None),
         ("0.5 1 0\n1.25 -1 0\n", Fraction(1, 2)),
         ("h 1 -1 0\n2 0\n3 2 2 0\n4 -2 0\n5 1 -1 0\n", 5),
         ("h 1 2 0\n3 -1 0\n5 -2 2 0\n", 0),

@@ -43,6 +43,9 @@ struct Reader {
     has_header: bool,
     declared_clauses: Option<Int>,
     top: Option<Decimal>,
+    ignores_top: bool,
+    first_hard_weight: Option<Decimal>,
+    hard_weights_differ: bool,
     soft: Vec<Soft>,
     clauses: usize,
     last_index: usize,
@@ -62,8 +65,15 @@ pub fn read(
     fractions: &mut Fractions,
     meter: &Meter,
 ) -> Result<Dimacs, ReadError> {
-    let mut reader = Reader { weighted, ..Reader::default() };
-    let mut last_line = 0;
+    let mut reader = read_clauses(Reader { weighted, ..Reader::default() }, text, meter)?;
+    if reader.has_placeholder_top() {
+        reader = read_clauses(Reader { ignores_top: true, ..Reader::default() }, text, meter)?;
+    }
+    Ok(reader.finish(fractions))
+}
+
+fn read_clauses(mut reader: Reader, text: &[u8], meter: &Meter) -> Result<Reader, ReadError> {
+    let (weighted, mut last_line) = (reader.weighted, 0);
     for (line, number) in lines(text, meter) {
         let line = line.strip_suffix(b"\n").unwrap_or(line);
         match line.trim_ascii_start().first().map(u8::to_ascii_lowercase) {
@@ -88,7 +98,7 @@ pub fn read(
     if reader.open.is_some() || reader.open_objective.is_some() {
         return fail(last_line, "the last clause has no closing 0; the file may be cut short");
     }
-    Ok(reader.finish(fractions))
+    Ok(reader)
 }
 
 /// Sets each soft clause's variable as cheaply as the user's variables allow. A clause has at most one.
@@ -106,6 +116,21 @@ pub fn set_blockers(formula: &Formula, assignment: &mut [u8]) {
 }
 
 impl Reader {
+    /// A top of 1 would make all clauses hard. Whoever gives them different weights means them as costs.
+    fn has_placeholder_top(&self) -> bool {
+        let is_one = self.top.as_ref().is_some_and(|top| top.digits == power_of_ten(top.places));
+        is_one && self.soft.is_empty() && self.hard_weights_differ
+    }
+
+    fn reaches_top(&mut self, weight: &Decimal) -> bool {
+        let is_hard = !self.ignores_top && self.top.as_ref().is_some_and(|top| weight.is_at_least(top));
+        if is_hard {
+            let first = self.first_hard_weight.get_or_insert_with(|| weight.clone());
+            self.hard_weights_differ |= !(first.is_at_least(weight) && weight.is_at_least(first));
+        }
+        is_hard
+    }
+
     fn header(&mut self, line: &[u8], number: usize) -> Result<(), ReadError> {
         let lowered = line.to_ascii_lowercase();
         let fields: Vec<&[u8]> = words(&lowered).collect();
@@ -147,7 +172,7 @@ impl Reader {
                 Some(weight) if weight.digits.is_negative() => {
                     return fail(line, "a weight cannot be negative")
                 }
-                Some(weight) if self.top.as_ref().is_some_and(|top| weight.is_at_least(top)) => None,
+                Some(weight) if self.reaches_top(&weight) => None,
                 Some(weight) => Some(weight),
                 None => return fail(line, format!("expected a weight or 'h', found {}", quote(word))),
             });
@@ -253,6 +278,9 @@ impl Reader {
         let mut notes = Vec::new();
         if let Some(declared) = miscount {
             notes.push(format!("the header declares {declared} clauses, but there are {}", self.clauses));
+        }
+        if self.ignores_top {
+            notes.push("the header's top weight is 1 and the weights differ, so every clause is soft".into());
         }
         if self.top.is_some() && self.soft.is_empty() && self.clauses > 0 {
             notes.push("no weight is below the header's top weight, so every clause is hard".into());
