@@ -223,10 +223,27 @@ class Network:
     def variables_of(self, variable: int) -> list[int]: ...
     def ladders(self) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
         """Each function's objective literals and its scope."""
+    def search(self, log: Log) -> NetworkSearch | None:
+        """None if the log is about another formula, or the network does not suit this search."""
     def decode(self, assignment: bytes) -> list[int]: ...
     def encode(self, solution: Sequence[int]) -> bytes: ...
     def evaluate(self, solution: Sequence[int]) -> tuple[str | None, int]:
         """What forbids the solution and by how much, or else None and the formula's value for it."""
+
+@final
+class NetworkSearch:
+    """Branch and bound with soft arc consistency."""
+
+    def set_cutoff(self, cutoff: Constraint) -> None:
+        """Precondition: it has the whole objective's terms, negated."""
+    def search(self, ticks: int, stop: Stop) -> tuple[list[int] | None, Constraint | None]:
+        """A solution below the cutoff, or the contradiction that there is none, or neither yet."""
+    @property
+    def ticks(self) -> int: ...
+    @property
+    def nodes(self) -> int: ...
+    @property
+    def explored(self) -> float: ...
 
 _Affine: TypeAlias = tuple[Sequence[tuple[_Value, int]], _Value]
 
@@ -558,6 +575,10 @@ class Log:
     def inputs(self) -> list[Constraint]: ...
     def combine(self, parts: Sequence[tuple[int, Constraint]]) -> Constraint: ...
     def rup(self, claim: Inequality, hints: Sequence[Constraint]) -> Constraint: ...
+    def ladder(
+        self, sum: Objective, levels: Sequence[int]
+    ) -> tuple[list[tuple[int, Constraint, Constraint]], Constraint]:
+        """Defines "the sum reaches it" for each level, and derives that it reaches the true ones' heights."""
     def by_cases(
         self, claim: Inequality, literal: int, otherwise: Constraint, then: Constraint
     ) -> Constraint:

@@ -27,6 +27,33 @@ def random_network(seed):
     return domains, top, functions
 
 
+def binary_network(seed):
+    """Dense and sparse tables in each of the encodings, of which several may share a scope."""
+    chance = random.Random(seed)
+    shapes = [[1, 2, 2, 3, 3, 4, 5], [2, 2, 2, 2, 2, 2, 2, 2], [19, 20, 2, 5], [70, 3, 21], [6, 6, 7, 7]]
+    domains = shapes[seed % len(shapes)]
+    chance.shuffle(domains)
+    top, functions = chance.choice([25, 60, 1000, 10**12]), []
+    costs = chance.choice([[0, 1], [0, 0, 1, 2, 3, 5, 8], [0, 4, 4, 9, top], [0, 0, top]])
+    for _ in range(chance.randint(3, 25)):
+        scope = chance.sample(range(len(domains)), chance.choice([0, 1, 1, 2, 2, 2, 2, 2, 2]))
+        tuples = list(itertools.product(*(range(domains[variable]) for variable in scope)))
+        listed = chance.sample(tuples, min(len(tuples) - 1, chance.choice([2, 3, 300, 300, 1000])))
+        default = chance.choice(costs) if scope else chance.randint(0, 3)
+        functions.append((scope, default, {each: chance.choice(costs) for each in listed}))
+    return domains, top, functions
+
+
+def frequency_network(seed, links=9, frequencies=20):
+    """Each pair of links pays for being closer than each of two distances."""
+    chance, functions = random.Random(seed), []
+    for scope in 2 * list(itertools.combinations(range(links), 2)):
+        distance, cost = chance.randint(1, 7), chance.choice([1, 10, 100])
+        pairs = itertools.product(range(frequencies), repeat=2)
+        functions.append((scope, 0, {pair: cost for pair in pairs if abs(pair[0] - pair[1]) <= distance}))
+    return [frequencies] * links, 10_000, functions
+
+
 def text_of(domains, top, functions):
     lines = [f"random {len(domains)} {max(domains)} {len(functions)} {top}", " ".join(map(str, domains))]
     for scope, default, costs in functions:

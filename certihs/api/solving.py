@@ -258,6 +258,7 @@ class Run:
             with OpenProof(translation.formula, output, self.options.proof_buffer, stop) as proof:
                 context = new_context(proof.log)
                 context.list_ladders = translation.list_ladders
+                context.network = translation.network
                 if isinstance(source := translation.source, LinearSource) and not translation.tolerance:
                     context.written = source.solved if source.solved.has_continuous() else None
                 context.plugins = self.own.bind(translation)

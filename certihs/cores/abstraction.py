@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from certihs._kernel import Constraint, Inequality, Objective
+from certihs._kernel import Constraint, Objective
 from certihs.cores import clusters
 from certihs.model.translation import Ladder
 from certihs.work.context import Context
@@ -97,22 +97,19 @@ class Abstraction:
     def _define(self, members: list[tuple[int, ...]], sums: set[int]) -> None:
         if len(members) < 2 or self.context.stop.is_set():
             return
-        log, link = self.context.log, self.context.log.combine([])
-        terms = [(self.plain.pop(literal), literal) for ladder in members for literal in ladder]
+        total = Objective([(self.plain.pop(literal), literal) for ladder in members for literal in ladder])
+        definitions, link = self.context.log.ladder(total, sorted(sums)[1:])
         rungs: list[Rung] = []
-        for below, level in pairwise(sorted(sums)):
-            literal, forward, backward = log.define(Inequality(terms, level))
+        for (below, level), (literal, forward, backward) in zip(
+            pairwise(sorted(sums)), definitions, strict=True
+        ):
             order = None
             if rungs:
-                claim = Inequality([*link.terms, (level - below, -literal)], level)
-                link = log.by_cases(claim, literal, link, forward)
                 order = (forward + rungs[-1].backward).saturate().divide(level - below + 1)
                 self.next_rung[rungs[-1].literal] = literal
-            else:
-                link = forward
             rungs.append(Rung(level, level - below, literal, forward, backward, order))
         rungs[-1] = rungs[-1]._replace(link=link)
         self.rungs += rungs
         self.links += [*(rung.order for rung in rungs if rung.order is not None), link]
-        self._clusters.append((Objective(terms), rungs))
+        self._clusters.append((total, rungs))
         self.context.statistics.counts["clusters"] += 1

@@ -59,7 +59,7 @@ def _of_formula(parts: dict[str, Any]) -> Translation:
     formula, unit = parts["formula"], Fraction(parts["unit"])
     if "network" in parts:
         network = NetworkSource(formula, parts["network"], unit)
-        return Translation(formula, network, unit, list_ladders=network.ladders)
+        return Translation(formula, network, unit, list_ladders=network.ladders, network=network.network)
     source: Source
     sign = -1 if unit < 0 else 1
     if "last_index" in parts:

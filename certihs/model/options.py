@@ -48,6 +48,7 @@ WORKERS = (
     "ihs",
     "sat",
     "lookahead",
+    "arc-consistency",
     "presolve",
     "parity",
 )

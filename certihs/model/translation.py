@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from certihs._kernel import Formula, LinearModel, Point
+from certihs._kernel import Formula, LinearModel, Network, Point
 from certihs.model.errors import UsageError
 from certihs.model.result import Value, simplest
 from certihs.model.rounded import marked, short_bounds, shortened
@@ -115,6 +115,7 @@ class Translation:
     notes: tuple[str, ...] = ()
     list_ladders: Callable[[], Sequence[Ladder]] = field(default=tuple, repr=False)
     """Called only by a search that merges them, since listing them can take longer than reading."""
+    network: Network | None = field(default=None, repr=False)
     rounding_hint: str | None = None
     """A note for an answer that a rounded fraction may have caused."""
     tolerance: Fraction = Fraction(0)

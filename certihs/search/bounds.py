@@ -27,7 +27,8 @@ class Bounds:
         self.lower: float = problem.objective.constant
         self.claimed: float = -math.inf
         """A lower bound on SCIP's word, which only the optimizer `ip` sets."""
-        self._whole_cutoff: Constraint | None = None
+        self.whole_cutoff: Constraint | None = None
+        """The cutoff in the terms of the input."""
         self._witness: tuple[Reduced, Constraint | None] = problem, None
         """The lower bound's constraint, with the problem that it is about."""
         self._is_frozen = False
@@ -54,8 +55,8 @@ class Bounds:
         """Keeps only the bounds. Precondition: no search is running."""
         with self._lock:
             self._start(problem)
-            if self.cutoff is not None and self._whole_cutoff is not None:
-                self.cutoff = self.cutoff._replace(constraint=self._whole_cutoff + problem.fixed_cost)
+            if self.cutoff is not None and self.whole_cutoff is not None:
+                self.cutoff = self.cutoff._replace(constraint=self.whole_cutoff + problem.fixed_cost)
             if problem.objective.constant > self.lower and not self._is_frozen:
                 self._credit("presolve", problem.objective.constant)
                 self.lower, self._witness = problem.objective.constant, (problem, None)
@@ -94,7 +95,7 @@ class Bounds:
             if self._is_frozen or (improvement := self._query.offer(assignment)) is None:
                 return False
             value, constraint = improvement
-            self._whole_cutoff = constraint
+            self.whole_cutoff = constraint
             self.cutoff = Cutoff(value, constraint + self.problem.fixed_cost, self._query.best() or b"")
             self._changed()
             return True

@@ -23,6 +23,8 @@ def portfolio(context: Context, bounds: Bounds, decider: Decider | None, guests:
     by_conflicts = context.varied(optimizer="interleaved", lp_in_search=False)
     chosen = [workers.local_search(bounds, schedule.local_search)] if options.local_search else []
     chosen.append(workers.direct(by_conflicts, bounds, schedule.interleaved))
+    if context.network is not None and context.plugins == Plugins():
+        chosen.append(workers.arc_consistency(context.network, bounds))
     chosen += _hitting_sets(context, bounds, schedule)
     if bounds.problem.objective.size or not _has_other_prover(options, "lookahead"):
         chosen.append(workers.direct(context.varied(optimizer="lookahead"), bounds, schedule.lookahead))

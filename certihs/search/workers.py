@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from certihs._kernel import LinearModel, Parities, RootPoint
+from certihs._kernel import LinearModel, Network, Parities, RootPoint
 from certihs.cores.abstraction import Abstraction
 from certihs.optimizers import chosen_optimizer
 from certihs.optimizers.engine_optimizer import EngineOptimizer
 from certihs.optimizers.parity import ParitySearch
 from certihs.optimizers.protocol import Optimizer
+from certihs.search import networks
 from certihs.search.bounds import Bounds
 from certihs.search.construction import construct
 from certihs.search.decision import Decider
@@ -69,6 +70,17 @@ def ihs(
         yield from loop.run()
 
     return Worker("ihs", start, promise, policy.joins_at(bounds.problem.size))
+
+
+def arc_consistency(network: Network, bounds: Bounds) -> Worker:
+    promise = Promise(effort.ARC_CONSISTENCY, bounds)
+
+    def note_explored(explored: float) -> None:
+        promise.standing = lambda: Standing(-math.inf, explored)
+
+    return Worker(
+        networks.NAME, lambda budget: networks.search_network(network, bounds, budget, note_explored), promise
+    )
 
 
 def deciding(context: Context, bounds: Bounds, share: float, decider: Decider | None) -> Worker:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from certihs._kernel import Constraint, Engine, LinearModel, Log, Objective, Stop, TreeSettings
+from certihs._kernel import Constraint, Engine, LinearModel, Log, Network, Objective, Stop, TreeSettings
 from certihs.model.options import Options
 from certihs.model.translation import Ladder
 from certihs.system.threads import in_parallel
@@ -112,6 +112,8 @@ class Context:
     statistics: Statistics = field(default_factory=Statistics)
     notes: list[str] = field(default_factory=list)
     list_ladders: Callable[[], Sequence[Ladder]] = tuple
+    network: Network | None = None
+    """The weighted CSP that the formula came from."""
     written: LinearModel | None = None
     """The model, if the formula has binary digits for continuous columns of it."""
     plugins: Plugins = field(default_factory=Plugins)

@@ -104,6 +104,8 @@ OPTIMISING_CLAUSES = Schedule(
     ihs=Proving(0.8, 2.0, 2.0, 40_000_000, 100),
     lookahead=Proving(0.25, 0.25, 3.0, 40_000_000, 100),
 )
+# A weighted CSP's own search. It has no bound until it ends, so it always trails.
+ARC_CONSISTENCY = Proving(0.5, 0.5, 6.0)
 # A term of a row takes CaDiCaL kilobytes of clauses, and it seldom wins where there are many. So it waits
 # longer, by the square of their number: some seconds for 10,000, and ten minutes for 200,000.
 SAT_JOINS_AT_PER_SQUARED_TERM = 5

@@ -14,6 +14,7 @@ mod proof;
 mod engine;
 mod local_search;
 mod lp;
+mod networks;
 mod sat;
 
 mod advice;

@@ -41,6 +41,19 @@ pub mod lookahead {
     pub const FAILED_LITERALS_RATIO: u64 = 2;
 }
 
+/// Branch and bound with soft arc consistency.
+pub mod networks {
+    /// A network whose tables take longer to cut into rungs is left to the other searches.
+    pub const MOST_TABLE_TICKS: u64 = 200_000_000;
+    /// A node gets a sweep each way, and more while the last closed this part of what is left of the gap.
+    pub const LEAST_SWEEPS: usize = 2;
+    pub const SWEEP_GAIN_PARTS: i64 = 4;
+    pub const REVISION_TICKS: u64 = 15;
+    /// For each open rung: adding up a node's bound for the proof, and choosing a split.
+    pub const BOUND_PER_RUNG: u64 = 20;
+    pub const BRANCHING_PER_RUNG: u64 = 15;
+}
+
 /// What CaDiCaL's work and its encodings cost.
 pub mod sat {
     /// It counts the cache lines that its search touches. These two also pay for its inprocessing.

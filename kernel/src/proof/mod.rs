@@ -10,6 +10,7 @@ mod definitions;
 mod derivation;
 mod fact;
 mod journal;
+pub mod ladder;
 pub mod propagating;
 mod query;
 mod reductions;

@@ -93,7 +93,7 @@ mod _kernel {
     #[pymodule_export]
     use super::neighbourhoods::{PyConstruction, PyNeighbourhoodKinds, PyNeighbourhoods, PySubproblem};
     #[pymodule_export]
-    use super::network::PyNetwork;
+    use super::network::{PyNetwork, PyNetworkSearch};
     #[pymodule_export]
     use super::point::PyPoint;
     #[pymodule_export]

@@ -1,18 +1,28 @@
 //! Cost function networks.
 
+use std::sync::Arc;
+
+use certihs_checker::base::formula::Formula;
 use certihs_checker::base::integer::Int;
 use certihs_checker::models::network::{Encoding, Network};
 use certihs_checker::readers::cfn::Variable;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 
+use super::algebra::{unwrap, wrap, Handle};
+use super::proof::PyLog;
 use super::require;
+use super::tools::PyStop;
+use crate::networks::{search_of, NetworkSearch, Outcome};
+use crate::proof::Log;
 
 #[pyclass(name = "Network", module = "certihs._kernel", frozen)]
 pub struct PyNetwork {
     pub network: Network,
     pub encoding: Encoding,
     pub named: Vec<Variable>,
+    /// Its translation.
+    pub formula: Arc<Formula>,
 }
 
 impl PyNetwork {
@@ -56,6 +66,12 @@ impl PyNetwork {
         ladders.map(|(rungs, scope)| Ok((PyTuple::new(py, rungs)?, PyTuple::new(py, scope)?))).collect()
     }
 
+    fn search(&self, py: Python<'_>, log: &PyLog) -> Option<PyNetworkSearch> {
+        let is_own = std::ptr::eq(log.0.formula(), &*self.formula);
+        let inner = py.detach(|| is_own.then(|| search_of(&log.0, &self.network, &self.encoding)))??;
+        Some(PyNetworkSearch { inner, log: log.0.clone() })
+    }
+
     fn decode(&self, assignment: &[u8]) -> Vec<u32> {
         self.encoding.decode(&self.network, assignment)
     }
@@ -71,5 +87,47 @@ impl PyNetwork {
             .network
             .evaluate(&solution)
             .map_or_else(|(what, amount)| (Some(what), amount), |cost| (None, cost)))
+    }
+}
+
+#[pyclass(name = "NetworkSearch", module = "certihs._kernel")]
+pub struct PyNetworkSearch {
+    inner: Box<dyn NetworkSearch>,
+    log: Log,
+}
+
+#[pymethods]
+impl PyNetworkSearch {
+    fn set_cutoff(&mut self, cutoff: Handle) -> PyResult<()> {
+        self.inner.set_cutoff(unwrap(&self.log, &cutoff)?);
+        Ok(())
+    }
+
+    fn search(
+        &mut self,
+        py: Python<'_>,
+        ticks: u64,
+        stop: &PyStop,
+    ) -> PyResult<(Option<Vec<u32>>, Option<Handle>)> {
+        Ok(match py.detach(|| self.inner.search(ticks, &stop.0)) {
+            Outcome::Solution(values) => (Some(values), None),
+            Outcome::Refuted(refutation) => (None, Some(wrap(py, &self.log, refutation)?)),
+            Outcome::Unknown => (None, None),
+        })
+    }
+
+    #[getter]
+    fn ticks(&self) -> u64 {
+        self.inner.ticks()
+    }
+
+    #[getter]
+    fn nodes(&self) -> u64 {
+        self.inner.nodes()
+    }
+
+    #[getter]
+    fn explored(&self) -> f64 {
+        self.inner.explored()
     }
 }

@@ -12,13 +12,14 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use super::algebra::{unwrap, unwrap_all, wrap, wrap_all, Handle, PyConstraint, PyInequality};
+use super::algebra::{unwrap, unwrap_all, wrap, wrap_all, Handle, PyConstraint, PyInequality, PyObjective};
 use super::formula::PyFormula;
 use super::require;
 use super::tools::PyStop;
 use crate::proof::constraint::{Constraint, Draft};
+use crate::proof::ladder::Ladder;
 use crate::proof::propagating::hints_for;
-use crate::proof::{Log, Offer, Query};
+use crate::proof::{Definition, Log, Offer, Query};
 
 #[pyclass(name = "Log", module = "certihs._kernel", frozen)]
 pub struct PyLog(pub Log);
@@ -32,7 +33,15 @@ pub fn output_to(descriptor: Option<i32>) -> PyResult<Option<Box<dyn Write + Sen
     Ok(Some(Box::new(File::from(copy))))
 }
 
+/// A literal, with what it implies and what its negation does.
+type Defined = (Literal, Handle, Handle);
+
 impl PyLog {
+    fn defined(&self, py: Python<'_>, definition: Definition) -> PyResult<Defined> {
+        let Definition { literal, forward, backward } = definition;
+        Ok((literal, wrap(py, &self.0, forward)?, wrap(py, &self.0, backward)?))
+    }
+
     pub fn claim(&self, claim: &PyInequality) -> PyResult<Inequality> {
         require(claim.0.last_variable() <= self.0.variable_count(), "the proof has no such variable")?;
         Ok((*claim.0).clone())
@@ -85,20 +94,29 @@ impl PyLog {
         then: Handle,
     ) -> PyResult<Handle> {
         let (otherwise, then) = (unwrap(&self.0, &otherwise)?, unwrap(&self.0, &then)?);
-        let factor = then.term_of(literal.variable()).map_or(Int::ONE, |term| term.0.clone());
-        let mut derivation = self.0.derivation();
-        derivation.push_negated_claim().push(&otherwise.fact).add().saturate().multiply(factor);
-        derivation.push(&then.fact).add().push_negated_claim().add();
-        wrap(py, &self.0, self.0.contradiction(self.claim(claim)?, derivation))
+        wrap(py, &self.0, self.0.by_cases(self.claim(claim)?, literal, otherwise, then))
     }
 
-    fn define(&self, py: Python<'_>, inequality: &PyInequality) -> PyResult<(Literal, Handle, Handle)> {
-        let definition = self.0.define(self.claim(inequality)?);
-        Ok((
-            definition.literal,
-            wrap(py, &self.0, definition.forward)?,
-            wrap(py, &self.0, definition.backward)?,
-        ))
+    fn ladder(
+        &self,
+        py: Python<'_>,
+        sum: &PyObjective,
+        levels: Vec<Int>,
+    ) -> PyResult<(Vec<Defined>, Handle)> {
+        require(
+            sum.0.at_least(&Int::ONE).last_variable() <= self.0.variable_count(),
+            "the proof has no such variable",
+        )?;
+        let ascend =
+            levels.first().is_some_and(Int::is_positive) && levels.is_sorted_by(|low, high| low < high);
+        require(ascend, "the levels must be positive and ascend")?;
+        let Ladder { rungs, link } = Ladder::over(&self.0, &sum.0.terms, levels);
+        let rungs: PyResult<_> = rungs.into_iter().map(|rung| self.defined(py, rung)).collect();
+        Ok((rungs?, wrap(py, &self.0, link.expect("there is a level"))?))
+    }
+
+    fn define(&self, py: Python<'_>, inequality: &PyInequality) -> PyResult<Defined> {
+        self.defined(py, self.0.define(self.claim(inequality)?))
     }
 
     /// `claim`, if it propagates on the constraints. Only those that have a part in that are its hints.

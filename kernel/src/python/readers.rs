@@ -97,7 +97,7 @@ pub fn read_model<'py>(py: Python<'py>, file: ModelFile, meter: &PyMeter) -> PyR
                 Source::Statements(written) => parts.set_item("written", PyWritten { written, formula })?,
                 Source::Clauses(last_index) => parts.set_item("last_index", last_index)?,
                 Source::Network(network, encoding, named) => {
-                    parts.set_item("network", PyNetwork { network, encoding, named })?;
+                    parts.set_item("network", PyNetwork { network, encoding, named, formula })?;
                 }
             }
         }

@@ -11,6 +11,7 @@ use std::ops::Range;
 
 use crate::base::integer::Int;
 pub use encoding::Encoding;
+pub use levels::Levels;
 pub use translate::translate;
 
 /// The most values in all domains together.
