@@ -40,6 +40,11 @@ class BranchAndCut(ReifiedSearch):
     def explored(self) -> float:
         return self.engine.explored if self.is_branching else 0.0
 
+    @property
+    def pruning(self) -> float:
+        counts = self.engine.statistics()
+        return min(1.0, counts["lp_conflicts"] / (1 + effort.LP_PRUNING_PART * counts["conflicts"]))
+
     def add(self, constraints: Sequence[Constraint]) -> None:
         super().add(constraints)
         self._terms += sum(constraint.size for constraint in constraints)

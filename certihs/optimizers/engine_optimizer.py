@@ -81,6 +81,12 @@ class EngineOptimizer(ABC):
         """The parts of the search space that its tree has closed, added up over its restarts."""
         return 0.0
 
+    @property
+    def pruning(self) -> float:
+        """How far its tree is one of bounds, from 0 to 1. Where they seldom prune it is plain conflict-driven
+        search, whose shallow conflicts say nothing of when it will end."""
+        return 0.0
+
     def is_finished(self, goal: Goal) -> bool:
         return self.lower >= self.upper or (goal is Goal.ANY and self.best is not None)
 

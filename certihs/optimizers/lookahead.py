@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from certihs._kernel import Constraint, Engine, Incidence
 from certihs.optimizers.improving import ReifiedSearch
+from certihs.work import effort
 
 # Switching modes and rephasing would only lose the tree's place.
 _LEFT_OUT = ("focusing", "targets")
@@ -30,6 +31,11 @@ class Lookahead(ReifiedSearch):
     @property
     def explored(self) -> float:
         return self.engine.explored
+
+    @property
+    def pruning(self) -> float:
+        counts = self.engine.statistics()
+        return min(1.0, counts["lookahead_conflicts"] / (1 + effort.LOOKAHEAD_PRUNING_PART * counts["conflicts"]))
 
     def add(self, constraints: Sequence[Constraint]) -> None:
         """A literal that only excuses one constraint follows from the others there, so it is decided last."""

@@ -46,6 +46,7 @@ class ImplicitHittingSets:
         """Core-guided search's cores over counting variables. They slow hitting sets down, so they wait."""
         self._rungs, self._links = Feed(abstraction.rungs), Feed(abstraction.links)
         self._idle_rounds, self._last_bounds = 0, (bounds.lower, bounds.upper)
+        self._hitting_ticks = 0
         if not self.is_fully_seeded:
             abstraction.merge_functions()
 
@@ -59,7 +60,9 @@ class ImplicitHittingSets:
             yield from self._fix_by_bounds(cores)
             self._abstract_if_stalled()
             self._exchange()
+            before = self.budget.spent
             hitting_set = yield from self.hitting_sets.solve(self._goal(is_stuck))
+            self._hitting_ticks += self.budget.spent - before
             if hitting_set is None:
                 break
             cores = yield from self._extract_cores(hitting_set)
@@ -104,7 +107,8 @@ class ImplicitHittingSets:
 
     def _goal(self, is_stuck: bool) -> Goal:
         if self.options.bounding == "mixed":
-            is_optimal = not self.options.non_optimal or (self.options.forcing and is_stuck)
+            is_cheap = self.options.tuned and effort.OPTIMAL_SETS_PARTS * self._hitting_ticks < self.budget.spent
+            is_optimal = not self.options.non_optimal or (self.options.forcing and (is_stuck or is_cheap))
             return Goal.OPTIMUM if is_optimal else Goal.ANY
         return Goal.OPTIMUM if self.options.bounding == "lb" else Goal.ANY
 

@@ -32,6 +32,8 @@ class Standing(NamedTuple):
     lower: float
     explored: float = 0.0
     """The parts of the search space that its tree has closed, added up over its restarts."""
+    pruning: float = 1.0
+    """How far that counts."""
 
 
 class Promise:
@@ -55,11 +57,15 @@ class Promise:
         del self._spent[:halfway], self._standings[:halfway]
         before = self._standings[0]
         explored = min(now.explored - before.explored, effort.MOST_EXPLORED)
-        of_tree = self._trust(now.explored) * math.sqrt(max(0.0, explored))
+        of_tree = now.pruning**2 * self._trust(now.explored) * math.sqrt(max(0.0, explored))
         headway = max(self._part_of_gap(before.lower, now.lower) ** 2, of_tree)
-        is_leading = now.lower >= self.bounds.lower
+        is_leading = now.lower >= self.bounds.lower and not self._is_trivial(now.lower)
         least = self.policy.leading if is_leading else self.policy.trailing * self._closeness(now.lower)
         return least + self.policy.for_headway * headway
+
+    def _is_trivial(self, lower: float) -> bool:
+        objective = self.bounds.problem.objective
+        return objective.size > 0 and lower <= objective.constant
 
     def _trust(self, explored: float) -> float:
         is_doubted = self.policy.doubts_repeats and explored > effort.MOST_EXPLORED

@@ -29,7 +29,7 @@ from certihs.work.context import Budget, Context, Steps
 def _standing(optimizer: Optimizer) -> Standing:
     """A user's own optimizer does not say where it stands."""
     if isinstance(optimizer, EngineOptimizer):
-        return Standing(optimizer.lower, optimizer.explored)
+        return Standing(optimizer.lower, optimizer.explored, optimizer.pruning)
     return Standing(-math.inf)
 
 

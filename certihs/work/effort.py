@@ -98,11 +98,11 @@ OPTIMISING_ROWS = Schedule(
     lookahead=Proving(0.1, 0.1, 3.0, 100_000_000, 300),
 )
 OPTIMISING_CLAUSES = Schedule(
-    tree=Proving(0.3, 0.7, 3.0),
-    interleaved=Proving(0.15, 0.7, 2.0),
-    sat=Proving(0.4, 0.6, 1.5, 20_000_000, 30),
-    ihs=Proving(0.8, 2.0, 2.0, 40_000_000, 100),
-    lookahead=Proving(0.25, 0.25, 3.0, 40_000_000, 100),
+    tree=Proving(0.25, 0.7, 3.0),
+    interleaved=Proving(0.4, 0.9, 2.0),
+    sat=Proving(0.5, 0.8, 1.5, 20_000_000, 30),
+    ihs=Proving(0.8, 1.5, 2.0, 40_000_000, 100),
+    lookahead=Proving(0.2, 0.2, 3.0, 40_000_000, 100),
 )
 # A weighted CSP's own search. It has no bound until it ends, so it always trails.
 ARC_CONSISTENCY = Proving(0.5, 0.5, 6.0)
@@ -134,6 +134,8 @@ CLOSE_GAP_RATIO = 2
 LEAST_CLOSENESS = 0.2
 # Restarts and backjumps make a tree close the same part many times. Few take more than this to finish.
 MOST_EXPLORED = 16.0
+# What a tree has closed counts in full if its own bound gave this part of its conflicts.
+LP_PRUNING_PART, LOOKAHEAD_PRUNING_PART = 0.2, 0.9
 
 # Local search's first turn may go on for this long. The others' first turns go on setting up, which on a
 # large instance would hold back a first solution for much longer.
@@ -167,6 +169,8 @@ RESTARTING_PART = 0.4
 # For all the components that presolve solves.
 COMPONENTS_TICKS = 200_000_000
 
+# The tuned loop asks for optimal hitting sets while they take less than this part of its work.
+OPTIMAL_SETS_PARTS = 4
 # Shuffling and shrinking may each cost this, and so many times the work of finding cores.
 REFINING_TICKS = 2_000_000
 REFINING_RATIO = 1

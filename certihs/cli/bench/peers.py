@@ -27,6 +27,7 @@ PEERS = {
     "cpsat": "ortools",
     "cpsat8": "ortools",
     "rc2": "pysat",
+    "uwrmaxsat": "hermax",
     "cadical": "pysat",
     "toulbar2": "pytoulbar2",
 }
@@ -264,6 +265,23 @@ def rc2(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
             clauses, adapt=True, exhaust=True, minz=True
         )
         return Claim(True, values_of(solver.compute(), formula))
+
+    return _with_alarm(solve, limit)
+
+
+def uwrmaxsat(formula: Formula, path: str, limit: float) -> Callable[[], Claim]:
+    from hermax.incremental import UWrMaxSATCompetition
+
+    solver = UWrMaxSATCompetition()
+    for _ in range(formula.variable_count):
+        solver.new_var()
+    for clause in clauses_of(formula, "UWrMaxSat"):
+        solver.add_clause(clause)
+    for cost, literal in formula.objective.terms if formula.objective else []:
+        solver.set_soft(-literal, cost)
+
+    def solve() -> Claim:
+        return Claim(True, values_of(solver.get_model() if solver.solve() else None, formula))
 
     return _with_alarm(solve, limit)
 

@@ -66,6 +66,8 @@ pub struct Lookahead {
     /// Those of failed literals, by the slack that propagation leaves.
     failing_rates: Rates,
     pub nodes: u64,
+    /// Those of them that it has pruned.
+    pub conflicts: u64,
 }
 
 impl Lookahead {
@@ -249,6 +251,7 @@ impl Advisor for Lookahead {
         self.open.iter().for_each(|literal| self.weights[literal.index()] = 0);
         engine.statistics.ticks += 2 * self.terms.len() as u64;
         self.rates.note(class_of(slack), left < 0);
+        self.conflicts += u64::from(left < 0);
         match left < 0 {
             true => Advice::Conflict(self.conflict(engine, &bound, -left - 1)),
             false => Advice::Nothing,

@@ -308,6 +308,7 @@ impl PyEngine {
             ("lp_overruled", lp.overruled),
             ("lp_crashes", lp.has_crashed.into()),
             ("lookaheads", self.lookahead.as_ref().map_or(0, |lookahead| lookahead.nodes)),
+            ("lookahead_conflicts", self.lookahead.as_ref().map_or(0, |lookahead| lookahead.conflicts)),
             ("parity_finds", self.gauss.as_ref().map_or(0, |gauss| gauss.finds)),
             ("nodes", nodes),
             ("cuts", cuts),
