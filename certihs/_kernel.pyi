@@ -721,6 +721,17 @@ class TreeSettings:
     ) -> Self: ...
 
 @final
+class Repairs:
+    """Annealing whose moves drop one cost, and repair the rest by propagation and conflicts."""
+
+    def __new__(cls, constraints: Sequence[Constraint], objective: Objective, seed: int) -> Self: ...
+    def move_to(self, solution: bytes) -> None: ...
+    def search(self, ticks: int, stop: Stop) -> tuple[bytes | None, bool]:
+        """An assignment that seems a better solution, and whether no move is left."""
+    @property
+    def ticks(self) -> int: ...
+
+@final
 class Construction:
     def __new__(cls, constraints: Sequence[Constraint], objective: Objective) -> Self: ...
     def follow(self, rule: str) -> None:
@@ -735,6 +746,10 @@ class Neighbourhoods:
     def __new__(
         cls, log: Log, constraints: Sequence[Constraint], objective: Objective, seed: int
     ) -> Self: ...
+    @property
+    def has_dense_equations(self) -> bool: ...
+    def choose_by_lattice(self, centre: bytes) -> Subproblem | None:
+        """What is left by a point that nearly solves the dense equations."""
     def follow_root(self, root: RootPoint) -> None: ...
     def choose(
         self, kind: str, centre: bytes | None, free_part: float, tree: TreeSettings | None

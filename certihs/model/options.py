@@ -45,6 +45,7 @@ WORKERS = (
     "branch-and-cut",
     "interleaved",
     "neighbourhoods",
+    "repairs",
     "ihs",
     "sat",
     "lookahead",

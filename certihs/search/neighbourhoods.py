@@ -14,6 +14,8 @@ from certihs.work.context import Budget, Steps
 # The kinds are those of the kernel's `neighbourhoods/orders.rs`.
 _AROUND_THE_LP = ("disputed", "core")
 _AROUND_A_SOLUTION = ("connected", "random-choices", "connected-choices")
+# That of `neighbourhoods/lattice/`.
+_BY_LATTICE = "lattice"
 
 
 class Arm(NamedTuple):
@@ -25,7 +27,7 @@ class Arm(NamedTuple):
 
 _ARMS = [
     Arm(kind, is_branching) for is_branching in (True, False) for kind in _AROUND_THE_LP + _AROUND_A_SOLUTION
-]
+] + [Arm(_BY_LATTICE, False)]
 
 
 class Neighbourhoods:
@@ -59,7 +61,7 @@ class Neighbourhoods:
             self.effort += (self.budget.spent - before) // effort.NEIGHBOURHOOD_GROWTH_PARTS
 
     def _usable_arms(self) -> list[int]:
-        kinds = list[str]()
+        kinds = [_BY_LATTICE] if self.chooser.has_dense_equations else []
         if (root := self.root()) is not None:
             self.chooser.follow_root(root)
             kinds += _AROUND_THE_LP
@@ -71,7 +73,10 @@ class Neighbourhoods:
         cutoff, before = self.bounds.cutoff, self.chooser.ticks
         tree = self.context.tree_settings(branching=True) if arm.is_branching else None
         with self.context.statistics.timing("neighbourhoods"):
-            subproblem = self.chooser.choose(arm.kind, cutoff and cutoff.solution, free_part, tree)
+            if arm.kind == _BY_LATTICE:
+                subproblem = self.chooser.choose_by_lattice(cutoff.solution if cutoff else b"")
+            else:
+                subproblem = self.chooser.choose(arm.kind, cutoff and cutoff.solution, free_part, tree)
         self.budget.spend(self.chooser.ticks - before + effort.CHOOSING_NEIGHBOURHOOD_TICKS)
         self.budget.spend(subproblem.ticks if subproblem else 0)
         return subproblem

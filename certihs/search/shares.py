@@ -21,7 +21,8 @@ def fading(policy: effort.Fading, bounds: Bounds) -> Callable[[Worker], float]:
         fruitless = (worker.spent - last) / (patience + last)
         is_needed = bounds.searched_cutoff is None and bounds.problem.whole_objective.size > 0
         floor = max(policy.floor, effort.FLOOR_WITHOUT_SOLUTION) if is_needed else policy.floor
-        return policy.share * (floor + 1 / (1 + fruitless**2))
+        success = effort.SUCCESS_RATIO / (1 + (effort.SUCCESS_FADING_RATIO * fruitless) ** 2) if last else 0
+        return policy.share * (floor + 1 / (1 + fruitless**2) + success)
 
     return share
 

@@ -20,6 +20,7 @@ from certihs.search.heuristics import search_locally
 from certihs.search.ihs import ImplicitHittingSets
 from certihs.search.inprocessing import presolve_again
 from certihs.search.neighbourhoods import Neighbourhoods
+from certihs.search.repairs import anneal
 from certihs.search.shares import Promise, Standing, fading
 from certihs.search.turns import Worker
 from certihs.work import effort
@@ -139,6 +140,16 @@ def neighbourhoods(bounds: Bounds, root: Callable[[], RootPoint | None]) -> Work
         lambda budget: Neighbourhoods(bounds, budget, root).run(),
         fading(effort.NEIGHBOURHOODS, bounds),
         joins_at=effort.NEIGHBOURHOODS.patience(bounds.problem.size),
+    )
+
+
+def repairs(bounds: Bounds) -> Worker:
+    return Worker(
+        "repairs",
+        lambda budget: anneal(bounds, budget),
+        fading(effort.REPAIRS, bounds),
+        joins_at=effort.REPAIRS.patience(bounds.problem.size),
+        is_ready=lambda: bounds.cutoff is not None,
     )
 
 

@@ -4,7 +4,7 @@ mod choices;
 pub mod cover;
 pub mod jump;
 mod occurrences;
-mod state;
+pub mod state;
 
 use certihs_checker::base::inequality::{Inequality, Objective};
 
@@ -14,7 +14,7 @@ use state::{Set, State};
 /// The best of this many random candidates is taken where there are more.
 const SAMPLE: usize = 50;
 /// Costs are whole, but summed in floating point. So one is below another only if by more than this.
-const HALF_UNIT: f64 = 0.5;
+pub const HALF_UNIT: f64 = 0.5;
 /// A change of the penalty below this is rounding.
 const TOLERANCE: f64 = 1e-9;
 /// A flip is rated by its gain for its cost. One that is free counts as costing this part of the mean.
@@ -66,15 +66,6 @@ impl LocalSearch {
     pub fn add<'a>(&mut self, inequalities: impl Iterator<Item = &'a Inequality> + Clone) {
         let rows = inequalities.filter(|inequality| !inequality.is_trivial() && !inequality.terms.is_empty());
         self.state.add_all(rows);
-    }
-
-    pub fn move_to(&mut self, assignment: &[u8]) {
-        for (variable, &value) in assignment.iter().enumerate().take(self.state.values.len()) {
-            if self.state.values[variable] != value {
-                self.state.flip(variable);
-                self.state.risen.clear();
-            }
-        }
     }
 
     /// Flips each variable with this probability.

@@ -12,6 +12,8 @@ const ABSENT: u32 = u32::MAX;
 const CACHED_ROWS: usize = 30_000;
 /// So many are then read ahead at a time.
 const FETCHED_ROWS: usize = 32;
+/// Past so many terms a row is read in a stream, at a third of the work for each.
+const SHORT_ROW: u32 = 64;
 /// Costs are cut to this, so that their sums stay finite.
 const LARGEST_COST: f64 = 1e200;
 /// A row is scaled down to this, which `f32` can hold.
@@ -209,6 +211,15 @@ impl State {
         }
     }
 
+    pub fn move_to(&mut self, assignment: &[u8]) {
+        for (variable, &value) in assignment.iter().enumerate().take(self.values.len()) {
+            if self.values[variable] != value {
+                self.flip(variable);
+                self.risen.clear();
+            }
+        }
+    }
+
     pub fn flip(&mut self, variable: usize) {
         let score = self.scores[variable];
         self.values[variable] ^= 1;
@@ -238,7 +249,7 @@ impl State {
                 if (old < 0.0) != (new < 0.0) {
                     self.violated.set(index as usize, new < 0.0);
                 }
-                self.ticks += 4 + 3 * u64::from(row.length);
+                self.ticks += 4 + u64::from(row.length + 2 * row.length.min(SHORT_ROW));
                 for &(coefficient, other) in &self.terms[row.span()] {
                     let is_true = (self.values[other.variable()] != 0) == other.is_positive();
                     let change =

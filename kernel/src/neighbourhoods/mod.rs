@@ -2,12 +2,15 @@
 //! proposes assignments, and logs nothing.
 
 mod construction;
+mod lattice;
 mod orders;
+mod repairs;
 mod subproblem;
 
 use std::sync::Arc;
 
 use certihs_checker::base::inequality::{Inequality, Objective};
+use certihs_checker::base::literal::Literal;
 
 use crate::base::digits::Digits;
 use crate::base::incidence::Incidence;
@@ -16,7 +19,9 @@ use crate::proof::constraint::Constraint;
 use crate::proof::{Fact, Log};
 use crate::zero_one_tree;
 pub use construction::{Construction, Rule};
+use lattice::DenseEquations;
 pub use orders::{Guide, Kind};
+pub use repairs::Repairs;
 pub use subproblem::{Found, Subproblem};
 
 pub struct Neighbourhoods {
@@ -26,6 +31,7 @@ pub struct Neighbourhoods {
     objective: Objective,
     integers: Vec<Digits>,
     incidence: Incidence,
+    equations: Option<DenseEquations>,
     terms: u64,
 }
 
@@ -45,11 +51,23 @@ impl Neighbourhoods {
         let terms = rows.iter().map(|row| 4 + row.terms.len() as u64).sum();
         engine.statistics.ticks += 40 * terms;
         let incidence = Incidence::new(&rows.iter().map(|row| &**row).collect::<Vec<_>>());
-        Neighbourhoods { engine, rows, objective, integers, incidence, terms }
+        let equations = DenseEquations::find(&rows, &objective);
+        Neighbourhoods { engine, rows, objective, integers, incidence, equations, terms }
     }
 
     pub fn ticks(&self) -> u64 {
         self.engine.statistics.ticks
+    }
+
+    pub fn has_dense_equations(&self) -> bool {
+        self.equations.is_some()
+    }
+
+    /// Fixes the variables of the dense equations at a point that nearly solves them. None if there are none.
+    pub fn choose_by_lattice(&mut self, centre: &[u8]) -> Option<Subproblem> {
+        let (point, ticks) = self.equations.as_ref()?.search(centre, &mut self.engine.random);
+        self.engine.statistics.ticks += ticks;
+        self.fix(point, usize::MAX, centre, None)
     }
 
     /// Fixes variables in the order of `kind` until only `free_part` of them are left. A fixing that fails is left
@@ -62,9 +80,6 @@ impl Neighbourhoods {
         tree: Option<zero_one_tree::Settings>,
     ) -> Option<Subproblem> {
         let engine = &mut self.engine;
-        if engine.refutation.is_some() {
-            return None;
-        }
         let order = orders::fixing_order(
             kind,
             guide,
@@ -76,6 +91,14 @@ impl Neighbourhoods {
         engine.statistics.ticks += 60 * order.len() as u64 + 3 * self.terms;
         let count = self.incidence.variables.len();
         let wanted = count.saturating_sub(2.max((free_part * count as f64) as usize));
+        self.fix(order, wanted, guide.centre, tree)
+    }
+
+    fn fix(&mut self, order: Vec<Literal>, wanted: usize, centre: &[u8], tree: Option<zero_one_tree::Settings>) -> Option<Subproblem> {
+        let engine = &mut self.engine;
+        if engine.refutation.is_some() {
+            return None;
+        }
         let tick_limit = engine.statistics.ticks + 100 * self.terms;
         for literal in order {
             if engine.trail.literals.len() >= wanted || engine.statistics.ticks > tick_limit {
@@ -87,7 +110,7 @@ impl Neighbourhoods {
             }
         }
         let seed = engine.random.u64(1..);
-        let subproblem = Subproblem::new(self, guide.centre, tree, seed);
+        let subproblem = Subproblem::new(self, centre, tree, seed);
         self.engine.undo(0);
         Some(subproblem)
     }

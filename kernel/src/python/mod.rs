@@ -91,7 +91,7 @@ mod _kernel {
         duals, lemma_log, PyMixedHeuristic, PyMixedKept, PyMixedQuery, PyMixedRelaxation, PyMixedTree,
     };
     #[pymodule_export]
-    use super::neighbourhoods::{PyConstruction, PyNeighbourhoodKinds, PyNeighbourhoods, PySubproblem};
+    use super::neighbourhoods::{PyConstruction, PyNeighbourhoodKinds, PyNeighbourhoods, PyRepairs, PySubproblem};
     #[pymodule_export]
     use super::network::{PyNetwork, PyNetworkSearch};
     #[pymodule_export]

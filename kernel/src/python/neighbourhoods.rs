@@ -10,7 +10,7 @@ use super::engine::{PyRootPoint, PyTreeSettings};
 use super::proof::PyLog;
 use super::tools::PyStop;
 use crate::advice::neighbourhoods::Kinds;
-use crate::neighbourhoods::{Construction, Found, Guide, Kind, Neighbourhoods, Rule, Subproblem};
+use crate::neighbourhoods::{Construction, Found, Guide, Kind, Neighbourhoods, Repairs, Rule, Subproblem};
 
 #[pyclass(name = "Neighbourhoods", module = "certihs._kernel")]
 pub struct PyNeighbourhoods {
@@ -38,6 +38,15 @@ impl PyNeighbourhoods {
     fn follow_root(&mut self, root: &PyRootPoint) {
         self.point.clone_from(&root.point);
         self.reduced_costs.clone_from(&root.reduced_costs);
+    }
+
+    #[getter]
+    fn has_dense_equations(&self) -> bool {
+        self.inner.has_dense_equations()
+    }
+
+    fn choose_by_lattice(&mut self, py: Python<'_>, centre: &[u8]) -> Option<PySubproblem> {
+        py.detach(|| self.inner.choose_by_lattice(centre)).map(PySubproblem)
     }
 
     fn choose(
@@ -141,6 +150,31 @@ impl PyConstruction {
         ticks: u64,
         stop: &PyStop,
     ) -> (Option<Bound<'py, PyBytes>>, bool) {
+        outcome(py, py.detach(|| self.0.search(ticks, &stop.0)))
+    }
+
+    #[getter]
+    fn ticks(&self) -> u64 {
+        self.0.ticks()
+    }
+}
+
+#[pyclass(name = "Repairs", module = "certihs._kernel")]
+pub struct PyRepairs(Repairs);
+
+#[pymethods]
+impl PyRepairs {
+    #[new]
+    fn new(py: Python<'_>, constraints: Vec<Handle>, objective: &PyObjective, seed: u64) -> PyRepairs {
+        let rows: Vec<_> = constraints.iter().map(|constraint| constraint.get().inner.inequality.clone()).collect();
+        PyRepairs(py.detach(|| Repairs::new(&rows, &objective.0, seed)))
+    }
+
+    fn move_to(&mut self, py: Python<'_>, solution: &[u8]) {
+        py.detach(|| self.0.move_to(solution));
+    }
+
+    fn search<'py>(&mut self, py: Python<'py>, ticks: u64, stop: &PyStop) -> (Option<Bound<'py, PyBytes>>, bool) {
         outcome(py, py.detach(|| self.0.search(ticks, &stop.0)))
     }
 

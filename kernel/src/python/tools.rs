@@ -80,7 +80,7 @@ impl PyLocalSearch {
     }
 
     fn move_to(&mut self, py: Python<'_>, assignment: &[u8]) {
-        detached_if_long(py, assignment.len(), || self.search.move_to(assignment));
+        detached_if_long(py, assignment.len(), || self.search.state.move_to(assignment));
     }
 
     fn shake(&mut self, py: Python<'_>, probability: f64) {
