@@ -15,6 +15,7 @@ from certihs.model.translation import ModelFile
 
 __all__ = [
     "Aim",
+    "Annealing",
     "Author",
     "Builder",
     "Constraint",
@@ -39,6 +40,7 @@ __all__ = [
     "NeighbourhoodKinds",
     "Neighbourhoods",
     "Network",
+    "NetworkSearch",
     "Objective",
     "Parities",
     "Point",
@@ -721,8 +723,8 @@ class TreeSettings:
     ) -> Self: ...
 
 @final
-class Repairs:
-    """Annealing whose moves drop one cost, and repair the rest by propagation and conflicts."""
+class Annealing:
+    """Annealing whose moves drop one cost, and mend the rows by propagation and conflicts."""
 
     def __new__(cls, constraints: Sequence[Constraint], objective: Objective, seed: int) -> Self: ...
     def move_to(self, solution: bytes) -> None: ...

@@ -22,7 +22,7 @@ LAYERS += ["search", "api", "claims", "explanations", "cli"]
 KERNEL_FLOORS = [
     ["base"],
     ["linear", "proof"],
-    ["engine", "local_search", "lp", "sat"],
+    ["engine", "local_search", "lp", "networks", "sat"],
     ["advice", "parity", "symmetry"],
     ["mixed", "presolve", "zero_one_tree"],
     ["neighbourhoods"],

@@ -45,7 +45,7 @@ WORKERS = (
     "branch-and-cut",
     "interleaved",
     "neighbourhoods",
-    "repairs",
+    "annealing",
     "ihs",
     "sat",
     "lookahead",

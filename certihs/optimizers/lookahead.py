@@ -35,7 +35,9 @@ class Lookahead(ReifiedSearch):
     @property
     def pruning(self) -> float:
         counts = self.engine.statistics()
-        return min(1.0, counts["lookahead_conflicts"] / (1 + effort.LOOKAHEAD_PRUNING_PART * counts["conflicts"]))
+        return min(
+            1.0, counts["lookahead_conflicts"] / (1 + effort.LOOKAHEAD_PRUNING_PART * counts["conflicts"])
+        )
 
     def add(self, constraints: Sequence[Constraint]) -> None:
         """A literal that only excuses one constraint follows from the others there, so it is decided last."""

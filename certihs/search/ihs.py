@@ -107,7 +107,9 @@ class ImplicitHittingSets:
 
     def _goal(self, is_stuck: bool) -> Goal:
         if self.options.bounding == "mixed":
-            is_cheap = self.options.tuned and effort.OPTIMAL_SETS_PARTS * self._hitting_ticks < self.budget.spent
+            is_cheap = (
+                self.options.tuned and effort.OPTIMAL_SETS_PARTS * self._hitting_ticks < self.budget.spent
+            )
             is_optimal = not self.options.non_optimal or (self.options.forcing and (is_stuck or is_cheap))
             return Goal.OPTIMUM if is_optimal else Goal.ANY
         return Goal.OPTIMUM if self.options.bounding == "lb" else Goal.ANY

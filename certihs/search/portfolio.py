@@ -29,7 +29,7 @@ def portfolio(context: Context, bounds: Bounds, decider: Decider | None, guests:
     if bounds.problem.objective.size or not _has_other_prover(options, "lookahead"):
         chosen.append(workers.direct(context.varied(optimizer="lookahead"), bounds, schedule.lookahead))
     if bounds.problem.objective.size and context.plugins.nogood is None:
-        chosen.append(workers.repairs(bounds))
+        chosen.append(workers.annealing(bounds))
     if schedule is not effort.DECIDING_CLAUSES:
         chosen.append(workers.construction(bounds))
     if context.written is not None and options.hybrid != "none" and context.plugins == Plugins():

@@ -12,6 +12,7 @@ from certihs.optimizers.engine_optimizer import EngineOptimizer
 from certihs.optimizers.parity import ParitySearch
 from certihs.optimizers.protocol import Optimizer
 from certihs.search import networks
+from certihs.search.annealing import anneal
 from certihs.search.bounds import Bounds
 from certihs.search.construction import construct
 from certihs.search.decision import Decider
@@ -20,7 +21,6 @@ from certihs.search.heuristics import search_locally
 from certihs.search.ihs import ImplicitHittingSets
 from certihs.search.inprocessing import presolve_again
 from certihs.search.neighbourhoods import Neighbourhoods
-from certihs.search.repairs import anneal
 from certihs.search.shares import Promise, Standing, fading
 from certihs.search.turns import Worker
 from certihs.work import effort
@@ -143,12 +143,12 @@ def neighbourhoods(bounds: Bounds, root: Callable[[], RootPoint | None]) -> Work
     )
 
 
-def repairs(bounds: Bounds) -> Worker:
+def annealing(bounds: Bounds) -> Worker:
     return Worker(
-        "repairs",
+        "annealing",
         lambda budget: anneal(bounds, budget),
-        fading(effort.REPAIRS, bounds),
-        joins_at=effort.REPAIRS.patience(bounds.problem.size),
+        fading(effort.ANNEALING, bounds),
+        joins_at=effort.ANNEALING_JOINS_AT_TICKS,
         is_ready=lambda: bounds.cutoff is not None,
     )
 

@@ -55,8 +55,10 @@ LOCAL_SEARCH = Fading(share=1.0, floor=0.03, patience_ticks=3_000_000, patience_
 LOCAL_SEARCH_AS_HELPER = LOCAL_SEARCH._replace(share=0.3)
 # They join once the others have worked for their patience, since they need a solution or an LP point.
 NEIGHBOURHOODS = Fading(share=0.5, floor=0.4, patience_ticks=30_000_000, patience_per_term=100)
-REPAIRS = Fading(share=0.8, floor=0.3, patience_ticks=30_000_000, patience_per_term=30)
-# Just after a better solution a heuristic gets so many times its share on top. That fades so many times as fast.
+# One move can take several ticks for each term, so it is patient on a large input. It joins sooner.
+ANNEALING = Fading(share=0.8, floor=0.3, patience_ticks=30_000_000, patience_per_term=400)
+ANNEALING_JOINS_AT_TICKS = 40_000_000
+# After a better solution a heuristic gets so many times its share on top. That fades so many times as fast.
 SUCCESS_RATIO = 3
 SUCCESS_FADING_RATIO = 4
 # It too waits for its patience, since most instances have a solution by then.

@@ -60,15 +60,15 @@ pub mod lattice {
     pub const ENUMERATING_TICKS: u64 = 20_000_000;
 }
 
-/// Annealing by repairs.
-pub mod repairs {
+/// Annealing.
+pub mod annealing {
     /// The first round of cooling. Each is longer than the last by one part in so many.
     pub const ROUND_TICKS: u64 = 30_000_000;
     pub const ROUND_PER_TERM: u64 = 100;
     pub const ROUND_GROWTH_PARTS: u64 = 2;
     /// A manner is judged by about this part of a round of its own work.
     pub const MEMORY_PARTS: u64 = 2;
-    /// A repair is given up after this, and a short one after a part of it.
+    /// A move is given up after this, and a short one after a part of it.
     pub const MOVE_TICKS: u64 = 2_000_000;
     pub const MOVE_PER_TERM: u64 = 6;
     pub const MOVE_CONFLICTS: u64 = 100;

@@ -1,10 +1,10 @@
 //! Large neighbourhood search: most variables are fixed, and the rest become a small problem of their own. It only
 //! proposes assignments, and logs nothing.
 
+mod annealing;
 mod construction;
 mod lattice;
 mod orders;
-mod repairs;
 mod subproblem;
 
 use std::sync::Arc;
@@ -18,10 +18,10 @@ use crate::engine::{Engine, Settings};
 use crate::proof::constraint::Constraint;
 use crate::proof::{Fact, Log};
 use crate::zero_one_tree;
+pub use annealing::Annealing;
 pub use construction::{Construction, Rule};
 use lattice::DenseEquations;
 pub use orders::{Guide, Kind};
-pub use repairs::Repairs;
 pub use subproblem::{Found, Subproblem};
 
 pub struct Neighbourhoods {
@@ -94,7 +94,13 @@ impl Neighbourhoods {
         self.fix(order, wanted, guide.centre, tree)
     }
 
-    fn fix(&mut self, order: Vec<Literal>, wanted: usize, centre: &[u8], tree: Option<zero_one_tree::Settings>) -> Option<Subproblem> {
+    fn fix(
+        &mut self,
+        order: Vec<Literal>,
+        wanted: usize,
+        centre: &[u8],
+        tree: Option<zero_one_tree::Settings>,
+    ) -> Option<Subproblem> {
         let engine = &mut self.engine;
         if engine.refutation.is_some() {
             return None;

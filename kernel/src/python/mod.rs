@@ -91,7 +91,9 @@ mod _kernel {
         duals, lemma_log, PyMixedHeuristic, PyMixedKept, PyMixedQuery, PyMixedRelaxation, PyMixedTree,
     };
     #[pymodule_export]
-    use super::neighbourhoods::{PyConstruction, PyNeighbourhoodKinds, PyNeighbourhoods, PyRepairs, PySubproblem};
+    use super::neighbourhoods::{
+        PyAnnealing, PyConstruction, PyNeighbourhoodKinds, PyNeighbourhoods, PySubproblem,
+    };
     #[pymodule_export]
     use super::network::{PyNetwork, PyNetworkSearch};
     #[pymodule_export]

@@ -10,7 +10,7 @@ use super::engine::{PyRootPoint, PyTreeSettings};
 use super::proof::PyLog;
 use super::tools::PyStop;
 use crate::advice::neighbourhoods::Kinds;
-use crate::neighbourhoods::{Construction, Found, Guide, Kind, Neighbourhoods, Repairs, Rule, Subproblem};
+use crate::neighbourhoods::{Annealing, Construction, Found, Guide, Kind, Neighbourhoods, Rule, Subproblem};
 
 #[pyclass(name = "Neighbourhoods", module = "certihs._kernel")]
 pub struct PyNeighbourhoods {
@@ -159,22 +159,28 @@ impl PyConstruction {
     }
 }
 
-#[pyclass(name = "Repairs", module = "certihs._kernel")]
-pub struct PyRepairs(Repairs);
+#[pyclass(name = "Annealing", module = "certihs._kernel")]
+pub struct PyAnnealing(Annealing);
 
 #[pymethods]
-impl PyRepairs {
+impl PyAnnealing {
     #[new]
-    fn new(py: Python<'_>, constraints: Vec<Handle>, objective: &PyObjective, seed: u64) -> PyRepairs {
-        let rows: Vec<_> = constraints.iter().map(|constraint| constraint.get().inner.inequality.clone()).collect();
-        PyRepairs(py.detach(|| Repairs::new(&rows, &objective.0, seed)))
+    fn new(py: Python<'_>, constraints: Vec<Handle>, objective: &PyObjective, seed: u64) -> PyAnnealing {
+        let rows: Vec<_> =
+            constraints.iter().map(|constraint| constraint.get().inner.inequality.clone()).collect();
+        PyAnnealing(py.detach(|| Annealing::new(&rows, &objective.0, seed)))
     }
 
     fn move_to(&mut self, py: Python<'_>, solution: &[u8]) {
         py.detach(|| self.0.move_to(solution));
     }
 
-    fn search<'py>(&mut self, py: Python<'py>, ticks: u64, stop: &PyStop) -> (Option<Bound<'py, PyBytes>>, bool) {
+    fn search<'py>(
+        &mut self,
+        py: Python<'py>,
+        ticks: u64,
+        stop: &PyStop,
+    ) -> (Option<Bound<'py, PyBytes>>, bool) {
         outcome(py, py.detach(|| self.0.search(ticks, &stop.0)))
     }
 

@@ -25,11 +25,13 @@ impl Basis {
     /// Rounding can make it cycle, so it gives None at `tick_limit`. Precondition: the vectors are independent.
     pub fn reduced(vectors: Vec<Vec<f64>>, tick_limit: u64) -> Option<Basis> {
         let size = vectors.len();
-        let mut basis = Basis { vectors, coefficients: vec![Vec::new(); size], lengths: vec![0.0; size], ticks: 0 };
+        let mut basis =
+            Basis { vectors, coefficients: vec![Vec::new(); size], lengths: vec![0.0; size], ticks: 0 };
         let mut place = 0;
         while place < size {
             basis.shorten(place);
-            let last = basis.coefficients[place].last().map(|own| (QUALITY - own * own) * basis.lengths[place - 1]);
+            let last =
+                basis.coefficients[place].last().map(|own| (QUALITY - own * own) * basis.lengths[place - 1]);
             if last.is_some_and(|least| basis.lengths[place] < least) {
                 basis.vectors.swap(place, place - 1);
                 place -= 1;
@@ -47,7 +49,8 @@ impl Basis {
     fn project(&self, vector: &[f64], count: usize) -> (Vec<f64>, f64) {
         let (mut products, mut left) = (Vec::with_capacity(count), product(vector, vector));
         for place in 0..count {
-            products.push(product(vector, &self.vectors[place]) - product(&self.coefficients[place], &products));
+            products
+                .push(product(vector, &self.vectors[place]) - product(&self.coefficients[place], &products));
             left -= products[place] * products[place] / self.lengths[place];
         }
         (products.iter().zip(&self.lengths).map(|(product, length)| product / length).collect(), left)
@@ -115,7 +118,10 @@ impl<Visit: FnMut(&[f64])> Enumeration<'_, Visit> {
             } else {
                 let (lower, upper) = self.centres.split_at_mut(place);
                 let parts = upper[0].iter().zip(&self.basis.coefficients[place]);
-                lower[place - 1].iter_mut().zip(parts).for_each(|(next, (centre, own))| *next = centre - multiple * own);
+                lower[place - 1]
+                    .iter_mut()
+                    .zip(parts)
+                    .for_each(|(next, (centre, own))| *next = centre - multiple * own);
                 self.basis.ticks += place as u64 / 8;
                 self.descend(place - 1, reached);
             }
@@ -126,7 +132,11 @@ impl<Visit: FnMut(&[f64])> Enumeration<'_, Visit> {
 
     fn visit_vector(&mut self) {
         let mut vector = vec![0.0; self.basis.vectors[0].len()];
-        self.basis.vectors.iter().zip(&self.multiples).for_each(|(each, multiple)| subtract(&mut vector, -multiple, each));
+        self.basis
+            .vectors
+            .iter()
+            .zip(&self.multiples)
+            .for_each(|(each, multiple)| subtract(&mut vector, -multiple, each));
         self.basis.ticks += (vector.len() * self.multiples.len() / 8) as u64;
         (self.visit)(&vector);
     }

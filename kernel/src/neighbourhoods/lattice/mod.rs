@@ -38,7 +38,9 @@ struct Equation {
 
 impl Equation {
     fn residue(&self, point: &[bool]) -> f64 {
-        (self.coefficients.iter().zip(point).filter(|term| *term.1).map(|term| term.0).sum::<f64>() - self.right).abs()
+        (self.coefficients.iter().zip(point).filter(|term| *term.1).map(|term| term.0).sum::<f64>()
+            - self.right)
+            .abs()
     }
 }
 
@@ -58,12 +60,15 @@ impl DenseEquations {
             return None;
         }
         let mut occurrences = FxHashMap::<usize, usize>::default();
-        rows.iter().flat_map(|row| row.literals()).for_each(|each| *occurrences.entry(each.variable()).or_default() += 1);
+        rows.iter()
+            .flat_map(|row| row.literals())
+            .for_each(|each| *occurrences.entry(each.variable()).or_default() += 1);
         let slacks: FxHashMap<usize, (f64, Literal)> = (objective.terms.iter())
             .filter(|term| occurrences.get(&term.1.variable()) == Some(&2))
             .map(|term| (term.1.variable(), (term.0.to_f64(), term.1)))
             .collect();
-        let mut variables: Vec<usize> = halves.iter().flat_map(|row| row.literals().map(Literal::variable)).collect();
+        let mut variables: Vec<usize> =
+            halves.iter().flat_map(|row| row.literals().map(Literal::variable)).collect();
         variables.retain(|variable| !slacks.contains_key(variable));
         variables.sort_unstable();
         variables.dedup();
@@ -71,7 +76,11 @@ impl DenseEquations {
             return None;
         }
         let equation_of = |row: &&Inequality| {
-            let mut equation = Equation { coefficients: vec![0.0; variables.len()], right: row.degree.to_f64(), price: None };
+            let mut equation = Equation {
+                coefficients: vec![0.0; variables.len()],
+                right: row.degree.to_f64(),
+                price: None,
+            };
             for (size, literal) in row.terms.iter().map(|term| (term.0.to_f64(), term.1)) {
                 if let Some(&(cost, paying)) = slacks.get(&literal.variable()) {
                     equation.price = Some(equation.price.map_or(cost / size, |price| price.min(cost / size)));
@@ -97,15 +106,24 @@ impl DenseEquations {
 
     /// The literals of the cheapest point that one search finds, which may be `centre`, and the ticks that it took.
     pub fn search(&self, centre: &[u8], random: &mut Rng) -> (Vec<Literal>, u64) {
-        let mut best: Vec<bool> = self.variables.iter().map(|&each| Literal::new(each, true).holds(centre)).collect();
+        let mut best: Vec<bool> =
+            self.variables.iter().map(|&each| Literal::new(each, true).holds(centre)).collect();
         let (size, mut least) = (best.len(), self.cost(&best));
         // Such residues, spread evenly, just fill the room.
-        let priced = self.equations.iter().filter_map(|equation| Some(equation.price? * equation.residue(&best)));
+        let priced =
+            self.equations.iter().filter_map(|equation| Some(equation.price? * equation.residue(&best)));
         let scale = AIM_RATIO * (ROOM * self.equations.len() as f64).sqrt() / priced.sum::<f64>().max(1.0);
-        let weights: Vec<f64> = self.equations.iter().map(|each| each.price.map_or(ROOM, |price| ROOM.min(scale * price))).collect();
+        let weights: Vec<f64> = self
+            .equations
+            .iter()
+            .map(|each| each.price.map_or(ROOM, |price| ROOM.min(scale * price)))
+            .collect();
         let vector_of = |place: usize| {
             let own = (0..size).map(|other| if other == place { 2.0 } else { 0.0 });
-            own.chain(self.equations.iter().zip(&weights).map(|(each, weight)| weight * each.coefficients[place])).collect()
+            own.chain(
+                self.equations.iter().zip(&weights).map(|(each, weight)| weight * each.coefficients[place]),
+            )
+            .collect()
         };
         let mut vectors: Vec<Vec<f64>> = (0..size).map(vector_of).collect();
         random.shuffle(&mut vectors);
@@ -115,12 +133,17 @@ impl DenseEquations {
         if let Some(mut basis) = Basis::reduced(vectors, ticks) {
             basis.enumerate(&target, size as f64 + ROOM, basis.ticks + effort::ENUMERATING_TICKS, |vector| {
                 let point: Vec<bool> = vector[..size].iter().map(|&value| value == 2.0).collect();
-                if vector[..size].iter().all(|&value| value == 0.0 || value == 2.0) && self.cost(&point) <= least {
+                if vector[..size].iter().all(|&value| value == 0.0 || value == 2.0)
+                    && self.cost(&point) <= least
+                {
                     (least, best) = (self.cost(&point), point);
                 }
             });
             ticks = basis.ticks;
         }
-        (self.variables.iter().zip(best).map(|(&variable, value)| Literal::new(variable, value)).collect(), ticks)
+        (
+            self.variables.iter().zip(best).map(|(&variable, value)| Literal::new(variable, value)).collect(),
+            ticks,
+        )
     }
 }

@@ -1,5 +1,5 @@
-//! The decisions of one repair. A variable that the engine has not assigned keeps its value in the current
-//! solution, so a repair is over as soon as no row is violated, and costs only what it touches.
+//! The decisions of one move. A variable that the engine has not assigned keeps its value in the current
+//! solution, so a move is over as soon as no row is violated, and costs only what it touches.
 
 use certihs_checker::base::literal::Literal;
 
@@ -28,7 +28,7 @@ pub struct Mender {
     /// The variables that differ from the current solution, with their places on the trail.
     changes: Vec<(usize, usize)>,
     followed: usize,
-    /// Paying variables that have become easier to drop in this repair.
+    /// Paying variables that have become easier to drop in this move.
     relieved: Vec<u32>,
     rule: Rule,
     /// What counts as much as a violated clause.
@@ -86,7 +86,8 @@ impl Mender {
                 self.changes.push((place, literal.variable()));
             }
         }
-        self.relieved.extend(state.risen.drain(..).filter(|&variable| state.savings[variable as usize] > 0.0));
+        self.relieved
+            .extend(state.risen.drain(..).filter(|&variable| state.savings[variable as usize] > 0.0));
         self.followed = engine.trail.literals.len();
         engine.lowest_position = self.followed;
         engine.statistics.ticks += (self.followed - kept) as u64 + std::mem::take(&mut state.ticks);
@@ -105,13 +106,20 @@ impl Mender {
     /// None only if the state's rounding makes it see a violation where there is none.
     fn mending(&self, engine: &mut Engine) -> Option<Literal> {
         let (violated, mut random) = (&self.state.violated.members, engine.random.fork());
-        let rows = (0..ROWS_COMPARED.min(violated.len())).map(|_| violated[random.usize(..violated.len())]).collect::<Vec<_>>();
+        let rows = (0..ROWS_COMPARED.min(violated.len()))
+            .map(|_| violated[random.usize(..violated.len())])
+            .collect::<Vec<_>>();
         let terms: usize = rows.iter().map(|&row| 4 + self.state.terms_of(row as usize).len()).sum();
         engine.statistics.ticks += 2 * terms as u64;
         let row = rows.into_iter().min_by_key(|&row| self.ways(row, engine).count())?;
         let merit = |literal: Literal| {
             let variable = literal.variable();
-            (self.state.scores[variable] + self.state.savings[variable] / self.unit_cost + NOISE * random.f64(), literal)
+            (
+                self.state.scores[variable]
+                    + self.state.savings[variable] / self.unit_cost
+                    + NOISE * random.f64(),
+                literal,
+            )
         };
         self.ways(row, engine).map(merit).max_by(|one, other| one.0.total_cmp(&other.0)).map(|best| best.1)
     }
@@ -119,13 +127,19 @@ impl Mender {
     /// With no row violated: a cost that need not be paid now, or else the one that is easiest to drop.
     fn dropping(&mut self, engine: &mut Engine) -> Option<Literal> {
         let state = &self.state;
-        let is_open = |variable| state.savings[variable] > 0.0 && engine.trail.is_free(Literal::new(variable, true));
+        let is_open =
+            |variable| state.savings[variable] > 0.0 && engine.trail.is_free(Literal::new(variable, true));
         self.relieved.retain(|&variable| is_open(variable as usize));
         engine.statistics.ticks += 4 * self.relieved.len() as u64;
         let ease = |variable: &usize| state.scores[*variable] / state.savings[*variable];
-        let easiest = self.relieved.iter().map(|&each| each as usize).max_by(|one, other| ease(one).total_cmp(&ease(other)))?;
+        let easiest = self
+            .relieved
+            .iter()
+            .map(|&each| each as usize)
+            .max_by(|one, other| ease(one).total_cmp(&ease(other)))?;
         if state.scores[easiest] < NO_LOSS {
-            self.further_drops = self.further_drops.checked_sub(1).filter(|_| state.cost > self.acceptable)?;
+            self.further_drops =
+                self.further_drops.checked_sub(1).filter(|_| state.cost > self.acceptable)?;
         }
         Some(self.change_of(easiest))
     }

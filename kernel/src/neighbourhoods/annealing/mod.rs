@@ -1,5 +1,5 @@
 //! Simulated annealing from solution to solution. A move stops paying one cost, and a short search by
-//! propagation and conflicts repairs what that breaks. The engine never has a cutoff, so all that it learns stays true.
+//! propagation and conflicts mends what that breaks. The engine never has a cutoff, so all that it learns stays true.
 
 mod mending;
 
@@ -8,7 +8,7 @@ use std::sync::Arc;
 use certihs_checker::base::inequality::{Inequality, Objective};
 
 use super::Found;
-use crate::base::effort::repairs as effort;
+use crate::base::effort::annealing as effort;
 use crate::base::stop::Stop;
 use crate::engine::{Engine, Outcome, Settings};
 use crate::local_search::state::State;
@@ -46,7 +46,7 @@ struct Record {
     clock: f64,
 }
 
-pub struct Repairs {
+pub struct Annealing {
     engine: Engine,
     mender: Mender,
     terms: u64,
@@ -57,8 +57,8 @@ pub struct Repairs {
     round_ticks: u64,
 }
 
-impl Repairs {
-    pub fn new(rows: &[Arc<Inequality>], objective: &Objective, seed: u64) -> Repairs {
+impl Annealing {
+    pub fn new(rows: &[Arc<Inequality>], objective: &Objective, seed: u64) -> Annealing {
         let settings = Settings { clausal_learning: true, ..Settings::default() };
         let mut engine = Engine::new(Log::unlogged(), settings, seed);
         for row in rows {
@@ -71,7 +71,7 @@ impl Repairs {
         state.grow(engine.variable_end() - 1);
         let terms = rows.iter().map(|row| row.terms.len() as u64).sum();
         engine.statistics.ticks += 40 * terms;
-        Repairs {
+        Annealing {
             round_start: engine.statistics.ticks,
             round_ticks: effort::ROUND_TICKS + effort::ROUND_PER_TERM * terms,
             engine,
@@ -116,10 +116,12 @@ impl Repairs {
     /// The manners share the work by what they have lately gained for it. Returns whether there was a cost to drop.
     fn try_next_manner(&mut self, stop: &Stop) -> bool {
         let places = 0..MANNERS.len();
-        let next = places.min_by(|&one, &other| self.records[one].clock.total_cmp(&self.records[other].clock)).unwrap_or(0);
+        let next = places
+            .min_by(|&one, &other| self.records[one].clock.total_cmp(&self.records[other].clock))
+            .unwrap_or(0);
         let (ticks, cost) = (self.ticks(), self.mender.state.cost);
         let Some((variable, mean_cost)) = self.draw_cost() else { return false };
-        self.repair(MANNERS[next], variable, mean_cost, stop);
+        self.try_move(MANNERS[next], variable, mean_cost, stop);
         let (ticks, record) = ((self.ticks() - ticks) as f64, &mut self.records[next]);
         let kept = (-ticks / (self.round_ticks / effort::MEMORY_PARTS) as f64).exp();
         record.gain = kept * record.gain + (cost - self.mender.state.cost).max(0.0);
@@ -149,18 +151,21 @@ impl Repairs {
         TEMPERATURES[0] * (TEMPERATURES[1] / TEMPERATURES[0]).powf(progress)
     }
 
-    fn repair(&mut self, manner: Manner, variable: usize, mean_cost: f64, stop: &Stop) {
+    fn try_move(&mut self, manner: Manner, variable: usize, mean_cost: f64, stop: &Stop) {
         let rise = -self.temperature() * mean_cost * self.engine.random.f64().ln();
-        let Repairs { engine, mender, .. } = self;
-        let acceptable = if mender.state.violated.members.is_empty() { mender.state.cost + rise } else { f64::INFINITY };
+        let Annealing { engine, mender, .. } = self;
+        let acceptable =
+            if mender.state.violated.members.is_empty() { mender.state.cost + rise } else { f64::INFINITY };
         mender.begin(manner.rule, mender.state.savings[variable], manner.further_drops, acceptable);
         let ticks = effort::MOVE_TICKS + effort::MOVE_PER_TERM * self.terms;
-        let tick_limit = engine.statistics.ticks + if manner.is_short { ticks / effort::SHORT_MOVE_PARTS } else { ticks };
+        let tick_limit =
+            engine.statistics.ticks + if manner.is_short { ticks / effort::SHORT_MOVE_PARTS } else { ticks };
         let conflict_limit = engine.statistics.conflicts + effort::MOVE_CONFLICTS;
         engine.statistics.ticks += effort::LEAST_MOVE_TICKS;
         engine.assume(&[mender.change_of(variable)]);
         while matches!(engine.solve(mender, effort::MOVE_SLICE_TICKS, stop), Outcome::Unknown) {
-            let is_spent = engine.statistics.ticks >= tick_limit || engine.statistics.conflicts >= conflict_limit;
+            let is_spent =
+                engine.statistics.ticks >= tick_limit || engine.statistics.conflicts >= conflict_limit;
             if mender.is_done || is_spent || stop.is_set() {
                 break;
             }
