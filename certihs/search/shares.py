@@ -27,6 +27,15 @@ def fading(policy: effort.Fading, bounds: Bounds) -> Callable[[Worker], float]:
     return share
 
 
+def width(bounds: Bounds) -> float:
+    """How much there is left to gain by a better solution, up to 1. Bounds can be too large for a float."""
+    cutoff, lower = bounds.cutoff, bounds.lower
+    if cutoff is None or not lower < cutoff.value:
+        return 1.0
+    gap = (cutoff.value - lower) / max(abs(cutoff.value), abs(lower))
+    return max(effort.LEAST_WIDTH, min(1.0, gap / effort.WIDE_GAP))
+
+
 class Standing(NamedTuple):
     """How far a search has come by itself."""
 

@@ -21,7 +21,7 @@ from certihs.search.heuristics import search_locally
 from certihs.search.ihs import ImplicitHittingSets
 from certihs.search.inprocessing import presolve_again
 from certihs.search.neighbourhoods import Neighbourhoods
-from certihs.search.shares import Promise, Standing, fading
+from certihs.search.shares import Promise, Standing, fading, width
 from certihs.search.turns import Worker
 from certihs.work import effort
 from certihs.work.context import Budget, Context, Steps
@@ -144,10 +144,11 @@ def neighbourhoods(bounds: Bounds, root: Callable[[], RootPoint | None]) -> Work
 
 
 def annealing(bounds: Bounds) -> Worker:
+    share = fading(effort.ANNEALING, bounds)
     return Worker(
         "annealing",
         lambda budget: anneal(bounds, budget),
-        fading(effort.ANNEALING, bounds),
+        lambda worker: width(bounds) * share(worker),
         joins_at=effort.ANNEALING_JOINS_AT_TICKS,
         is_ready=lambda: bounds.cutoff is not None,
     )

@@ -58,6 +58,9 @@ NEIGHBOURHOODS = Fading(share=0.5, floor=0.4, patience_ticks=30_000_000, patienc
 # One move can take several ticks for each term, so it is patient on a large input. It joins sooner.
 ANNEALING = Fading(share=0.8, floor=0.3, patience_ticks=30_000_000, patience_per_term=400)
 ANNEALING_JOINS_AT_TICKS = 40_000_000
+# It cannot gain more than the gap. So its share falls with a relative gap below this, down to this part.
+WIDE_GAP = 0.25
+LEAST_WIDTH = 0.25
 # After a better solution a heuristic gets so many times its share on top. That fades so many times as fast.
 SUCCESS_RATIO = 3
 SUCCESS_FADING_RATIO = 4
@@ -105,9 +108,9 @@ OPTIMISING_ROWS = Schedule(
 )
 OPTIMISING_CLAUSES = Schedule(
     tree=Proving(0.25, 0.7, 3.0),
-    interleaved=Proving(0.4, 0.9, 2.0),
-    sat=Proving(0.5, 0.8, 1.5, 20_000_000, 30),
-    ihs=Proving(0.8, 1.5, 2.0, 40_000_000, 100),
+    interleaved=Proving(0.25, 0.8, 2.0),
+    sat=Proving(0.4, 0.7, 1.5, 20_000_000, 30),
+    ihs=Proving(0.8, 2.0, 2.0, 40_000_000, 100),
     lookahead=Proving(0.2, 0.2, 3.0, 40_000_000, 100),
 )
 # A weighted CSP's own search. It has no bound until it ends, so it always trails.
@@ -141,7 +144,7 @@ LEAST_CLOSENESS = 0.2
 # Restarts and backjumps make a tree close the same part many times. Few take more than this to finish.
 MOST_EXPLORED = 16.0
 # What a tree has closed counts in full if its own bound gave this part of its conflicts.
-LP_PRUNING_PART, LOOKAHEAD_PRUNING_PART = 0.2, 0.9
+LP_PRUNING_PART, LOOKAHEAD_PRUNING_PART = 0.2, 0.7
 
 # Local search's first turn may go on for this long. The others' first turns go on setting up, which on a
 # large instance would hold back a first solution for much longer.
